@@ -1,0 +1,34 @@
+//! What is scheduled, and the plan that comes back.
+//!
+//! An [`Instance`] is what a user writes. [`Problem::new`] validates it once, into a type that
+//! cannot be invalid. A [`Solution`] names jobs and machines by their position in the instance.
+
+#[doc(hidden)]
+pub mod check;
+mod fault;
+mod instance;
+#[doc(hidden)]
+pub mod limits;
+mod options;
+mod problem;
+mod solution;
+mod terms;
+mod units;
+mod validate;
+mod warnings;
+
+#[doc(hidden)]
+pub use fault::quoted;
+pub use fault::{Fault, Faults};
+pub use instance::{Downtime, Instance, Job, Machine, Setup};
+pub use options::{Algorithm, Options};
+pub use problem::Problem;
+#[doc(hidden)]
+pub use problem::{Changeover, Family, ValidJob, ValidMachine};
+#[doc(hidden)]
+pub use solution::relative_gap;
+pub use solution::{Batch, MachineUse, Solution, StopReason, Unscheduled, UnscheduledReason};
+pub use terms::Terms;
+pub use units::{Cost, Size, Time, TimeUnit, Weight};
+#[doc(hidden)]
+pub use units::{TOLERANCE, at_most};

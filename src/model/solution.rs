@@ -1,0 +1,92 @@
+use super::{Cost, Size, Terms, Time};
+
+/// A checked plan, with how far from the best it can be.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    pub objective_value: f64,
+    /// Proven for every plan that places at least as many jobs.
+    pub lower_bound: f64,
+    /// `(objective_value - lower_bound) / objective_value`, and 0 when the value is 0.
+    pub gap: f64,
+    /// The gap is within 1e-9, and no plan places more jobs.
+    pub optimal: bool,
+    pub stop_reason: StopReason,
+    /// Each term's value, before its factor.
+    pub terms: Terms,
+    /// By machine, then in running order.
+    pub batches: Vec<Batch>,
+    pub unscheduled: Vec<Unscheduled>,
+    /// One for each machine of the instance, in its order.
+    pub machines: Vec<MachineUse>,
+}
+
+/// Jobs that run together and end together.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Batch {
+    /// A position in the instance's machines.
+    pub machine: usize,
+    pub start: Time,
+    pub end: Time,
+    /// Positions in the instance's jobs.
+    pub jobs: Vec<usize>,
+    /// The sum of its jobs' sizes.
+    pub load: Size,
+    /// The setup ends at `start`.
+    pub setup_time: Time,
+    pub setup_cost: Cost,
+}
+
+/// A job that the plan leaves out.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Unscheduled {
+    /// A position in the instance's jobs.
+    pub job: usize,
+    pub reason: UnscheduledReason,
+    /// The reason in words, with its numbers.
+    pub message: String,
+}
+
+/// Why a job is left out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UnscheduledReason {
+    /// It fits no machine that it may run on.
+    TooLarge,
+    /// No such machine has a long enough span between its release and deadline.
+    NoWindow,
+    /// The search found no room beside the other jobs. This alone is not a proof.
+    NoRoomFound,
+}
+
+/// How much a plan uses one machine.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MachineUse {
+    pub batch_count: usize,
+    /// The sum of its batches' durations, without setups.
+    pub busy_time: Time,
+    pub setup_time: Time,
+    /// The mean of load over capacity, if it has a capacity and a batch.
+    pub mean_fill: Option<f64>,
+}
+
+/// What ended a solve. Whatever it was, the best plan so far is the result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StopReason {
+    Optimal,
+    GapLimit,
+    TimeLimit,
+    WorkLimit,
+    MemoryLimit,
+    Cancelled,
+    /// The algorithm ran to its end without a proof.
+    FinishedUnproven,
+}
+
+pub fn relative_gap(value: f64, bound: f64) -> f64 {
+    if value > 0.0 { ((value - bound) / value).max(0.0) } else { 0.0 }
+}

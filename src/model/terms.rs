@@ -1,0 +1,40 @@
+/// A number for each objective term: its factor in an instance, or its value in a solution.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Terms {
+    /// The sum over jobs of weight times completion time.
+    pub weighted_completion: f64,
+    /// The sum over late jobs of weight times the time past due.
+    pub weighted_tardiness: f64,
+    /// The sum of the late jobs' weights.
+    pub weighted_late_jobs: f64,
+    /// The end of the last batch.
+    pub makespan: f64,
+    /// The sum of the batches' durations.
+    pub run_time: f64,
+    pub setup_cost: f64,
+    pub setup_time: f64,
+}
+
+impl Terms {
+    /// Each number with the term's name in JSON.
+    #[doc(hidden)]
+    pub fn named(&self) -> [(&'static str, f64); 7] {
+        [
+            ("weightedCompletion", self.weighted_completion),
+            ("weightedTardiness", self.weighted_tardiness),
+            ("weightedLateJobs", self.weighted_late_jobs),
+            ("makespan", self.makespan),
+            ("runTime", self.run_time),
+            ("setupCost", self.setup_cost),
+            ("setupTime", self.setup_time),
+        ]
+    }
+
+    /// The objective's value, with `self` as the factors.
+    #[doc(hidden)]
+    pub fn weigh(&self, values: &Terms) -> f64 {
+        let pairs = self.named().into_iter().zip(values.named());
+        pairs.fold(0.0, |sum, ((_, factor), (_, value))| sum + factor * value)
+    }
+}
