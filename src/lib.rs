@@ -18,9 +18,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
+pub mod formats;
 pub mod model;
 #[doc(hidden)]
 pub mod solver;
+#[doc(hidden)]
+pub mod store;
 
 #[doc(inline)]
 pub use solver::{Control, Progress, SolveError, solve};

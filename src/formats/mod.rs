@@ -1,0 +1,3 @@
+//! The forms that instances and plans take outside the process.
+
+pub mod proto;

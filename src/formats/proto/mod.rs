@@ -1,0 +1,29 @@
+//! The API's messages, and their conversion to and from the model.
+
+mod instance;
+mod read_back;
+mod solution;
+
+use std::sync::LazyLock;
+
+use prost_reflect::{DescriptorPool, MessageDescriptor};
+
+pub use instance::{duration, options, problem, time};
+pub use read_back::{check, read_solution};
+pub use solution::{progress, solution};
+
+#[allow(clippy::all, reason = "generated code")]
+pub mod pb {
+    tonic::include_proto!("kilnplan.v1");
+}
+
+/// The API's encoded `FileDescriptorSet`, comments included.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+pub static POOL: LazyLock<DescriptorPool> = LazyLock::new(|| {
+    DescriptorPool::decode(DESCRIPTORS).expect("the build wrote valid descriptors")
+});
+
+pub fn descriptor<M: prost::Name>() -> MessageDescriptor {
+    POOL.get_message_by_name(&M::full_name()).expect("every generated message has a descriptor")
+}

@@ -1,0 +1,126 @@
+//! From a solution's message, which names jobs by id, back to the model.
+
+use foldhash::HashMap;
+
+use super::pb;
+use crate::model::check::{self, Broken, Claims};
+use crate::model::{
+    Batch, Cost, MachineUse, Problem, Size, Solution, StopReason, Terms, Time, Unscheduled,
+    UnscheduledReason, quoted,
+};
+
+/// Checks a solution from anywhere against its problem, and returns the objective's value.
+pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
+    let solution = read_solution(problem, message)?;
+    let left_out = solution.unscheduled.iter().map(|entry| entry.job);
+    let terms = check::plan(problem, &solution.batches, left_out)?;
+    let stated = message.terms.unwrap_or_default();
+    let claims = Claims {
+        objective_value: message.objective_value,
+        lower_bound: message.lower_bound,
+        // Left out and 0 look the same, and a plan from another tool may state no gap.
+        gap: (message.gap != 0.0).then_some(message.gap),
+        optimal: message.optimal,
+        terms: [
+            stated.weighted_completion,
+            stated.weighted_tardiness,
+            stated.weighted_late_jobs,
+            stated.makespan,
+            stated.run_time,
+            stated.setup_cost,
+            stated.setup_time,
+        ],
+    };
+    check::claims(problem, &terms, &claims)?;
+    Ok(problem.objective().weigh(&terms))
+}
+
+/// Fails only on an id that the problem lacks.
+pub fn read_solution(problem: &Problem, message: &pb::Solution) -> Result<Solution, Broken> {
+    let jobs = Positions::new("job", problem.jobs().iter().map(|job| &*job.id));
+    let machines = Positions::new("machine", problem.machines().iter().map(|machine| &*machine.id));
+    let batches = message.batches.iter().map(|batch| {
+        Ok(Batch {
+            machine: machines.of(&batch.machine_id)?,
+            start: Time(batch.start),
+            end: Time(batch.end),
+            jobs: batch.job_ids.iter().map(|id| jobs.of(id)).collect::<Result<_, _>>()?,
+            load: Size(batch.load),
+            setup_time: Time(batch.setup_time),
+            setup_cost: Cost(batch.setup_cost),
+        })
+    });
+    let unscheduled = message.unscheduled.iter().map(|entry| {
+        Ok(Unscheduled {
+            job: jobs.of(&entry.job_id)?,
+            reason: match entry.reason() {
+                pb::UnscheduledReason::TooLarge => UnscheduledReason::TooLarge,
+                pb::UnscheduledReason::NoWindow => UnscheduledReason::NoWindow,
+                _ => UnscheduledReason::NoRoomFound,
+            },
+            message: entry.message.clone(),
+        })
+    });
+    let mut uses = vec![MachineUse::default(); problem.machines().len()];
+    for usage in &message.machines {
+        uses[machines.of(&usage.machine_id)?] = MachineUse {
+            batch_count: usage.batch_count.max(0) as usize,
+            busy_time: Time(usage.busy_time),
+            setup_time: Time(usage.setup_time),
+            mean_fill: usage.mean_fill,
+        };
+    }
+    Ok(Solution {
+        objective_value: message.objective_value,
+        lower_bound: message.lower_bound,
+        gap: message.gap,
+        optimal: message.optimal,
+        stop_reason: stop_reason(message.stop_reason()),
+        terms: terms(&message.terms.unwrap_or_default()),
+        batches: batches.collect::<Result<_, _>>()?,
+        unscheduled: unscheduled.collect::<Result<_, _>>()?,
+        machines: uses,
+    })
+}
+
+struct Positions<'a> {
+    kind: &'static str,
+    by_id: HashMap<&'a str, usize>,
+}
+
+impl<'a> Positions<'a> {
+    fn new(kind: &'static str, ids: impl Iterator<Item = &'a str>) -> Self {
+        Self { kind, by_id: ids.enumerate().map(|(position, id)| (id, position)).collect() }
+    }
+
+    fn of(&self, id: &str) -> Result<usize, Broken> {
+        let unknown = || Broken(format!("the instance has no {} {}", self.kind, quoted(id)));
+        self.by_id.get(id).copied().ok_or_else(unknown)
+    }
+}
+
+fn terms(message: &pb::Terms) -> Terms {
+    Terms {
+        weighted_completion: message.weighted_completion(),
+        weighted_tardiness: message.weighted_tardiness(),
+        weighted_late_jobs: message.weighted_late_jobs(),
+        makespan: message.makespan(),
+        run_time: message.run_time(),
+        setup_cost: message.setup_cost(),
+        setup_time: message.setup_time(),
+    }
+}
+
+fn stop_reason(reason: pb::StopReason) -> StopReason {
+    match reason {
+        pb::StopReason::Optimal => StopReason::Optimal,
+        pb::StopReason::GapLimit => StopReason::GapLimit,
+        pb::StopReason::TimeLimit => StopReason::TimeLimit,
+        pb::StopReason::WorkLimit => StopReason::WorkLimit,
+        pb::StopReason::MemoryLimit => StopReason::MemoryLimit,
+        pb::StopReason::Cancelled => StopReason::Cancelled,
+        pb::StopReason::Unspecified | pb::StopReason::FinishedUnproven => {
+            StopReason::FinishedUnproven
+        }
+    }
+}

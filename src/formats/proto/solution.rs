@@ -1,0 +1,90 @@
+use super::pb;
+use crate::Progress;
+use crate::model::{Batch, Problem, Solution, StopReason, Terms, UnscheduledReason};
+
+pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
+    let batches = (solution.batches.iter().zip(0..)).map(|(own, index)| batch(problem, own, index));
+    let unscheduled = solution.unscheduled.iter().map(|entry| pb::UnscheduledJob {
+        job_id: problem.job_id(entry.job).to_owned(),
+        reason: unscheduled_reason(entry.reason).into(),
+        message: entry.message.clone(),
+    });
+    let machines = solution.machines.iter().enumerate().map(|(machine, usage)| pb::MachineUse {
+        machine_id: problem.machine_id(machine).to_owned(),
+        batch_count: usage.batch_count as i32,
+        busy_time: usage.busy_time.0,
+        setup_time: usage.setup_time.0,
+        mean_fill: usage.mean_fill,
+    });
+    pb::Solution {
+        objective_value: solution.objective_value,
+        lower_bound: solution.lower_bound,
+        gap: solution.gap,
+        optimal: solution.optimal,
+        stop_reason: stop_reason(solution.stop_reason).into(),
+        terms: Some(terms(&solution.terms)),
+        batch_count: solution.batches.len() as i32,
+        unscheduled_count: solution.unscheduled.len() as i32,
+        batches: batches.collect(),
+        unscheduled: unscheduled.collect(),
+        machines: machines.collect(),
+    }
+}
+
+pub fn progress(progress: Progress) -> pb::Progress {
+    pb::Progress {
+        objective_value: progress.objective_value,
+        lower_bound: progress.lower_bound,
+        gap: progress.gap,
+        unscheduled_count: progress.unscheduled_count as i32,
+    }
+}
+
+fn batch(problem: &Problem, batch: &Batch, index: i32) -> pb::Batch {
+    let family = batch.jobs.first().map_or(0, |&job| problem.jobs()[job].family);
+    pb::Batch {
+        index,
+        machine_id: problem.machine_id(batch.machine).to_owned(),
+        start: batch.start.0,
+        end: batch.end.0,
+        job_ids: batch.jobs.iter().map(|&job| problem.job_id(job).to_owned()).collect(),
+        start_time: problem.clock_time(batch.start).map(Into::into),
+        end_time: problem.clock_time(batch.end).map(Into::into),
+        family: problem.families()[family as usize].clone(),
+        load: batch.load.0,
+        setup_time: batch.setup_time.0,
+        setup_cost: batch.setup_cost.0,
+    }
+}
+
+fn terms(terms: &Terms) -> pb::Terms {
+    pb::Terms {
+        weighted_completion: Some(terms.weighted_completion),
+        weighted_tardiness: Some(terms.weighted_tardiness),
+        weighted_late_jobs: Some(terms.weighted_late_jobs),
+        makespan: Some(terms.makespan),
+        run_time: Some(terms.run_time),
+        setup_cost: Some(terms.setup_cost),
+        setup_time: Some(terms.setup_time),
+    }
+}
+
+fn stop_reason(reason: StopReason) -> pb::StopReason {
+    match reason {
+        StopReason::Optimal => pb::StopReason::Optimal,
+        StopReason::GapLimit => pb::StopReason::GapLimit,
+        StopReason::TimeLimit => pb::StopReason::TimeLimit,
+        StopReason::WorkLimit => pb::StopReason::WorkLimit,
+        StopReason::MemoryLimit => pb::StopReason::MemoryLimit,
+        StopReason::Cancelled => pb::StopReason::Cancelled,
+        StopReason::FinishedUnproven => pb::StopReason::FinishedUnproven,
+    }
+}
+
+fn unscheduled_reason(reason: UnscheduledReason) -> pb::UnscheduledReason {
+    match reason {
+        UnscheduledReason::TooLarge => pb::UnscheduledReason::TooLarge,
+        UnscheduledReason::NoWindow => pb::UnscheduledReason::NoWindow,
+        UnscheduledReason::NoRoomFound => pb::UnscheduledReason::NoRoomFound,
+    }
+}
