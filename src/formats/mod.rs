@@ -1,3 +1,4 @@
 //! The forms that instances and plans take outside the process.
 
 pub mod proto;
+pub mod report;
