@@ -1,1 +1,3 @@
 //! All SQL, and the private database.
+
+pub mod private;
