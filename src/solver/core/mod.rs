@@ -1,31 +1,87 @@
 //! The core problem: unbounded batches, all jobs ready at 0, least weighted completion time.
+//!
+//! `docs/solver.md` gives the argument for every rule and bound.
 
-use super::outcome::{Outcome, PlannedBatch};
+mod covers;
+mod incumbent;
+mod ladder;
+mod meter;
+mod paper;
+mod plan;
+mod search;
+
+pub use paper::{refusal as paper_refusal, solve as solve_by_paper};
+
+use super::outcome::Outcome;
 use super::run::Run;
 use crate::model::{Problem, StopReason};
+use covers::{Objective, core_objective};
+use incumbent::Incumbent;
+use ladder::Ladder;
+use meter::{Halt, Meter};
+use plan::Cut;
 
 /// Whether the problem is the core problem in effect.
-pub fn covers(_problem: &Problem) -> bool {
-    true
+pub fn covers(problem: &Problem) -> bool {
+    core_objective(problem).is_some()
 }
 
-pub fn paper_refusal(_problem: &Problem) -> Option<String> {
-    Some("the paper's recurrence is not available".to_owned())
-}
+/// Solves a problem that [`covers`] accepts.
+pub fn solve(problem: &Problem, run: &Run) -> Outcome {
+    let objective = core_objective(problem).unwrap_or(Objective::PLAIN);
+    let ladder = Ladder::new(problem.jobs().iter().map(|job| (job.time, job.weight)));
+    let order = plan::machine_order(problem);
+    let speeds: Vec<f64> = order.iter().map(|&l| problem.machines()[l].speed).collect();
 
-pub fn solve_by_paper(problem: &Problem, run: &Run) -> Outcome {
-    solve(problem, run)
-}
-
-/// One batch on the first machine.
-pub fn solve(problem: &Problem, _run: &Run) -> Outcome {
-    let jobs: Vec<usize> = (0..problem.jobs().len()).collect();
-    let batch = PlannedBatch { machine: 0, start: 0.0, jobs };
+    let mut best = Incumbent::new(&ladder, &speeds, objective, run);
+    let stop = improve(&ladder, &speeds, &mut best, &Meter::new(run)).err();
     Outcome {
-        batches: Some(batch).into_iter().filter(|batch| !batch.jobs.is_empty()).collect(),
+        batches: plan::batches(&best.plan, problem, &order),
         unscheduled: Vec::new(),
-        lower_bound: 0.0,
+        lower_bound: best.lower_bound(),
         places_most: true,
-        stop: StopReason::FinishedUnproven,
+        stop: stop.unwrap_or(StopReason::FinishedUnproven),
     }
+}
+
+/// A lower bound on the weighted completion time of the core problem with these jobs and speeds.
+///
+/// It spends about `work` units on one thread, besides sorting the jobs, and less if it finds the
+/// optimum. It reports nothing, and takes only its deadline, cancel flag and memory from `run`.
+#[allow(dead_code)]
+pub(in crate::solver) fn lower_bound(
+    times: &[f64],
+    weights: &[f64],
+    speeds: &[f64],
+    work: u64,
+    run: &Run,
+) -> f64 {
+    let mut quiet = Run { work_limit: Some(work), gap_limit: 0.0, threads: 1, ..run.clone() };
+    quiet.control.observer = None;
+    let ladder = Ladder::new(times.iter().copied().zip(weights.iter().copied()));
+    let mut speeds = speeds.to_vec();
+    speeds.sort_unstable_by(|a, b| b.total_cmp(a));
+    if speeds.is_empty() {
+        return 0.0;
+    }
+    let mut best = Incumbent::new(&ladder, &speeds, Objective::PLAIN, &quiet);
+    // The bound holds whatever ended the solve.
+    improve(&ladder, &speeds, &mut best, &Meter::new(&quiet)).ok();
+    best.lower_bound()
+}
+
+fn improve(ladder: &Ladder, speeds: &[f64], best: &mut Incumbent, meter: &Meter) -> Halt {
+    best.offer(vec![Cut { time: ladder.time[ladder.len()], machine: 0 }])?;
+    let mut width = 4;
+    loop {
+        search::pass(ladder, speeds, width, best, meter)?;
+        width *= 4;
+    }
+}
+
+/// Lowers a computed bound by more than rounding can have raised it.
+fn provable(bound: f64) -> f64 {
+    const ROUNDING: f64 = 5e-13;
+    // Below the normal range, rounding errors are no longer relative.
+    if bound.is_normal() { bound * (1.0 - ROUNDING) } else { 0.0 }
 }

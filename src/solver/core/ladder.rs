@@ -1,0 +1,62 @@
+//! The jobs as the algorithms see them: distinct times in rising order.
+
+/// Rung `j` stands for the jobs of one time. Boundary `i` lies just before rung `i`, so the batch
+/// from boundary `i` to boundary `k` holds rungs `i..k`.
+#[derive(Clone, Debug)]
+pub struct Ladder {
+    /// For each boundary, the time of the rung before it, and 0 for the first.
+    pub time: Vec<f64>,
+    /// For each boundary, the weight of the rungs after it. Summing from the long end keeps the
+    /// rounding error of a batch's weight small beside the cost of the jobs that follow.
+    pub rest: Vec<f64>,
+}
+
+impl Ladder {
+    /// Takes `(time, weight)` pairs, and leaves out those that cost nothing.
+    pub fn new(jobs: impl Iterator<Item = (f64, f64)>) -> Self {
+        // Positive doubles sort as their bits do. The weight is in the key so that sums do not
+        // depend on the order of the jobs.
+        let mut keys: Vec<u128> = Vec::with_capacity(jobs.size_hint().0);
+        keys.extend(
+            jobs.filter(|&(time, weight)| time > 0.0 && weight > 0.0).map(|(time, weight)| {
+                u128::from(time.to_bits()) << 64 | u128::from(weight.to_bits())
+            }),
+        );
+        keys.sort_unstable();
+
+        let (mut time, mut rest) = (Vec::new(), vec![0.0]);
+        let (mut sum, mut lost) = (0.0_f64, 0.0);
+        for equal in keys.chunk_by(|a, b| a >> 64 == b >> 64).rev() {
+            for weight in equal.iter().map(|&key| f64::from_bits(key as u64)) {
+                let next = sum + weight;
+                lost += (sum.max(weight) - next) + sum.min(weight);
+                sum = next;
+            }
+            time.push(f64::from_bits((equal[0] >> 64) as u64));
+            rest.push(sum + lost);
+        }
+        time.push(0.0);
+        time.reverse();
+        rest.reverse();
+        Self { time, rest }
+    }
+
+    /// The number of rungs, which is also the last boundary.
+    pub fn len(&self) -> usize {
+        self.time.len() - 1
+    }
+
+    pub fn weight(&self, from: usize, to: usize) -> f64 {
+        self.rest[from] - self.rest[to]
+    }
+
+    /// The boundary after all rungs of at most this time.
+    pub fn boundary_after(&self, time: f64) -> usize {
+        self.time.partition_point(|&own| own <= time) - 1
+    }
+
+    /// The cost if every job ran alone, at once, at this speed.
+    pub fn cost_without_waiting(&self, speed: f64) -> f64 {
+        (1..=self.len()).map(|k| self.weight(k - 1, k) * (self.time[k] / speed)).sum()
+    }
+}
