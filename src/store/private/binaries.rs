@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, anyhow, ensure};
 
 use super::account::Account;
+use super::fetch;
 
 const OLDEST_MAJOR: u32 = 14;
 
@@ -35,10 +36,19 @@ pub fn find(
     }
     let mut folders = on_path().chain(std::iter::once_with(from_pg_config).flatten());
     let fits = |folder: &PathBuf| check(folder, data_major, account).is_ok();
-    match folders.find(fits).or_else(|| from_packages().find(fits)) {
-        Some(folder) => Ok(folder),
-        None => bail!("no PostgreSQL is installed. Run `{}`", install_command(data_major)),
+    if let Some(folder) = folders.find(fits).or_else(|| from_packages().find(fits)) {
+        return Ok(folder);
     }
+    let fetched = fetch::pinned_build(data_major)
+        .and_then(|folder| check(&folder, data_major, account).map(|()| folder));
+    fetched.map_err(|cause| {
+        let wanted = data_major.map(|major| format!(" {major}, which wrote the data,"));
+        anyhow!(
+            "PostgreSQL{} is not installed, and fetching it failed: {cause:#}\nInstall it with: {}",
+            wanted.unwrap_or_default(),
+            install_command(data_major)
+        )
+    })
 }
 
 fn check(folder: &Path, data_major: Option<u32>, account: Account) -> anyhow::Result<()> {

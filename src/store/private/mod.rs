@@ -6,6 +6,8 @@
 mod account;
 mod binaries;
 mod cluster;
+mod conda;
+mod fetch;
 mod postmaster;
 mod socket;
 mod supervisor;
@@ -76,4 +78,8 @@ pub fn default_data_dir() -> anyhow::Result<PathBuf> {
 fn user_dir(variable: &str, under_home: &str) -> Option<PathBuf> {
     let chosen = env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
     Some(chosen.or_else(|| Some(env::home_dir()?.join(under_home)))?.join("kilnplan"))
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -11,6 +11,7 @@ use nix::unistd::Uid;
 use sha2::{Digest, Sha256};
 
 use super::cluster::SUPERUSER;
+use super::hex;
 
 pub const FILE: &str = ".s.PGSQL.5432";
 
@@ -40,7 +41,7 @@ impl Socket {
             "{links:?} is not private to this user: remove it, or give a shorter --data-dir"
         );
         let hash = Sha256::digest(cluster.as_os_str().as_bytes());
-        let folder = links.join(hash[..12].iter().map(|b| format!("{b:02x}")).collect::<String>());
+        let folder = links.join(hex(&hash[..12]));
         if !folder.is_symlink() {
             symlink(cluster, &folder)?;
         }
