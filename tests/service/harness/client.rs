@@ -1,0 +1,96 @@
+//! A gRPC client with short forms of the common calls, which panic on an error.
+
+use tonic::transport::Channel;
+
+use super::pb::scheduler_service_client::SchedulerServiceClient;
+use super::{PATIENCE, eventually, pb};
+
+#[derive(Clone)]
+pub struct Client {
+    pub channel: Channel,
+}
+
+impl Client {
+    pub fn new(channel: Channel) -> Self {
+        Self { channel }
+    }
+
+    /// The generated client, with its default limits.
+    pub fn rpc(&self) -> SchedulerServiceClient<Channel> {
+        SchedulerServiceClient::new(self.channel.clone())
+    }
+
+    pub async fn try_submit(
+        &self,
+        request: impl Into<Submission>,
+    ) -> Result<pb::Schedule, tonic::Status> {
+        Ok(self.rpc().submit_instance(request.into().0).await?.into_inner().schedule.unwrap())
+    }
+
+    /// Returns the schedule's id.
+    pub async fn submit(&self, request: impl Into<Submission>) -> String {
+        self.try_submit(request).await.unwrap().id
+    }
+
+    pub async fn try_get(&self, id: &str) -> Result<pb::Schedule, tonic::Status> {
+        let request = pb::GetScheduleRequest { id: id.to_owned(), ..Default::default() };
+        Ok(self.rpc().get_schedule(request).await?.into_inner().schedule.unwrap())
+    }
+
+    pub async fn get(&self, id: &str) -> pb::Schedule {
+        self.try_get(id).await.unwrap()
+    }
+
+    /// Waits for a final state, and returns the full view.
+    pub async fn finished(&self, id: &str) -> pb::Schedule {
+        let wait = Some(PATIENCE.try_into().unwrap());
+        let request = pb::GetScheduleRequest { id: id.to_owned(), wait, ..Default::default() };
+        let reply = self.rpc().get_schedule(request).await.unwrap();
+        let schedule = reply.into_inner().schedule.unwrap();
+        assert!(schedule.finish_time.is_some(), "not final: {schedule:?}");
+        schedule
+    }
+
+    /// Waits until the given attempt is running and has a plan.
+    pub async fn running(&self, id: &str, attempt: i32) -> pb::Schedule {
+        eventually(&format!("attempt {attempt} runs"), async || {
+            let schedule = self.get(id).await;
+            assert!(schedule.finish_time.is_none(), "already final: {:?}", schedule.state());
+            (schedule.attempts == attempt && schedule.progress.is_some()).then_some(schedule)
+        })
+        .await
+    }
+
+    pub async fn cancel(&self, id: &str) -> pb::Schedule {
+        let request = pb::CancelScheduleRequest { id: id.to_owned() };
+        self.rpc().cancel_schedule(request).await.unwrap().into_inner().schedule.unwrap()
+    }
+
+    /// Every schedule, newest first.
+    pub async fn list(&self) -> Vec<pb::Schedule> {
+        let (mut all, mut request) = (Vec::new(), pb::ListSchedulesRequest::default());
+        loop {
+            let page = self.rpc().list_schedules(request.clone()).await.unwrap().into_inner();
+            all.extend(page.schedules);
+            if page.next_page_token.is_empty() {
+                return all;
+            }
+            request.page_token = page.next_page_token;
+        }
+    }
+}
+
+/// A whole request, or an instance with the default options.
+pub struct Submission(pb::SubmitInstanceRequest);
+
+impl From<pb::SubmitInstanceRequest> for Submission {
+    fn from(request: pb::SubmitInstanceRequest) -> Self {
+        Self(request)
+    }
+}
+
+impl From<pb::Instance> for Submission {
+    fn from(instance: pb::Instance) -> Self {
+        Self(pb::SubmitInstanceRequest { instance: Some(instance), ..Default::default() })
+    }
+}

@@ -1,0 +1,36 @@
+//! What the service tests share: databases, processes, clients and instances.
+
+mod client;
+mod database;
+mod http;
+mod instances;
+mod process;
+
+use std::time::{Duration, Instant};
+
+pub use client::Client;
+pub use database::{DataDir, Database};
+pub use http::Http;
+pub use instances::{PAPER_OPTIMUM, endless, paper_example, with_jobs};
+pub use kilnplan::formats::proto::pb;
+pub use process::{Process, Server, kilnplan};
+
+/// How long a test waits for a thing that should happen. Only a failing test waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Polls until `probe` gives a value.
+pub async fn eventually<T>(what: &str, mut probe: impl AsyncFnMut() -> Option<T>) -> T {
+    let start = Instant::now();
+    loop {
+        if let Some(value) = probe().await {
+            return value;
+        }
+        assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
+        tokio::time::sleep(Duration::from_millis(20)).await;
+    }
+}
+
+/// Polls until `probe` holds.
+pub async fn until(what: &str, mut probe: impl AsyncFnMut() -> bool) {
+    eventually(what, async || probe().await.then_some(())).await;
+}
