@@ -16,7 +16,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut config = tonic_prost_build::Config::new();
     // Ordered maps give equal messages equal bytes, which request ids rely on.
     config.btree_map(["."]).enable_type_names();
+    // The server takes each request as bytes, to refuse the fields that prost would drop.
     tonic_prost_build::configure()
+        .build_server(false)
         .compile_fds_with_config(compiler.file_descriptor_set(), config)?;
     Ok(())
 }

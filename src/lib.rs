@@ -18,6 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod blocking;
 #[doc(hidden)]
 pub mod formats;
 pub mod model;

@@ -11,7 +11,7 @@ pub type Family = u32;
 /// Stands for `*` in the setup table.
 const ANY_FAMILY: Family = Family::MAX;
 /// The years 1 to 9999, which every client's timestamp type can hold.
-const CLOCK_RANGE: std::ops::Range<f64> = -62_135_596_800.0..253_402_300_799.0;
+const CLOCK_MICROS: std::ops::Range<i128> = -62_135_596_800_000_000..253_402_300_800_000_000;
 
 /// An instance that has passed validation.
 #[derive(Clone, Debug)]
@@ -141,17 +141,18 @@ impl Problem {
     /// The clock time of a point, to the microsecond, if the instance has a start time and the
     /// point lies in the years 1 to 9999.
     pub fn clock_time(&self, point: Time) -> Option<SystemTime> {
-        let start = self.start_time?;
-        let offset = point.0 * self.time_unit?.seconds();
-        let start_seconds = match start.duration_since(SystemTime::UNIX_EPOCH) {
-            Ok(after) => after.as_secs_f64(),
-            Err(before) => -before.duration().as_secs_f64(),
+        let start_micros = match self.start_time?.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(after) => after.as_micros() as i128,
+            Err(before) => -(before.duration().as_micros() as i128),
         };
-        if !CLOCK_RANGE.contains(&(start_seconds + offset)) {
-            return None;
+        let offset_micros = (point.0 * self.time_unit?.seconds() * 1e6).round() as i128;
+        let micros = start_micros.saturating_add(offset_micros);
+        let distance = Duration::from_micros(micros.unsigned_abs() as u64);
+        match micros {
+            _ if !CLOCK_MICROS.contains(&micros) => None,
+            ..0 => SystemTime::UNIX_EPOCH.checked_sub(distance),
+            _ => SystemTime::UNIX_EPOCH.checked_add(distance),
         }
-        let distance = Duration::from_micros((offset.abs() * 1e6).round() as u64);
-        if offset < 0.0 { start.checked_sub(distance) } else { start.checked_add(distance) }
     }
 }
 

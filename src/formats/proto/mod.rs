@@ -2,7 +2,9 @@
 
 mod instance;
 mod read_back;
+pub mod shape;
 mod solution;
+mod strict;
 
 use std::sync::LazyLock;
 
@@ -10,7 +12,8 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 
 pub use instance::{duration, options, problem, time};
 pub use read_back::{check, read_solution};
-pub use solution::{progress, solution};
+pub use solution::{progress, solution, unscheduled_reason};
+pub use strict::decode;
 
 #[allow(clippy::all, reason = "generated code")]
 pub mod pb {

@@ -81,7 +81,7 @@ fn stop_reason(reason: StopReason) -> pb::StopReason {
     }
 }
 
-fn unscheduled_reason(reason: UnscheduledReason) -> pb::UnscheduledReason {
+pub fn unscheduled_reason(reason: UnscheduledReason) -> pb::UnscheduledReason {
     match reason {
         UnscheduledReason::TooLarge => pb::UnscheduledReason::TooLarge,
         UnscheduledReason::NoWindow => pb::UnscheduledReason::NoWindow,

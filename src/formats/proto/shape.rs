@@ -1,0 +1,108 @@
+//! The API's descriptors as plain tables, quick enough to consult for every field of every job.
+
+use std::sync::LazyLock;
+
+use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor};
+
+use super::POOL;
+
+pub struct Shape {
+    pub name: String,
+    pub fields: Vec<Field>,
+}
+
+pub struct Field {
+    pub number: u32,
+    pub name: String,
+    pub json_name: String,
+    pub kind: Kind,
+    pub is_list: bool,
+}
+
+pub enum Kind {
+    Double,
+    Bool,
+    Int32,
+    Uint32,
+    Int64,
+    Uint64,
+    Text,
+    Enum(EnumDescriptor),
+    Timestamp,
+    Duration,
+    /// From text to text.
+    Map,
+    /// A position in [`SHAPES`].
+    Message(usize),
+}
+
+pub static SHAPES: LazyLock<Vec<Shape>> = LazyLock::new(|| {
+    let shape = |message: MessageDescriptor| Shape {
+        name: message.full_name().to_owned(),
+        fields: message.fields().map(|own| field(&own)).collect(),
+    };
+    POOL.all_messages().map(shape).collect()
+});
+
+impl Shape {
+    pub fn named(full_name: &str) -> &'static Self {
+        let shape = SHAPES.iter().find(|shape| shape.name == full_name);
+        shape.expect("every message of the API has a shape")
+    }
+
+    pub fn of<M: prost::Name>() -> &'static Self {
+        Self::named(&M::full_name())
+    }
+}
+
+fn field(field: &FieldDescriptor) -> Field {
+    use prost_reflect::Kind as Proto;
+    let kind = match field.kind() {
+        Proto::Double => Kind::Double,
+        Proto::Bool => Kind::Bool,
+        Proto::Int32 => Kind::Int32,
+        Proto::Uint32 => Kind::Uint32,
+        Proto::Int64 => Kind::Int64,
+        Proto::Uint64 => Kind::Uint64,
+        Proto::String => Kind::Text,
+        Proto::Enum(values) => Kind::Enum(values),
+        Proto::Message(message) => match message.full_name() {
+            _ if field.is_map() => Kind::Map,
+            "google.protobuf.Timestamp" => Kind::Timestamp,
+            "google.protobuf.Duration" => Kind::Duration,
+            _ => Kind::Message(POOL.all_messages().take_while(|other| *other != message).count()),
+        },
+        other => unreachable!("the API has no field of type {other:?}"),
+    };
+    Field {
+        number: field.number(),
+        name: field.name().to_owned(),
+        json_name: field.json_name().to_owned(),
+        kind,
+        is_list: field.is_list(),
+    }
+}
+
+/// Where a value lies in a message. It is only written out for a fault.
+#[derive(Clone, Copy)]
+pub enum Path<'a> {
+    Root,
+    Field(&'a Path<'a>, &'a str),
+    Item(&'a Path<'a>, usize),
+    Key(&'a Path<'a>, &'a str),
+}
+
+impl std::fmt::Display for Path<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Root => Ok(()),
+            // Paths in an instance are the same in a request as in a file.
+            Self::Field(Self::Root | Self::Field(Self::Root, "instance"), name) => {
+                f.write_str(name)
+            }
+            Self::Field(parent, name) => write!(f, "{parent}.{name}"),
+            Self::Item(parent, position) => write!(f, "{parent}[{position}]"),
+            Self::Key(parent, key) => write!(f, "{parent}[{key}]"),
+        }
+    }
+}

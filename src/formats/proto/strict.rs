@@ -1,0 +1,112 @@
+//! Decoding that refuses what prost would drop in silence: unknown fields and enum values.
+
+use prost::encoding::{WireType, decode_key, decode_varint};
+use prost_reflect::EnumDescriptor;
+
+use super::shape::{Field, Kind, Path, SHAPES, Shape};
+use crate::model::{Faults, limits};
+
+/// Two bytes on the wire can decode to a job of two hundred, so lists are counted first.
+const LIST_LIMITS: [(&str, usize); 6] = [
+    ("jobs", limits::JOBS),
+    ("eligibleMachineIds", limits::ELIGIBLE_IDS),
+    ("machines", limits::MACHINES),
+    ("downtimes", limits::DOWNTIMES),
+    ("setups", limits::SETUPS),
+    ("labels", limits::LABELS),
+];
+
+/// No message of the API has a higher field number.
+const FIELD_NUMBERS: usize = 32;
+
+pub fn decode<M: prost::Name + Default>(bytes: &[u8]) -> Result<M, Faults> {
+    let mut walk = Walk::default();
+    if walk.message(Shape::of::<M>(), bytes, &Path::Root).is_none() && walk.faults.is_empty() {
+        walk.faults.add("", format!("the bytes are not a protobuf {}", M::NAME));
+    }
+    walk.faults.into_result()?;
+    M::decode(bytes).map_err(|error| Faults::one("", error.to_string()))
+}
+
+#[derive(Default)]
+struct Walk {
+    faults: Faults,
+    list_lengths: [usize; LIST_LIMITS.len()],
+}
+
+/// Each step gives `None` when there is no use in going on.
+impl Walk {
+    fn message(&mut self, shape: &Shape, mut bytes: &[u8], path: &Path) -> Option<()> {
+        let mut seen = [0_u32; FIELD_NUMBERS];
+        while !bytes.is_empty() && !self.faults.is_full() {
+            let (number, wire_type) = decode_key(&mut bytes).ok()?;
+            let value = take_value(&mut bytes, wire_type)?;
+            let Some(field) = shape.fields.iter().find(|field| field.number == number) else {
+                let message = format!("{} has no field number {number} on this server", shape.name);
+                let place = path.to_string();
+                self.faults.add(if place.is_empty() { "request" } else { &place }, message);
+                continue;
+            };
+            let own = Path::Field(path, &field.json_name);
+            if field.is_list || matches!(field.kind, Kind::Map) {
+                self.count(field, &own)?;
+                let position = &mut seen[number as usize % FIELD_NUMBERS];
+                self.value(field, wire_type, value, &Path::Item(&own, *position as usize))?;
+                *position += 1;
+            } else {
+                self.value(field, wire_type, value, &own)?;
+            }
+        }
+        Some(())
+    }
+
+    fn count(&mut self, field: &Field, path: &Path) -> Option<()> {
+        if let Some(list) = LIST_LIMITS.iter().position(|(name, _)| *name == field.json_name) {
+            let (name, most) = LIST_LIMITS[list];
+            self.list_lengths[list] += 1;
+            if self.list_lengths[list] > most {
+                self.faults.add(path.to_string(), format!("exceeds the limit of {most} {name}"));
+                return None;
+            }
+        }
+        Some(())
+    }
+
+    fn value(&mut self, field: &Field, wire: WireType, bytes: &[u8], path: &Path) -> Option<()> {
+        match (&field.kind, wire) {
+            (Kind::Message(shape), WireType::LengthDelimited) => {
+                return self.message(&SHAPES[*shape], bytes, path);
+            }
+            (Kind::Enum(values), WireType::Varint | WireType::LengthDelimited) => {
+                return self.enum_values(values, bytes, path);
+            }
+            (Kind::Text, WireType::LengthDelimited) if str::from_utf8(bytes).is_err() => {
+                self.faults.add(path.to_string(), "is not UTF-8 text");
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn enum_values(&mut self, known: &EnumDescriptor, mut bytes: &[u8], path: &Path) -> Option<()> {
+        while !bytes.is_empty() && !self.faults.is_full() {
+            let value = decode_varint(&mut bytes).ok()? as i32;
+            if known.get_value(value).is_none() {
+                let message = format!("{} has no value {value} on this server", known.name());
+                self.faults.add(path.to_string(), message);
+            }
+        }
+        Some(())
+    }
+}
+
+fn take_value<'a>(bytes: &mut &'a [u8], wire_type: WireType) -> Option<&'a [u8]> {
+    let length = match wire_type {
+        WireType::Varint => bytes.iter().position(|byte| *byte < 0x80)? + 1,
+        WireType::SixtyFourBit => 8,
+        WireType::ThirtyTwoBit => 4,
+        WireType::LengthDelimited => usize::try_from(decode_varint(bytes).ok()?).ok()?,
+        WireType::StartGroup | WireType::EndGroup => return None,
+    };
+    bytes.split_off(..length)
+}

@@ -1,0 +1,91 @@
+//! A row of `schedule` as the API's summary.
+
+use chrono::{DateTime, Utc};
+use prost::Message;
+use sqlx::Row;
+use sqlx::postgres::PgRow;
+use uuid::Uuid;
+
+use super::StoreError;
+use crate::formats::proto::pb;
+
+/// What [`Summary::from_row`] reads, from a `schedule` called `s`.
+macro_rules! summary_columns {
+    () => {
+        "s.id, s.revision, s.create_time, s.solve_start_time, s.finish_time, s.attempts,
+         s.job_count, s.machine_count, s.cancel_requested, s.state, s.name,
+         s.labels::text AS labels, s.warnings::text AS warnings, s.submitted_by,
+         s.progress, s.summary, s.error_reason, s.error_message"
+    };
+}
+pub(super) use summary_columns;
+
+#[derive(Clone, Debug)]
+pub struct Summary {
+    pub id: Uuid,
+    pub create_time: DateTime<Utc>,
+    /// Rises with every change.
+    pub revision: i64,
+    pub schedule: pb::Schedule,
+}
+
+impl Summary {
+    pub(super) fn from_row(row: &PgRow) -> Result<Self, StoreError> {
+        let time = |name| Ok::<_, sqlx::Error>(row.try_get::<Option<_>, _>(name)?.map(timestamp));
+        let bytes = |name| row.try_get::<Option<&[u8]>, _>(name);
+        let state = format!("SCHEDULE_STATE_{}", row.try_get::<&str, _>("state")?);
+        let warnings: Vec<(String, String)> = from_json(row.try_get("warnings")?)?;
+        let error = match row.try_get::<Option<&str>, _>("error_reason")? {
+            Some(reason) => Some(pb::ScheduleError {
+                reason: pb::ErrorReason::from_str_name(&format!("ERROR_REASON_{reason}"))
+                    .unwrap_or_default()
+                    .into(),
+                message: row.try_get("error_message")?,
+            }),
+            None => None,
+        };
+        let id: Uuid = row.try_get("id")?;
+        let schedule = pb::Schedule {
+            id: id.to_string(),
+            name: row.try_get("name")?,
+            labels: from_json(row.try_get("labels")?)?,
+            state: pb::ScheduleState::from_str_name(&state).unwrap_or_default().into(),
+            create_time: time("create_time")?,
+            solve_start_time: time("solve_start_time")?,
+            finish_time: time("finish_time")?,
+            attempts: row.try_get("attempts")?,
+            cancel_requested: row.try_get("cancel_requested")?,
+            warnings: (warnings.into_iter())
+                .map(|(field, message)| pb::Warning { field, message })
+                .collect(),
+            solution: bytes("summary")?.map(Message::decode).transpose()?,
+            error,
+            progress: bytes("progress")?.map(Message::decode).transpose()?,
+            submitted_by: row.try_get("submitted_by")?,
+            job_count: row.try_get("job_count")?,
+            machine_count: row.try_get("machine_count")?,
+        };
+        let (create_time, revision) = (row.try_get("create_time")?, row.try_get("revision")?);
+        Ok(Self { id, create_time, revision, schedule })
+    }
+
+    pub fn is_final(&self) -> bool {
+        self.schedule.finish_time.is_some()
+    }
+}
+
+fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, StoreError> {
+    serde_json::from_str(text).map_err(|error| StoreError::Refused(error.to_string()))
+}
+
+pub(super) fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
+    prost_types::Timestamp {
+        seconds: time.timestamp(),
+        nanos: time.timestamp_subsec_nanos() as i32,
+    }
+}
+
+/// An enum value's name without its prefix, as it is stored.
+pub(super) fn short_name(name: &'static str, prefix: &str) -> &'static str {
+    name.strip_prefix(prefix).unwrap_or(name)
+}
