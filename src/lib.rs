@@ -20,6 +20,8 @@
 
 mod blocking;
 #[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
 pub mod formats;
 pub mod model;
 #[doc(hidden)]

@@ -8,6 +8,7 @@ mod plant;
 mod run;
 
 pub use control::{Control, Progress};
+pub use run::cores;
 
 use crate::model::{Algorithm, Faults, Options, Problem, Solution, check};
 use run::Run;

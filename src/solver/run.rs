@@ -10,9 +10,12 @@ use crate::model::{Options, Problem, StopReason, TOLERANCE, relative_gap};
 /// Kept back from the time limit for writing out and checking the plan.
 const FINISHING_TIME_PER_JOB: Duration = Duration::from_nanos(100);
 
-/// Asking reads the cgroup's files, which takes longer than a small solve.
-static CORES: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+pub fn cores() -> usize {
+    // Asking reads the cgroup's files, which takes longer than a small solve.
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+    *CORES
+}
 
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -31,7 +34,7 @@ impl Run {
     pub fn start(problem: &Problem, options: &Options, control: &Control) -> Self {
         let started = Instant::now();
         let finishing = FINISHING_TIME_PER_JOB * problem.jobs().len() as u32;
-        let default_threads = if options.work_limit.is_some() { 1 } else { *CORES };
+        let default_threads = if options.work_limit.is_some() { 1 } else { cores() };
         Self {
             started,
             deadline: started + options.time_limit.saturating_sub(finishing),

@@ -1,0 +1,69 @@
+//! The `kilnplan` command: one file for each subcommand, and the arguments that they share.
+
+mod check;
+mod exit;
+mod input;
+mod output;
+mod progress;
+mod solve;
+mod solve_options;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Work such as decompressing a large request may hold a thread, and must not hold them all.
+const LEAST_RUNTIME_THREADS: usize = 4;
+
+/// Plans batch machines: ovens, kilns and furnaces that run many jobs at once.
+#[derive(Parser)]
+#[command(name = "kilnplan", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  kilnplan serve --example
+
+Exit status: 0 done, 1 failed, 2 bad input, 3 the plan leaves jobs out.";
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Solve),
+    Check(check::Check),
+    /// Print a script that completes commands in a shell
+    #[command(after_help = "Example:\n  source <(kilnplan completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+}
+
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(crate::solver::cores().max(LEAST_RUNTIME_THREADS))
+        .enable_all()
+        .build();
+    exit::status(runtime.map_err(Into::into).and_then(|runtime| {
+        let result = runtime.block_on(run(command));
+        // A solve that was handed back need not be waited for.
+        runtime.shutdown_background();
+        result
+    }))
+}
+
+async fn run(command: Command) -> anyhow::Result<ExitCode> {
+    match command {
+        Command::Solve(solve) => solve.run(),
+        Command::Check(check) => check.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "kilnplan", &mut script);
+            output::print(|out| out.write_all(&script))?;
+            Ok(ExitCode::SUCCESS)
+        }
+    }
+}

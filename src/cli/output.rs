@@ -1,0 +1,94 @@
+//! Where a plan goes, and in which format.
+
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::PathBuf;
+
+use anyhow::Context;
+use clap::ValueEnum;
+
+use super::exit::BadInput;
+use crate::formats::{json, proto, report};
+use crate::model::{Problem, Solution};
+
+#[derive(clap::Args, Default)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// How to write the plan [default: by the ending of --output, or table]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file and not to standard output
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Table,
+    Json,
+    Csv,
+    Svg,
+    Xlsx,
+}
+
+impl Output {
+    pub fn format(&self) -> Format {
+        let ending = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        self.format.or_else(ending).unwrap_or(Format::Table)
+    }
+
+    /// Refuses what cannot be written, before a long solve is spent on it.
+    pub fn check(&self) -> Result<(), BadInput> {
+        let Some(path) = &self.output else {
+            if self.format() == Format::Xlsx && io::stdout().is_terminal() {
+                return Err(BadInput("a workbook is not text: give --output FILE".to_owned()));
+            }
+            return Ok(());
+        };
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let cause = if path.is_dir() {
+            "it is a folder"
+        } else if folder.is_some_and(|folder| !folder.is_dir()) {
+            "its folder does not exist"
+        } else {
+            return Ok(());
+        };
+        Err(BadInput(format!("cannot write {}: {cause}", path.display())))
+    }
+
+    pub fn plan(&self, problem: &Problem, solution: &Solution) -> anyhow::Result<()> {
+        self.write(|out| match self.format() {
+            Format::Table => report::terminal::write(problem, solution, out),
+            Format::Json => json::write(&proto::solution(problem, solution), out),
+            Format::Csv => report::csv::write(problem, solution, out),
+            Format::Svg => report::svg::write(problem, solution, out),
+            Format::Xlsx => report::workbook::write(problem, solution, out),
+        })
+    }
+
+    pub fn write(
+        &self,
+        content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> anyhow::Result<()> {
+        let Some(path) = &self.output else { return print(content) };
+        (File::create(path).and_then(|file| buffered(file, content)))
+            .with_context(|| format!("cannot write {}", path.display()))
+    }
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no fault.
+pub fn print(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> anyhow::Result<()> {
+    match buffered(io::stdout().lock(), content) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("cannot write to standard output"),
+    }
+}
+
+fn buffered(
+    sink: impl Write,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, sink);
+    content(&mut out)?;
+    out.flush()
+}

@@ -1,0 +1,72 @@
+use std::process::ExitCode;
+
+use tokio::signal::unix::{SignalKind, signal};
+
+use super::input::Input;
+use super::output::Output;
+use super::progress::ProgressLine;
+use super::solve_options::{SolveOptions, refusal};
+use super::{exit, values};
+use crate::formats::proto;
+use crate::{Control, SolveError};
+
+/// Solve an instance here, with no server or database
+///
+/// Ctrl-C stops the search and prints the best plan so far.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  kilnplan solve plant.json
+  kilnplan solve plant.json --time-limit 1m --gap-limit 0.01 --output plan.svg")]
+pub struct Solve {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    options: SolveOptions,
+    /// The memory that the search may hold
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = values::bytes)]
+    memory_budget: usize,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Solve {
+    pub fn run(self) -> anyhow::Result<ExitCode> {
+        let options = proto::options(&self.options.message()).map_err(refusal)?;
+        self.output.check()?;
+        let problem = self.input.problem()?;
+
+        let line = ProgressLine::start();
+        let figures = line.figures.clone();
+        let control = Control::default()
+            .with_memory_budget(self.memory_budget)
+            .on_progress(move |now| figures.set(Some(proto::progress(now))));
+        cancel_on_interrupt(control.clone())?;
+        let solved = crate::solve(&problem, &options, &control);
+        drop(line);
+
+        let solution = match solved {
+            Err(SolveError::Refused(faults)) => return Err(refusal(faults).into()),
+            other => other?,
+        };
+        self.output.plan(&problem, &solution)?;
+        // The process is about to end, and freeing a million ids would only delay that.
+        std::mem::forget(problem);
+        Ok(exit::of_plan(solution.unscheduled.len()))
+    }
+}
+
+/// A second Ctrl-C ends the process, as the first would in another program.
+fn cancel_on_interrupt(control: Control) -> std::io::Result<()> {
+    let mut interrupts = signal(SignalKind::interrupt())?;
+    tokio::spawn(async move {
+        interrupts.recv().await;
+        control.cancel();
+        // Some parents, such as `timeout`, send one interrupt twice.
+        tokio::time::sleep(std::time::Duration::from_millis(200)).await;
+        if tokio::signal::ctrl_c().await.is_ok() {
+            std::process::exit(130);
+        }
+    });
+    Ok(())
+}

@@ -1,0 +1,63 @@
+//! Parsers for the values of flags.
+
+use std::time::Duration;
+
+/// `90`, `1.5s`, `250ms`, `2h` or `30days`. A bare number is seconds.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = text.strip_suffix('s').unwrap_or(text).parse::<f64>();
+    let parsed = match seconds {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed.ok_or_else(|| "expected a duration such as 500ms, 10s, 5m or 30days".to_owned())
+}
+
+/// `KEY=VALUE`.
+pub fn label(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;
+    Ok((key.to_owned(), value.to_owned()))
+}
+
+/// `512MiB`, `2GB` or a number of bytes.
+pub fn bytes(text: &str) -> Result<usize, String> {
+    let expected = || "expected a size such as 512MiB or 2GiB".to_owned();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let factor = match unit.to_lowercase().as_str() {
+        "" | "b" => 1,
+        "kib" | "ki" => 1 << 10,
+        "mib" | "mi" => 1 << 20,
+        "gib" | "gi" => 1 << 30,
+        "kb" | "k" => 1_000,
+        "mb" | "m" => 1_000_000,
+        "gb" | "g" => 1_000_000_000,
+        _ => return Err(expected()),
+    };
+    let size = number.trim().parse::<f64>().map_err(|_| expected())? * f64::from(factor);
+    if size >= 1.0 { Ok(size as usize) } else { Err(expected()) }
+}
+
+/// RFC 3339, or a date, which means its midnight in UTC.
+pub fn time(text: &str) -> Result<prost_types::Timestamp, String> {
+    let time = chrono::DateTime::parse_from_rfc3339(text)
+        .or_else(|_| chrono::DateTime::parse_from_rfc3339(&format!("{text}T00:00:00Z")))
+        .map_err(|_| "expected a time such as 2027-01-04T22:00:00Z, or a date")?;
+    Ok(std::time::SystemTime::from(time).into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reads_durations_and_sizes() {
+        for (text, millis) in [("90", 90_000), ("1.5s", 1_500), ("250ms", 250), ("2m", 120_000)] {
+            assert_eq!(duration(text), Ok(Duration::from_millis(millis)));
+        }
+        for text in ["", "-1", "NaN", "inf", "1e300s", "soon"] {
+            assert!(duration(text).is_err(), "{text}");
+            assert!(bytes(text).is_err(), "{text}");
+        }
+        assert_eq!(bytes("1.5GiB"), Ok(3 << 29));
+        assert_eq!(bytes("2 MB"), Ok(2_000_000));
+    }
+}
