@@ -8,10 +8,11 @@ mod plant;
 mod run;
 
 pub use control::{Control, Progress};
+pub use plant::{bound, exact, placement};
+pub use run::Run;
 pub use run::cores;
 
 use crate::model::{Algorithm, Faults, Options, Problem, Solution, check};
-use run::Run;
 
 /// Why a solve gave no plan.
 #[derive(Debug, thiserror::Error)]

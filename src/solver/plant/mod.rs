@@ -1,6 +1,9 @@
 //! Plants: capacities, families, time windows, setups and any mix of objective terms.
 
+pub mod bound;
 mod construct;
+pub mod exact;
+pub mod placement;
 mod plan;
 mod shop;
 

@@ -1,0 +1,78 @@
+//! All machines pooled into one, whose rate changes as their windows open and close.
+
+use super::numbers::{NOISE, SLACK};
+use super::relaxed::{Item, Relaxed};
+
+/// The rate is constant from each step to the next.
+pub struct Supply {
+    steps: Vec<Step>,
+}
+
+struct Step {
+    time: f64,
+    rate: f64,
+    /// The amount supplied before `time`.
+    before: f64,
+}
+
+impl Supply {
+    /// `rate` gives each machine's, while it is open.
+    pub fn new(relaxed: &Relaxed, rate: impl Fn(usize) -> f64) -> Self {
+        let (mut changes, mut full) = (Vec::new(), 0.0);
+        for (machine, windows) in relaxed.reach.windows.iter().enumerate() {
+            let rate = rate(machine);
+            full += rate;
+            for &(open, close) in windows.spans() {
+                changes.extend([(open, rate), (open.max(close * (1.0 + SLACK)), -rate)]);
+            }
+        }
+        changes.retain(|(time, _)| time.is_finite());
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Sums of rates drift as machines come and go. A little extra keeps them from too little.
+        let margin = if changes.iter().any(|change| change.1 < 0.0) { SLACK * full } else { 0.0 };
+        let mut steps = vec![Step { time: 0.0, rate: margin, before: 0.0 }];
+        for (time, change) in changes {
+            let Some(last) = steps.last_mut() else { continue };
+            if time > last.time {
+                let (rate, before) = (last.rate, last.before + last.rate * (time - last.time));
+                steps.push(Step { time, rate: rate + change, before });
+            } else {
+                last.rate += change;
+            }
+        }
+        Self { steps }
+    }
+
+    /// Supplies room for a time: a job takes its [`area`]. `None` if that cannot be measured.
+    pub fn of_room(relaxed: &Relaxed) -> Option<Self> {
+        let machines = relaxed.problem.machines();
+        let rate = |machine: usize| relaxed.capacities[machine] * machines[machine].speed;
+        let total: f64 = relaxed.items.iter().map(area).sum();
+        let full: f64 = (0..machines.len()).map(rate).sum();
+        let moderate = |amount: f64| (1e-100..1e100).contains(&amount);
+        (moderate(total) && moderate(full)).then(|| Self::new(relaxed, rate))
+    }
+
+    pub fn before(&self, time: f64) -> f64 {
+        let step = &self.steps[self.steps.partition_point(|step| step.time <= time).max(1) - 1];
+        step.before + step.rate * (time - step.time)
+    }
+
+    /// Not after the first moment by which `amount` has been supplied since `from`.
+    pub fn time_for(&self, from: f64, amount: f64) -> f64 {
+        let total = (self.before(from) + amount) * (1.0 - NOISE);
+        let step = &self.steps[self.steps.partition_point(|step| step.before < total).max(1) - 1];
+        let time = step.time + (total - step.before) / step.rate;
+        if time.is_finite() { time } else { step.time }
+    }
+
+    /// Each span of constant rate as `(end, rate)`. The last has no end.
+    pub fn spans(&self) -> impl Iterator<Item = (f64, f64)> {
+        let ends = self.steps[1..].iter().map(|step| step.time).chain([f64::INFINITY]);
+        ends.zip(self.steps.iter().map(|step| step.rate))
+    }
+}
+
+pub fn area(item: &Item) -> f64 {
+    item.job.size * item.job.time
+}
