@@ -18,16 +18,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod api;
 mod blocking;
 #[doc(hidden)]
 pub mod cli;
 #[doc(hidden)]
 pub mod formats;
+#[doc(hidden)]
+pub mod metrics;
 pub mod model;
 #[doc(hidden)]
 pub mod solver;
 #[doc(hidden)]
 pub mod store;
+#[doc(hidden)]
+pub mod worker;
 
 #[doc(inline)]
 pub use solver::{Control, Progress, SolveError, solve};

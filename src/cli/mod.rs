@@ -1,6 +1,19 @@
 //! The `kilnplan` command: one file for each subcommand, and the arguments that they share.
 
+mod access;
+mod cancel;
 mod check;
+mod client;
+mod daemon;
+mod database;
+mod example;
+mod get;
+mod list;
+mod logging;
+mod serve;
+mod show;
+mod submit;
+mod work;
 mod exit;
 mod input;
 mod output;
@@ -32,7 +45,13 @@ Exit status: 0 done, 1 failed, 2 bad input, 3 the plan leaves jobs out.";
 
 #[derive(Subcommand)]
 enum Command {
+    Serve(serve::Serve),
+    Work(work::Work),
     Solve(solve::Solve),
+    Submit(submit::Submit),
+    Get(get::Get),
+    List(list::List),
+    Cancel(cancel::Cancel),
     Check(check::Check),
     /// Print a script that completes commands in a shell
     #[command(after_help = "Example:\n  source <(kilnplan completions bash)")]
@@ -57,7 +76,13 @@ pub fn main() -> ExitCode {
 
 async fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Serve(serve) => serve.run().await,
+        Command::Work(work) => work.run().await,
         Command::Solve(solve) => solve.run(),
+        Command::Submit(submit) => submit.run().await,
+        Command::Get(get) => get.run().await,
+        Command::List(list) => list.run().await,
+        Command::Cancel(cancel) => cancel.run().await,
         Command::Check(check) => check.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -12,6 +12,23 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     parsed.ok_or_else(|| "expected a duration such as 500ms, 10s, 5m or 30days".to_owned())
 }
 
+/// A duration within limits.
+pub fn duration_within(
+    least: Duration,
+    most: Duration,
+) -> impl Fn(&str) -> Result<Duration, String> + Clone {
+    move |text| {
+        let (low, high) = (humantime::format_duration(least), humantime::format_duration(most));
+        let within = Some(duration(text)?).filter(|value| (least..=most).contains(value));
+        within.ok_or_else(|| format!("must be from {low} to {high}"))
+    }
+}
+
+/// Lets a switch's variable say 1 or yes as well as true.
+pub fn switch() -> clap::builder::BoolishValueParser {
+    clap::builder::BoolishValueParser::new()
+}
+
 /// `KEY=VALUE`.
 pub fn label(text: &str) -> Result<(String, String), String> {
     let (key, value) = text.split_once('=').ok_or("expected KEY=VALUE")?;

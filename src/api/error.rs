@@ -1,0 +1,138 @@
+//! Every way in which a call is refused, and the status that says so.
+
+use std::time::Duration;
+
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, StatusExt};
+use uuid::Uuid;
+
+use crate::model::{Fault, Faults, quoted};
+use crate::store::StoreError;
+
+const RETRY_DELAY: Duration = Duration::from_secs(1);
+/// Details travel in a header, in base64, and clients begin to refuse headers at 8 KiB.
+const DETAILS_BYTES: usize = 5_200;
+/// What one fault takes besides its text.
+const BYTES_PER_FAULT: usize = 6;
+const CLIPPED_BYTES: usize = 300;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum ApiError {
+    #[error("{}", first_fault(.0))]
+    Invalid(#[from] Faults),
+    #[error("the request exceeds the limit of {} MiB", .0 >> 20)]
+    TooLarge(usize),
+    #[error("no schedule has the id {}", quoted(.0))]
+    NotFound(String),
+    #[error("this server has no {0}")]
+    NoSuchCall(String),
+    #[error("the request id is taken by schedule {0}, which has another instance or options")]
+    RequestIdTaken(Uuid),
+    #[error("the schedule is not final; cancel it first")]
+    NotFinal,
+    #[error("the queue is at its limit of {0} pending schedules; try again")]
+    QueueFull(u64),
+    #[error("the server is at its limit of {0} waiting calls; try again")]
+    TooManyWaiting(usize),
+    #[error("{0}")]
+    Unauthenticated(&'static str),
+    #[error("{0}")]
+    Forbidden(String),
+    #[error("the server is stopping; try again")]
+    Stopping,
+    #[error(transparent)]
+    Store(#[from] StoreError),
+}
+
+impl ApiError {
+    pub fn invalid(field: &str, message: impl Into<String>) -> Self {
+        Self::Invalid(Faults::one(field, message))
+    }
+
+    pub fn code(&self) -> Code {
+        match self {
+            Self::Invalid(_) => Code::InvalidArgument,
+            Self::NotFound(_) => Code::NotFound,
+            Self::NoSuchCall(_) => Code::Unimplemented,
+            Self::RequestIdTaken(_) => Code::AlreadyExists,
+            Self::NotFinal | Self::Store(StoreError::Refused(_)) => Code::FailedPrecondition,
+            Self::TooLarge(_)
+            | Self::QueueFull(_)
+            | Self::TooManyWaiting(_)
+            | Self::Store(StoreError::DiskFull(_)) => Code::ResourceExhausted,
+            Self::Unauthenticated(_) => Code::Unauthenticated,
+            Self::Forbidden(_) => Code::PermissionDenied,
+            Self::Stopping | Self::Store(StoreError::Unavailable(_)) => Code::Unavailable,
+        }
+    }
+
+    /// Set if the same call may succeed later.
+    pub fn retry_delay(&self) -> Option<Duration> {
+        let may_pass = matches!(self.code(), Code::ResourceExhausted | Code::Unavailable);
+        (may_pass && !matches!(self, Self::TooLarge(_))).then_some(RETRY_DELAY)
+    }
+}
+
+impl From<ApiError> for Status {
+    fn from(error: ApiError) -> Self {
+        let mut details = ErrorDetails::new();
+        if let Some(delay) = error.retry_delay() {
+            details.set_retry_info(Some(delay));
+        }
+        if let ApiError::Invalid(faults) = &error {
+            for (field, message) in fitted(faults) {
+                details.add_bad_request_violation(field, message);
+            }
+        }
+        Self::with_error_details(error.code(), clipped(&error.to_string(), CLIPPED_BYTES), details)
+    }
+}
+
+fn first_fault(faults: &Faults) -> String {
+    match faults.as_slice() {
+        [] => String::new(),
+        [only] => only.to_string(),
+        [first, others @ ..] => format!("{first} (and {} more)", others.len()),
+    }
+}
+
+/// Every path, with as much of each message as a client's header limit leaves room for.
+fn fitted(faults: &Faults) -> Vec<(String, String)> {
+    let faults = faults.as_slice();
+    let clip_all = |most: usize| -> Vec<(String, String)> {
+        let field_bytes = (2 * most).max(40);
+        let clip = |own: &Fault| {
+            (clipped(&own.field, field_bytes), clipped(&own.message, most))
+        };
+        faults.iter().map(clip).collect()
+    };
+    let size = |all: &[(String, String)]| -> usize {
+        all.iter().map(|(field, message)| BYTES_PER_FAULT + field.len() + message.len()).sum()
+    };
+    let tries = [CLIPPED_BYTES, 120, 80, 60, 50, 40, 32, 26, 20, 14, 8].into_iter();
+    tries.map(clip_all).find(|all| size(all) <= DETAILS_BYTES).unwrap_or_else(|| clip_all(4))
+}
+
+fn clipped(text: &str, most_bytes: usize) -> String {
+    if text.len() <= most_bytes {
+        return text.to_owned();
+    }
+    format!("{}…", &text[..text.floor_char_boundary(most_bytes - '…'.len_utf8())])
+}
+
+/// A code as the gRPC documents spell it.
+pub fn code_name(code: Code) -> &'static str {
+    match code {
+        Code::Ok => "OK",
+        Code::InvalidArgument => "INVALID_ARGUMENT",
+        Code::NotFound => "NOT_FOUND",
+        Code::AlreadyExists => "ALREADY_EXISTS",
+        Code::PermissionDenied => "PERMISSION_DENIED",
+        Code::ResourceExhausted => "RESOURCE_EXHAUSTED",
+        Code::FailedPrecondition => "FAILED_PRECONDITION",
+        Code::Unimplemented => "UNIMPLEMENTED",
+        Code::Unavailable => "UNAVAILABLE",
+        Code::Unauthenticated => "UNAUTHENTICATED",
+        _ => "UNKNOWN",
+    }
+}

@@ -1,0 +1,161 @@
+//! The service over gRPC. Requests are taken as bytes, to refuse the fields that prost would drop.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::HeaderMap;
+use axum::http::header::CONTENT_TYPE;
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+use axum::routing::post;
+use bytes::{Buf, BufMut, Bytes};
+use futures_util::StreamExt;
+use prost::Message;
+use tonic::codec::{Codec, CompressionEncoding, DecodeBuf, Decoder, EncodeBuf, Encoder};
+use tonic::server::Grpc;
+use tonic::{Code, Status, Streaming};
+use tower::service_fn;
+
+use super::methods::{Method, SERVICE_NAME, SMALL_REQUEST_BYTES, decode};
+use super::{ApiError, Role, Service};
+use crate::formats::proto::DESCRIPTORS;
+
+/// Below this gzip saves nothing. Above it, it takes longer than a plant's network would, so only
+/// a client that compressed its own request gets it.
+const WORTH_COMPRESSING: std::ops::Range<usize> = (1 << 10)..(1 << 20);
+
+pub fn routes() -> Router<Arc<Service>> {
+    let mut router = Router::new().route(&format!("/{SERVICE_NAME}/WatchSchedule"), post(watch));
+    for method in Method::ALL {
+        let handler = move |State(service), request| unary(service, method, request);
+        router = router.route(&format!("/{SERVICE_NAME}/{}", method.name()), post(handler));
+    }
+    router
+}
+
+pub fn reflection(service: &Arc<Service>) -> anyhow::Result<Router> {
+    let builder = || {
+        tonic_reflection::server::Builder::configure()
+            .register_encoded_file_descriptor_set(DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+            .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
+    };
+    let gzip = CompressionEncoding::Gzip;
+    let v1 = builder().build_v1()?.accept_compressed(gzip);
+    let v1alpha = builder().build_v1alpha()?.accept_compressed(gzip);
+    Ok(Router::new()
+        .route_service("/grpc.reflection.v1.ServerReflection/{method}", v1)
+        .route_service("/grpc.reflection.v1alpha.ServerReflection/{method}", v1alpha)
+        .route_layer(middleware::from_fn_with_state(Arc::clone(service), require_reader)))
+}
+
+pub fn is_grpc(headers: &HeaderMap) -> bool {
+    headers.get(CONTENT_TYPE).is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc"))
+}
+
+pub fn refusal(error: ApiError) -> Response {
+    Status::from(error).into_http()
+}
+
+async fn require_reader(State(service): State<Arc<Service>>, call: Request, next: Next) -> Response {
+    match service.tokens.authorize(call.headers(), Role::Read) {
+        Ok(_) => next.run(call).await,
+        Err(error) => refusal(error),
+    }
+}
+
+// Both handlers take the request as a stream. That lets them check the token before they read a
+// byte, and word the faults of reading themselves.
+
+async fn unary(service: Arc<Service>, method: Method, request: Request) -> Response {
+    let caller = service.tokens.authorize(request.headers(), method.role());
+    let is_compressed = request.headers().get("grpc-encoding").is_some_and(|own| own == "gzip");
+    let limit = method.most_request_bytes();
+    let handler = service_fn(|request: tonic::Request<Streaming<Bytes>>| async {
+        let call = async {
+            let caller = caller.clone()?;
+            let request = only_message(request.into_inner(), limit).await?;
+            let _turn = service.turn(request.len()).await;
+            service.call(method, caller, &request).await
+        };
+        let reply = service.measured(method.name(), call).await?;
+        let is_plain = !is_compressed && !WORTH_COMPRESSING.contains(&reply.len());
+        let mut response = tonic::Response::new(reply);
+        if is_plain {
+            response.disable_compression();
+        }
+        Ok(response)
+    });
+    server(limit).client_streaming(handler, request).await.into_response()
+}
+
+async fn watch(State(service): State<Arc<Service>>, request: Request) -> Response {
+    let caller = service.tokens.authorize(request.headers(), Role::Read);
+    let handler = service_fn(|request: tonic::Request<Streaming<Bytes>>| async {
+        let call = async {
+            caller.clone()?;
+            let request = only_message(request.into_inner(), SMALL_REQUEST_BYTES).await?;
+            service.watch_schedule(decode(&request)?).await
+        };
+        let updates = service.measured("WatchSchedule", call).await?;
+        Ok(tonic::Response::new(updates.map(|update| Ok(update?.encode_to_vec()))))
+    });
+    server(SMALL_REQUEST_BYTES).streaming(handler, request).await.into_response()
+}
+
+fn server(most_request_bytes: usize) -> Grpc<Verbatim> {
+    Grpc::new(Verbatim)
+        .accept_compressed(CompressionEncoding::Gzip)
+        .send_compressed(CompressionEncoding::Gzip)
+        .max_decoding_message_size(most_request_bytes)
+}
+
+async fn only_message(mut stream: Streaming<Bytes>, limit: usize) -> Result<Bytes, ApiError> {
+    let unreadable = |status: Status| match status.code() {
+        Code::OutOfRange | Code::ResourceExhausted => ApiError::TooLarge(limit),
+        _ => ApiError::invalid("request", format!("cannot be read: {}", status.message())),
+    };
+    let first = stream.message().await.map_err(unreadable)?;
+    match (first, stream.message().await.map_err(unreadable)?) {
+        (Some(message), None) => Ok(message),
+        _ => Err(ApiError::invalid("request", "must be exactly one message")),
+    }
+}
+
+/// A codec that leaves messages as bytes.
+struct Verbatim;
+
+impl Codec for Verbatim {
+    type Encode = Vec<u8>;
+    type Decode = Bytes;
+    type Encoder = Self;
+    type Decoder = Self;
+
+    fn encoder(&mut self) -> Self {
+        Self
+    }
+
+    fn decoder(&mut self) -> Self {
+        Self
+    }
+}
+
+impl Encoder for Verbatim {
+    type Item = Vec<u8>;
+    type Error = Status;
+
+    fn encode(&mut self, message: Vec<u8>, out: &mut EncodeBuf<'_>) -> Result<(), Status> {
+        out.put_slice(&message);
+        Ok(())
+    }
+}
+
+impl Decoder for Verbatim {
+    type Item = Bytes;
+    type Error = Status;
+
+    fn decode(&mut self, message: &mut DecodeBuf<'_>) -> Result<Option<Bytes>, Status> {
+        Ok(Some(message.copy_to_bytes(message.remaining())))
+    }
+}

@@ -1,0 +1,125 @@
+//! The table of unary RPCs, and the step from a request's bytes to a reply's that both protocols share.
+
+use std::time::Instant;
+
+use axum::http::Method as Verb;
+use prost::{Message, Name};
+use prost_reflect::MethodDescriptor;
+use tonic::Code;
+
+use super::error::code_name;
+use super::{ApiError, Role, Service};
+use crate::blocking;
+use crate::formats::proto::{self, POOL};
+use crate::model::limits;
+
+pub const SERVICE_NAME: &str = "kilnplan.v1.SchedulerService";
+/// For every request that holds no instance.
+pub const SMALL_REQUEST_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    SubmitInstance,
+    GetSchedule,
+    ListSchedules,
+    GetInstance,
+    ListAssignments,
+    CancelSchedule,
+    DeleteSchedule,
+}
+
+impl Method {
+    pub const ALL: [Self; 7] = [
+        Self::SubmitInstance,
+        Self::GetSchedule,
+        Self::ListSchedules,
+        Self::GetInstance,
+        Self::ListAssignments,
+        Self::CancelSchedule,
+        Self::DeleteSchedule,
+    ];
+
+    fn row(self) -> (&'static str, Verb, &'static str) {
+        match self {
+            Self::SubmitInstance => ("SubmitInstance", Verb::POST, "/v1/schedules"),
+            Self::GetSchedule => ("GetSchedule", Verb::GET, "/v1/schedules/{id}"),
+            Self::ListSchedules => ("ListSchedules", Verb::GET, "/v1/schedules"),
+            Self::GetInstance => ("GetInstance", Verb::GET, "/v1/schedules/{id}/instance"),
+            Self::ListAssignments => {
+                ("ListAssignments", Verb::GET, "/v1/schedules/{id}/assignments")
+            }
+            Self::CancelSchedule => ("CancelSchedule", Verb::POST, "/v1/schedules/{id}/cancel"),
+            Self::DeleteSchedule => ("DeleteSchedule", Verb::DELETE, "/v1/schedules/{id}"),
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.row().0
+    }
+
+    pub fn verb(self) -> Verb {
+        self.row().1
+    }
+
+    pub fn path(self) -> &'static str {
+        self.row().2
+    }
+
+    pub fn role(self) -> Role {
+        if self.verb() == Verb::GET { Role::Read } else { Role::Write }
+    }
+
+    pub fn most_request_bytes(self) -> usize {
+        if self == Self::SubmitInstance { limits::REQUEST_BYTES } else { SMALL_REQUEST_BYTES }
+    }
+
+    pub fn descriptor(self) -> MethodDescriptor {
+        let mut methods = POOL.get_service_by_name(SERVICE_NAME).into_iter();
+        let found = methods.find_map(|own| own.methods().find(|own| own.name() == self.name()));
+        found.expect("every method of the table is in the proto")
+    }
+}
+
+impl Service {
+    /// Answers a protobuf request with a protobuf reply.
+    pub(super) async fn call(
+        &self,
+        method: Method,
+        caller: &str,
+        request: &[u8],
+    ) -> Result<Vec<u8>, ApiError> {
+        Ok(match method {
+            Method::SubmitInstance => encode(self.submit_instance(caller, decode(request)?).await?),
+            Method::GetSchedule => encode(self.get_schedule(decode(request)?).await?),
+            Method::ListSchedules => encode(self.list_schedules(decode(request)?).await?),
+            Method::GetInstance => encode(self.get_instance(decode(request)?).await?),
+            Method::ListAssignments => encode(self.list_assignments(decode(request)?).await?),
+            Method::CancelSchedule => encode(self.cancel_schedule(decode(request)?).await?),
+            Method::DeleteSchedule => encode(self.delete_schedule(decode(request)?).await?),
+        })
+    }
+
+    /// Runs a call, and records its time and outcome.
+    pub(super) async fn measured<T>(
+        &self,
+        method: &'static str,
+        call: impl Future<Output = Result<T, ApiError>>,
+    ) -> Result<T, ApiError> {
+        let started = Instant::now();
+        let result = call.await;
+        let code = result.as_ref().err().map_or(Code::Ok, ApiError::code);
+        self.metrics.called(method, code_name(code), started.elapsed());
+        if let Err(ApiError::Store(error)) = &result {
+            tracing::warn!(method, %error, "a call failed");
+        }
+        result
+    }
+}
+
+pub fn decode<M: Name + Default>(bytes: &[u8]) -> Result<M, ApiError> {
+    Ok(blocking::sized(bytes.len(), || proto::decode(bytes))?)
+}
+
+fn encode(message: impl Message) -> Vec<u8> {
+    blocking::sized(message.encoded_len(), move || message.encode_to_vec())
+}

@@ -1,0 +1,145 @@
+//! The OpenAPI document, made from the table of methods and the proto's own comments.
+
+use axum::http::Method as Verb;
+use prost_reflect::{FieldDescriptor, FileDescriptor, Kind, MessageDescriptor};
+use serde_json::{Map, Value, json};
+
+use super::methods::Method;
+
+type Schemas = Map<String, Value>;
+
+pub fn document() -> Value {
+    let (mut paths, mut schemas) = (json!({}), Schemas::new());
+    for method in Method::ALL {
+        let verb = method.verb().as_str().to_lowercase();
+        paths[method.path()][verb] = operation(method, &mut schemas);
+    }
+    schemas.insert("Status".to_owned(), status_schema());
+    json!({
+        "openapi": "3.1.0",
+        "info": {
+            "title": "Kilnplan",
+            "version": env!("CARGO_PKG_VERSION"),
+            "description": "The unary RPCs of kilnplan.v1.SchedulerService, in proto3 JSON.",
+        },
+        "security": [{}, {"token": []}],
+        "paths": paths,
+        "components": {
+            "schemas": schemas,
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    })
+}
+
+fn operation(method: Method, schemas: &mut Schemas) -> Value {
+    let rpc = method.descriptor();
+    let content = |schema: Value| json!({"application/json": {"schema": schema}});
+    let mut operation = json!({
+        "operationId": method.name(),
+        "description": comment(&rpc.parent_file(), rpc.path()),
+        "responses": {
+            "200": {"description": "Done.", "content": content(message(&rpc.output(), schemas))},
+            "default": {"description": "Refused.", "content": content(reference("Status"))},
+        },
+    });
+    if method.verb() == Verb::POST && !method.path().contains("{id}") {
+        let body = content(message(&rpc.input(), schemas));
+        operation["requestBody"] = json!({"required": true, "content": body});
+    } else {
+        operation["parameters"] = rpc.input().fields().map(|own| parameter(&own, schemas)).collect();
+    }
+    operation
+}
+
+fn parameter(own: &FieldDescriptor, schemas: &mut Schemas) -> Value {
+    let is_id = own.name() == "id";
+    let mut parameter = json!({
+        "name": own.json_name(),
+        "in": if is_id { "path" } else { "query" },
+        "required": is_id,
+        "schema": field(own, schemas),
+    });
+    if own.is_map() {
+        parameter["style"] = "deepObject".into();
+        parameter["explode"] = true.into();
+    }
+    parameter
+}
+
+fn message(own: &MessageDescriptor, schemas: &mut Schemas) -> Value {
+    if !schemas.contains_key(own.name()) {
+        let property = |own: FieldDescriptor| (own.json_name().to_owned(), field(&own, schemas));
+        let properties: Schemas = own.fields().map(property).collect();
+        let description = comment(&own.parent_file(), own.path());
+        let schema = json!({"type": "object", "description": description, "properties": properties});
+        schemas.insert(own.name().to_owned(), schema);
+    }
+    reference(own.name())
+}
+
+fn field(own: &FieldDescriptor, schemas: &mut Schemas) -> Value {
+    let mut schema = if own.is_map() {
+        json!({"type": "object", "additionalProperties": {"type": "string"}})
+    } else if own.is_list() {
+        json!({"type": "array", "items": value(&own.kind(), schemas)})
+    } else {
+        value(&own.kind(), schemas)
+    };
+    schema["description"] = comment(&own.parent_file(), own.path()).into();
+    schema
+}
+
+fn value(kind: &Kind, schemas: &mut Schemas) -> Value {
+    match kind {
+        Kind::Double => json!({"type": "number", "format": "double"}),
+        Kind::Bool => json!({"type": "boolean"}),
+        Kind::Int32 => json!({"type": "integer", "format": "int32"}),
+        Kind::Uint32 => json!({"type": "integer", "minimum": 0}),
+        Kind::Uint64 => json!({"type": "string", "format": "uint64", "pattern": "^[0-9]+$"}),
+        Kind::Enum(own) => {
+            let names: Vec<String> = own.values().map(|value| value.name().to_owned()).collect();
+            let description = comment(&own.parent_file(), own.path());
+            let schema = json!({"type": "string", "description": description, "enum": names});
+            schemas.insert(own.name().to_owned(), schema);
+            reference(own.name())
+        }
+        Kind::Message(own) => match own.full_name() {
+            "google.protobuf.Timestamp" => json!({"type": "string", "format": "date-time"}),
+            "google.protobuf.Duration" => {
+                json!({"type": "string", "pattern": "^[0-9]+(\\.[0-9]{1,9})?s$"})
+            }
+            _ => message(own, schemas),
+        },
+        _ => json!({"type": "string"}),
+    }
+}
+
+fn reference(name: &str) -> Value {
+    json!({"$ref": format!("#/components/schemas/{name}")})
+}
+
+fn comment(file: &FileDescriptor, path: &[i32]) -> String {
+    let places = file.file_descriptor_proto().source_code_info.iter().flat_map(|own| &own.location);
+    let words = places.filter(|place| place.path == path).flat_map(|place| {
+        place.leading_comments().split_whitespace()
+    });
+    words.collect::<Vec<_>>().join(" ")
+}
+
+fn status_schema() -> Value {
+    let text = json!({"type": "string"});
+    let violation = json!({"type": "object", "properties": {"field": text, "description": text}});
+    let detail = json!({
+        "@type": text, "retryDelay": text, "fieldViolations": {"type": "array", "items": violation},
+    });
+    json!({
+        "type": "object",
+        "description": "A google.rpc.Status, with the code's name in `status`.",
+        "properties": {
+            "code": {"type": "integer"},
+            "status": text,
+            "message": text,
+            "details": {"type": "array", "items": {"type": "object", "properties": detail}},
+        },
+    })
+}

@@ -1,0 +1,84 @@
+//! Health, readiness and metrics, which `work` serves too.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::IntoResponse;
+use axum::routing::get;
+use tokio_util::sync::CancellationToken;
+use tonic::codec::CompressionEncoding;
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
+
+use super::methods::SERVICE_NAME;
+use super::{ApiError, Role, Service};
+use crate::store::Store;
+
+const CHECK_PAUSE: Duration = Duration::from_millis(500);
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+pub async fn routes(service: &Arc<Service>, stopping: CancellationToken) -> Router {
+    let (reporter, health) = tonic_health::server::health_reporter();
+    let readiness = Arc::new(Readiness { reporter, is_ready: AtomicBool::new(false) });
+    readiness.set(true).await;
+    tokio::spawn(Arc::clone(&readiness).follow(service.store.clone(), stopping));
+
+    let ready = async move || match readiness.is_ready.load(Ordering::Relaxed) {
+        true => (StatusCode::OK, "ready\n"),
+        false => (StatusCode::SERVICE_UNAVAILABLE, "the database is down or the server stopping\n"),
+    };
+    let health = health.accept_compressed(CompressionEncoding::Gzip);
+    Router::new()
+        .route("/metrics", get(metrics))
+        .route("/healthz", get(async || "alive\n"))
+        .route("/readyz", get(ready))
+        .route_service("/grpc.health.v1.Health/{method}", health)
+        .with_state(Arc::clone(service))
+}
+
+async fn metrics(
+    State(service): State<Arc<Service>>,
+    headers: HeaderMap,
+) -> Result<impl IntoResponse, ApiError> {
+    service.tokens.authorize(&headers, Role::Read)?;
+    let text = service.metrics.text(service.store.queue_figures().await.ok()).unwrap_or_default();
+    Ok(([(CONTENT_TYPE, OPEN_METRICS)], text))
+}
+
+struct Readiness {
+    reporter: HealthReporter,
+    is_ready: AtomicBool,
+}
+
+impl Readiness {
+    /// Says whether that was a change.
+    async fn set(&self, is_ready: bool) -> bool {
+        let is_change = self.is_ready.swap(is_ready, Ordering::Relaxed) != is_ready;
+        if is_change {
+            let status = if is_ready { ServingStatus::Serving } else { ServingStatus::NotServing };
+            self.reporter.set_service_status("", status).await;
+            self.reporter.set_service_status(SERVICE_NAME, status).await;
+        }
+        is_change
+    }
+
+    async fn follow(self: Arc<Self>, store: Store, stopping: CancellationToken) {
+        let check = async || {
+            tokio::time::sleep(CHECK_PAUSE).await;
+            store.ping().await
+        };
+        while let Some(answer) = stopping.run_until_cancelled(check()).await {
+            match (self.set(answer.is_ok()).await, answer) {
+                (true, Ok(())) => tracing::info!("the database is back"),
+                (true, Err(error)) => tracing::warn!(%error, "not ready"),
+                (false, _) => {}
+            }
+        }
+        self.set(false).await;
+    }
+}

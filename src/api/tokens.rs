@@ -1,0 +1,107 @@
+//! Bearer tokens, each with a name and a role.
+
+use anyhow::{bail, ensure};
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
+use sha2::{Digest, Sha256};
+use subtle::ConstantTimeEq;
+
+use super::ApiError;
+use crate::model::{limits, quoted};
+
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub enum Role {
+    Read,
+    /// Includes reading.
+    Write,
+}
+
+/// With none, every caller may do everything.
+#[derive(Default)]
+pub struct Tokens(Vec<Token>);
+
+struct Token {
+    name: String,
+    role: Role,
+    /// Digests have one length, so a comparison does not even give away the secret's.
+    digest: [u8; 32],
+}
+
+impl Tokens {
+    /// Adds lines of `NAME ROLE SECRET`. Those that begin with `#` are comments.
+    pub fn add_lines(&mut self, text: &str) -> anyhow::Result<()> {
+        let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim).zip(1..);
+        let entries = lines.filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
+        let entries = entries.map(|(line, number)| {
+            (format!("line {number}"), line.split_whitespace().collect::<Vec<_>>())
+        });
+        self.add(entries, "NAME ROLE SECRET")
+    }
+
+    /// Adds `NAME:ROLE:SECRET`, separated by commas.
+    pub fn add_list(&mut self, text: &str) -> anyhow::Result<()> {
+        let entries = text.split(',').map(str::trim).zip(1..).filter(|(own, _)| !own.is_empty());
+        let entries = entries
+            .map(|(entry, number)| (format!("entry {number}"), entry.splitn(3, ':').collect()));
+        self.add(entries, "NAME:ROLE:SECRET")
+    }
+
+    /// No message quotes an entry: a secret may stand in the wrong place.
+    fn add<'a>(
+        &mut self,
+        entries: impl Iterator<Item = (String, Vec<&'a str>)>,
+        form: &str,
+    ) -> anyhow::Result<()> {
+        let count_before = self.0.len();
+        for (place, parts) in entries {
+            let [name, role, secret] = parts[..] else { bail!("{place} is not {form}") };
+            let role = match role {
+                "read" => Role::Read,
+                "write" => Role::Write,
+                _ => bail!("{place}: the role must be read or write"),
+            };
+            ensure!(!name.is_empty() && !secret.is_empty(), "{place} is not {form}");
+            if let Some(fault) = limits::text_fault(name, limits::ID_BYTES) {
+                bail!("{place}: the name {fault}");
+            }
+            let is_sendable = secret.bytes().all(|byte| byte.is_ascii_graphic());
+            ensure!(is_sendable, "{place}: the secret must be ASCII, without spaces");
+            let digest = Sha256::digest(secret).into();
+            let is_new = self.0.iter().all(|other| other.digest != digest);
+            ensure!(is_new, "{place}: another token has the same secret");
+            self.0.push(Token { name: name.to_owned(), role, digest });
+        }
+        // An emptied file must not open the server to all.
+        ensure!(self.0.len() > count_before, "it holds no token; write each as {form}");
+        Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The name of the caller's token, if it has the role. Empty on a server without tokens.
+    pub fn authorize(&self, headers: &HeaderMap, needed: Role) -> Result<&str, ApiError> {
+        if self.is_empty() {
+            return Ok("");
+        }
+        let header = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok());
+        let secret = match header.and_then(|value| value.split_once(' ')) {
+            Some((scheme, secret)) if scheme.eq_ignore_ascii_case("bearer") => secret.trim(),
+            _ => return Err(ApiError::Unauthenticated("send \"authorization: Bearer TOKEN\"")),
+        };
+        let digest = Sha256::digest(secret);
+        let mut found = None;
+        for token in &self.0 {
+            if bool::from(token.digest.ct_eq(digest.as_slice())) {
+                found = Some(token);
+            }
+        }
+        let token = found.ok_or(ApiError::Unauthenticated("the token is not known"))?;
+        if token.role < needed {
+            let message = format!("the token {} may only read", quoted(&token.name));
+            return Err(ApiError::Forbidden(message));
+        }
+        Ok(&token.name)
+    }
+}

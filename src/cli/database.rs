@@ -1,0 +1,54 @@
+//! The flags that say which database a command uses.
+
+use std::path::PathBuf;
+
+use crate::store::private::{PrivatePostgres, default_data_dir};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Database")]
+pub struct DatabaseFlags {
+    /// Use this PostgreSQL server and not a private one; DATABASE_URL is read too
+    #[arg(long, value_name = "URL", env = "KILNPLAN_DATABASE_URL", hide_env_values = true)]
+    pub database_url: Option<String>,
+    /// Where the private PostgreSQL keeps its data
+    /// [default: ~/.local/share/kilnplan, or /var/lib/kilnplan for root]
+    #[arg(long, value_name = "DIR", env = "KILNPLAN_DATA_DIR")]
+    pub data_dir: Option<PathBuf>,
+    /// Where PostgreSQL's programs are [default: found, or else fetched]
+    #[arg(long, value_name = "DIR", env = "KILNPLAN_POSTGRES_BIN_DIR")]
+    pub postgres_bin_dir: Option<PathBuf>,
+}
+
+/// A database that takes connections.
+pub struct Running {
+    pub url: String,
+    private: Option<PrivatePostgres>,
+}
+
+/// The URL from the flag or either variable. An empty one counts as none.
+pub fn given_url(flag: Option<&str>) -> Option<String> {
+    let urls = [flag.map(str::to_owned), std::env::var("DATABASE_URL").ok()];
+    urls.into_iter().flatten().find(|url| !url.is_empty())
+}
+
+impl DatabaseFlags {
+    pub async fn start(&self) -> anyhow::Result<Running> {
+        if let Some(url) = given_url(self.database_url.as_deref()) {
+            if self.data_dir.is_some() {
+                tracing::warn!("a database URL is set, so the data directory is not used");
+            }
+            return Ok(Running { url, private: None });
+        }
+        let data_dir = self.data_dir.clone().map_or_else(default_data_dir, Ok)?;
+        let private = PrivatePostgres::start(&data_dir, self.postgres_bin_dir.as_deref()).await?;
+        Ok(Running { url: private.url(), private: Some(private) })
+    }
+}
+
+impl Running {
+    pub async fn stop(self) {
+        if let Some(private) = self.private {
+            private.stop().await;
+        }
+    }
+}

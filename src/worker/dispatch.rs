@@ -1,0 +1,160 @@
+//! The one loop of a process that fills its slots. Small results and the next claims share a commit.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+use tokio::time::{Instant, sleep, timeout, timeout_at};
+use tokio_util::sync::CancellationToken;
+use tracing::{Instrument, Span, error_span, info, warn};
+
+use super::attempt::{self, Ending};
+use super::{POLL, Pool, upkeep};
+use crate::store::{Appetite, Claim, Finished, Lease, StoreError};
+
+/// Solves that began together get this long to end together, which saves a commit.
+const WAIT_FOR_SIBLINGS: Duration = Duration::from_millis(2);
+const STOP_PATIENCE: Duration = Duration::from_secs(2);
+
+struct Dispatcher {
+    pool: Arc<Pool>,
+    /// One task for each slot in use.
+    attempts: JoinSet<Ending>,
+    solved: Vec<Finished>,
+    last_claim: Instant,
+    is_failing: bool,
+}
+
+pub async fn run(pool: Arc<Pool>, stopping: CancellationToken) {
+    let mut own = Dispatcher {
+        pool,
+        attempts: JoinSet::new(),
+        solved: Vec::new(),
+        last_claim: Instant::now(),
+        is_failing: false,
+    };
+    while !stopping.is_cancelled() {
+        // A stop waits for the exchange, so that what it claims is handed back, but not for long.
+        tokio::select! {
+            () = own.exchange(own.free_slots()) => {}
+            () = async { stopping.cancelled().await; sleep(STOP_PATIENCE).await } => break,
+        }
+        stopping.run_until_cancelled(own.wait_for_change()).await;
+    }
+    own.stop().await;
+}
+
+impl Dispatcher {
+    fn free_slots(&self) -> usize {
+        let is_exclusive = self.pool.held.all().iter().any(|(lease, hold)| {
+            hold.runs_alone && !self.solved.iter().any(|done| done.lease == *lease)
+        });
+        if is_exclusive { 0 } else { self.pool.settings.slots.saturating_sub(self.attempts.len()) }
+    }
+
+    async fn wait_for_change(&mut self) {
+        tokio::select! {
+            Some(Ok(ending)) = self.attempts.join_next() => self.accept(ending),
+            () = self.pool.store.signals().new_work(), if !self.is_failing => {}
+            () = sleep(POLL) => {}
+        }
+        let deadline = self.last_claim + WAIT_FOR_SIBLINGS;
+        while !self.solved.is_empty() && Instant::now() < deadline {
+            match timeout_at(deadline, self.attempts.join_next()).await {
+                Ok(Some(Ok(ending))) => self.accept(ending),
+                _ => break,
+            }
+        }
+        while let Some(Ok(ending)) = self.attempts.try_join_next() {
+            self.accept(ending);
+        }
+    }
+
+    fn accept(&mut self, ending: Ending) {
+        match ending {
+            Ending::Solved(finished) => self.solved.push(*finished),
+            Ending::Recorded(lease) => self.pool.held.remove(lease),
+            Ending::Abandoned(lease) => {
+                warn!(schedule_id = %lease.id, "the lease had ended, so this solve was dropped");
+                self.pool.held.remove(lease);
+            }
+        }
+    }
+
+    async fn exchange(&mut self, free_slots: usize) {
+        if free_slots == 0 && self.solved.is_empty() {
+            return;
+        }
+        let (lease, max_attempts) = (self.pool.settings.lease, self.pool.settings.max_attempts);
+        let is_idle = self.attempts.is_empty();
+        let appetite = Appetite { free_slots, is_idle, lease, max_attempts };
+        let answer = self.pool.store.exchange(&self.solved, appetite).await;
+        let was_failing = std::mem::replace(&mut self.is_failing, answer.is_err());
+        match answer {
+            Ok(exchange) => {
+                for (finished, state) in self.solved.drain(..).zip(exchange.states) {
+                    attempt::report(&self.pool, &finished, state.as_deref());
+                    self.pool.held.remove(finished.lease);
+                }
+                self.start(exchange.claims);
+            }
+            // One result may be at fault, and must not hold up the others.
+            Err(StoreError::Refused(_)) if !self.solved.is_empty() => {
+                for finished in self.solved.drain(..) {
+                    let span = span(finished.lease);
+                    let task = attempt::record_alone(Arc::clone(&self.pool), finished);
+                    self.attempts.spawn(task.instrument(span));
+                }
+            }
+            Err(error) if !was_failing => warn!(%error, "cannot reach the queue; trying again"),
+            Err(_) => {}
+        }
+    }
+
+    fn start(&mut self, claims: Vec<Claim>) {
+        let settings = self.pool.settings;
+        // All are held before any starts, so that each knows its share of the cores.
+        let hold = |claim: &Claim| {
+            let memory_budget = settings.memory_budget / settings.slots;
+            self.pool.held.add(claim.lease, claim.runs_alone, memory_budget)
+        };
+        let holds: Vec<_> = claims.iter().map(hold).collect();
+        for (claim, hold) in claims.into_iter().zip(holds) {
+            let span = span(claim.lease);
+            self.attempts.spawn(attempt::run(Arc::clone(&self.pool), hold, claim).instrument(span));
+            self.last_claim = Instant::now();
+        }
+    }
+
+    async fn stop(mut self) {
+        // A cancel that was asked for just now still keeps its plan.
+        let _ = timeout(POLL, upkeep::heartbeat(&self.pool)).await;
+        self.pool.held.all().iter().for_each(|(_, hold)| hold.abandon());
+        let deadline = Instant::now() + STOP_PATIENCE;
+        while let Ok(Some(ending)) = timeout_at(deadline, self.attempts.join_next()).await {
+            if let Ok(ending @ (Ending::Solved(_) | Ending::Recorded(_))) = ending {
+                self.accept(ending);
+            }
+        }
+        if timeout(STOP_PATIENCE, self.hand_back()).await != Ok(true) {
+            for (lease, _) in self.pool.held.all() {
+                warn!(schedule_id = %lease.id, "not handed back; it resumes when its lease ends");
+            }
+        }
+    }
+
+    async fn hand_back(&mut self) -> bool {
+        self.exchange(0).await;
+        let leases: Vec<Lease> = self.pool.held.all().iter().map(|(lease, _)| *lease).collect();
+        let is_done = leases.is_empty() || self.pool.store.hand_back(&leases).await.is_ok();
+        for lease in leases.iter().filter(|_| is_done) {
+            info!(schedule_id = %lease.id, "handed back");
+        }
+        is_done
+    }
+}
+
+/// At the highest level, so that the id is on a line whatever the log's filter.
+fn span(lease: Lease) -> Span {
+    error_span!("schedule", schedule_id = %lease.id)
+}

@@ -1,0 +1,72 @@
+//! The leases that this process holds.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use foldhash::HashMap;
+
+use crate::Control;
+use crate::formats::proto::{self, pb};
+use crate::store::Lease;
+
+#[derive(Default)]
+pub struct Held(Mutex<HashMap<Lease, Arc<Hold>>>);
+
+/// What the heartbeat and one solve tell each other.
+pub struct Hold {
+    pub control: Control,
+    pub runs_alone: bool,
+    progress: Arc<Mutex<Option<pb::Progress>>>,
+    is_cancel_requested: AtomicBool,
+}
+
+impl Held {
+    pub fn add(&self, lease: Lease, runs_alone: bool, memory_budget: usize) -> Arc<Hold> {
+        let progress = Arc::new(Mutex::new(None));
+        let latest = Arc::clone(&progress);
+        let control = Control::default()
+            .with_memory_budget(memory_budget)
+            .on_progress(move |now| *lock(&latest) = Some(proto::progress(now)));
+        let is_cancel_requested = AtomicBool::new(false);
+        let hold = Arc::new(Hold { control, runs_alone, progress, is_cancel_requested });
+        lock(&self.0).insert(lease, Arc::clone(&hold));
+        hold
+    }
+
+    pub fn remove(&self, lease: Lease) {
+        lock(&self.0).remove(&lease);
+    }
+
+    pub fn all(&self) -> Vec<(Lease, Arc<Hold>)> {
+        lock(&self.0).iter().map(|(lease, hold)| (*lease, Arc::clone(hold))).collect()
+    }
+
+    pub fn count(&self) -> usize {
+        lock(&self.0).len()
+    }
+}
+
+impl Hold {
+    pub fn progress(&self) -> Option<pb::Progress> {
+        *lock(&self.progress)
+    }
+
+    /// Stops the solve at a client's wish. Its best plan is still wanted.
+    pub fn cancel(&self) {
+        self.is_cancel_requested.store(true, Ordering::SeqCst);
+        self.control.cancel();
+    }
+
+    /// Stops the solve, because the lease is lost or the process is stopping.
+    pub fn abandon(&self) {
+        self.control.cancel();
+    }
+
+    pub fn is_abandoned(&self) -> bool {
+        self.control.is_cancelled() && !self.is_cancel_requested.load(Ordering::SeqCst)
+    }
+}
+
+fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}
