@@ -101,9 +101,7 @@ fn fitted(faults: &Faults) -> Vec<(String, String)> {
     let faults = faults.as_slice();
     let clip_all = |most: usize| -> Vec<(String, String)> {
         let field_bytes = (2 * most).max(40);
-        let clip = |own: &Fault| {
-            (clipped(&own.field, field_bytes), clipped(&own.message, most))
-        };
+        let clip = |own: &Fault| (clipped(&own.field, field_bytes), clipped(&own.message, most));
         faults.iter().map(clip).collect()
     };
     let size = |all: &[(String, String)]| -> usize {

@@ -58,7 +58,11 @@ pub fn refusal(error: ApiError) -> Response {
     Status::from(error).into_http()
 }
 
-async fn require_reader(State(service): State<Arc<Service>>, call: Request, next: Next) -> Response {
+async fn require_reader(
+    State(service): State<Arc<Service>>,
+    call: Request,
+    next: Next,
+) -> Response {
     match service.tokens.authorize(call.headers(), Role::Read) {
         Ok(_) => next.run(call).await,
         Err(error) => refusal(error),

@@ -45,7 +45,10 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
 
     let (wire, _turn) = if method == Method::SubmitInstance {
         if !parameters.is_empty() {
-            return Err(ApiError::invalid("", "this call takes its fields in the body, not the URL"));
+            return Err(ApiError::invalid(
+                "",
+                "this call takes its fields in the body, not the URL",
+            ));
         }
         if head.headers.get(CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
             return Err(ApiError::invalid("", "send the body without a content encoding"));

@@ -46,7 +46,8 @@ fn operation(method: Method, schemas: &mut Schemas) -> Value {
         let body = content(message(&rpc.input(), schemas));
         operation["requestBody"] = json!({"required": true, "content": body});
     } else {
-        operation["parameters"] = rpc.input().fields().map(|own| parameter(&own, schemas)).collect();
+        operation["parameters"] =
+            rpc.input().fields().map(|own| parameter(&own, schemas)).collect();
     }
     operation
 }
@@ -71,7 +72,8 @@ fn message(own: &MessageDescriptor, schemas: &mut Schemas) -> Value {
         let property = |own: FieldDescriptor| (own.json_name().to_owned(), field(&own, schemas));
         let properties: Schemas = own.fields().map(property).collect();
         let description = comment(&own.parent_file(), own.path());
-        let schema = json!({"type": "object", "description": description, "properties": properties});
+        let schema =
+            json!({"type": "object", "description": description, "properties": properties});
         schemas.insert(own.name().to_owned(), schema);
     }
     reference(own.name())
@@ -120,9 +122,9 @@ fn reference(name: &str) -> Value {
 
 fn comment(file: &FileDescriptor, path: &[i32]) -> String {
     let places = file.file_descriptor_proto().source_code_info.iter().flat_map(|own| &own.location);
-    let words = places.filter(|place| place.path == path).flat_map(|place| {
-        place.leading_comments().split_whitespace()
-    });
+    let words = places
+        .filter(|place| place.path == path)
+        .flat_map(|place| place.leading_comments().split_whitespace());
     words.collect::<Vec<_>>().join(" ")
 }
 

@@ -56,8 +56,11 @@ impl Watchers {
     pub fn watch(self: &Arc<Self>, id: Uuid) -> Result<Watcher, ApiError> {
         let place = (Arc::clone(&self.room).try_acquire_owned())
             .map_err(|_| ApiError::TooManyWaiting(self.most_waiting))?;
-        let updates =
-            self.watched().entry(id).or_insert_with(|| watch::Sender::new(Seen::NotYet)).subscribe();
+        let updates = self
+            .watched()
+            .entry(id)
+            .or_insert_with(|| watch::Sender::new(Seen::NotYet))
+            .subscribe();
         Ok(Watcher { id, updates, watchers: Arc::clone(self), _place: place })
     }
 

@@ -64,8 +64,9 @@ impl AccessFlags {
         if !is_local && !tokens.is_empty() && tls.is_none() {
             tracing::warn!("without --tls-cert or a TLS proxy, tokens cross the network in clear");
         }
-        let listener = (TcpListener::bind(addresses.as_slice()).await)
-            .with_context(|| format!("cannot listen on {listen}; --listen takes another address"))?;
+        let listener = (TcpListener::bind(addresses.as_slice()).await).with_context(|| {
+            format!("cannot listen on {listen}; --listen takes another address")
+        })?;
 
         // A site that borrows the server's address gets neither the user's token nor its certificate.
         let hosts = if self.allowed_host.is_empty() && !is_local && is_guarded {

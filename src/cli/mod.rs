@@ -7,20 +7,20 @@ mod client;
 mod daemon;
 mod database;
 mod example;
+mod exit;
 mod get;
+mod input;
 mod list;
 mod logging;
-mod serve;
-mod show;
-mod submit;
-mod work;
-mod exit;
-mod input;
 mod output;
 mod progress;
+mod serve;
+mod show;
 mod solve;
 mod solve_options;
+mod submit;
 mod values;
+mod work;
 
 use std::process::ExitCode;
 

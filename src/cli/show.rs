@@ -72,7 +72,8 @@ pub fn table(schedules: &[pb::Schedule], out: &mut dyn Write) -> io::Result<()> 
     ]);
     for schedule in schedules {
         let of_plan = |own: &pb::Solution| (own.unscheduled_count, own.objective_value, own.gap);
-        let so_far = schedule.progress.map(|own| (own.unscheduled_count, own.objective_value, own.gap));
+        let so_far =
+            schedule.progress.map(|own| (own.unscheduled_count, own.objective_value, own.gap));
         let [left_out, value, gap] = match schedule.solution.as_ref().map(of_plan).or(so_far) {
             Some((left_out, value, gap)) => [left_out.to_string(), number(value), percent(gap)],
             None => Default::default(),

@@ -35,9 +35,8 @@ impl Service {
         let mut rows = self.store.list(&filter, size + 1).await?;
         let has_more = cut_page(&mut rows, size, |row| row.schedule.encoded_len());
         let last = rows.last().filter(|_| has_more);
-        let token = last.map(|row| {
-            format!("{:x}-{}", row.create_time.timestamp_micros(), row.id.as_simple())
-        });
+        let token = last
+            .map(|row| format!("{:x}-{}", row.create_time.timestamp_micros(), row.id.as_simple()));
         Ok(pb::ListSchedulesResponse {
             schedules: rows.into_iter().map(|row| row.schedule).collect(),
             next_page_token: token.unwrap_or_default(),

@@ -76,9 +76,10 @@ impl ClientFlags {
             Some(_) => return Err(bad("expected http or https")),
         };
         let url = format!("{}://{address}", if is_tls { "https" } else { "http" });
-        let endpoint = (Endpoint::from_shared(url).map_err(|_| bad("expected HOST:PORT or a URL"))?)
-            .connect_timeout(CONNECT_PATIENCE)
-            .http2_keep_alive_interval(PING_PAUSE);
+        let endpoint = (Endpoint::from_shared(url)
+            .map_err(|_| bad("expected HOST:PORT or a URL"))?)
+        .connect_timeout(CONNECT_PATIENCE)
+        .http2_keep_alive_interval(PING_PAUSE);
         if !is_tls {
             return Ok(endpoint);
         }
