@@ -22,6 +22,7 @@ mod api;
 mod blocking;
 #[doc(hidden)]
 pub mod cli;
+mod crypto;
 #[doc(hidden)]
 pub mod formats;
 #[doc(hidden)]

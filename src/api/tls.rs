@@ -10,21 +10,26 @@ use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{RootCertStore, ServerConfig};
 
+use crate::crypto::provider;
+
 /// With `client_authority`, a client must show a certificate that it signed.
 pub fn acceptor(
     chain: &Path,
     key: &Path,
     client_authority: Option<&Path>,
 ) -> anyhow::Result<TlsAcceptor> {
+    let builder =
+        ServerConfig::builder_with_provider(provider()).with_safe_default_protocol_versions()?;
     let builder = match client_authority {
-        None => ServerConfig::builder().with_no_client_auth(),
+        None => builder.with_no_client_auth(),
         Some(path) => {
             let mut roots = RootCertStore::empty();
             for certificate in certificates(path)? {
                 roots.add(certificate).with_context(|| format!("cannot use {}", path.display()))?;
             }
-            let verifier = WebPkiClientVerifier::builder(Arc::new(roots)).build()?;
-            ServerConfig::builder().with_client_cert_verifier(verifier)
+            let verifier =
+                WebPkiClientVerifier::builder_with_provider(Arc::new(roots), provider()).build()?;
+            builder.with_client_cert_verifier(verifier)
         }
     };
     let secret = PrivateKeyDer::from_pem_file(key)

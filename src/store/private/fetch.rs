@@ -3,7 +3,6 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
@@ -73,9 +72,8 @@ fn packages() -> impl Iterator<Item = (&'static str, &'static str)> {
 fn agent() -> Agent {
     let roots = rustls_native_certs::load_native_certs().certs;
     let roots: Vec<_> = roots.iter().map(|der| Certificate::from_der(der).to_owned()).collect();
-    let provider = Arc::new(tokio_rustls::rustls::crypto::ring::default_provider());
     let tls = TlsConfig::builder()
-        .unversioned_rustls_crypto_provider(provider)
+        .unversioned_rustls_crypto_provider(crate::crypto::provider())
         .root_certs(RootCerts::new_with_certs(&roots));
     let config = Agent::config_builder().tls_config(tls.build()).timeout_global(Some(PATIENCE));
     config.timeout_connect(Some(Duration::from_secs(15))).build().into()
