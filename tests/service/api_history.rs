@@ -49,7 +49,8 @@ async fn a_time_window_holds_its_start_and_not_its_end() {
         (None, Some(at), 0),
         (None, Some(just_after), 1),
     ] {
-        let request = pb::ListSchedulesRequest { created_after, created_before, ..Default::default() };
+        let request =
+            pb::ListSchedulesRequest { created_after, created_before, ..Default::default() };
         assert_eq!(ids(&client, request).await.len(), count);
     }
 }
@@ -83,7 +84,8 @@ async fn a_lot_is_traced_to_its_plans_its_oven_and_its_time() {
             request.page_token = page.next_page_token;
         }
     };
-    let jobs = |all: &[pb::Assignment]| all.iter().map(|own| &*own.job_id).collect::<Vec<_>>().join(" ");
+    let jobs =
+        |all: &[pb::Assignment]| all.iter().map(|own| &*own.job_id).collect::<Vec<_>>().join(" ");
     let all = assignments("", "").await;
     assert_eq!(jobs(&all), "c huge a b d");
     assert_eq!(jobs(&assignments("", "kiln").await), "c a b");
@@ -116,24 +118,37 @@ async fn the_views_show_the_plan_in_the_columns_that_the_docs_name() {
     server.client().finished(&id).await;
 
     let views = [
-        ("schedules", "true", json!({
-            "name": "pottery", "labels": {"line": "3"}, "state": "SUCCEEDED", "job_count": 5,
-            "objective_value": 167, "optimal": true, "stop_reason": "OPTIMAL", "batch_count": 3,
-            "unscheduled_count": 1, "weighted_completion": 130, "weighted_tardiness": 15,
-            "weighted_late_jobs": 1, "makespan": 60, "run_time": 55, "setup_cost": 7,
-        })),
-        ("batches", "batch_index = 1", json!({
-            "machine_id": "kiln", "family": "glaze", "start_at": 40, "end_at": 60, "load": 5,
-            "job_count": 1, "setup_time": 10, "setup_cost": 7,
-            "end_time": "2027-01-04T23:00:00+00:00",
-        })),
-        ("assignments", "job_id = 'c'", json!({"machine_id": "kiln", "end_at": 60, "lateness": 15})),
+        (
+            "schedules",
+            "true",
+            json!({
+                "name": "pottery", "labels": {"line": "3"}, "state": "SUCCEEDED", "job_count": 5,
+                "objective_value": 167, "optimal": true, "stop_reason": "OPTIMAL", "batch_count": 3,
+                "unscheduled_count": 1, "weighted_completion": 130, "weighted_tardiness": 15,
+                "weighted_late_jobs": 1, "makespan": 60, "run_time": 55, "setup_cost": 7,
+            }),
+        ),
+        (
+            "batches",
+            "batch_index = 1",
+            json!({
+                "machine_id": "kiln", "family": "glaze", "start_at": 40, "end_at": 60, "load": 5,
+                "job_count": 1, "setup_time": 10, "setup_cost": 7,
+                "end_time": "2027-01-04T23:00:00+00:00",
+            }),
+        ),
+        (
+            "assignments",
+            "job_id = 'c'",
+            json!({"machine_id": "kiln", "end_at": 60, "lateness": 15}),
+        ),
         ("assignments", "job_id = 'huge'", json!({"machine_id": null, "reason": "TOO_LARGE"})),
     ];
     let mut connection = database.connect().await;
     sqlx::raw_sql("SET TIME ZONE 'UTC'").execute(&mut connection).await.unwrap();
     for (view, condition, expected) in views {
-        let sql = format!("SELECT to_json(v)::text FROM kilnplan_report.{view} v WHERE {condition}");
+        let sql =
+            format!("SELECT to_json(v)::text FROM kilnplan_report.{view} v WHERE {condition}");
         let row = sqlx::query_scalar::<_, String>(sqlx::AssertSqlSafe(sql));
         let row: Value = row.fetch_one(&mut connection).await.unwrap().parse().unwrap();
         assert_eq!(row["schedule_id"], id);

@@ -59,7 +59,8 @@ async fn an_instance_comes_back_bit_for_bit_with_its_zeros_and_its_gaps() {
     sent.jobs[3].due = Some(f64::from_bits(1));
     sent.machines[1].initial_family = Some(String::new());
     let options = pb::Options { seed: u64::MAX, gap_limit: Some(0.0), ..Default::default() };
-    let submission = pb::SubmitInstanceRequest { options: Some(options), ..request(sent.clone(), "") };
+    let submission =
+        pb::SubmitInstanceRequest { options: Some(options), ..request(sent.clone(), "") };
     let id = server.client().submit(submission).await;
 
     let back = server.client().rpc().get_instance(pb::GetInstanceRequest { id }).await;
@@ -82,7 +83,8 @@ async fn a_request_id_names_one_content_until_its_schedule_is_deleted() {
     }
 
     let delete = async || {
-        let reply = client.rpc().delete_schedule(pb::DeleteScheduleRequest { id: id.clone() }).await;
+        let reply =
+            client.rpc().delete_schedule(pb::DeleteScheduleRequest { id: id.clone() }).await;
         reply.map_or_else(|status| status.code(), |_| Code::Ok)
     };
     assert_eq!(delete().await, Code::FailedPrecondition);
@@ -153,7 +155,8 @@ async fn the_papers_recurrence_is_offered_and_claims_no_proof_with_unequal_weigh
         [(pb::Algorithm::Paper, (117.5, false)), (pb::Algorithm::Auto, (116.0, true))]
     {
         let options = Some(pb::Options { algorithm: algorithm.into(), ..Default::default() });
-        let submission = pb::SubmitInstanceRequest { options, ..request(counterexample.clone(), "") };
+        let submission =
+            pb::SubmitInstanceRequest { options, ..request(counterexample.clone(), "") };
         let id = server.client().submit(submission).await;
         let plan = server.client().finished(&id).await.solution.unwrap();
         assert_eq!((plan.objective_value, plan.optimal), expected);

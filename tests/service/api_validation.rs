@@ -46,7 +46,8 @@ async fn every_fault_is_listed_with_its_path_and_nothing_is_stored() {
         "objective": {},
     }));
     let options = Some(pb::Options { gap_limit: Some(f64::NAN), ..Default::default() });
-    let request = pb::SubmitInstanceRequest { instance: Some(faulty), options, request_id: "\0".into() };
+    let request =
+        pb::SubmitInstanceRequest { instance: Some(faulty), options, request_id: "\0".into() };
     let status = client.try_submit(request).await.unwrap_err();
     assert_eq!(status.message(), "requestId: must not contain a NUL character (and 15 more)");
     let expected = "requestId options.gapLimit name timeUnit machines[0].speed machines[1].id \
@@ -77,7 +78,8 @@ async fn the_first_hundred_faults_fit_a_clients_header_limit() {
         job.eligible_machine_ids = vec!["窯".repeat(80)];
     }
     let status = server.client().try_submit(faulty).await.unwrap_err();
-    let expected: Vec<_> = (0..100).map(|job| format!("jobs[{job}].eligibleMachineIds[0]")).collect();
+    let expected: Vec<_> =
+        (0..100).map(|job| format!("jobs[{job}].eligibleMachineIds[0]")).collect();
     assert_eq!(paths(&status), expected);
     let reply = status.into_http::<()>();
     let sizes = reply.headers().iter().map(|(name, value)| name.as_str().len() + value.len() + 32);
@@ -102,7 +104,8 @@ async fn fields_and_values_of_a_newer_client_are_refused() {
     assert_eq!(paths(&submit_encoded_instance(&client, new_value).await), ["timeUnit"]);
 
     let options = Some(pb::Options { algorithm: 77, ..Default::default() });
-    let request = pb::SubmitInstanceRequest { instance: Some(with_jobs(1)), options, ..Default::default() };
+    let request =
+        pb::SubmitInstanceRequest { instance: Some(with_jobs(1)), options, ..Default::default() };
     assert_eq!(paths(&client.try_submit(request).await.unwrap_err()), ["options.algorithm"]);
 
     let mut random = fastrand::Rng::with_seed(1);

@@ -24,7 +24,11 @@ async fn run(arguments: &[&str], input: impl ToString) -> Ended {
     let _ = child.stdin.take().unwrap().write_all(input.to_string().as_bytes()).await;
     let output = child.wait_with_output().await.unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ended { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    Ended {
+        status: output.status.code().unwrap(),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 #[tokio::test]
@@ -136,7 +140,10 @@ async fn serve_prints_the_examples_proven_plan_and_keeps_serving() {
     let server = Server::start(&database.url, &["--example"]).await;
     server.process.wait_for_log("The page is at").await;
     until("the plan is printed", async || server.process.output().contains("oven-2")).await;
-    assert_eq!(server.client().list().await[0].solution.as_ref().map(|own| own.optimal), Some(true));
+    assert_eq!(
+        server.client().list().await[0].solution.as_ref().map(|own| own.optimal),
+        Some(true)
+    );
 }
 
 #[tokio::test]

@@ -34,7 +34,8 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
     let server = Server::start(&database.url, &[]).await;
     let http = server.http();
     let document = http.get("/openapi.json").await.json();
-    let submission = json!({"instance": small_plant(), "options": {"seed": "7", "timeLimit": "60s"}});
+    let submission =
+        json!({"instance": small_plant(), "options": {"seed": "7", "timeLimit": "60s"}});
 
     let mut operations = Vec::new();
     for (path, verbs) in document["paths"].as_object().unwrap() {
@@ -74,7 +75,8 @@ async fn fields_come_from_the_body_the_path_and_the_query() {
     let server = Server::start(&database.url, &[]).await;
     let http = server.http();
     let submit = async |instance: Value| {
-        let reply = http.post("/v1/schedules", JSON, json!({"instance": instance}).to_string()).await;
+        let reply =
+            http.post("/v1/schedules", JSON, json!({"instance": instance}).to_string()).await;
         reply.json()["schedule"]["id"].as_str().unwrap().to_owned()
     };
     let (id, _other) = (submit(small_plant()).await, submit(weighted()).await);
@@ -142,7 +144,8 @@ async fn another_site_can_neither_read_nor_change() {
         (&[("host", "localhost.rebound.example")], 403),
     ];
     for (headers, status) in cases {
-        let http = headers.iter().fold(server.http(), |http, (name, value)| http.header(name, value));
+        let http =
+            headers.iter().fold(server.http(), |http, (name, value)| http.header(name, value));
         let grpc = "/kilnplan.v1.SchedulerService/ListSchedules";
         for reply in [
             http.get("/v1/schedules").await,
