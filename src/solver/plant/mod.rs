@@ -1,43 +1,81 @@
 //! Plants: capacities, families, time windows, setups and any mix of objective terms.
+//!
+//! A construction gives the first plan. Annealing then improves it while the prover raises the
+//! bound, until the two meet or a limit is reached. `docs/plant-solver.md` has the method.
 
 pub mod bound;
 mod construct;
+mod crew;
 pub mod exact;
 pub mod placement;
 mod plan;
+mod record;
+pub mod search;
+mod session;
 mod shop;
 
 use super::outcome::Outcome;
 use super::run::Run;
-use crate::model::{Problem, StopReason, Unscheduled, UnscheduledReason};
+use crate::model::{Problem, StopReason, Unscheduled};
+use bound::Relaxed;
 use construct::{Recipe, construct};
+use record::Record;
+use session::Session;
 use shop::Shop;
 
+/// So few jobs get their bound in milliseconds, so they get it even with no time left.
+const ALWAYS_BOUNDED: usize = 20_000;
+/// What one thread holds for each job while it constructs, and for each job that it anneals.
+const BYTES_TO_CONSTRUCT: usize = 64;
+const BYTES_TO_ANNEAL: usize = 1_000;
+
 pub fn solve(problem: &Problem, run: &Run) -> Outcome {
-    let shop = Shop::new(problem, 0..problem.jobs().len());
-    let mut recipe = Recipe::first(&shop);
-    let mut best = construct(&shop, &recipe);
-    for setting in 0..Recipe::SETTINGS {
-        for variant in recipe.variants(&shop, setting) {
-            if run.interruption(0).is_none() {
-                let plan = construct(&shop, &variant);
-                if plan.beats(&best) {
-                    (best, recipe) = (plan, variant);
-                }
-            }
-        }
-    }
-    let no_room = |&task: &u32| Unscheduled {
-        job: shop.positions[task as usize] as usize,
-        reason: UnscheduledReason::NoRoomFound,
-        message: "no room was found beside the other jobs".to_owned(),
-    };
-    run.report(best.value, 0.0, best.unplaced.len());
+    let mut unscheduled = placement::unplaceable(problem);
+    let shop = Shop::new(problem, placeable(problem, &unscheduled));
+    let first = construct(&shop, &Recipe::first(&shop), &|| true).unwrap_or_default();
+    let mut record = Record::new(&shop, run, first);
+    let stop = improve(&mut record);
+
+    let position = |&task: &u32| shop.positions[task as usize] as usize;
+    let left_out = record.best.unplaced.iter().map(position);
+    unscheduled.extend(left_out.map(|job| placement::no_room(problem, job, record.places_most())));
+    unscheduled.sort_by_key(|entry| entry.job);
     Outcome {
-        batches: best.planned_batches(&shop),
-        unscheduled: best.unplaced.iter().map(no_room).collect(),
-        lower_bound: 0.0,
-        places_most: best.unplaced.is_empty(),
-        stop: run.interruption(0).unwrap_or(StopReason::FinishedUnproven),
+        batches: record.best.planned_batches(&shop),
+        unscheduled,
+        lower_bound: record.bound,
+        places_most: record.places_most(),
+        stop,
     }
+}
+
+fn placeable(problem: &Problem, unplaceable: &[Unscheduled]) -> impl Iterator<Item = usize> {
+    let mut ruled_out = unplaceable.iter().map(|entry| entry.job).peekable();
+    (0..problem.jobs().len()).filter(move |job| ruled_out.next_if_eq(job).is_none())
+}
+
+fn improve(record: &mut Record) -> StopReason {
+    let (shop, run) = (record.shop, record.run);
+    if let Some(stop) = record.stop().filter(|_| shop.tasks.len() > ALWAYS_BOUNDED) {
+        return stop;
+    }
+    let relaxed = Relaxed::new(shop.problem);
+    record.raise(bound::quick(&relaxed, record.incumbent().placed, run), false);
+    let Some(threads) = affordable_threads(shop, run) else {
+        return record.stop().unwrap_or(StopReason::MemoryLimit);
+    };
+    let placed = record.incumbent().placed;
+    construct::try_recipes(record, threads);
+    search::improve(&mut Session::new(record, &relaxed, threads));
+    if record.incumbent().placed > placed {
+        record.raise(bound::quick(&relaxed, record.incumbent().placed, run), false);
+    }
+    record.stop().unwrap_or(StopReason::FinishedUnproven)
+}
+
+/// The search has a quarter of the memory budget, and the prover the rest.
+fn affordable_threads(shop: &Shop, run: &Run) -> Option<usize> {
+    let jobs = shop.tasks.len().max(1);
+    let each = BYTES_TO_CONSTRUCT * jobs + BYTES_TO_ANNEAL * jobs.min(search::MOST_TASKS);
+    (each <= run.memory_budget).then(|| (run.memory_budget / 4 / each).clamp(1, run.threads))
 }

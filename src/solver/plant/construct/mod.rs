@@ -2,9 +2,11 @@
 
 mod machines;
 mod order;
+mod portfolio;
 mod queues;
 mod recipe;
 
+pub use portfolio::try_recipes;
 pub use recipe::Recipe;
 
 use super::plan::{Plan, Sequence};
@@ -15,9 +17,11 @@ use queues::Queues;
 /// Filling a batch gives up after this many jobs that do not fit, in one class and in all.
 const MISSES_PER_CLASS: usize = 24;
 const MISSES_PER_BATCH: usize = 64;
+const JOBS_BETWEEN_POLLS: usize = 4_096;
 
-pub fn construct(shop: &Shop, recipe: &Recipe) -> Plan {
-    let order = order::of(shop, recipe);
+/// `None` if `go_on` says to stop.
+pub fn construct(shop: &Shop, recipe: &Recipe, go_on: &dyn Fn() -> bool) -> Option<Plan> {
+    let order = Some(order::of(shop, recipe)).filter(|_| go_on())?;
     let mut builder = Builder {
         shop,
         recipe,
@@ -29,7 +33,10 @@ pub fn construct(shop: &Shop, recipe: &Recipe) -> Plan {
     };
     let mut machines = Machines::new(shop, recipe.thrifty);
     let mut unplaced = Vec::new();
-    for &seed in &order {
+    for (index, &seed) in order.iter().enumerate() {
+        if index % JOBS_BETWEEN_POLLS == 0 && !go_on() {
+            return None;
+        }
         if !builder.queues.take(seed) {
             continue;
         }
@@ -38,7 +45,7 @@ pub fn construct(shop: &Shop, recipe: &Recipe) -> Plan {
             None => unplaced.push(seed),
         }
     }
-    Plan::new(shop, builder.sequences, unplaced)
+    Some(Plan::new(shop, builder.sequences, unplaced))
 }
 
 struct Builder<'a> {

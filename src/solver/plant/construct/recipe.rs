@@ -32,6 +32,8 @@ pub enum Rule {
 impl Recipe {
     /// How many settings [`Self::variants`] can vary.
     pub const SETTINGS: usize = 6;
+    /// How often each is varied at most.
+    pub const PASSES: usize = 3;
 
     pub fn first(shop: &Shop) -> Self {
         let batches_per_family = shop.tasks.len() as f64 / (8 * shop.family_count) as f64;

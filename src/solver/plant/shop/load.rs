@@ -1,7 +1,7 @@
-use super::{Task, within};
+use super::{Task, larger, smaller, within};
 
 /// The limits that the jobs of a batch set together.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Load {
     /// The longest job's.
     pub time: f64,
@@ -19,14 +19,20 @@ impl Load {
         Self { time, max_time, size, release, deadline, family }
     }
 
+    /// The batch must not be empty.
+    pub fn of_all(tasks: &[Task], batch: &[u32]) -> Self {
+        let first = Self::of(&tasks[batch[0] as usize]);
+        batch[1..].iter().fold(first, |load, &task| load.with(&tasks[task as usize]))
+    }
+
     #[inline]
     pub fn with(&self, task: &Task) -> Self {
         Self {
-            time: self.time.max(task.time),
-            max_time: self.max_time.min(task.max_time),
+            time: larger(self.time, task.time),
+            max_time: smaller(self.max_time, task.max_time),
             size: self.size + task.size,
-            release: self.release.max(task.release),
-            deadline: self.deadline.min(task.deadline),
+            release: larger(self.release, task.release),
+            deadline: smaller(self.deadline, task.deadline),
             family: self.family,
         }
     }

@@ -26,6 +26,17 @@ pub fn within(amount: f64, limit: f64) -> bool {
     amount * SHAVE <= limit
 }
 
+/// One instruction, where `f64::max` takes five to allow for NaN.
+#[inline]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+#[inline]
+pub fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
 pub struct Shop<'a> {
     pub problem: &'a Problem,
     /// In an order that does not depend on that of the problem's jobs.

@@ -1,4 +1,4 @@
-use super::{Load, within};
+use super::{Load, larger, within};
 use crate::model::ValidMachine;
 
 /// A machine, with its working time as a list of windows.
@@ -46,7 +46,7 @@ impl Oven {
     #[inline]
     pub fn run(&self, before: &Cursor, setup_time: f64, load: &Load) -> Option<Timing> {
         let duration = load.time / self.speed;
-        let (mut start, mut close) = ((before.free + setup_time).max(load.release), before.close);
+        let (mut start, mut close) = (larger(before.free + setup_time, load.release), before.close);
         if !within(start + duration, close) {
             (start, close) = self.later_window(start, setup_time, duration)?;
         }

@@ -1,0 +1,77 @@
+//! Moves of whole batches.
+
+use std::ops::Range;
+
+use super::Mover;
+use super::pick::Spot;
+
+impl Mover<'_> {
+    /// A batch, or a few in a row, go to another place.
+    pub(super) fn move_run(&mut self) -> Option<()> {
+        let id = self.any_batch()?;
+        let (task, batch) = (self.member(id), self.board.batch(id));
+        let (line, position) = (batch.line, batch.position);
+        let spot = self.spot_for(task, batch.allowed)?;
+        let run = self.run_from(Spot { line, position });
+        self.exchange((line, run), (spot.line, spot.position..spot.position))
+    }
+
+    /// Two batches, or two short runs of them, change places.
+    pub(super) fn swap_runs(&mut self) -> Option<()> {
+        let id = self.any_batch()?;
+        let (task, batch) = (self.member(id), self.board.batch(id));
+        let own = Spot { line: batch.line, position: batch.position };
+        let other = self.spot_for(task, batch.allowed)?;
+        let runs = (self.run_from(own), self.run_from(other));
+        self.exchange((own.line, runs.0), (other.line, runs.1))
+    }
+
+    /// Two machines exchange all that they do from about one time, to the end or to another time.
+    pub(super) fn cross(&mut self) -> Option<()> {
+        let id = self.any_batch()?;
+        let batch = self.board.batch(id);
+        let (line, first, time) = (batch.line, batch.position, self.board.slot(batch).before.free);
+        let other = self.any_line(batch.allowed & !(1 << line))?;
+        let other_first = self.spot_at(other, time).position;
+        let mut ends = [line, other].map(|line| self.board.lines[line].slots.len());
+        let last = first + self.below(MOST_CROSSED);
+        if last + 1 < ends[0] {
+            let time = self.board.lines[line].slots[last].after.free;
+            ends = [last + 1, self.spot_at(other, time).position.max(other_first)];
+        }
+        self.exchange((line, first..ends[0]), (other, other_first..ends[1]))
+    }
+
+    pub(super) fn exchange(
+        &mut self,
+        one: (usize, Range<usize>),
+        other: (usize, Range<usize>),
+    ) -> Option<()> {
+        let overlap = one.1.start < other.1.end && other.1.start < one.1.end;
+        let touch = one.1.start <= other.1.end && other.1.start <= one.1.end;
+        if one.0 == other.0 && (overlap || (touch && other.1.is_empty())) {
+            return None;
+        }
+        for (to, from) in [(&one, &other), (&other, &one)] {
+            self.board.splice(to.0, to.1.clone());
+            self.board.add_from(from.0, from.1.clone());
+        }
+        self.board.steps += 2 * (one.1.len() + other.1.len()) as u64;
+        Some(())
+    }
+
+    /// Mostly one batch; else two or three, or the rest of a family's campaign.
+    fn run_from(&mut self, spot: Spot) -> Range<usize> {
+        let kind = self.below(8);
+        let slots = &self.board.lines[spot.line].slots[spot.position..];
+        let count = match kind {
+            0 => slots.iter().take_while(|slot| slot.after.family == slots[0].after.family).count(),
+            1 => 3,
+            2 | 3 => 2,
+            _ => 1,
+        };
+        spot.position..spot.position + count.min(slots.len())
+    }
+}
+
+const MOST_CROSSED: usize = 32;

@@ -1,0 +1,68 @@
+//! The batches that follow a part on one machine, summed up by trying them earlier and later.
+
+use super::{Goal, Part};
+use crate::solver::plant::plan::{Sequence, Tally};
+use crate::solver::plant::shop::{Cursor, Shop, within};
+
+/// The trial shift, in durations of the tail's first batch.
+const TRIAL_SHIFT: f64 = 2.0;
+/// A delay is allowed if it costs at most this many times what an advance saves.
+const NEARLY_LINEAR: f64 = 1.2;
+
+pub struct Tail {
+    family: u32,
+    /// When its first batch's setup is done now, and how late that may become.
+    ready: f64,
+    latest: f64,
+    /// The cost of each unit of time by which `ready` moves.
+    pub rate: f64,
+    end: f64,
+    /// The share of such a move that reaches the machine's end.
+    pub push: f64,
+}
+
+impl Tail {
+    pub fn new(
+        shop: &Shop,
+        machine: usize,
+        sequence: &Sequence,
+        first: usize,
+        goal: Goal,
+    ) -> Option<Self> {
+        let batches = sequence.tasks_of(first..sequence.len());
+        let task = &shop.tasks[batches.clone().next()?[0] as usize];
+        let before = sequence.cursor_before(shop, machine, first);
+        let shifted = |shift: f64| {
+            let cursor = Cursor { free: before.free + shift, ..before };
+            Tally::of_run(shop, machine, cursor, batches.clone(), |_, _| {})
+        };
+        let ready = before.free + shop.setups.between(before.family, task.family).time;
+        let mut tail =
+            Self { family: task.family, ready, latest: ready, rate: 0.0, end: ready, push: 1.0 };
+
+        let shift = TRIAL_SHIFT * task.time / shop.ovens[machine].speed;
+        if let (true, Some(now), Some(earlier)) = (shift > 0.0, shifted(0.0), shifted(-shift)) {
+            let saving = (now.cost - earlier.cost).max(0.0);
+            let is_cheap = |later: Tally| {
+                goal == Goal::Room || later.cost - now.cost <= NEARLY_LINEAR * saving
+            };
+            if shifted(shift).is_some_and(is_cheap) {
+                tail.latest += shift;
+            }
+            tail.rate = if goal == Goal::Room { 0.0 } else { saving / shift };
+            tail.push = ((now.end - earlier.end) / shift).clamp(0.0, 1.0);
+            tail.end = now.end;
+        }
+        Some(tail)
+    }
+
+    /// The estimate for the tail after `last`, if it can run then. The cost is not negative.
+    pub fn after(&self, part: &Part, last: &Cursor) -> Option<Tally> {
+        let setup = part.setup(last.family, self.family);
+        let ready = last.free + setup.time;
+        within(ready, self.latest).then(|| Tally {
+            cost: setup.cost + self.rate * ready,
+            end: self.end + self.push * (ready - self.ready),
+        })
+    }
+}
