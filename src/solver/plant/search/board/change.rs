@@ -46,7 +46,7 @@ impl Change {
 
     #[inline]
     fn touch(&mut self, batch: u32) {
-        if batch != UNPLACED && !self.touched.iter().any(|&known| known == batch) {
+        if batch != UNPLACED && !self.touched.contains(&batch) {
             self.touched.push(batch);
         }
     }

@@ -60,7 +60,7 @@ impl Tail {
     pub fn after(&self, part: &Part, last: &Cursor) -> Option<Tally> {
         let setup = part.setup(last.family, self.family);
         let ready = last.free + setup.time;
-        within(ready, self.latest).then(|| Tally {
+        within(ready, self.latest).then_some(Tally {
             cost: setup.cost + self.rate * ready,
             end: self.end + self.push * (ready - self.ready),
         })
