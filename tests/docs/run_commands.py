@@ -31,6 +31,8 @@ set -x
 
 def main(pages):
     blocks = [block for page in pages for block in BLOCK.findall(Path(page).read_text())]
+    # CI has run the tests as a step of their own.
+    blocks = [block for block in blocks if block[0] != "cargo test\n"]
     assert blocks, "the pages have no commands"
     script = PRELUDE
     for number, (commands, _) in enumerate(blocks):

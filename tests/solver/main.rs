@@ -1,6 +1,8 @@
 //! Tests of the library alone.
 
+mod checker;
 mod core_covers;
 mod core_exhaustive;
 mod core_paper;
 mod core_support;
+mod json_reading;
