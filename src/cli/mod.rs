@@ -19,6 +19,8 @@ mod show;
 mod solve;
 mod solve_options;
 mod submit;
+mod tables;
+mod template;
 mod values;
 mod work;
 
@@ -53,6 +55,7 @@ enum Command {
     List(list::List),
     Cancel(cancel::Cancel),
     Check(check::Check),
+    Template(template::Template),
     /// Print a script that completes commands in a shell
     #[command(after_help = "Example:\n  source <(kilnplan completions bash)")]
     Completions {
@@ -84,6 +87,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::List(list) => list.run().await,
         Command::Cancel(cancel) => cancel.run().await,
         Command::Check(check) => check.run(),
+        Command::Template(template) => template.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "kilnplan", &mut script);

@@ -3,3 +3,4 @@
 pub mod json;
 pub mod proto;
 pub mod report;
+pub mod table;

@@ -1,0 +1,194 @@
+//! CSV and TSV files as people save them.
+
+use kilnplan::formats::proto::pb;
+
+use crate::tables_support::*;
+
+const CLEAN: &str = "job,processing time,size,family\n007,1.5,1250,Härten\nB 2,90,3,Glühen\n";
+
+#[test]
+fn every_way_to_save_a_table_gives_the_same_jobs() {
+    let job = |id: &str, time, size, family: &str| pb::Job {
+        id: id.to_owned(),
+        processing_time: Some(time),
+        size: Some(size),
+        family: family.to_owned(),
+        ..Default::default()
+    };
+    let expected = [job("007", 1.5, 1250.0, "Härten"), job("B 2", 90.0, 3.0, "Glühen")];
+    let german = CLEAN.replace(',', ";").replace('.', ",");
+    let texts = [
+        CLEAN.to_owned(),
+        format!("\u{feff}{CLEAN}"),
+        format!("sep=|\r\n{}", CLEAN.replace(',', "|")),
+        format!("Week 12, line 3\n\n{CLEAN},,,\nTotal,91.5,1253,\n"),
+        format!("```csv\n{CLEAN}```\n"),
+        german.replace("1250", "1.250"),
+        german.replace("1250", "1\u{a0}250"),
+        CLEAN.replace("1250", "\"1,250\""),
+        CLEAN.replace(',', "\t"),
+        CLEAN.replace(',', " , "),
+        CLEAN.replace('\n', "\r"),
+        CLEAN.replace('\n', ",\r\n\r\n"),
+        CLEAN.replace("007", "=\"007\"").replace(",Glühen", ", \"Glühen\""),
+        CLEAN.replace('ä', "a\u{308}"),
+        CLEAN.replace("family\n", "family\n,-,kg,\n"),
+        "Recipe,SIZE,Duration,Lot No.\nHärten,1250,1.5,007\nGlühen,3,90,B 2".to_owned(),
+    ];
+    let utf16 =
+        |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
+    let encoded: [Vec<u8>; 4] = [
+        utf16(&texts[1], u16::to_le_bytes),
+        utf16(&texts[1], u16::to_be_bytes),
+        utf16(CLEAN, u16::to_le_bytes),
+        german.chars().map(|c| c as u8).collect(),
+    ];
+    for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
+        assert_eq!(read(&bytes, ONE_MACHINE).jobs, expected, "{}", String::from_utf8_lossy(&bytes));
+    }
+}
+
+#[test]
+fn a_doubtful_number_is_settled_by_the_file_or_by_the_user() {
+    let doubtful = "job;duration\nA;1,250\n";
+    let refused = refusal(doubtful, ONE_MACHINE);
+    assert_has(&refused, &["row 2, column B", "--decimal-mark point for 1250, or comma for 1.25"]);
+    assert_eq!(times(&read(doubtful, &[("speeds", "1"), ("decimal-mark", "comma")])), [1.25]);
+    assert_eq!(times(&read(format!("{doubtful}B;2,5"), ONE_MACHINE)), [1.25, 2.5]);
+    assert_eq!(times(&read(format!("{doubtful}B;2.5"), ONE_MACHINE)), [1250.0, 2.5]);
+    assert_has(&refusal(format!("{doubtful}B;2.5\nC;2,5"), ONE_MACHINE), &["two ways"]);
+    assert_has(&refusal("job,duration\nA,\"1,250\"", ONE_MACHINE), &["two ways"]);
+    assert_eq!(times(&read("job,duration\nA,1.250", ONE_MACHINE)), [1.25]);
+}
+
+#[test]
+fn a_doubtful_date_is_settled_by_the_file_or_by_the_user() {
+    let doubtful = "job,duration,due\nA,1,03/04/2027 06:00\n";
+    let refused = refusal(doubtful, BERLIN);
+    assert_has(&refused, &["row 2, column C", "day-first for 3 April, or month-first for 4 March"]);
+    // The clocks go forward on 28 March, so that 33 days are an hour short.
+    let (march, april) = (3.0 * 1440.0, 33.0 * 1440.0 - 60.0);
+    assert_eq!(dues(&read(doubtful, &[BERLIN, &[("date-order", "day-first")]].concat())), [april]);
+    assert_eq!(dues(&read(format!("{doubtful}B,1,3/13/2027"), BERLIN))[0], march);
+    assert_eq!(dues(&read(doubtful.replace("due", "due (dd/mm/yyyy)"), BERLIN)), [april]);
+}
+
+#[test]
+fn dates_need_a_start_and_a_zone_and_one_moment() {
+    let due = |text: &str| format!("job,duration (min),due\nA,1,{text}");
+    assert_has(&refusal(due("2027-03-01 08:00"), ONE_MACHINE), &["--start-time", "--time-zone"]);
+    let utc = &[("speeds", "1"), ("start-time", "2027-03-01T06:00Z")];
+    assert_eq!(dues(&read(due("2027-03-01T08:00+01:00"), utc)), [60.0]);
+    for (text, why) in [
+        ("2027-03-28 02:30", "does not exist in Europe/Berlin"),
+        ("2027-10-31 02:30", "add +02:00 or +01:00"),
+        ("14:30", "could be a time of day"),
+        ("46450.25", "lost its format"),
+        ("20270304", "lost its format"),
+        ("27/03/04", "four digits"),
+    ] {
+        assert_has(&refusal(due(text), BERLIN), &["row 2, column C", why]);
+    }
+    assert_eq!(dues(&read(due("2027-03-02"), BERLIN)), [18.0 * 60.0]);
+    assert_has(&warnings(due("2027-03-02"), BERLIN), &["read as 00:00", "--due-time 24:00"]);
+    let at_five = [BERLIN, &[("due-time", "17:00")]].concat();
+    assert_eq!(dues(&read(due("2027-03-02"), &at_five)), [35.0 * 60.0]);
+}
+
+#[test]
+fn units_come_from_cells_headers_or_the_user() {
+    let instance = read("job,duration\nA,1:30\nB,0:00:30\nC,2 h", ONE_MACHINE);
+    assert_eq!(
+        (instance.time_unit(), times(&instance)),
+        (pb::TimeUnit::Minutes, vec![90.0, 0.5, 120.0])
+    );
+    for header in ["Duration (h)", "duration_hours", "Duration in hours", "durationHours"] {
+        let instance = read(format!("job,{header}\nA,1:30\nB,0.1"), ONE_MACHINE);
+        assert_eq!((instance.time_unit(), times(&instance)), (pb::TimeUnit::Hours, vec![1.5, 0.1]));
+    }
+    assert_eq!(times(&read("job,duration [h]\nA,2", BERLIN)), [120.0]);
+    assert_eq!(read("job,duration\nA,2", ONE_MACHINE).time_unit(), pb::TimeUnit::Unspecified);
+    for unclear in ["job,duration\nA,1:30\nB,45", "job,duration (h),due (d),release\nA,1,2,3"] {
+        assert_has(&refusal(unclear, ONE_MACHINE), &["has no unit", "--time-unit"]);
+    }
+    assert_has(&refusal("job,duration (s)\nA,1:30", ONE_MACHINE), &["h:mm:ss"]);
+}
+
+#[test]
+fn faults_of_reading_and_of_validation_come_together_with_their_cells() {
+    let table = "Title\n\njob,duration,weight,notes\nA,soon,1,\"two\nlines\"\n \n\nB,2,-1\nA,3,1\n";
+    let expected = [
+        r#"in, row 4, column B "duration": "soon" is not a length of time such as 90, 1:30 or 1.5 h"#,
+        r#"in, row 7, column C "weight": must not be negative, but is -1"#,
+        r#"in, row 8, column A "job": "A" is already the id of row 4"#,
+    ];
+    assert_eq!(refusal(table, ONE_MACHINE), expected.join("\n"));
+}
+
+#[test]
+fn what_would_shift_or_swallow_cells_is_refused() {
+    for (table, why) in [
+        ("job,duration\nA,1,5\n", "row 2: has 3 cells"),
+        ("job,duration,size\nA,1,5,\nB,2,\n", "row 2: has 4 cells"),
+        ("job,duration,note\nA,1,\"5 inch\nB,2,\n", "row 2: a quote"),
+        ("job,duration,note\nA,1,\"5 inch\nB,2,\"6 inch\n", "row 2: a quote"),
+        ("lot,order,duration\n1,2,3", r#"A "lot" and B "order" could both be "Job""#),
+        (
+            "job,Dauer\nA,1",
+            r#"need a column "Processing time", but the headers are "job", "Dauer""#,
+        ),
+        ("\n\n", "is empty"),
+    ] {
+        assert_has(&refusal(table, ONE_MACHINE), &[why]);
+    }
+    assert_has(&refusal(CLEAN, &[]), &["no machines", "--speeds"]);
+}
+
+#[test]
+fn what_is_not_used_or_not_likely_meant_draws_a_warning() {
+    let table =
+        "job,order,duration,weight (kg),family,due,\nA,7,1,50,Anneal,4,x\nB,7,1,60,anneal,4,";
+    assert_eq!(read(table, ONE_MACHINE).jobs[0].weight, None);
+    let expected = [
+        r#"columns not used: B "order", G"#,
+        r#"D "weight (kg)" is not used"#,
+        r#"row 3, column E "family": "anneal" and "Anneal" count as two"#,
+        "--objective weightedTardiness",
+    ];
+    assert_has(&warnings(table, ONE_MACHINE), &expected);
+    assert_eq!(warnings(CLEAN, ONE_MACHINE), "");
+    assert_has(&warnings("job,duration", ONE_MACHINE), &["has no jobs"]);
+}
+
+#[test]
+fn a_bad_setting_is_named() {
+    for (name, value) in [
+        ("speeds", "1,fast"),
+        ("objective", "happiness"),
+        ("objective", "makespan,makespan=2"),
+        ("time-unit", "weeks"),
+        ("time-zone", "Mars/Olympus"),
+        ("start-time", "03/04/2027"),
+        ("due-time", "25:00"),
+    ] {
+        let refused = refusal(CLEAN, &[BERLIN, &[(name, value)]].concat());
+        assert!(refused.starts_with(&format!("--{name}: {value:?} ")), "{refused}");
+    }
+}
+
+#[test]
+fn no_damage_to_a_table_causes_a_panic() {
+    let table = "sep=;\njob;duration (h);due;size;machines\n\"A\";1:30;4 Jan 2027 2:30 PM+01;1.250,5;*\n\
+                 B;PT1H;03/14/27;１２;machine-1\n";
+    let letters: Vec<char> = format!("{table}\r\0é−e9").chars().collect();
+    let mut random = fastrand::Rng::with_seed(6);
+    let accepted = (0..400).filter(|_| {
+        let mut text: Vec<char> = table.chars().collect();
+        for _ in 0..random.usize(1..4) {
+            let at = random.usize(..text.len());
+            text.splice(at..at + random.usize(..2), random.choice(letters.clone()));
+        }
+        try_read(String::from_iter(text), BERLIN).is_ok()
+    });
+    assert!((30..370).contains(&accepted.count()));
+}

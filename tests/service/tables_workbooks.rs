@@ -1,0 +1,159 @@
+//! Workbooks, and the commands that read and write tables.
+
+use std::io::{Cursor, Write};
+
+use kilnplan::formats::json;
+use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
+use serde_json::json;
+
+use crate::harness::kilnplan;
+use crate::tables_support::*;
+
+#[test]
+fn sheets_cover_every_field_of_a_plant() {
+    let jobs = "Job|Duration|Weight|Size|Family|Release|Due|Deadline|Machines|Max duration
+                007|1:30|0|2|a|2027-01-04 07:00|2027-01-04 12:00|2027-01-05 06:00|o1, o 2|2";
+    let machines = "Oven|Speed|Capacity|Available from|Available until|Initial family
+                    o1|2|10|1|2027-01-06 06:00|(none)\no 2";
+    let settings = "Setting|Value\nName|Night\nTime unit|hours\nStart time|4.1.2027 06:00
+                    Time zone|america/new york\nObjective|tardiness = 1,5; Makespan";
+    let sheets = [
+        ("Notes", "Made on Monday"),
+        ("Week 1", jobs),
+        ("Furnaces", machines),
+        ("Downtimes", "Machine|Start|End|Duration\n*|3|3\no 2|2027-01-04 10:00||30 min"),
+        ("Setups", "From|To|Time (min)|Cost\n*|a|15|€ 20"),
+        ("Settings", settings),
+    ];
+    let expected = json!({
+        "name": "Night", "labels": {"timeZone": "America/New_York"},
+        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T11:00:00Z",
+        "machines": [
+            {"id": "o1", "speed": 2, "capacity": 10, "availableFrom": 1, "availableUntil": 48,
+             "initialFamily": "", "downtimes": [{"start": 3, "end": 3}]},
+            {"id": "o 2", "downtimes": [{"start": 3, "end": 3}, {"start": 4, "end": 4.5}]}],
+        "jobs": [{"id": "007", "processingTime": 1.5, "weight": 0, "size": 2, "family": "a",
+                  "release": 1, "due": 6, "deadline": 24, "eligibleMachineIds": ["o1", "o 2"],
+                  "maxProcessingTime": 2}],
+        "setups": [{"fromFamily": "*", "toFamily": "a", "time": 0.25, "cost": 20}],
+        "objective": {"weightedTardiness": 1.5, "makespan": 1},
+    });
+    let book = workbook(&sheets, |_| ());
+    assert_eq!(read(&book, &[]), json::read(expected.to_string().as_bytes()).unwrap());
+    assert_eq!(warnings(&book, &[]), "in: sheets not used: \"Notes\"\n");
+    assert_eq!(read(&book, &[("name", "Day")]).name, "Day");
+}
+
+#[test]
+fn cells_mean_what_the_spreadsheet_shows() {
+    let format = |code| Format::new().set_num_format(code);
+    let book = workbook(&[("Jobs", "Job|Duration|Due|Family\n\nB\nC")], |sheet| {
+        let due = ExcelDateTime::parse_from_str("2027-03-01 14:20").unwrap();
+        sheet.write_with_format(1, 0, 7, &format("000")).unwrap();
+        sheet.write_with_format(1, 1, 1.0625, &format("[h]:mm")).unwrap();
+        sheet.write_with_format(2, 1, 0.0625, &format("h:mm")).unwrap();
+        sheet.write(3, 1, 1.125).unwrap();
+        sheet.write_with_format(1, 2, &due, &format("dd/mm/yy hh:mm")).unwrap();
+        sheet.write_with_format(2, 2, 46_448, &format("dd/mm/yy")).unwrap();
+        sheet.write(3, 2, Formula::new("=2*30").set_result("60")).unwrap();
+        sheet.merge_range(1, 3, 2, 3, "anneal", &Format::new()).unwrap();
+    });
+    let instance = read(book, &[BERLIN, &[("due-time", "12:00")]].concat());
+    let names: Vec<_> = instance.jobs.iter().map(|job| (&*job.id, &*job.family)).collect();
+    assert_eq!(names, [("007", "anneal"), ("B", "anneal"), ("C", "")]);
+    assert_eq!(times(&instance), [1_530.0, 90.0, 1.125]);
+    assert_eq!(dues(&instance), [500.0, 1_800.0, 60.0]);
+}
+
+#[test]
+fn faults_name_the_sheet() {
+    let sheets = [
+        ("Jobs", "Job|Duration|Size\nA|1\nB|1"),
+        ("Machines", "Machine|Speed\no1|0"),
+        ("Downtimes", "Machine|Start|End\no9|1|2\no1|5|4"),
+        ("Setups", "From|To|Time\na|b|1\na|b|2\n|b|1"),
+    ];
+    let book = workbook(&sheets, |sheet| {
+        sheet.write(1, 2, Formula::new("=1/0").set_result("#DIV/0!")).unwrap();
+        sheet.write_with_format(2, 0, 46_448, &Format::new().set_num_format("d-mmm")).unwrap();
+    });
+    let expected = [
+        r#"sheet "Jobs", row 2, column C "Size": holds the error #DIV/0!"#,
+        r#"sheet "Jobs", row 3, column A "Job": was turned into the date"#,
+        r#"sheet "Machines", row 2, column B "Speed": must be positive"#,
+        r#"sheet "Downtimes", row 2, column A "Machine": no machine has the id "o9""#,
+        r#"sheet "Downtimes", row 3, column C "End": the downtime ends before it starts"#,
+        r#"sheet "Setups", row 3: the pair "a" to "b" is already in row 2"#,
+        r#"sheet "Setups", row 4, column A "From": is empty"#,
+    ];
+    assert_has(&refusal(book, &[]), &expected);
+
+    let twice = workbook(&[("Mon", "Job|Duration\nA|1"), ("Tue", "Job|Duration\nB|1")], |_| ());
+    assert_has(&refusal(twice, ONE_MACHINE), &[r#""Mon" and "Tue" could both be meant"#]);
+    let units = [("Jobs", "Job|Duration|Size (kg)\nA|1|1"), ("Machines", "Id|Capacity (t)\no|1")];
+    assert_has(&refusal(workbook(&units, |_| ()), &[]), &["use one unit"]);
+}
+
+#[test]
+fn a_workbook_that_is_damaged_or_swells_is_refused() {
+    let book = workbook(&[("Jobs", "Job|Duration\nA|1")], |_| ());
+    assert_has(&refusal(&book[..book.len() / 2], ONE_MACHINE), &["cannot be read as a workbook"]);
+
+    // One megabyte of zeros, packed once and stored 600 times.
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.start_file("0", zip::write::SimpleFileOptions::default()).unwrap();
+    archive.write_all(&vec![0; 1 << 20]).unwrap();
+    (1..600).for_each(|copy| archive.deep_copy_file("0", &copy.to_string()).unwrap());
+    assert_has(
+        &refusal(archive.finish().unwrap().into_inner(), ONE_MACHINE),
+        &["exceeds the limit"],
+    );
+
+    let far = workbook(&[("Jobs", "Job|Duration\nA|1")], |sheet| {
+        sheet.write(1_048_575, 16_383, "stray").unwrap();
+    });
+    assert_eq!(times(&read(&far, ONE_MACHINE)), [1.0]);
+    assert_has(&warnings(far, ONE_MACHINE), &["columns not used: XFD"]);
+}
+
+/// The exit status, standard output and standard error of a command that runs in `folder`.
+async fn run(folder: &tempfile::TempDir, line: &str) -> (i32, String, String) {
+    let output = kilnplan().current_dir(folder).args(line.split(' ')).output().await.unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+#[tokio::test]
+async fn the_template_solves_as_it_is_and_replaces_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(run(&folder, "template").await.0, 0);
+    let (status, plan, log) = run(&folder, "solve plant.xlsx --time-limit 0s").await;
+    assert_eq!((status, log.as_str()), (0, ""));
+    assert_has(&plan, &["Example plant", "8 jobs", "0071"]);
+    assert_eq!(run(&folder, "template plant.xlsx").await.0, 2);
+}
+
+#[tokio::test]
+async fn solve_and_check_take_tables() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [
+        ("jobs.txt", "lot;duration\nA;1\nB;2\nC;4\nD;6\n"),
+        ("ovens.csv", "machine,speed\nslow,1\nfast,2\n"),
+        ("stops.csv", "machine,start,end\n*,0,10\n"),
+        ("bad.csv", "job,duration\nA,-1\n"),
+        ("plant.json", r#"{"machines": [{"id": "m"}]}"#),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    assert_has(&run(&folder, "solve jobs.txt --speeds 1,2").await.1, &["9.5 (proven optimal)"]);
+    let plant = "jobs.txt --machines ovens.csv --downtimes stops.csv";
+    assert_eq!(run(&folder, &format!("solve {plant} --time-limit 0s -o plan.json")).await.0, 0);
+    assert_has(&run(&folder, &format!("check {plant} plan.json")).await.1, &["valid: 4 of 4"]);
+    run(&folder, "solve jobs.txt --machines ovens.csv -o early.json").await;
+    assert_has(&run(&folder, &format!("check {plant} early.json")).await.2, &["not valid"]);
+    let (status, _, log) = run(&folder, "solve bad.csv --speeds 1").await;
+    let fault = "error: bad.csv, row 2, column B \"duration\": must not be negative, but is -1\n";
+    assert_eq!((status, log.as_str()), (2, fault));
+    assert_has(&run(&folder, "solve jobs.txt --speeds 1,0").await.2, &["--speeds: speed must be"]);
+    assert_eq!(run(&folder, "solve plant.json --speeds 1").await.0, 2);
+}
