@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::store::private::{PrivatePostgres, default_data_dir};
+use super::exit::BadInput;
+use crate::store::private::{Presence, PrivatePostgres, default_data_dir, presence};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Database")]
@@ -39,9 +40,31 @@ impl DatabaseFlags {
             }
             return Ok(Running { url, private: None });
         }
-        let data_dir = self.data_dir.clone().map_or_else(default_data_dir, Ok)?;
-        let private = PrivatePostgres::start(&data_dir, self.postgres_bin_dir.as_deref()).await?;
+        let private =
+            PrivatePostgres::start(&self.data_dir()?, self.postgres_bin_dir.as_deref()).await?;
         Ok(Running { url: private.url(), private: Some(private) })
+    }
+
+    /// Like [`Self::start`], but shares a private database that a server is running.
+    pub async fn join(&self, may_create: bool) -> anyhow::Result<Running> {
+        if let Some(url) = given_url(self.database_url.as_deref()) {
+            // A guess could copy or fill the wrong database.
+            let both = "both a database URL and a data directory are set; give only one";
+            anyhow::ensure!(self.data_dir.is_none(), BadInput(both.to_owned()));
+            return Ok(Running { url, private: None });
+        }
+        let data_dir = self.data_dir()?;
+        match presence(&data_dir)? {
+            Presence::Running(url) => Ok(Running { url, private: None }),
+            Presence::Nothing if !may_create => {
+                Err(BadInput(format!("{data_dir:?} holds no database")).into())
+            }
+            _ => self.start().await,
+        }
+    }
+
+    fn data_dir(&self) -> anyhow::Result<PathBuf> {
+        self.data_dir.clone().map_or_else(default_data_dir, Ok)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `kilnplan` command: one file for each subcommand, and the arguments that they share.
 
 mod access;
+mod backup;
 mod cancel;
 mod check;
 mod client;
@@ -14,6 +15,7 @@ mod list;
 mod logging;
 mod output;
 mod progress;
+mod restore;
 mod serve;
 mod show;
 mod solve;
@@ -56,6 +58,8 @@ enum Command {
     Cancel(cancel::Cancel),
     Check(check::Check),
     Template(template::Template),
+    Backup(backup::Backup),
+    Restore(restore::Restore),
     /// Print a script that completes commands in a shell
     #[command(after_help = "Example:\n  source <(kilnplan completions bash)")]
     Completions {
@@ -88,6 +92,8 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Cancel(cancel) => cancel.run().await,
         Command::Check(check) => check.run(),
         Command::Template(template) => template.run(),
+        Command::Backup(backup) => backup.run().await,
+        Command::Restore(restore) => restore.run().await,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "kilnplan", &mut script);

@@ -24,17 +24,16 @@ pub struct Filter {
     pub before: (DateTime<Utc>, Uuid),
 }
 
-/// Each source gives `(create_time, id)` by an index. `$5` is its key, or `$6` the states.
-const BY_TIME: &str = "(SELECT create_time, id FROM kilnplan.schedule)";
-const BY_JOB: &str = "(SELECT create_time, schedule_id AS id FROM kilnplan.job WHERE job_id = $5)";
-const BY_TAG: &str = "(SELECT create_time, schedule_id AS id FROM kilnplan.tag WHERE tag = $5)";
+/// Each source gives `(create_time, id)` by an index. `$5` is the job's id, `$6` the states and
+/// `$7` the tags.
+const BY_TIME: &str = "SELECT create_time, id FROM kilnplan.schedule";
+const BY_JOB: &str = "SELECT create_time, schedule_id AS id FROM kilnplan.job WHERE job_id = $5";
 const BY_STATE: &str =
-    "(SELECT create_time, id FROM kilnplan.schedule WHERE lower(state) = wanted.state)";
+    "SELECT create_time, id FROM kilnplan.schedule WHERE lower(state) = wanted.state";
 
-const IN_STATES: &str =
-    " AND (SELECT lower(state) FROM kilnplan.schedule WHERE id = found.id) = ANY ($6)";
-const HAS_TAGS: &str = " AND cardinality($7) = (SELECT count(*) FROM kilnplan.tag
-                                                WHERE schedule_id = found.id AND tag = ANY ($7))";
+fn by_tag(number: usize) -> String {
+    format!("SELECT create_time, schedule_id AS id FROM kilnplan.tag WHERE tag = ($7)[{number}]")
+}
 
 impl Store {
     /// Newest first.
@@ -44,34 +43,19 @@ impl Store {
             .collect();
         states.sort();
         states.dedup();
-        // The most telling comes last.
         let mut tags = Vec::new();
+        tags.extend((!filter.name.is_empty()).then(|| tag::name(&filter.name)));
         tags.extend((!filter.machine_id.is_empty()).then(|| tag::machine(&filter.machine_id)));
         tags.extend(filter.labels.iter().map(|(key, value)| tag::label(key, value)));
-        tags.extend((!filter.name.is_empty()).then(|| tag::name(&filter.name)));
 
-        let rare_states = !states.is_empty() && !filter.states.contains(&ScheduleState::Succeeded);
-        let (source, key) = if !filter.job_id.is_empty() {
-            (BY_JOB, Some(filter.job_id.clone()))
-        } else if !tags.is_empty() && (!rare_states || !filter.name.is_empty()) {
-            (BY_TAG, tags.pop())
-        } else {
-            (if states.is_empty() { BY_TIME } else { BY_STATE }, None)
+        let mut sources: Vec<String> = (1..=tags.len()).map(by_tag).collect();
+        sources.extend((!filter.job_id.is_empty()).then(|| BY_JOB.to_owned()));
+        sources.extend((!states.is_empty()).then(|| BY_STATE.to_owned()));
+        let page = match sources.as_slice() {
+            [] => newest(BY_TIME, "< ($2, $3)", "$4"),
+            [only] => newest(only, "< ($2, $3)", "$4"),
+            several => newest_in_all(several),
         };
-
-        let in_states = if states.is_empty() || source == BY_STATE { "" } else { IN_STATES };
-        let has_tags = if tags.is_empty() { "" } else { HAS_TAGS };
-        let newest_first = "ORDER BY create_time DESC, id DESC LIMIT $4";
-        let mut page = format!(
-            "SELECT * FROM {source} AS found
-             WHERE create_time >= $1 AND (create_time, id) < ($2, $3){in_states}{has_tags}
-             {newest_first}"
-        );
-        if source == BY_STATE {
-            page = format!(
-                "SELECT own.* FROM unnest($6) AS wanted (state), LATERAL ({page}) AS own {newest_first}"
-            );
-        }
         let sql = format!(
             "SELECT {} FROM ({page}) AS page,
              LATERAL (SELECT * FROM kilnplan.schedule WHERE id = page.id OFFSET 0) AS s
@@ -83,9 +67,46 @@ impl Store {
             .bind(filter.before.0)
             .bind(filter.before.1)
             .bind(count as i64)
-            .bind(key)
+            .bind(filter.job_id.as_str())
             .bind(states)
             .bind(tags);
         self.calls.run(statement).await?.iter().map(Summary::from_row).collect()
     }
+}
+
+/// The first `count` rows of a source whose keys meet `bound`.
+fn newest(source: &str, bound: &str, count: &str) -> String {
+    let order = format!("ORDER BY create_time DESC, id DESC LIMIT {count}");
+    let rows = format!(
+        "SELECT * FROM ({source}) AS found WHERE create_time >= $1 AND (create_time, id) {bound} {order}"
+    );
+    if source == BY_STATE {
+        format!("SELECT own.* FROM unnest($6) AS wanted (state), LATERAL ({rows}) AS own {order}")
+    } else {
+        rows
+    }
+}
+
+/// Each source in turn jumps to its first row at or past the one before, and a round in which none
+/// moves is a match. So the rarest filter sets the cost, and nobody has to know which that is.
+fn newest_in_all(sources: &[String]) -> String {
+    let mut jumps = String::new();
+    for (number, source) in sources.iter().enumerate() {
+        let bound = match number.checked_sub(1) {
+            Some(before) => format!("<= (s{before}.create_time, s{before}.id)"),
+            None => {
+                "<= (walk.create_time, walk.id) AND (id <> walk.id OR walk.matches IS FALSE)".into()
+            }
+        };
+        jumps += &format!(", LATERAL ({}) AS s{number}", newest(source, &bound, "1"));
+    }
+    let last = sources.len() - 1;
+    format!(
+        "WITH RECURSIVE walk (create_time, id, matches) AS (
+             SELECT $2, $3, NULL::boolean
+             UNION ALL
+             SELECT s{last}.create_time, s{last}.id, s{last}.id = s0.id FROM walk{jumps}
+         )
+         SELECT create_time, id FROM walk WHERE matches LIMIT $4"
+    )
 }

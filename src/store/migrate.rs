@@ -1,12 +1,13 @@
 //! Brings a database to this release's schema.
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, ensure};
 use sqlx::migrate::{Migration, MigrationType, Migrator};
-use sqlx::{Connection, PgConnection, Row, SqlSafeStr};
+use sqlx::{Connection, PgConnection, PgTransaction, Row, SqlSafeStr};
 
 /// Forward only. A released file is never edited: its checksum is stored.
 const MIGRATIONS: [(&str, &str); 1] =
     [("schedules", include_str!("../../migrations/0001_schedules.sql"))];
+pub const NEWEST: i64 = MIGRATIONS.len() as i64;
 
 /// The lock is the transaction's, so processes that start together take turns, behind a pooler too.
 const BEGIN: &str = "BEGIN; SET LOCAL client_min_messages = warning; \
@@ -14,30 +15,34 @@ const BEGIN: &str = "BEGIN; SET LOCAL client_min_messages = warning; \
     SELECT pg_advisory_xact_lock(hashtext('kilnplan.migration'))";
 
 pub async fn run(connection: &mut PgConnection) -> anyhow::Result<()> {
-    let mut transaction = connection.begin_with(BEGIN).await?;
-    let facts = sqlx::raw_sql(
-        "SELECT current_setting('server_encoding'), to_regnamespace('kilnplan') IS NOT NULL,
-                EXISTS (SELECT FROM pg_tables WHERE (schemaname, tablename) = ('kilnplan', 'migration'))",
-    )
-    .fetch_one(&mut *transaction)
-    .await?;
-    let (encoding, has_schema, has_table): (String, bool, bool) =
-        (facts.try_get(0)?, facts.try_get(1)?, facts.try_get(2)?);
+    let mut transaction = begin(connection).await?;
+    up_to(&mut transaction, NEWEST).await?;
+    Ok(transaction.commit().await?)
+}
+
+pub async fn begin(connection: &mut PgConnection) -> sqlx::Result<PgTransaction<'_>> {
+    connection.begin_with(BEGIN).await
+}
+
+/// An up-to-date database is left alone, so running needs no right to create anything.
+pub async fn up_to(transaction: &mut PgTransaction<'_>, target: i64) -> anyhow::Result<()> {
+    if version(transaction).await? >= target {
+        return Ok(());
+    }
+    const FACTS: &str =
+        "SELECT current_setting('server_encoding'), to_regnamespace('kilnplan') IS NULL";
+    let facts = sqlx::raw_sql(FACTS).fetch_one(&mut **transaction).await?;
+    let (encoding, lacks_schema): (String, bool) = (facts.try_get(0)?, facts.try_get(1)?);
     ensure!(
         matches!(encoding.as_str(), "UTF8" | "SQL_ASCII"),
         "the database's encoding is {encoding}, which cannot hold every id; create it with UTF8"
     );
-
-    // An up-to-date database is left alone, so running needs no right to create anything.
-    if !has_table || applied_count(&mut transaction).await? < MIGRATIONS.len() {
-        let mut migrator = Migrator::with_migrations(migrations());
-        migrator.set_locking(false).dangerous_set_table_name("kilnplan.migration");
-        if !has_schema {
-            migrator.create_schema("kilnplan");
-        }
-        migrator.run_direct(None, &mut *transaction, false).await.context("cannot migrate")?;
+    let mut migrator = Migrator::with_migrations(migrations());
+    migrator.set_locking(false).dangerous_set_table_name("kilnplan.migration");
+    if lacks_schema {
+        migrator.create_schema("kilnplan");
     }
-    Ok(transaction.commit().await?)
+    migrator.run_direct(Some(target), &mut **transaction, false).await.context("cannot migrate")
 }
 
 fn migrations() -> Vec<Migration> {
@@ -47,20 +52,22 @@ fn migrations() -> Vec<Migration> {
     MIGRATIONS.into_iter().zip(1..).map(migration).collect()
 }
 
-async fn applied_count(connection: &mut PgConnection) -> anyhow::Result<usize> {
-    let applied = sqlx::raw_sql("SELECT version, description FROM kilnplan.migration ORDER BY 1")
-        .fetch_all(connection)
-        .await?;
-    if let Some(newest) = applied.last() {
-        let (version, name): (i64, String) = (newest.try_get(0)?, newest.try_get(1)?);
-        if version > MIGRATIONS.len() as i64 {
-            bail!(
-                "the database's schema is newer than this release: it has migration {version} \
-                 ({name:?}), and kilnplan {} knows up to {}; run a newer kilnplan",
-                env!("CARGO_PKG_VERSION"),
-                MIGRATIONS.len()
-            );
-        }
+/// The last migration that the database has had, or 0. One that this release lacks is an error.
+pub async fn version(connection: &mut PgConnection) -> anyhow::Result<i64> {
+    const TABLE: &str =
+        "SELECT FROM pg_tables WHERE (schemaname, tablename) = ('kilnplan', 'migration')";
+    const LAST: &str =
+        "SELECT version, description FROM kilnplan.migration ORDER BY 1 DESC LIMIT 1";
+    if sqlx::raw_sql(TABLE).fetch_all(&mut *connection).await?.is_empty() {
+        return Ok(0);
     }
-    Ok(applied.len())
+    let Some(last) = sqlx::raw_sql(LAST).fetch_all(connection).await?.pop() else { return Ok(0) };
+    let (version, name): (i64, String) = (last.try_get(0)?, last.try_get(1)?);
+    ensure!(
+        version <= NEWEST,
+        "the database's schema is newer than this release: it has migration {version} \
+         ({name:?}), and kilnplan {} knows up to {NEWEST}; run a newer kilnplan",
+        env!("CARGO_PKG_VERSION"),
+    );
+    Ok(version)
 }

@@ -1,6 +1,7 @@
 //! All SQL, and the private database.
 
 mod assignments;
+mod backup;
 mod database;
 mod error;
 mod history;
@@ -24,6 +25,7 @@ use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
 pub use assignments::AssignmentFilter;
+pub use backup::{Backup, back_up};
 pub use error::StoreError;
 pub use history::Filter;
 pub use intake::Intake;

@@ -1,12 +1,23 @@
 //! Tests of the real binary on a real PostgreSQL, which they start themselves.
 
+mod access_tls;
+mod access_tokens;
 mod api_history;
 mod api_schedules;
 mod api_validation;
+mod backup;
 mod cli_commands;
+mod faults_clients;
+mod faults_database;
+mod faults_history;
+mod faults_workers;
 mod harness;
 <<<<<<< HEAD
 mod http_api;
+mod limits;
+mod operations_queue;
+mod operations_upkeep;
+mod private_postgres;
 mod samples;
 =======
 mod tables_reports;

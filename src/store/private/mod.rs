@@ -66,6 +66,23 @@ impl PrivatePostgres {
     }
 }
 
+/// What is in a data directory.
+pub enum Presence {
+    Nothing,
+    Stopped,
+    /// Another process runs the database, at this URL.
+    Running(String),
+}
+
+pub fn presence(data_dir: &Path) -> anyhow::Result<Presence> {
+    let exists = data_dir.join(cluster::FOLDER).try_exists();
+    if !exists.with_context(|| format!("cannot look into {data_dir:?}"))? {
+        return Ok(Presence::Nothing);
+    }
+    let socket = socket::Socket::of(&data_dir.canonicalize()?.join(cluster::FOLDER))?;
+    Ok(if socket.answers() { Presence::Running(socket.url()) } else { Presence::Stopped })
+}
+
 /// Where the data is kept unless the user says otherwise.
 pub fn default_data_dir() -> anyhow::Result<PathBuf> {
     if Uid::effective().is_root() {

@@ -3,7 +3,7 @@
 use tonic::transport::Channel;
 
 use super::pb::scheduler_service_client::SchedulerServiceClient;
-use super::{PATIENCE, eventually, pb};
+use super::{PAPER_OPTIMUM, PATIENCE, eventually, paper_example, pb};
 
 #[derive(Clone)]
 pub struct Client {
@@ -51,6 +51,13 @@ impl Client {
         schedule
     }
 
+    /// Submits the paper's example, checks its plan, and returns it.
+    pub async fn solve_example(&self) -> pb::Schedule {
+        let schedule = self.finished(&self.submit(paper_example()).await).await;
+        assert_eq!(schedule.solution.as_ref().unwrap().objective_value, PAPER_OPTIMUM);
+        schedule
+    }
+
     /// Waits until the given attempt is running and has a plan.
     pub async fn running(&self, id: &str, attempt: i32) -> pb::Schedule {
         eventually(&format!("attempt {attempt} runs"), async || {
@@ -66,14 +73,41 @@ impl Client {
         self.rpc().cancel_schedule(request).await.unwrap().into_inner().schedule.unwrap()
     }
 
-    /// Every schedule, newest first.
-    pub async fn list(&self) -> Vec<pb::Schedule> {
-        let (mut all, mut request) = (Vec::new(), pb::ListSchedulesRequest::default());
+    /// Every assignment of a plan, in pages as large as the server allows.
+    pub async fn assignments(&self, id: &str) -> Vec<pb::Assignment> {
+        let (id, mut all) = (id.to_owned(), Vec::new());
+        let mut request =
+            pb::ListAssignmentsRequest { id, page_size: i32::MAX, ..Default::default() };
         loop {
-            let page = self.rpc().list_schedules(request.clone()).await.unwrap().into_inner();
-            all.extend(page.schedules);
+            let page = self.rpc().list_assignments(request.clone()).await.unwrap().into_inner();
+            all.extend(page.assignments);
             if page.next_page_token.is_empty() {
                 return all;
+            }
+            request.page_token = page.next_page_token;
+        }
+    }
+
+    /// Every schedule, newest first.
+    pub async fn list(&self) -> Vec<pb::Schedule> {
+        self.try_list().await.unwrap()
+    }
+
+    pub async fn try_list(&self) -> Result<Vec<pb::Schedule>, tonic::Status> {
+        self.try_filter(pb::ListSchedulesRequest::default()).await
+    }
+
+    /// Every page of a listing.
+    pub async fn try_filter(
+        &self,
+        mut request: pb::ListSchedulesRequest,
+    ) -> Result<Vec<pb::Schedule>, tonic::Status> {
+        let mut all = Vec::new();
+        loop {
+            let page = self.rpc().list_schedules(request.clone()).await?.into_inner();
+            all.extend(page.schedules);
+            if page.next_page_token.is_empty() {
+                return Ok(all);
             }
             request.page_token = page.next_page_token;
         }

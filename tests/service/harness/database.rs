@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock};
 
 use kilnplan::store::private::PrivatePostgres;
+use nix::unistd::Pid;
+use sqlx::postgres::PgConnectOptions;
 use sqlx::{AssertSqlSafe, Connection, PgConnection};
 use tempfile::TempDir;
 use tokio::sync::{Semaphore, SemaphorePermit};
@@ -39,9 +41,22 @@ impl Database {
         PgConnection::connect(&self.url).await.unwrap()
     }
 
+    pub fn socket_folder(&self) -> PathBuf {
+        self.url.parse::<PgConnectOptions>().unwrap().get_socket().unwrap().clone()
+    }
+
     /// Runs one or more statements.
     pub async fn execute(&self, sql: &str) {
         sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut self.connect().await).await.unwrap();
+    }
+
+    /// Copies a solved schedule to each second from `first` to `last` seconds before it.
+    pub async fn copy_into_the_past(&self, id: &str, first: usize, last: usize) {
+        let sql = include_str!("history.sql").replace("$ID", id);
+        self.execute(
+            &sql.replace("$FIRST", &first.to_string()).replace("$LAST", &last.to_string()),
+        )
+        .await;
     }
 
     /// The answer to a query for one `bigint`.
@@ -54,6 +69,13 @@ impl Drop for Database {
     fn drop(&mut self) {
         FINISHED.lock().unwrap().push(self.name.clone());
     }
+}
+
+/// Where the programs of a running PostgreSQL are.
+pub async fn program_folder(url: &str) -> PathBuf {
+    let query =
+        sqlx::query_scalar::<_, String>("SELECT setting FROM pg_config WHERE name = 'BINDIR'");
+    query.fetch_one(&mut PgConnection::connect(url).await.unwrap()).await.unwrap().into()
 }
 
 /// A temporary `--data-dir`. Declare it before the server that uses it, so that it goes last.
@@ -70,6 +92,11 @@ impl DataDir {
 
     pub fn cluster(&self) -> PathBuf {
         self.path().join("postgres")
+    }
+
+    pub fn postmaster(&self) -> Pid {
+        let text = std::fs::read_to_string(self.cluster().join("postmaster.pid")).unwrap();
+        Pid::from_raw(text.lines().next().unwrap().parse().unwrap())
     }
 
     /// Returns once every Postgres process on this directory has ended.

@@ -51,6 +51,13 @@ impl Http {
         let body = body.collect().await.unwrap().to_bytes();
         Reply { status: head.status.as_u16(), headers: head.headers, body }
     }
+
+    /// The value of a series of `/metrics`, written with its labels.
+    pub async fn metric(&self, series: &str) -> Option<f64> {
+        let reply = self.get("/metrics").await;
+        let mut lines = reply.text().lines();
+        lines.find_map(|line| line.strip_prefix(series)?.strip_prefix(' ')?.parse().ok())
+    }
 }
 
 impl Reply {

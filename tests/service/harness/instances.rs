@@ -17,6 +17,16 @@ pub fn paper_example() -> pb::Instance {
     }
 }
 
+pub fn with_request_id(request_id: &str) -> pb::SubmitInstanceRequest {
+    let instance = Some(paper_example());
+    pb::SubmitInstanceRequest { instance, options: None, request_id: request_id.to_owned() }
+}
+
+pub fn with_options(instance: pb::Instance, options: pb::Options) -> pb::SubmitInstanceRequest {
+    let (instance, options) = (Some(instance), Some(options));
+    pb::SubmitInstanceRequest { instance, options, request_id: String::new() }
+}
+
 /// Many jobs of a few lengths: large, but easy.
 pub fn with_jobs(count: usize) -> pb::Instance {
     let jobs = (0..count).map(|i| job(format!("lot-{i:07}"), (1 + i % 5) as f64));
@@ -43,12 +53,7 @@ pub fn endless(time_limit: Duration) -> pb::SubmitInstanceRequest {
         ..Default::default()
     };
     let time_limit = Some(time_limit.try_into().unwrap());
-    let options = pb::Options { time_limit, threads: 1, ..Default::default() };
-    pb::SubmitInstanceRequest {
-        instance: Some(instance),
-        options: Some(options),
-        ..Default::default()
-    }
+    with_options(instance, pb::Options { time_limit, threads: 1, ..Default::default() })
 }
 
 fn machine(id: &str, speed: f64) -> pb::Machine {

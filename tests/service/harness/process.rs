@@ -1,7 +1,8 @@
 //! The real binary as a child process.
 
 use std::ffi::OsStr;
-use std::process::{ExitStatus, Stdio};
+use std::path::Path;
+use std::process::{ExitStatus, Output, Stdio};
 use std::sync::{Arc, Mutex};
 
 use nix::sys::signal::{Signal, kill};
@@ -14,6 +15,38 @@ use super::{Client, Http, PATIENCE, eventually, until};
 /// The binary, without any setting from the caller's environment.
 pub fn kilnplan() -> Command {
     isolated(env!("CARGO_BIN_EXE_kilnplan"))
+}
+
+/// The binary in a mount namespace of its own, after a shell command has prepared it. Needs root.
+pub fn in_own_mounts(preparation: &str) -> Command {
+    let mut command = isolated("unshare");
+    let script = format!("{preparation} && exec \"$@\"");
+    command.args(["--mount", "sh", "-c", &script, "sh", env!("CARGO_BIN_EXE_kilnplan")]);
+    command
+}
+
+/// Runs a command that must succeed, and returns its standard output.
+pub async fn success(command: &mut Command) -> String {
+    let output = run(command).await;
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// Runs a command that must fail, and returns its standard error.
+pub async fn refusal(command: &mut Command) -> String {
+    let output = run(command).await;
+    assert!(!output.status.success(), "the command succeeded");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+async fn run(command: &mut Command) -> Output {
+    let output = tokio::time::timeout(PATIENCE, command.output()).await;
+    output.expect("the command did not end").unwrap()
+}
+
+/// For a program that cannot be given port 0.
+pub fn free_port() -> u16 {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
 pub fn isolated(program: impl AsRef<OsStr>) -> Command {
@@ -59,9 +92,21 @@ impl Process {
         self.exit().await
     }
 
+    /// For a `Drop`, where a process must have time to end its own children.
+    pub fn end_blocking(&mut self, signal: Signal) {
+        self.signal(signal);
+        while !self.has_ended() {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+    }
+
     pub async fn exit(&mut self) -> ExitStatus {
         let exit = tokio::time::timeout(PATIENCE, self.child.wait()).await;
         exit.expect("the process did not end").unwrap()
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_some()
     }
 
     /// Standard output so far.
@@ -112,6 +157,11 @@ impl Server {
             .await
     }
 
+    /// `kilnplan serve` on its private database.
+    pub async fn private(data_dir: &Path, arguments: &[&str]) -> Self {
+        Self::spawn(Self::command("serve").arg("--data-dir").arg(data_dir).args(arguments)).await
+    }
+
     /// `kilnplan work`, with its metrics and probes on a free port.
     pub async fn worker(database_url: &str, arguments: &[&str]) -> Self {
         Self::spawn(Self::command("work").args(["--database-url", database_url]).args(arguments))
@@ -125,9 +175,12 @@ impl Server {
     }
 
     pub async fn spawn(command: &mut Command) -> Self {
-        let mut process = Process::spawn(command);
+        Self::of(Process::spawn(command)).await
+    }
+
+    pub async fn of(mut process: Process) -> Self {
         let address = eventually("the server listens", async || {
-            assert_eq!(process.child.try_wait().unwrap(), None, "the server ended");
+            assert!(!process.has_ended(), "the server ended");
             let output = process.output();
             output.lines().find_map(|line| Some(line.strip_prefix("listening on ")?.to_owned()))
         })

@@ -1,0 +1,15 @@
+# From the repository's root: docker build -f deploy/Dockerfile -t kilnplan .
+FROM rust:1.95-bookworm AS build
+WORKDIR /source
+COPY . .
+RUN cargo build --release --locked --bin kilnplan
+
+FROM debian:bookworm-slim
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
+COPY --from=build /source/target/release/kilnplan /usr/local/bin/
+USER 65532:65532
+# The image holds no PostgreSQL: set DATABASE_URL and KILNPLAN_TOKENS.
+ENV KILNPLAN_LISTEN=0.0.0.0:50051 KILNPLAN_WORK_LISTEN=0.0.0.0:50051 KILNPLAN_LOG_FORMAT=json
+EXPOSE 50051
+ENTRYPOINT ["kilnplan"]
+CMD ["serve"]

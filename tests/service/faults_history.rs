@@ -1,0 +1,65 @@
+//! A long history under an old open transaction. Work is counted here; benches/load times it.
+
+use nix::sys::signal::Signal;
+
+use crate::harness::pb::{ListSchedulesRequest as Filter, ScheduleState};
+use crate::harness::{Database, Server, paper_example, pb, until};
+
+const HISTORY: usize = 20_000;
+
+/// The rows and index entries that finished sessions have read.
+async fn rows_read(database: &Database) -> i64 {
+    let sessions = "SELECT count(*) FROM pg_stat_activity
+                    WHERE datname = current_database() AND application_name = 'kilnplan'";
+    until("the server's sessions end", async || database.count(sessions).await == 0).await;
+    let read = "SELECT ((SELECT sum(seq_tup_read) FROM pg_stat_user_tables)
+                      + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes))::bigint";
+    database.count(read).await
+}
+
+#[tokio::test]
+async fn claims_and_listings_do_not_read_the_history() {
+    let database = Database::new().await;
+    let mut server = Server::start(&database.url, &[]).await;
+    let mut rare = pb::Instance { name: "rare".into(), ..paper_example() };
+    rare.labels.insert("plant".into(), "north".into());
+    let mut common = pb::Instance { name: "common".into(), ..rare.clone() };
+    (common.jobs[0].id, common.machines[0].id) = ("other".into(), "other".into());
+    let client = server.client();
+    for (instance, first, last) in [(rare, HISTORY + 1, HISTORY + 1), (common, HISTORY, 1)] {
+        let id = client.finished(&client.submit(instance).await).await.id;
+        database.copy_into_the_past(&id, first, last).await;
+    }
+    server.process.end(Signal::SIGTERM).await;
+    let mut report = database.connect().await;
+    sqlx::raw_sql("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT 1")
+        .execute(&mut report)
+        .await
+        .unwrap();
+    let before = rows_read(&database).await;
+
+    let mut server = Server::start(&database.url, &[]).await;
+    let client = server.client();
+    let north =
+        || Filter { labels: [("plant".into(), "north".into())].into(), ..Default::default() };
+    for (filter, count) in [
+        (Filter::default(), 50),
+        (north(), 50),
+        (Filter { name: "rare".into(), ..north() }, 2),
+        (Filter { job_id: "A".into(), ..north() }, 2),
+        (Filter { machine_id: "slow".into(), ..north() }, 2),
+        (Filter { machine_id: "slow".into(), job_id: "B".into(), ..north() }, 2),
+        (Filter { states: vec![ScheduleState::Failed.into()], ..north() }, 0),
+    ] {
+        assert_eq!(
+            client.rpc().list_schedules(filter).await.unwrap().get_ref().schedules.len(),
+            count
+        );
+    }
+    for _ in 0..10 {
+        client.solve_example().await;
+    }
+    server.process.end(Signal::SIGTERM).await;
+    let read = rows_read(&database).await - before;
+    assert!((100..HISTORY as i64 / 2).contains(&read), "{read} rows were read");
+}

@@ -1,0 +1,70 @@
+//! A PostgreSQL such as a plant runs: on a port, with TLS and a password, and no superuser for us.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+
+use kilnplan::store::private::PrivatePostgres;
+use nix::sys::signal::Signal;
+use sqlx::{AssertSqlSafe, Connection, PgConnection};
+
+use super::{Authority, DataDir, Process, free_port, isolated, program_folder};
+
+pub const PASSWORD: &str = "glaze-and-bisque";
+
+pub struct PlantPostgres {
+    pub process: Process,
+    pub authority: Authority,
+    port: u16,
+    _directory: DataDir,
+}
+
+impl PlantPostgres {
+    pub async fn start() -> Self {
+        let (directory, authority) = (DataDir::new(), Authority::new());
+        fs::set_permissions(directory.path(), Permissions::from_mode(0o755)).unwrap();
+        let private = PrivatePostgres::start(directory.path(), None).await.unwrap();
+        let programs = program_folder(&private.url()).await;
+        let mut admin = PgConnection::connect(&private.url()).await.unwrap();
+        let role = format!("CREATE ROLE mes LOGIN PASSWORD '{PASSWORD}'");
+        for statement in [role.as_str(), "CREATE DATABASE plant OWNER mes"] {
+            sqlx::raw_sql(AssertSqlSafe(statement)).execute(&mut admin).await.unwrap();
+        }
+        private.stop().await;
+
+        let cluster = directory.cluster();
+        let owner = cluster.metadata().unwrap();
+        let issued = authority.issue("postgres");
+        for (from, to) in [(issued.certificate, "server.crt"), (issued.key, "server.key")] {
+            fs::copy(from, cluster.join(to)).unwrap();
+            fs::set_permissions(cluster.join(to), Permissions::from_mode(0o600)).unwrap();
+            chown(cluster.join(to), Some(owner.uid()), None).unwrap();
+        }
+        fs::write(cluster.join("pg_hba.conf"), "hostssl all mes 127.0.0.1/32 scram-sha-256\n")
+            .unwrap();
+
+        let port = free_port();
+        let mut postgres = isolated(programs.join("postgres"));
+        postgres.arg("-D").arg(&cluster).args(["-h", "127.0.0.1", "-p", &port.to_string()]);
+        postgres.args(["-l", "-k", ""]).uid(owner.uid()).gid(owner.gid()).current_dir("/");
+        let process = Process::spawn(&mut postgres);
+        process.wait_for_log("ready to accept connections").await;
+        Self { process, authority, port, _directory: directory }
+    }
+
+    pub fn url(&self) -> String {
+        self.url_trusting(&self.authority)
+    }
+
+    pub fn url_trusting(&self, authority: &Authority) -> String {
+        let (port, root) = (self.port, &authority.certificate);
+        format!(
+            "postgres://mes:{PASSWORD}@127.0.0.1:{port}/plant?sslmode=verify-full&sslrootcert={root}"
+        )
+    }
+}
+
+impl Drop for PlantPostgres {
+    fn drop(&mut self) {
+        self.process.end_blocking(Signal::SIGQUIT);
+    }
+}
