@@ -49,6 +49,8 @@ impl Task {
 
     #[inline]
     pub fn lateness_cost(&self, end: f64) -> f64 {
-        if within(end, self.due) { 0.0 } else { self.tardy_rate * (end - self.due) + self.late_fee }
+        // A mask, as a branch here would be guessed wrong half the time.
+        let if_late = self.tardy_rate * (end - self.due) + self.late_fee;
+        f64::from_bits(if_late.to_bits() & u64::from(within(end, self.due)).wrapping_sub(1))
     }
 }

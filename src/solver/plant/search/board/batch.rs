@@ -49,12 +49,16 @@ impl Batch {
     }
 
     /// The tasks' cost if the batch ends then.
-    #[inline]
+    #[inline(always)]
     pub fn cost(&self, tasks: &[Task], end: f64) -> f64 {
         if self.piece.holds(end) {
             return self.piece.offset + self.piece.rate * end;
         }
-        self.tasks.iter().map(|&task| tasks[task as usize].cost(end)).sum()
+        let mut cost = 0.0;
+        for &task in &self.tasks {
+            cost += tasks[task as usize].cost(end);
+        }
+        cost
     }
 
     /// Makes [`Self::cost`] quick near this end.
@@ -104,6 +108,6 @@ impl Batch {
 impl Piece {
     #[inline]
     fn holds(&self, end: f64) -> bool {
-        within(end, self.next_due) && !within(end, self.last_missed)
+        within(end, self.next_due) & !within(end, self.last_missed)
     }
 }

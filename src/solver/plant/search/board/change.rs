@@ -103,7 +103,8 @@ impl Board<'_> {
     /// Writes out the touched batches as they would become, so that only splices are left.
     #[inline]
     pub(super) fn draft(&mut self) -> Option<()> {
-        if self.change.touched.len() > MOST_TOUCHED {
+        let is_empty = self.change.transfers.is_empty() && self.change.splices.is_empty();
+        if is_empty || self.change.touched.len() > MOST_TOUCHED {
             return None;
         }
         let moved = self.change.added.len();

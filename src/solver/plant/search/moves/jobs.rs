@@ -63,7 +63,7 @@ impl Mover<'_> {
 
     /// The least change in a task's own cost from going to another batch, if it may. The flag
     /// tells that leaving makes its batch no earlier, so that nothing else can gain by it.
-    #[inline]
+    #[inline(always)]
     fn least_change(&self, task: u32, from: u32, to: u32) -> Option<(f64, bool)> {
         let (board, own) = (&self.board, self.task(task));
         let (from, to) = (board.batch(from), board.batch(to));

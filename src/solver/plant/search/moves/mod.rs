@@ -24,7 +24,13 @@ enum Kind {
     SwapRuns,
     Cross,
     MoveAndDeal,
+    Place,
+    Unplace,
 }
+
+const JOB_HEAT: f64 = 1.0;
+const DEAL_HEAT: f64 = 1.0;
+const SPLIT_HEAT: f64 = 1.0;
 
 /// How often each kind is tried.
 const MIX: [(Kind, usize); 9] = [
@@ -75,22 +81,14 @@ impl<'a> Mover<'a> {
     pub fn attempt(&mut self, limit: f64) -> Option<f64> {
         self.board.begin();
         self.board.steps += 30;
-        self.propose(limit)?;
-        let price = self.board.price(limit)?;
-        self.board.commit();
-        Some(price)
-    }
-
-    #[inline]
-    fn propose(&mut self, limit: f64) -> Option<()> {
-        if !self.board.unplaced.is_empty() && self.one_in(4) {
-            return self.place();
-        }
-        if self.unplaces && self.one_in(32) {
-            return self.unplace();
-        }
-        let index = self.below(self.kinds.len());
-        match self.kinds[index] {
+        let kind = self.pick_kind();
+        let limit = match kind {
+            Kind::ShiftOrSwap | Kind::Chain => limit * JOB_HEAT,
+            Kind::Redeal => limit * DEAL_HEAT,
+            Kind::Split => limit * SPLIT_HEAT,
+            _ => limit,
+        };
+        match kind {
             Kind::ShiftOrSwap => self.shift_or_swap(limit),
             Kind::Chain => self.chain(limit),
             Kind::Redeal => self.redeal(),
@@ -100,6 +98,23 @@ impl<'a> Mover<'a> {
             Kind::SwapRuns => self.swap_runs(),
             Kind::Cross => self.cross(),
             Kind::MoveAndDeal => self.move_and_deal(),
+            Kind::Place => self.place(),
+            Kind::Unplace => self.unplace(),
+        }?;
+        let price = self.board.price(limit)?;
+        self.board.commit();
+        Some(price)
+    }
+
+    #[inline]
+    fn pick_kind(&mut self) -> Kind {
+        if !self.board.unplaced.is_empty() && self.one_in(4) {
+            Kind::Place
+        } else if self.unplaces && self.one_in(32) {
+            Kind::Unplace
+        } else {
+            let index = self.below(self.kinds.len());
+            self.kinds[index]
         }
     }
 }
