@@ -6,3 +6,8 @@ mod core_exhaustive;
 mod core_paper;
 mod core_support;
 mod json_reading;
+mod oracle;
+mod proof_bounds;
+mod proof_cases;
+mod proof_exact;
+mod proof_reasons;

@@ -3,22 +3,36 @@
 //! The terms fall into three parts, which are bounded apart and added up: those that sum over
 //! jobs, those that sum over batches, and the makespan. `docs/plant-bounds.md` has the arguments.
 
-pub mod batches;
-pub mod floors;
-pub mod fluid;
+mod ascent;
+mod auction;
+mod batches;
+mod floors;
+mod fluid;
+mod goal;
+mod grain;
 mod least_setups;
-pub mod makespan;
+mod makespan;
 pub(super) mod numbers;
 mod packing;
+mod paths;
+mod proof;
 mod prover;
 mod reach;
-pub(super) mod relaxed;
+mod relaxed;
+mod squeeze;
 mod supply;
+mod tolls;
+mod unbounded;
 pub(super) mod windows;
 
+pub use ascent::Ascent;
+pub use goal::Goal;
+pub use paths::Paths;
 pub use prover::{Advance, Prover};
 pub(super) use reach::Reach;
 pub use relaxed::Relaxed;
+pub use squeeze::Squeeze;
+pub use tolls::Tolls;
 
 use crate::model::Terms;
 use crate::solver::run::Run;
@@ -32,29 +46,46 @@ pub struct Incumbent {
 
 /// A bound in near-linear time. Once the run is interrupted, a large instance gets a weaker one.
 pub fn quick(relaxed: &Relaxed, placed: usize, run: &Run) -> f64 {
-    let go_on = || relaxed.items.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
-    job_terms(relaxed, placed, &go_on) + other_terms(relaxed, placed, &go_on)
+    under(relaxed, relaxed.problem.objective(), placed, run)
 }
 
 /// So few jobs take milliseconds.
 const ALWAYS_BOUNDED: usize = 20_000;
 
-fn job_terms(relaxed: &Relaxed, placed: usize, go_on: &dyn Fn() -> bool) -> f64 {
-    let factors = relaxed.problem.objective();
+fn under(relaxed: &Relaxed, factors: &Terms, placed: usize, run: &Run) -> f64 {
+    let go_on = || relaxed.items.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
+    let goal = Goal::least_value(relaxed, *factors, placed);
+    let of_jobs = job_terms(relaxed, factors, placed, &go_on);
+    goal.round_up(relaxed.unrounded(of_jobs + other_terms(relaxed, &goal, placed, &go_on)))
+}
+
+/// The factors of the terms that sum over jobs, and those of the others.
+fn parts(factors: &Terms) -> (Terms, Terms) {
+    let Terms { weighted_completion, weighted_tardiness, weighted_late_jobs, .. } = *factors;
+    (
+        Terms { weighted_completion, weighted_tardiness, weighted_late_jobs, ..Terms::default() },
+        Terms {
+            weighted_completion: 0.0,
+            weighted_tardiness: 0.0,
+            weighted_late_jobs: 0.0,
+            ..*factors
+        },
+    )
+}
+
+fn job_terms(relaxed: &Relaxed, factors: &Terms, placed: usize, go_on: &dyn Fn() -> bool) -> f64 {
     let floors = floors::job_terms(relaxed, factors, placed);
     if factors.weighted_completion == 0.0 || relaxed.spare(placed) > 0 || !go_on() {
         return floors;
     }
     let lateness =
         floors::job_terms(relaxed, &Terms { weighted_completion: 0.0, ..*factors }, placed);
-    let completion = fluid::weighted_completion(relaxed);
-    floors.max(factors.weighted_completion * completion + lateness)
+    floors.max(factors.weighted_completion * fluid::weighted_completion(relaxed) + lateness)
 }
 
-fn other_terms(relaxed: &Relaxed, placed: usize, go_on: &dyn Fn() -> bool) -> f64 {
-    let factors = relaxed.problem.objective();
-    let of_batches = [factors.run_time, factors.setup_cost, factors.setup_time, factors.makespan];
-    if of_batches == [0.0; 4] {
+fn other_terms(relaxed: &Relaxed, goal: &Goal, placed: usize, go_on: &dyn Fn() -> bool) -> f64 {
+    let factors = &goal.factors;
+    if !goal.prices_batches() && factors.makespan == 0.0 {
         return 0.0;
     }
     let mut end = floors::makespan(relaxed, placed);
@@ -67,5 +98,5 @@ fn other_terms(relaxed: &Relaxed, placed: usize, go_on: &dyn Fn() -> bool) -> f6
     }
     factors.makespan * end
         + factors.run_time * batches::run_time(relaxed, &needs, placed)
-        + batches::setups(relaxed, &needs, &relaxed.setup_prices, placed)
+        + batches::setups(relaxed, &needs, &goal.setup_prices, placed)
 }

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use foldhash::quality::FixedState;
 
-use super::least_setups::LeastSetups;
-use super::numbers::{SLACK, common_step, least_job_cost};
+use super::grain::Grain;
+use super::numbers::{SLACK, common_step};
 use super::reach::Reach;
-use crate::model::{Changeover, Family, Problem, ValidJob};
+use crate::model::{Family, Problem, ValidJob};
 
 pub struct Relaxed<'a> {
     pub problem: &'a Problem,
@@ -16,8 +16,7 @@ pub struct Relaxed<'a> {
     /// By family name, then longest first. The order does not depend on the instance's.
     pub items: Vec<Item<'a>>,
     pub groups: Vec<Group>,
-    /// What the objective charges for setups.
-    pub setup_prices: LeastSetups,
+    pub grain: Grain,
     /// By machine: the most that a batch can really hold. Always finite.
     pub capacities: Vec<f64>,
 }
@@ -58,7 +57,7 @@ impl<'a> Relaxed<'a> {
             groups.push(Group { family: own[0].job.family, items: first..first + own.len() });
         }
         Self {
-            setup_prices: LeastSetups::new(problem, |row| setup_price(problem, row)),
+            grain: Grain::of(problem),
             capacities: problem.machines().iter().map(|machine| usable(machine.capacity)).collect(),
             problem,
             reach,
@@ -67,9 +66,16 @@ impl<'a> Relaxed<'a> {
         }
     }
 
-    /// The least that the terms which sum over jobs charge this one.
-    pub fn floor(&self, item: &Item) -> f64 {
-        least_job_cost(self.problem.objective(), item.job, item.earliest_end)
+    /// No batch starts sooner.
+    pub fn first_start(&self) -> f64 {
+        let opens = self.problem.machines().iter().map(|machine| machine.available_from);
+        let release = self.items.iter().map(|item| item.job.release).reduce(f64::min);
+        opens.fold(f64::INFINITY, f64::min).max(release.unwrap_or(0.0))
+    }
+
+    /// Takes off what rounding can have added to a sum over the items.
+    pub fn unrounded(&self, sum: f64) -> f64 {
+        sum * (1.0 - (self.items.len() + 8) as f64 * f64::EPSILON / 2.0)
     }
 
     /// How many items a plan that places so many jobs may leave out.
@@ -85,11 +91,6 @@ impl<'a> Relaxed<'a> {
             && self.reach.windows[a] == self.reach.windows[b]
             && self.items.iter().all(|item| item.job.may_run_on(a) == item.job.may_run_on(b))
     }
-}
-
-pub fn setup_price(problem: &Problem, row: Changeover) -> f64 {
-    let factors = problem.objective();
-    factors.setup_cost * row.cost + factors.setup_time * row.time
 }
 
 /// A batch holds no more than the largest family, and only multiples of the sizes' common step.

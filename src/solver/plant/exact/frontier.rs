@@ -10,13 +10,6 @@ const FIRST_CAPACITY: usize = 1 << 10;
 /// A node, its place in the queue and up to two buckets.
 pub const BYTES_PER_NODE: usize = size_of::<Node>() + size_of::<Entry>() + 2 * size_of::<u32>();
 
-/// No completion of a partial plan leaves out fewer jobs, nor costs less if it leaves out as few.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Promise {
-    pub lost: u8,
-    pub value: f64,
-}
-
 struct Node {
     state: State,
     parent: u32,
@@ -28,8 +21,7 @@ struct Node {
 /// Most promising first, and among equals the nearest to a whole plan.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
-    lost: u8,
-    value_bits: u64,
+    promise_bits: u64,
     remaining: u8,
     node: u32,
 }
@@ -50,7 +42,12 @@ impl Frontier {
         Self { nodes: Vec::new(), buckets: vec![NONE], queue: BinaryHeap::new(), most_nodes }
     }
 
-    pub fn add(&mut self, state: State, promise: Promise, parent: Option<u32>) -> Result<(), Full> {
+    pub fn clear(&mut self) {
+        *self = Self::new(self.most_nodes);
+    }
+
+    /// No completion of the partial plan costs less than `promise`.
+    pub fn add(&mut self, state: State, promise: f64, parent: Option<u32>) -> Result<(), Full> {
         if self.nodes.len() == self.nodes.capacity() {
             self.grow()?;
         }
@@ -75,19 +72,17 @@ impl Frontier {
         let node = self.nodes.len() as u32;
         let next = std::mem::replace(&mut self.buckets[bucket], node);
         self.nodes.push(Node { state, parent: parent.unwrap_or(NONE), next, dominated: false });
-        let (lost, value_bits) = (promise.lost, promise.value.to_bits());
         let remaining = state.remaining.count_ones() as u8;
-        self.queue.push(Reverse(Entry { lost, value_bits, remaining, node }));
+        self.queue.push(Reverse(Entry { promise_bits: promise.to_bits(), remaining, node }));
         Ok(())
     }
 
-    pub fn pop(&mut self) -> Option<(u32, State, Promise)> {
+    pub fn pop(&mut self) -> Option<(u32, State, f64)> {
         loop {
             let Reverse(entry) = self.queue.pop()?;
             let node = &self.nodes[entry.node as usize];
             if !node.dominated {
-                let promise = Promise { lost: entry.lost, value: f64::from_bits(entry.value_bits) };
-                return Some((entry.node, node.state, promise));
+                return Some((entry.node, node.state, f64::from_bits(entry.promise_bits)));
             }
         }
     }

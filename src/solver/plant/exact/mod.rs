@@ -5,6 +5,7 @@
 //! and family, one that is later and dearer is dropped.
 
 mod frontier;
+mod guide;
 mod loads;
 mod outlook;
 mod partitions;
@@ -12,118 +13,117 @@ mod shop;
 mod stages;
 mod tours;
 
-use super::bound::numbers::NOISE;
-use super::bound::{Advance, Incumbent, Relaxed};
+use super::bound::Goal;
+use super::bound::Paths;
+use super::bound::Relaxed;
 use crate::solver::outcome::PlannedBatch;
-use crate::solver::run::Run;
-use frontier::{BYTES_PER_NODE, Frontier, Full, Promise};
-use loads::{Load, members};
+use frontier::{BYTES_PER_NODE, Frontier, Full};
+use guide::Guide;
+use loads::{Jobs, Load, members};
 use outlook::Outlook;
 use shop::{Shop, State};
 
-const MOST_JOBS: usize = 64;
 const MOST_LOADS: usize = 400_000;
 /// A step is about a nanosecond.
-const STEPS_PER_WORK: u64 = 1_000;
-const STEPS_PER_LOAD: u64 = 40;
-const STEPS_PER_NODE: u64 = 300;
-const STEPS_BETWEEN_POLLS: u64 = 200_000;
+const STEPS_PER_LOAD: u64 = 100;
+const STEPS_PER_NODE: u64 = 600;
+const STEPS_PER_ADVANCE: u64 = 100_000;
 
 pub struct Exact<'a> {
     shop: Shop<'a>,
-    outlook: Outlook,
+    outlook: Outlook<'a>,
     frontier: Frontier,
     begun: bool,
-    /// No plan is better than both this and the incumbent.
-    proven: Promise,
-    finished: bool,
+    /// No plan is cheaper than both this and the incumbent.
+    pub proven: f64,
     steps: u64,
+}
+
+pub enum Verdict {
+    Open,
+    /// The best plan, which beats the incumbent.
+    Better(Vec<PlannedBatch>),
+    NoneBetter,
+    OutOfMemory,
 }
 
 impl<'a> Exact<'a> {
     /// `None` if the instance is beyond an exact search.
-    pub fn new(relaxed: &'a Relaxed<'a>, run: &Run) -> Option<Self> {
-        if relaxed.items.len() > MOST_JOBS {
+    pub fn new(relaxed: &'a Relaxed<'a>, goal: &Goal, bytes: usize) -> Option<Self> {
+        if relaxed.items.len() > Jobs::BITS as usize {
             return None;
         }
-        let eighth = run.memory_budget / 8;
-        let shop = Shop::new(relaxed, MOST_LOADS.min(eighth / 2 / size_of::<Load>()))?;
+        let eighth = bytes / 8;
+        let shop = Shop::new(relaxed, goal, MOST_LOADS.min(eighth / 2 / size_of::<Load>()))?;
+        let loads: usize = shop.stations.iter().map(|station| station.loads.len()).sum();
         Some(Self {
             outlook: Outlook::new(&shop, eighth),
             shop,
-            frontier: Frontier::new(5 * eighth / BYTES_PER_NODE),
+            frontier: Frontier::new(6 * eighth / BYTES_PER_NODE),
             begun: false,
-            proven: Promise { lost: 0, value: 0.0 },
-            finished: false,
-            steps: 0,
+            proven: 0.0,
+            steps: 2 * STEPS_PER_LOAD * loads as u64,
         })
     }
 
-    /// Searches on for about `work` units. The incumbent must be no worse than the last one.
-    pub fn advance(&mut self, incumbent: Incumbent, work: u64, run: &Run) -> Advance {
-        let lost = self.shop.relaxed.spare(incumbent.placed) as u8;
-        let known = Promise { lost, value: incumbent.value };
-        let (mut plan, mut next_poll) = (None, 0);
-        self.steps = 0;
-        while !self.finished && self.steps / STEPS_PER_WORK < work {
-            if self.steps >= next_poll {
-                if run.interruption(0).is_some() {
-                    break;
-                }
-                next_poll = self.steps + STEPS_BETWEEN_POLLS;
-            }
-            match self.step(known) {
-                Ok(found) => plan = found,
-                Err(Full) => self.finished = true,
-            }
-        }
-        let places_most = plan.is_some() || self.proven.lost >= lost;
-        Advance {
-            bound: match &plan {
-                Some(_) => self.proven.value,
-                None if places_most => self.proven.value.min(incumbent.value),
-                None => 0.0,
-            },
-            plan,
-            places_most,
-            work: self.steps.div_ceil(STEPS_PER_WORK),
-            finished: self.finished,
+    /// Starts afresh, with the stronger outlook that these paths give.
+    pub fn restart_with(&mut self, paths: Paths<'a>) {
+        self.outlook.guide = Some(Guide::new(&self.shop, paths));
+        self.restart();
+    }
+
+    /// Takes paths that cost nothing and end no sooner than any plan that beats the incumbent.
+    pub fn cut_off_with(&mut self, paths: Paths<'a>) {
+        if self.outlook.cutoff.replace(Guide::new(&self.shop, paths)).is_none() {
+            self.restart();
         }
     }
 
-    fn step(&mut self, known: Promise) -> Result<Option<Vec<PlannedBatch>>, Full> {
-        let to_beat = Promise { value: known.value * (1.0 - NOISE), ..known };
+    /// Searches on for a moment, and returns the steps taken. The incumbent's value is `ceiling`,
+    /// and must never rise.
+    pub fn advance(&mut self, ceiling: f64) -> (u64, Verdict) {
+        let mut verdict = Verdict::Open;
+        while matches!(verdict, Verdict::Open) && self.steps < STEPS_PER_ADVANCE {
+            verdict = self.step(ceiling).unwrap_or(Verdict::OutOfMemory);
+        }
+        (std::mem::take(&mut self.steps), verdict)
+    }
+
+    fn restart(&mut self) {
+        self.frontier.clear();
+        self.begun = false;
+    }
+
+    fn step(&mut self, ceiling: f64) -> Result<Verdict, Full> {
+        let to_beat = self.shop.goal.to_beat(ceiling);
         if !self.begun {
             match self.outlook.stages.build(&self.shop) {
                 Some(steps) => self.steps += steps,
                 None => {
-                    self.begun = true;
                     self.offer(self.shop.root(), None, to_beat)?;
+                    self.begun = true;
                 }
             }
-            return Ok(None);
+            return Ok(Verdict::Open);
         }
         let Some((node, state, promise)) = self.frontier.pop().filter(|best| best.2 < to_beat)
         else {
-            (self.proven, self.finished) = (known, true);
-            return Ok(None);
+            self.proven = ceiling;
+            return Ok(Verdict::NoneBetter);
         };
+        self.proven = self.proven.max(promise);
         if self.outlook.is_whole(&state) {
-            (self.proven, self.finished) = (promise, true);
-            return Ok(Some(self.plan(node)));
+            return Ok(Verdict::Better(self.plan(node)));
         }
-        if promise > self.proven {
-            self.proven = promise;
-        }
-        self.expand(node, &state, to_beat).map(|()| None)
+        self.expand(node, &state, to_beat).map(|()| Verdict::Open)
     }
 
-    fn expand(&mut self, node: u32, state: &State, to_beat: Promise) -> Result<(), Full> {
+    fn expand(&mut self, node: u32, state: &State, to_beat: f64) -> Result<(), Full> {
         self.steps += STEPS_PER_NODE;
         let mut at = 0;
         while let Some(load) = self.shop.stations[usize::from(state.station)].loads.get(at) {
             at += 1;
-            self.steps += 2;
+            self.steps += 4;
             if load.jobs & !state.remaining != 0 {
                 at += load.extensions as usize;
             } else if let Some((next, _)) = self.shop.append(state, load) {
@@ -135,13 +135,13 @@ impl<'a> Exact<'a> {
         self.offer(self.shop.close(state), Some(node), to_beat)
     }
 
-    fn offer(&mut self, state: State, parent: Option<u32>, to_beat: Promise) -> Result<(), Full> {
+    fn offer(&mut self, state: State, parent: Option<u32>, to_beat: f64) -> Result<(), Full> {
         self.steps += STEPS_PER_LOAD;
         let Some(promise) = self.outlook.promise(&self.shop, &state, to_beat) else {
             return Ok(());
         };
-        self.steps += STEPS_PER_NODE / 3;
-        self.frontier.add(state, promise, parent)
+        self.steps += STEPS_PER_NODE;
+        self.frontier.add(state, self.shop.goal.round_up(promise), parent)
     }
 
     fn plan(&self, node: u32) -> Vec<PlannedBatch> {

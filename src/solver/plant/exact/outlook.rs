@@ -1,19 +1,23 @@
 //! The best that a partial plan can still become.
 
-use super::frontier::Promise;
+use super::guide::Guide;
 use super::loads::{Jobs, members};
 use super::shop::{Shop, State};
 use super::stages::{Onward, Stage, Stages};
 use super::tours::Tours;
+use crate::solver::plant::bound::numbers::sum_of_smallest;
 
-pub struct Outlook {
+pub struct Outlook<'a> {
+    pub guide: Option<Guide<'a>>,
+    /// For plans that end soon enough to beat the incumbent: above 0, their jobs do not fit.
+    pub cutoff: Option<Guide<'a>>,
     pub stages: Stages,
     tours: Tours,
     /// By station: the later ones' speeds added up, and when the first of them opens.
     later: Vec<(f64, f64)>,
 }
 
-impl Outlook {
+impl Outlook<'_> {
     pub fn new(shop: &Shop, most_bytes: usize) -> Self {
         let pool = |station: usize| {
             let later = shop.stations[station + 1..].iter().map(|later| later.machine);
@@ -22,7 +26,13 @@ impl Outlook {
             })
         };
         let later = (0..shop.stations.len()).map(pool).collect();
-        Self { stages: Stages::new(shop, most_bytes), tours: Tours::new(shop), later }
+        Self {
+            guide: None,
+            cutoff: None,
+            stages: Stages::new(shop, most_bytes),
+            tours: Tours::new(shop),
+            later,
+        }
     }
 
     /// Whether no further job can be placed.
@@ -30,20 +40,30 @@ impl Outlook {
         state.remaining & self.stages.at(state).1.open == 0
     }
 
-    /// `None` if it cannot beat `to_beat`.
-    pub fn promise(&self, shop: &Shop, state: &State, to_beat: Promise) -> Option<Promise> {
+    /// No completion costs less. `None` if that is not below `to_beat`.
+    pub fn promise(&self, shop: &Shop, state: &State, to_beat: f64) -> Option<f64> {
         let (onward, stage) = self.stages.at(state);
         let jobs = state.remaining & stage.open;
-        let lost = (state.remaining & !jobs).count_ones() as u8;
-        let promising = |value| Some(Promise { lost, value }).filter(|&promise| promise < to_beat);
+        let lost = (state.remaining & !jobs).count_ones();
+        let spare = shop.goal.spare.checked_sub(lost as usize)?;
+        let so_far = state.cost + shop.goal.loss_price * f64::from(lost);
+        let promising = |value: f64| Some(value).filter(|&value| value < to_beat);
         if jobs == 0 {
-            return promising(state.cost + state.makespan);
+            return promising(so_far + state.makespan);
         }
-        let floors = |jobs: Jobs| members(jobs).map(|item| stage.floors[item]).sum::<f64>();
-        let extra = self.tours.extra(state, jobs);
-        let rest = (stage.costs.cost(jobs) + floors(jobs & !self.stages.covered) + extra).max(0.0);
-        promising(state.cost + rest + state.makespan)?;
-        promising(state.cost + rest + self.makespan(shop, state, jobs, onward, stage))
+        if self.cutoff.as_ref().is_some_and(|guide| guide.rest(shop, state, jobs, spare) > 0.0) {
+            return None;
+        }
+        let guided = self.guide.as_ref().map_or(0.0, |guide| guide.rest(shop, state, jobs, spare));
+        promising(so_far + guided + state.makespan)?;
+        if spare > 0 {
+            let rest = guided.max(floors_but_for(stage, jobs, spare));
+            return promising(so_far + rest + state.makespan);
+        }
+        let floors: f64 = members(jobs & !self.stages.covered).map(|item| stage.floors[item]).sum();
+        let rest = guided.max(stage.costs.cost(jobs) + floors + self.tours.extra(state, jobs));
+        promising(so_far + rest + state.makespan)?;
+        promising(so_far + rest + self.makespan(shop, state, jobs, onward, stage))
     }
 
     /// Times its factor.
@@ -55,7 +75,7 @@ impl Outlook {
         onward: &Onward,
         stage: &Stage,
     ) -> f64 {
-        let factor = shop.relaxed.problem.objective().makespan;
+        let factor = shop.goal.factors.makespan;
         if factor == 0.0 {
             return 0.0;
         }
@@ -73,4 +93,10 @@ impl Outlook {
         let drained = if alone <= second.1 { alone } else { together };
         state.makespan.max(factor * end.max(drained))
     }
+}
+
+fn floors_but_for(stage: &Stage, jobs: Jobs, spare: usize) -> f64 {
+    let (mut floors, count) = ([0.0; Jobs::BITS as usize], jobs.count_ones() as usize);
+    floors.iter_mut().zip(members(jobs)).for_each(|(floor, item)| *floor = stage.floors[item]);
+    sum_of_smallest(&mut floors[..count], count.saturating_sub(spare))
 }

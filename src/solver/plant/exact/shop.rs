@@ -2,15 +2,16 @@
 
 use super::loads::{self, Jobs, Load, members};
 use crate::model::{Changeover, ValidMachine, at_most};
+use crate::solver::plant::bound::Goal;
 use crate::solver::plant::bound::Relaxed;
 use crate::solver::plant::bound::numbers::job_cost;
-use crate::solver::plant::bound::relaxed::setup_price;
 use crate::solver::plant::bound::windows::{Request, Windows};
 
 const MOST_STATIONS: usize = 64;
 
 pub struct Shop<'a> {
     pub relaxed: &'a Relaxed<'a>,
+    pub goal: Goal,
     pub stations: Vec<Station<'a>>,
     /// By group.
     pub group_jobs: Vec<Jobs>,
@@ -48,7 +49,7 @@ pub struct State {
 
 impl<'a> Shop<'a> {
     /// `None` if there are more than `most_loads` loads, or too many machines.
-    pub fn new(relaxed: &'a Relaxed<'a>, mut most_loads: usize) -> Option<Self> {
+    pub fn new(relaxed: &'a Relaxed<'a>, goal: &Goal, mut most_loads: usize) -> Option<Self> {
         let (problem, groups) = (relaxed.problem, &relaxed.groups);
         let setups_from =
             |from| groups.iter().map(|to| problem.changeover(from, to.family)).collect::<Vec<_>>();
@@ -77,7 +78,7 @@ impl<'a> Shop<'a> {
         let changeovers: Vec<_> =
             groups.iter().map(|from| setups_from(Some(from.family))).collect();
         let has_setups = problem.setups().next().is_some();
-        Some(Self { relaxed, stations, group_jobs, changeovers, has_setups })
+        Some(Self { relaxed, goal: goal.clone(), stations, group_jobs, changeovers, has_setups })
     }
 
     pub fn root(&self) -> State {
@@ -108,7 +109,7 @@ impl<'a> Shop<'a> {
 
     /// Runs the load next, as early as it can: no term ever gains by waiting. Gives its start too.
     pub fn append(&self, state: &State, load: &Load) -> Option<(State, f64)> {
-        let (problem, station) = (self.relaxed.problem, &self.stations[usize::from(state.station)]);
+        let station = &self.stations[usize::from(state.station)];
         let setup = self.setup(state.station.into(), state.last, load.group as usize);
         let duration = load.time / station.machine.speed;
         let request =
@@ -118,8 +119,8 @@ impl<'a> Shop<'a> {
         if !at_most(end, load.deadline) {
             return None;
         }
-        let factors = problem.objective();
-        let mut cost = factors.run_time * duration + setup_price(problem, setup);
+        let factors = &self.goal.factors;
+        let mut cost = factors.run_time * duration + self.goal.setup_price(setup);
         for item in members(load.jobs) {
             cost += job_cost(factors, self.relaxed.items[item].job, end);
         }

@@ -11,8 +11,8 @@ use crate::solver::plant::bound::windows::Request;
 const MOST_MOMENTS: usize = 32;
 const LARGEST_TABLE: usize = 18;
 /// For one table on one station, and for all tables at all moments, at worst.
-const MOST_STEPS_PER_TABLE: u64 = 40_000_000;
-const MOST_STEPS: u64 = 600_000_000;
+const MOST_STEPS_PER_TABLE: u64 = 5_000_000;
+const MOST_STEPS: u64 = 100_000_000;
 
 /// Holds for partial plans on one station from one moment on, if no batch waits for another.
 #[derive(Clone)]
@@ -47,7 +47,7 @@ pub struct Stages {
 
 impl Stages {
     pub fn new(shop: &Shop, most_bytes: usize) -> Self {
-        let factors = shop.relaxed.problem.objective();
+        let factors = shop.goal.factors;
         let of_batches =
             [factors.run_time, factors.setup_cost, factors.setup_time, factors.makespan];
         let largest = if of_batches == [0.0; 4] { 0 } else { LARGEST_TABLE };
@@ -84,7 +84,7 @@ impl Stages {
             let mut steps = onward
                 .batch_costs
                 .allow(&station.loads, |load| Some(batch_cost(shop, station, load)));
-            if shop.relaxed.problem.objective().makespan > 0.0 {
+            if shop.goal.factors.makespan > 0.0 {
                 steps += onward.work.allow(&station.loads, |load| Some(load.time));
             }
             self.stations.push((onward, Vec::new()));
@@ -116,7 +116,7 @@ impl Stage {
             nearly_at_most(end, load.deadline).then_some(end.max(load.earliest_end))
         };
         let job_cost = |item: usize, end: f64| {
-            least_job_cost(relaxed.problem.objective(), relaxed.items[item].job, end)
+            least_job_cost(&shop.goal.factors, relaxed.items[item].job, end)
         };
         self.from = from;
         for load in station.loads.iter().filter(|load| load.jobs.is_power_of_two()) {
@@ -137,9 +137,8 @@ impl Stage {
 }
 
 fn batch_cost(shop: &Shop, station: &Station, load: &Load) -> f64 {
-    let relaxed = shop.relaxed;
-    relaxed.problem.objective().run_time * (load.time / station.machine.speed)
-        + relaxed.setup_prices.any(relaxed.groups[load.group as usize].family)
+    let family = shop.relaxed.groups[load.group as usize].family;
+    shop.goal.batch_price(family, load.time / station.machine.speed)
 }
 
 /// As many of the group's longest jobs as a table can afford.
@@ -162,7 +161,7 @@ fn table_steps(station: &Station, items: &Range<usize>) -> u64 {
 /// From 0 upwards: when a job can no longer be in time, and evenly if every delay costs.
 fn moments(shop: &Shop, station: &Station, most: usize) -> Vec<f64> {
     let (relaxed, machine) = (shop.relaxed, station.machine);
-    let factors = relaxed.problem.objective();
+    let factors = shop.goal.factors;
     let (mut moments, mut work, mut ready) = (Vec::new(), 0.0, machine.available_from);
     for job in members(station.jobs).map(|item| relaxed.items[item].job) {
         let span = job.time / machine.speed + relaxed.reach.setup_times.any(job.family);

@@ -2,7 +2,6 @@
 
 use super::loads::Jobs;
 use super::shop::{Shop, State};
-use crate::solver::plant::bound::relaxed::setup_price;
 
 /// Later groups need not be visited, as far as this bound knows.
 const MOST_TRACKED: usize = 10;
@@ -48,8 +47,8 @@ fn on_station(shop: &Shop, station: usize, later: &[f64]) -> Vec<Vec<f64>> {
         if shop.stations[station].jobs & shop.group_jobs[group] == 0 {
             return f64::INFINITY;
         }
-        setup_price(relaxed.problem, shop.setup(station, last, group))
-            - relaxed.setup_prices.any(relaxed.groups[group].family)
+        shop.goal.setup_price(shop.setup(station, last, group))
+            - shop.goal.setup_prices.any(relaxed.groups[group].family)
     };
     let mut ways: Vec<Vec<f64>> = (0..groups)
         .map(|from| (0..groups).map(|to| extra(Some(from as u8), to)).collect())

@@ -1,0 +1,44 @@
+//! Time in whole cells. Everything is rounded down, so any plan fits the grid.
+
+/// Lets a time that is a whole number of cells but for rounding count as that number.
+const FUZZ: f64 = 1e-12;
+
+#[derive(Clone, Copy)]
+pub struct Grid {
+    origin: f64,
+    step: f64,
+    /// A batch that ends in a later cell is off the grid.
+    pub cells: usize,
+}
+
+impl Grid {
+    /// With at most `most` cells besides the last. They are multiples of `grain` if there is one.
+    pub fn new(origin: f64, horizon: f64, grain: Option<f64>, most: usize) -> Option<Self> {
+        let span = (horizon - origin).max(0.0);
+        let even = if span > 0.0 { span / most as f64 } else { horizon.max(origin) * 1e-6 };
+        let step = grain.map_or(even, |grain| (even / grain).ceil().max(1.0) * grain);
+        let step = step.max(f64::MIN_POSITIVE);
+        let cells = ((span / step).ceil() as usize).min(most) + 1;
+        step.is_finite().then_some(Self { origin, step, cells })
+    }
+
+    /// Whether no time is rounded.
+    pub fn is_exact(&self, grain: Option<f64>) -> bool {
+        grain == Some(self.step)
+    }
+
+    /// The whole cells in a duration, or `cells` if there are more.
+    pub fn length(&self, duration: f64) -> usize {
+        ((duration / self.step * (1.0 + FUZZ)) as usize).min(self.cells)
+    }
+
+    /// The cell of a moment, or `cells` if it is off the grid.
+    pub fn cell(&self, moment: f64) -> usize {
+        self.length(moment - self.origin)
+    }
+
+    /// No moment that is put into this cell is earlier.
+    pub fn time(&self, cell: usize) -> f64 {
+        (self.origin + cell as f64 * self.step) * (1.0 - 4.0 * FUZZ)
+    }
+}
