@@ -1,4 +1,6 @@
-//! The best plan and bound so far.
+//! The best plan and bound so far, shared by all threads.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::covers::Objective;
 use super::ladder::Ladder;
@@ -9,52 +11,75 @@ use crate::model::StopReason;
 use crate::solver::run::Run;
 
 pub struct Incumbent<'a> {
-    pub plan: Vec<Cut>,
-    /// Both are weighted completion times.
-    pub cost: f64,
-    pub bound: f64,
+    best: Mutex<Best>,
     ladder: &'a Ladder,
     speeds: &'a [f64],
     objective: Objective,
     run: &'a Run,
 }
 
+/// Cost and bound are weighted completion times.
+struct Best {
+    plan: Vec<Cut>,
+    cost: f64,
+    bound: f64,
+}
+
 impl<'a> Incumbent<'a> {
     pub fn new(ladder: &'a Ladder, speeds: &'a [f64], objective: Objective, run: &'a Run) -> Self {
         let bound = ladder.cost_without_waiting(speeds[0]);
-        Self { plan: Vec::new(), cost: f64::INFINITY, bound, ladder, speeds, objective, run }
+        let best = Mutex::new(Best { plan: Vec::new(), cost: f64::INFINITY, bound });
+        Self { best, ladder, speeds, objective, run }
     }
 
     /// Keeps a better plan. Halts if that is good enough.
-    pub fn offer(&mut self, plan: Vec<Cut>) -> Halt {
+    pub fn offer(&self, plan: Vec<Cut>) -> Halt {
         let cost = plan::cost(&plan, self.ladder, self.speeds);
-        if cost < self.cost {
-            (self.plan, self.cost) = (plan, cost);
-            self.bound = self.bound.min(cost);
-            return self.announce();
+        let mut best = self.best();
+        if cost < best.cost {
+            *best = Best { plan, cost, bound: best.bound.min(cost) };
+            return self.announce(&best);
         }
         Ok(())
     }
 
     /// Keeps a better bound, which need only hold if the plan is not optimal. Halts if that is
     /// good enough.
-    pub fn raise(&mut self, bound: f64) -> Halt {
-        if bound > self.bound {
-            self.bound = bound.min(self.cost);
-            return self.announce();
+    pub fn raise(&self, bound: f64) -> Halt {
+        let mut best = self.best();
+        if bound > best.bound {
+            best.bound = bound.min(best.cost);
+            return self.announce(&best);
         }
         Ok(())
     }
 
-    /// In the objective's units.
-    pub fn lower_bound(&self) -> f64 {
-        self.objective.value(provable(self.bound))
+    pub fn plan(&self) -> Vec<Cut> {
+        self.best().plan.clone()
     }
 
-    fn announce(&self) -> Halt {
-        let (value, bound) = (self.objective.value(self.cost), self.lower_bound());
+    pub fn cost(&self) -> f64 {
+        self.best().cost
+    }
+
+    pub fn bound(&self) -> f64 {
+        self.best().bound
+    }
+
+    /// In the objective's units.
+    pub fn lower_bound(&self) -> f64 {
+        self.objective.value(provable(self.bound()))
+    }
+
+    fn best(&self) -> MutexGuard<'_, Best> {
+        self.best.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn announce(&self, best: &Best) -> Halt {
+        let value = self.objective.value(best.cost);
+        let bound = self.objective.value(provable(best.bound));
         self.run.report(value, bound, 0);
-        let nothing_to_gain = self.bound >= self.cost || !self.cost.is_normal();
+        let nothing_to_gain = best.bound >= best.cost || !best.cost.is_normal();
         let fallback = nothing_to_gain.then_some(StopReason::FinishedUnproven);
         self.run.satisfaction(value, bound).or(fallback).map_or(Ok(()), Err)
     }

@@ -41,6 +41,22 @@ impl Ladder {
         Self { time, rest }
     }
 
+    /// The ladder with only these boundaries. Its plans are plans of this one, at the same cost.
+    pub fn keeping(&self, ends: &[usize]) -> Self {
+        let pick = |all: &[f64]| [0].iter().chain(ends).map(|&end| all[end]).collect();
+        Self { time: pick(&self.time), rest: pick(&self.rest) }
+    }
+
+    /// The same, but with each job as short as the shortest in its rung. No plan of this ladder
+    /// costs less than the best of that one.
+    pub fn rounded_down(&self, ends: &[usize]) -> Self {
+        let mut coarse = self.keeping(ends);
+        for (time, start) in coarse.time[1..].iter_mut().zip([0].iter().chain(ends)) {
+            *time = self.time[start + 1];
+        }
+        coarse
+    }
+
     /// The number of rungs, which is also the last boundary.
     pub fn len(&self) -> usize {
         self.time.len() - 1

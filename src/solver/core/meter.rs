@@ -1,6 +1,7 @@
-//! Counts work, and says when to stop.
+//! Counts work and memory, and says when to stop.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 
 use crate::model::StopReason;
 use crate::solver::run::Run;
@@ -9,26 +10,77 @@ use crate::solver::run::Run;
 pub type Halt<T = ()> = Result<T, StopReason>;
 
 const STEPS_PER_WORK_UNIT: u64 = 1_000;
+/// Reading the clock costs more than a small step does.
+const STEPS_BETWEEN_CHECKS: usize = 20_000;
 
 /// Work is counted in steps, each roughly a nanosecond of one core.
 pub struct Meter<'a> {
-    pub run: &'a Run,
+    run: &'a Run,
     steps: AtomicU64,
+    bytes: AtomicUsize,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(run: &'a Run) -> Self {
-        Self { run, steps: AtomicU64::new(0) }
+        Self { run, steps: AtomicU64::new(0), bytes: AtomicUsize::new(0) }
     }
 
+    pub fn steps(&self) -> u64 {
+        self.steps.load(Relaxed)
+    }
+
+    /// Halts if a limit is reached.
+    pub fn check(&self) -> Halt {
+        self.run.interruption(self.steps() / STEPS_PER_WORK_UNIT).map_or(Ok(()), Err)
+    }
+
+    pub fn tab(&self) -> Tab<'_> {
+        Tab { meter: self, steps: 0, settled: 0, bytes: 0 }
+    }
+}
+
+/// One task's account with the meter. Dropping it gives its memory back.
+pub struct Tab<'a> {
+    meter: &'a Meter<'a>,
+    /// Not yet on the meter.
+    steps: usize,
+    settled: u64,
+    bytes: usize,
+}
+
+impl Tab<'_> {
     /// Counts steps, and halts if a limit is reached.
-    pub fn spend(&self, steps: usize) -> Halt {
-        let spent = self.steps.fetch_add(steps as u64, Relaxed) + steps as u64;
-        self.run.interruption(spent / STEPS_PER_WORK_UNIT).map_or(Ok(()), Err)
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Halt {
+        self.steps += steps;
+        if self.steps < STEPS_BETWEEN_CHECKS {
+            return Ok(());
+        }
+        self.settled += self.steps as u64;
+        self.meter.steps.fetch_add(std::mem::take(&mut self.steps) as u64, Relaxed);
+        self.meter.check()
     }
 
-    /// Halts if holding this many bytes would pass the budget.
-    pub fn afford(&self, bytes: usize) -> Halt {
-        if bytes > self.run.memory_budget { Err(StopReason::MemoryLimit) } else { Ok(()) }
+    pub fn spent(&self) -> u64 {
+        self.settled + self.steps as u64
+    }
+
+    /// Declares that the task needs up to this many bytes, and halts if the budget lacks them.
+    #[inline]
+    pub fn hold(&mut self, bytes: usize) -> Halt {
+        if bytes > self.bytes {
+            let more = bytes - std::mem::replace(&mut self.bytes, bytes);
+            if self.meter.bytes.fetch_add(more, Relaxed) + more > self.meter.run.memory_budget {
+                return Err(StopReason::MemoryLimit);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Tab<'_> {
+    fn drop(&mut self) {
+        self.meter.steps.fetch_add(self.steps as u64, Relaxed);
+        self.meter.bytes.fetch_sub(self.bytes, Relaxed);
     }
 }

@@ -2,13 +2,25 @@
 //!
 //! `docs/solver.md` gives the argument for every rule and bound.
 
+mod bound;
 mod covers;
+mod crew;
+mod descent;
+mod first_plan;
+mod fleet;
 mod incumbent;
 mod ladder;
+mod level;
 mod meter;
 mod paper;
 mod plan;
+mod polish;
 mod search;
+mod seams;
+mod single;
+mod splits;
+mod tree;
+mod visit;
 
 pub use paper::{refusal as paper_refusal, solve as solve_by_paper};
 
@@ -19,7 +31,9 @@ use covers::{Objective, core_objective};
 use incumbent::Incumbent;
 use ladder::Ladder;
 use meter::{Halt, Meter};
-use plan::Cut;
+use level::Level;
+use fleet::Fleet;
+use crew::Crew;
 
 /// Whether the problem is the core problem in effect.
 pub fn covers(problem: &Problem) -> bool {
@@ -33,10 +47,10 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let order = plan::machine_order(problem);
     let speeds: Vec<f64> = order.iter().map(|&l| problem.machines()[l].speed).collect();
 
-    let mut best = Incumbent::new(&ladder, &speeds, objective, run);
-    let stop = improve(&ladder, &speeds, &mut best, &Meter::new(run)).err();
+    let best = Incumbent::new(&ladder, &speeds, objective, run);
+    let stop = improve(&ladder, &speeds, &best, run).err();
     Outcome {
-        batches: plan::batches(&best.plan, problem, &order),
+        batches: plan::batches(&best.plan(), problem, &order),
         unscheduled: Vec::new(),
         lower_bound: best.lower_bound(),
         places_most: true,
@@ -64,19 +78,21 @@ pub(in crate::solver) fn lower_bound(
     if speeds.is_empty() {
         return 0.0;
     }
-    let mut best = Incumbent::new(&ladder, &speeds, Objective::PLAIN, &quiet);
+    let best = Incumbent::new(&ladder, &speeds, Objective::PLAIN, &quiet);
     // The bound holds whatever ended the solve.
-    improve(&ladder, &speeds, &mut best, &Meter::new(&quiet)).ok();
+    improve(&ladder, &speeds, &best, &quiet).ok();
     best.lower_bound()
 }
 
-fn improve(ladder: &Ladder, speeds: &[f64], best: &mut Incumbent, meter: &Meter) -> Halt {
-    best.offer(vec![Cut { time: ladder.time[ladder.len()], machine: 0 }])?;
-    let mut width = 4;
-    loop {
-        search::pass(ladder, speeds, width, best, meter)?;
-        width *= 4;
+fn knob(k: &str, d: f64) -> f64 { static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()); K.iter().find(|e| e.0 == k).map_or(d, |e| e.1) }
+fn improve(ladder: &Ladder, speeds: &[f64], best: &Incumbent, run: &Run) -> Halt {
+    if ladder.len() == 0 {
+        return best.offer(Vec::new());
     }
+    // No plan has more batches than rungs, and an idle machine can take over from a slower one.
+    let fleet = Fleet::new(&speeds[..speeds.len().min(ladder.len())]);
+    let (meter, crew) = (Meter::new(run), Crew::new(run.threads));
+    descent::solve(Level { ladder, fleet: &fleet, seams: &[], meter: &meter, crew: &crew }, best)
 }
 
 /// Lowers a computed bound by more than rounding can have raised it.

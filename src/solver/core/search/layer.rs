@@ -1,0 +1,123 @@
+//! The labels kept at one boundary, and the rule by which one beats another.
+
+use std::cmp::Ordering;
+
+use super::Search;
+use crate::solver::core::fleet::Fleet;
+use crate::solver::core::knob;
+use crate::solver::core::meter::{Halt, Tab};
+
+/// A plan for the jobs after a boundary, made by putting one batch in front of its parent's.
+#[derive(Clone, Copy, Default)]
+pub struct Label {
+    pub bound: f64,
+    /// As if the machines were free at time 0.
+    pub cost: f64,
+    /// The bonuses of its batches.
+    pub bonus: f64,
+    /// The parent's boundary, and its place in that layer.
+    pub from: u32,
+    pub parent: u32,
+    /// The parent's machine that got the batch.
+    pub slot: u32,
+}
+
+impl Label {
+    pub fn by_bound(&self, other: &Self) -> Ordering {
+        self.bound.total_cmp(&other.bound)
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Layer {
+    pub labels: Vec<Label>,
+    /// For each label, the weight on each machine. It rises within a class, so that mirror images
+    /// fall together.
+    loads: Vec<f64>,
+}
+
+impl Layer {
+    pub fn root(bound: f64, machines: usize) -> Self {
+        Self { labels: vec![Label { bound, ..Label::default() }], loads: vec![0.0; machines] }
+    }
+
+    pub fn loads(&self, label: usize, machines: usize) -> &[f64] {
+        &self.loads[label * machines..][..machines]
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.labels.capacity() * size_of::<Label>() + self.loads.capacity() * size_of::<f64>()
+    }
+}
+
+/// Adds weight to a machine, and returns the slot that keeps its class in order.
+pub fn put_on(loads: &mut [f64], mut slot: usize, weight: f64, fleet: &Fleet) -> usize {
+    let class_end = fleet.classes[fleet.class_of[slot]].machines.end;
+    loads[slot] += weight;
+    while slot + 1 < class_end && loads[slot + 1] < loads[slot] {
+        loads.swap(slot, slot + 1);
+        slot += 1;
+    }
+    slot
+}
+
+impl Search<'_> {
+    /// Keeps the first `width` candidates that are not beaten. Also returns the least bound of
+    /// those left out for want of room.
+    pub(super) fn sift(
+        &self,
+        k: usize,
+        candidates: &[Label],
+        layers: &[Layer],
+        limit: f64,
+        width: usize,
+        tab: &mut Tab,
+    ) -> Halt<(Layer, f64)> {
+        let (ladder, fleet) = (self.level.ladder, self.level.fleet);
+        let (m, mut kept, mut ends) = (fleet.len(), Layer::default(), Vec::new());
+        let most_rivals = knob("RIV", 64.0) as usize;
+        for label in candidates {
+            if kept.labels.len() == width {
+                return Ok((kept, label.bound));
+            }
+            let (from, own) = (label.from as usize, kept.loads.len());
+            kept.loads.extend_from_slice(layers[from].loads(label.parent as usize, m));
+            let (rival_loads, loads) = kept.loads.split_at_mut(own);
+            put_on(loads, label.slot as usize, ladder.weight(k, from), fleet);
+
+            let rivals = &kept.labels[..kept.labels.len().min(most_rivals)];
+            tab.spend(100 + m * (30 + rivals.len()))?;
+            ends.clear();
+            if !rivals.is_empty() {
+                let slack = limit - label.bound + self.rounding;
+                ends.extend(loads.iter().enumerate().map(|(machine, &load)| {
+                    let hull = self.hull(machine, k);
+                    let (earliest, latest) = hull.ends_within(load, slack, ladder.rest[k]);
+                    (earliest, latest.min(k as f64 * (ladder.time[k] / fleet.speeds[machine])))
+                }));
+            }
+            let beats = |(rival, rival_loads): (&Label, &[f64])| {
+                let cost = rival.cost + worst_delay(rival_loads, loads, &ends);
+                // With a smaller bonus the rival may break a quota, so a tie is not enough.
+                cost <= label.cost - if rival.bonus < label.bonus { self.rounding } else { 0.0 }
+            };
+            if rivals.iter().zip(rival_loads.chunks_exact(m)).any(beats) {
+                kept.loads.truncate(own);
+            } else {
+                kept.labels.push(*label);
+            }
+        }
+        Ok((kept, f64::INFINITY))
+    }
+}
+
+/// The most that the rival's loads can cost beyond the label's, if each machine's earlier batches
+/// end within the given range.
+#[inline]
+fn worst_delay(rival: &[f64], loads: &[f64], ends: &[(f64, f64)]) -> f64 {
+    let delay = |((rival, load), &(earliest, latest)): ((&f64, &f64), &(f64, f64))| {
+        let (early, late) = ((rival - load) * earliest, (rival - load) * latest);
+        if early > late { early } else { late }
+    };
+    rival.iter().zip(loads).zip(ends).map(delay).sum()
+}
