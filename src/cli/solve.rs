@@ -1,8 +1,11 @@
 use std::process::ExitCode;
+use std::sync::Once;
+use std::time::Instant;
 
 use tokio::signal::unix::{SignalKind, signal};
 
 use super::input::Input;
+use super::logging::{self, LogFormat};
 use super::output::Output;
 use super::progress::ProgressLine;
 use super::solve_options::{SolveOptions, refusal};
@@ -32,18 +35,24 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self) -> anyhow::Result<ExitCode> {
+        logging::start(LogFormat::Text);
         let options = proto::options(&self.options.message()).map_err(refusal)?;
         self.output.check()?;
         let problem = self.input.problem()?;
 
         let line = ProgressLine::start();
         let figures = line.figures.clone();
-        let control = Control::default()
-            .with_memory_budget(self.memory_budget)
-            .on_progress(move |now| figures.set(Some(proto::progress(now))));
+        let (read, first_plan) = (Instant::now(), Once::new());
+        let log = move |event| tracing::debug!(seconds = read.elapsed().as_secs_f64(), "{event}");
+        let control =
+            Control::default().with_memory_budget(self.memory_budget).on_progress(move |now| {
+                first_plan.call_once(|| log("first plan"));
+                figures.set(Some(proto::progress(now)));
+            });
         cancel_on_interrupt(control.clone())?;
         let solved = crate::solve(&problem, &options, &control);
         drop(line);
+        log("solved");
 
         let solution = match solved {
             Err(SolveError::Refused(faults)) => return Err(refusal(faults).into()),

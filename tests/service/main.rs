@@ -12,16 +12,13 @@ mod faults_database;
 mod faults_history;
 mod faults_workers;
 mod harness;
-<<<<<<< HEAD
 mod http_api;
 mod limits;
 mod operations_queue;
 mod operations_upkeep;
 mod private_postgres;
 mod samples;
-=======
 mod tables_reports;
 mod tables_support;
 mod tables_text;
 mod tables_workbooks;
->>>>>>> e98e722 (Test the table readers and the plan writers)

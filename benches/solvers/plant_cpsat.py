@@ -6,15 +6,15 @@ from pathlib import Path
 
 from ortools.sat.python import cp_model
 
-from model import Model
 from plant import Job, Json, Plan, Plant
+from plant_model import Model
 
 
 def solve(instance: Json, seconds: float, threads: int) -> Json:
     """Building the model and the first plan are not counted against the time."""
     plant = Plant(instance)
     model = Model(plant)
-    plan = plant.first_plan()
+    plan = plant.dispatch()
     model.hint(plan)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
@@ -24,7 +24,7 @@ def solve(instance: Json, seconds: float, threads: int) -> Json:
         raise ValueError(f"the model is {solver.status_name(status)}: {model.cp.validate()}")
 
     if status != cp_model.UNKNOWN:
-        plan = min(model.plan(solver), plan, key=lambda p: (-len(_placed(p)), plant.value(p)))
+        plan = min(model.plan(solver), plan, key=plant.rank)
     placed, value = _placed(plan), plant.value(plan)
     # Rounded numbers make the model stricter than the plant, so its bound would not hold.
     exact = model.time.exact and model.size.exact

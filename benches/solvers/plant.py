@@ -109,8 +109,17 @@ class Plant:
         }
         return sum(factor * terms[term] for term, factor in self.factors.items())
 
-    def first_plan(self) -> Plan:
-        """Most urgent job first, filled with what is ready, on the machine that ends it soonest."""
+    def rank(self, plan: Plan) -> tuple[int, float]:
+        """The number of jobs left out, then the value."""
+        placed = sum(len(batch.jobs) for own in plan.values() for batch in own)
+        return len(self.jobs) - placed, self.value(plan)
+
+    def dispatch(self) -> Plan:
+        """The better of two full-batch rules: one waits for jobs, and one takes what is ready."""
+        return min(self._dispatch(waits=True), self._dispatch(waits=False), key=self.rank)
+
+    def _dispatch(self, waits: bool) -> Plan:
+        """The most urgent job opens a batch on the machine that ends it soonest."""
         plan: Plan = {machine: [] for machine in self.machines}
         waiting = sorted(
             self.jobs,
@@ -125,7 +134,7 @@ class Plant:
             batch, machine = min(possible, key=lambda option: option[0].end)
             for job in [job for job in waiting if job.family == first.family]:
                 fuller = self.next_batch(machine, plan[machine], [*batch.jobs, job])
-                if fuller and fuller.start <= batch.start:
+                if fuller and (waits or fuller.start <= batch.start):
                     batch = fuller
                     waiting.remove(job)
             plan[machine].append(batch)
