@@ -75,6 +75,8 @@ impl Visitor<'_> {
                 let t0 = std::time::Instant::now();
                 let found = search.pass(self.best.cost(), width)?;
                 if let Some(mut plan) = found.plan {
+                    // The pass's bound counts on this plan, and rounding may spoil a polished one.
+                    self.best.offer(plan.clone())?;
                     let polished = polish(&mut plan, level.ladder, &level.fleet.speeds, &mut level.meter.tab());
                     self.best.offer(plan).and(polished)?;
                 }

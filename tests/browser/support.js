@@ -1,0 +1,43 @@
+// A real server on a private PostgreSQL, and a real Chromium.
+
+import { execSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
+
+import { chromium } from "playwright-core";
+
+export const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+
+export async function startServer(tokens) {
+  const folder = mkdtempSync(join(tmpdir(), "kilnplan-page-"));
+  // As root, Postgres runs as another user, who must be able to enter.
+  chmodSync(folder, 0o755);
+  const binary = process.env.KILNPLAN ?? fromRoot("target/debug/kilnplan");
+  const server = spawn(binary, ["serve", "--listen", "127.0.0.1:0", "--data-dir", folder], {
+    env: { ...process.env, DATABASE_URL: "", RUST_LOG: "warn", KILNPLAN_TOKENS: tokens },
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  const ended = once(server, "exit");
+  const stop = async () => {
+    server.kill();
+    await ended;
+    rmSync(folder, { recursive: true });
+  };
+  for await (const line of createInterface(server.stdout)) {
+    return { url: line.replace("listening on ", "http://"), stop };
+  }
+  throw new Error("the server did not start");
+}
+
+export function startBrowser() {
+  const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
+  return chromium.launch({ executablePath, args: ["--disable-background-networking"] });
+}
+
+export async function screenshot(page, name) {
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+}
