@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::fmt;
+use std::hash::BuildHasher;
 
 use foldhash::{HashMap, HashMapExt};
 
@@ -15,13 +16,17 @@ pub fn instance(instance: &Instance) -> Result<(), Faults> {
     let mut machine_ids = HashMap::with_capacity(instance.machines.len());
     for (position, item) in instance.machines.iter().enumerate() {
         let mut place = Place::new("machines", position, &mut faults);
-        place.id(&item.id, &mut machine_ids);
+        place.id(&item.id);
+        place.unique(&item.id, &mut machine_ids);
         machine(item, &mut place);
     }
-    let mut job_ids = HashMap::with_capacity(instance.jobs.len());
+    let mut job_ids = may_repeat(&instance.jobs).then(HashMap::new);
     for (position, item) in instance.jobs.iter().enumerate() {
         let mut place = Place::new("jobs", position, &mut faults);
-        place.id(&item.id, &mut job_ids);
+        place.id(&item.id);
+        if let Some(seen) = &mut job_ids {
+            place.unique(&item.id, seen);
+        }
         job(item, &machine_ids, &mut place);
         if faults.is_full() {
             break;
@@ -32,6 +37,14 @@ pub fn instance(instance: &Instance) -> Result<(), Faults> {
         objective(factors, &mut faults);
     }
     faults.into_result()
+}
+
+/// Sorting a million hashes takes a tenth of the time that a map of the ids does.
+fn may_repeat(jobs: &[Job]) -> bool {
+    let hasher = foldhash::fast::RandomState::default();
+    let mut hashes: Vec<u64> = jobs.iter().map(|job| hasher.hash_one(&job.id)).collect();
+    hashes.sort_unstable();
+    hashes.windows(2).any(|pair| pair[0] == pair[1])
 }
 
 fn counts(instance: &Instance) -> Result<(), Faults> {
@@ -281,12 +294,16 @@ impl<'a> Place<'a> {
         }
     }
 
-    fn id<'i>(&mut self, id: &'i str, seen: &mut HashMap<&'i str, usize>) {
+    fn id(&mut self, id: &str) {
         if id.is_empty() {
-            return self.fault("id", "must not be empty");
+            self.fault("id", "must not be empty");
         }
         self.text("id", id);
+    }
+
+    fn unique<'i>(&mut self, id: &'i str, seen: &mut HashMap<&'i str, usize>) {
         match seen.entry(id) {
+            _ if id.is_empty() => {}
             Entry::Vacant(free) => {
                 free.insert(self.position);
             }

@@ -1,6 +1,6 @@
 //! The course of a solve: a first plan, then ever finer ladders, down to the problem itself.
 
-use super::bound::{Start, appraise};
+use super::bound::{Prices, Start, appraise};
 use super::incumbent::Incumbent;
 use super::ladder::Ladder;
 use super::level::Level;
@@ -9,18 +9,56 @@ use super::polish::polish;
 use super::seams::seams;
 use super::splits::Splits;
 use super::tree::Tree;
-use super::visit::Visitor;
-use super::{first_plan, knob, plan, single};
+use super::visit::{Node, Visitor};
+use super::{first_plan, single};
+
+/// Pricing fewer rungs than this, over all speeds, is quicker than waking another thread.
+const WORTH_SHARING: usize = 500;
+/// On a coarse ladder of this many rungs, branching finds better plans than refining does.
+const WORTH_BRANCHING: usize = 1_500;
+/// Prices are tried for a bound on a ladder this many times as fine as their own.
+const FINER_FOR_BOUND: usize = 16;
+const LEAST_RUNGS_FOR_BOUND: usize = 100;
+const REBATE_FOR_BOUND: f64 = 1e-5;
 
 pub fn solve(whole: Level, best: &Incumbent) -> Halt {
     let (n, speeds) = (whole.ladder.len(), &whole.fleet.speeds);
     if speeds.len() == 1 {
-        let plan = single::best_plan(whole.ladder, speeds[0]);
-        best.offer(plan)?;
+        best.offer(single::best_plan(whole.ladder, speeds[0]))?;
         return best.raise(f64::INFINITY);
     }
-    let v = knob("V", 0.0) > 0.0;
     let mut splits = Splits::new(whole.ladder);
+    dispatch(whole, &mut splits, best)?;
+
+    let doubled = |size: usize| if 3 * size > n { n } else { 2 * size };
+    let first = best.plan();
+    let mut ladder = whole.ladder.keeping(&splits.best(doubled(first.len())));
+    let mut start = Start::new(first_plan::prices(&ladder, &first, speeds));
+    loop {
+        let size = ladder.len();
+        let level = Level { ladder: &ladder, seams: &seams(&ladder, whole.meter)?, ..whole };
+        let visitor = Visitor { level, best, exact: size == n };
+        let root = Node::root(start);
+        if size == n {
+            return share(level, || Tree::explore(&visitor, root, u64::MAX));
+        }
+        start = share(level, || visitor.glance(root))?.start;
+        if size >= LEAST_RUNGS_FOR_BOUND && 2 * n > FINER_FOR_BOUND * size {
+            let fine = whole.ladder.rounded_down(&splits.best(FINER_FOR_BOUND * size));
+            best.raise(bound(whole, &fine, &start.prices.moved(&ladder, &fine))?)?;
+        }
+        if size >= WORTH_BRANCHING {
+            Tree::explore(&visitor, Node::root(start.clone()), 2 * whole.meter.steps())?;
+        }
+        let finer = whole.ladder.keeping(&splits.best(doubled(size)));
+        start = start.refined(&ladder, &finer);
+        ladder = finer;
+    }
+}
+
+/// Tries more and more batches, while that gives better plans.
+fn dispatch(whole: Level, splits: &mut Splits, best: &Incumbent) -> Halt {
+    let speeds = &whole.fleet.speeds;
     let mut count = speeds.len();
     loop {
         let before = best.cost();
@@ -30,43 +68,19 @@ pub fn solve(whole: Level, best: &Incumbent) -> Halt {
         let finer = whole.ladder.keeping(&splits.best(4 * count));
         let polished = polish(&mut plan, &finer, speeds, &mut whole.meter.tab());
         best.offer(plan).and(polished)?;
-        if v { eprintln!("first {count} {:.8e}", best.cost()); }
-        if best.cost() >= before || count >= n {
-            break;
+        if best.cost() >= before || count >= whole.ladder.len() {
+            return Ok(());
         }
         count += count.div_ceil(2);
     }
-    let _ = plan::cost;
-    let first = best.plan();
-    let fit = |size: usize| if size * 3 / 2 > n { n } else { size };
-    let mut size = fit((knob("L0", 2.0) * first.len() as f64) as usize);
-    let mut ladder = whole.ladder.keeping(&splits.best(size));
-    let mut start = Start::new(first_plan::prices(&ladder, &first, speeds));
-    loop {
-        let own_seams = seams(&ladder, whole.meter)?;
-        let level = Level { ladder: &ladder, seams: &own_seams, ..whole };
-        let exact = size == n;
-        let quick = !exact && size < knob("BIG", 1500.0) as usize;
-        let visitor = Visitor { level, best, exact, quick };
-        let go = || visitor.visit(start, 0.0, true);
-        let root = if size * whole.fleet.classes.len() >= knob("PAR", 500.0) as usize { whole.crew.enter(go) } else { go() }?;
-        start = root.start.clone();
-        if !exact && n > 8 * size && size >= 100 {
-            let t0 = std::time::Instant::now();
-            let fine: Ladder = whole.ladder.rounded_down(&splits.best(knob("CERT", 16.0) as usize * size));
-            let prices = start.prices.moved(&ladder, &fine);
-            let bound = whole.crew.enter(|| appraise(Level { ladder: &fine, seams: &seams(&fine, whole.meter)?, ..whole }, &prices, knob("REB3", 1e-5), &[]))?.bound;
-            if v { eprintln!("   certified {:.4}% {:?}", (1.0 - bound / best.cost()) * 100.0, t0.elapsed()); }
-            best.raise(bound)?;
-        }
-        if !quick {
-            let until = if exact { u64::MAX } else { 2 * whole.meter.steps() };
-            whole.crew.enter(|| Tree::explore(&visitor, root, until))?;
-        }
-        if exact { return Ok(()); }
-        size = fit((size as f64 * knob("GROW", 2.0)) as usize);
-        let finer = whole.ladder.keeping(&splits.best(size));
-        start = start.refined(&ladder, &finer);
-        ladder = finer;
-    }
+}
+
+fn bound(whole: Level, ladder: &Ladder, prices: &Prices) -> Halt<f64> {
+    let level = Level { ladder, seams: &seams(ladder, whole.meter)?, ..whole };
+    Ok(share(level, || appraise(level, prices, REBATE_FOR_BOUND, &[]))?.bound)
+}
+
+fn share<T: Send>(level: Level, task: impl FnOnce() -> T + Send) -> T {
+    let work = level.ladder.len() * level.fleet.classes.len();
+    if work >= WORTH_SHARING { level.crew.enter(task) } else { task() }
 }

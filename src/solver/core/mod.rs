@@ -15,8 +15,9 @@ mod meter;
 mod paper;
 mod plan;
 mod polish;
-mod search;
+mod rounding;
 mod seams;
+mod search;
 mod single;
 mod splits;
 mod tree;
@@ -28,12 +29,12 @@ use super::outcome::Outcome;
 use super::run::Run;
 use crate::model::{Problem, StopReason};
 use covers::{Objective, core_objective};
+use crew::Crew;
+use fleet::Fleet;
 use incumbent::Incumbent;
 use ladder::Ladder;
-use meter::{Halt, Meter};
 use level::Level;
-use fleet::Fleet;
-use crew::Crew;
+use meter::{Halt, Meter};
 
 /// Whether the problem is the core problem in effect.
 pub fn covers(problem: &Problem) -> bool {
@@ -62,7 +63,6 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
 ///
 /// It spends about `work` units on one thread, besides sorting the jobs, and less if it finds the
 /// optimum. It reports nothing, and takes only its deadline, cancel flag and memory from `run`.
-#[allow(dead_code)]
 pub(in crate::solver) fn lower_bound(
     times: &[f64],
     weights: &[f64],
@@ -84,7 +84,6 @@ pub(in crate::solver) fn lower_bound(
     best.lower_bound()
 }
 
-fn knob(k: &str, d: f64) -> f64 { static K: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect()); K.iter().find(|e| e.0 == k).map_or(d, |e| e.1) }
 fn improve(ladder: &Ladder, speeds: &[f64], best: &Incumbent, run: &Run) -> Halt {
     if ladder.len() == 0 {
         return best.offer(Vec::new());

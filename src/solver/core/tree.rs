@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::bound::Start;
 use super::meter::{Halt, Tab};
-use super::visit::{Visit, Visitor};
+use super::visit::{Node, Visitor};
 
 /// The bits of a bound, which is not negative, and a number that tells equal bounds apart.
 type Key = (u64, usize);
@@ -19,7 +18,9 @@ pub struct Tree<'a> {
 
 struct State<'a> {
     /// A node that some thread is visiting holds nothing.
-    open: BTreeMap<Key, Option<Start>>,
+    open: BTreeMap<Key, Option<Node>>,
+    /// The least bound of a settled node, which may be a hair below the best plan's cost.
+    settled: f64,
     numbered: usize,
     bytes: usize,
     memory: Tab<'a>,
@@ -27,20 +28,27 @@ struct State<'a> {
 }
 
 impl<'a> Tree<'a> {
-    /// Visits the root's descendants, least bound first.
-    pub fn explore(visitor: &'a Visitor<'a>, root: Visit, until: u64) -> Halt {
-        let memory = visitor.level.meter.tab();
-        let state = State { open: BTreeMap::new(), numbered: 0, bytes: 0, memory, outcome: Ok(()) };
+    /// Visits the root and its descendants, least bound first.
+    pub fn explore(visitor: &'a Visitor<'a>, root: Node, until: u64) -> Halt {
+        let state = State {
+            open: BTreeMap::new(),
+            settled: f64::INFINITY,
+            numbered: 0,
+            bytes: 0,
+            memory: visitor.level.meter.tab(),
+            outcome: Ok(()),
+        };
         let tree = Self { visitor, until, state: Mutex::new(state) };
-        let mut waiting = tree.record(None, root)?;
-        if visitor.level.crew.is_entered() {
-            rayon::scope(|scope| tree.spawn(scope, waiting));
-        } else {
-            while waiting > 0 {
-                waiting = waiting - 1 + tree.visit_best();
+        let (crew, mut waiting) = (visitor.level.crew, tree.visit(None, root)?);
+        crew.enter(|| {
+            if crew.is_entered() {
+                rayon::scope(|scope| tree.spawn(scope, waiting));
+            } else {
+                while waiting > 0 {
+                    waiting = waiting - 1 + tree.visit_best();
+                }
             }
-        }
-        if super::knob("V", 0.0) > 0.0 { eprintln!("nodes {}", tree.state().numbered); }
+        });
         tree.state().outcome
     }
 
@@ -52,42 +60,43 @@ impl<'a> Tree<'a> {
 
     /// Returns the number of nodes that it added.
     fn visit_best(&self) -> usize {
-        let Some((key, start)) = self.take_best() else { return 0 };
-        let visit = self.visitor.visit(start, f64::from_bits(key.0), false);
-        visit.and_then(|visit| self.record(Some(key), visit)).unwrap_or_else(|stop| {
+        let Some((key, node)) = self.take_best() else { return 0 };
+        self.visit(Some(key), node).unwrap_or_else(|stop| {
             let outcome = &mut self.state().outcome;
             *outcome = outcome.and(Err(stop));
             0
         })
     }
 
-    fn take_best(&self) -> Option<(Key, Start)> {
+    fn take_best(&self) -> Option<(Key, Node)> {
         let mut state = self.state();
         if state.outcome.is_err() || self.visitor.level.meter.steps() >= self.until {
             return None;
         }
-        let (key, start) = state.open.iter_mut().find_map(|(&key, node)| Some((key, node.take()?)))?;
-        state.bytes -= start.bytes();
-        Some((key, start))
+        let (key, node) =
+            state.open.iter_mut().find_map(|(&key, node)| Some((key, node.take()?)))?;
+        state.bytes -= node.start.bytes();
+        Some((key, node))
     }
 
-    fn record(&self, done: Option<Key>, visit: Visit) -> Halt<usize> {
-        let mut state = self.state();
-        let Visit { bound, start, branches, .. } = visit;
-        for quota in branches.iter().flatten() {
-            let mut child = start.clone();
-            child.prices.bonuses.push((quota.clone(), 0.0));
-            state.bytes += child.bytes();
+    fn visit(&self, key: Option<Key>, node: Node) -> Halt<usize> {
+        let (bound, children) = self.visitor.visit(node)?;
+        let (mut state, count) = (self.state(), children.len());
+        for child in children {
+            state.bytes += child.start.bytes();
             state.numbered += 1;
             let key = (bound.max(0.0).to_bits(), state.numbered);
             state.open.insert(key, Some(child));
         }
-        done.map(|key| state.open.remove(&key));
+        if count == 0 {
+            state.settled = state.settled.min(bound);
+        }
+        key.map(|key| state.open.remove(&key));
         let least = state.open.keys().next().map_or(f64::INFINITY, |key| f64::from_bits(key.0));
-        self.visitor.prove(least)?;
+        self.visitor.prove(least.min(state.settled))?;
         let bytes = state.bytes;
         state.memory.hold(bytes)?;
-        Ok(branches.map_or(0, |quotas| quotas.len()))
+        Ok(count)
     }
 
     fn state(&self) -> MutexGuard<'_, State<'a>> {

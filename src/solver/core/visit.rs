@@ -1,29 +1,55 @@
-//! The work at one node of the tree.
+//! The work at one node of the tree: raise its prices, search it, and say how to split it.
 
-use super::bound::{Ascent, Quota, Start, most_fractional};
+use super::bound::{Ascent, Start, most_fractional};
 use super::crew::Crew;
 use super::incumbent::Incumbent;
-use super::knob;
 use super::level::Level;
 use super::meter::Halt;
+use super::plan::Cut;
 use super::polish::polish;
+use super::rounding::round;
 use super::search::{Search, Width};
+use crate::model::TOLERANCE;
+
+const MOST_STEPS: usize = 200;
+/// An ascent that gains less than its tolerance in so many steps has stalled.
+const PATIENCE: usize = 20;
+/// A wider gap than this shows a poor plan, and is no reason for rough prices.
+const WIDEST_GAP: f64 = 0.01;
+const NARROW_BEAM: Width = Width { least: 2, most: 2, steps: 0 };
+const WIDEST_FIRST_BEAM: usize = 256;
+const MOST_DOUBLINGS: u32 = 20;
+
+/// How well an ascent finds its prices.
+struct Care {
+    rebate: f64,
+    /// It ends when it seems unable to gain this share of the gap, or this share of the cost.
+    of_gap: f64,
+    of_cost: f64,
+}
+
+const ROUGH: Care = Care { rebate: 1e-6, of_gap: 0.1, of_cost: 2e-6 };
+const FINE: Care = Care { rebate: 0.0, of_gap: 0.0, of_cost: TOLERANCE / 20.0 };
 
 pub struct Visitor<'a> {
     pub level: Level<'a>,
     pub best: &'a Incumbent<'a>,
     /// The level is the problem itself, so that its bounds hold for that.
     pub exact: bool,
-    pub quick: bool,
 }
 
-pub struct Visit {
-    /// What the prices alone prove.
-    pub priced: f64,
-    pub bound: f64,
+#[derive(Clone)]
+pub struct Node {
     pub start: Start,
-    /// Nothing, if the node holds no better plan.
-    pub branches: Option<[Quota; 2]>,
+    pub bound: f64,
+    /// The visits that could neither settle nor split it.
+    pub retries: u32,
+}
+
+impl Node {
+    pub fn root(start: Start) -> Self {
+        Self { start, bound: 0.0, retries: 0 }
+    }
 }
 
 impl Visitor<'_> {
@@ -31,69 +57,91 @@ impl Visitor<'_> {
         if self.exact { self.best.raise(bound) } else { Ok(()) }
     }
 
-    pub fn visit(&self, start: Start, inherited: f64, is_root: bool) -> Halt<Visit> {
-        if inherited >= self.best.cost() {
-            return Ok(Visit { priced: inherited, bound: inherited, start, branches: None });
-        }
-        // Below the root, each thread has a node of its own.
-        let alone = Crew::new(1);
-        let level = if is_root { self.level } else { Level { crew: &alone, ..self.level } };
-        let prove = |bound| if is_root { self.prove(bound) } else { Ok(()) };
-        let t0 = std::time::Instant::now();
+    /// Finds prices and a plan, and attempts no proof.
+    pub fn glance(&self, node: Node) -> Halt<Node> {
+        let mut node = self.climb(node, &ROUGH)?;
+        self.search(&mut node, &ROUGH, NARROW_BEAM)?;
+        Ok(node)
+    }
 
-        let before = level.meter.steps();
-        let mut ascent = Ascent::new(level, start, knob("REB", 1e-6))?;
-        let mut its = 0; let mut history = Vec::new();
-        let frac = if !is_root { knob("FRN", 0.05) } else if self.exact { knob("FR2", 0.03) } else { knob("FR", 0.03) };
-        for round in 0..200 {
-            prove(ascent.bound())?;
+    /// The node's bound, and the nodes that take its place: none if that bound settles it.
+    pub fn visit(&self, node: Node) -> Halt<(f64, Vec<Node>)> {
+        if node.start.is_root() {
+            return self.expand(node);
+        }
+        // Below the root, each thread has a node of its own, and its bound holds for that alone.
+        let level = Level { crew: &Crew::new(1), ..self.level };
+        Visitor { level, best: self.best, exact: false }.expand(node)
+    }
+
+    fn expand(&self, node: Node) -> Halt<(f64, Vec<Node>)> {
+        // A mix that cannot be split is a plan, and exact prices prove it. Rough ones leave so
+        // many labels nearly tied that the search alone could not.
+        let care = if node.retries == 0 { &ROUGH } else { &FINE };
+        let before = if node.start.is_root() { 0 } else { self.level.meter.steps() };
+        let mut node = self.climb(node, care)?;
+        let wider = 1 << node.retries.min(MOST_DOUBLINGS);
+        let steps = (self.level.meter.steps() - before) * wider as u64;
+        let width =
+            Width { least: NARROW_BEAM.least * wider, most: WIDEST_FIRST_BEAM * wider, steps };
+        self.search(&mut node, care, width)?;
+        if self.is_settled(&node) {
+            return Ok((node.bound, Vec::new()));
+        }
+        let Start { mix, prices, .. } = &node.start;
+        let Some(split) = most_fractional(mix, self.level.fleet.classes.len(), &prices.worth)
+        else {
+            return Ok((node.bound, vec![Node { retries: node.retries + 1, ..node }]));
+        };
+        let child = |quota| {
+            let mut child = Node { retries: 0, ..node.clone() };
+            child.start.prices.bonuses.push((quota, 0.0));
+            child
+        };
+        Ok((node.bound, split.map(child).into()))
+    }
+
+    fn is_settled(&self, node: &Node) -> bool {
+        node.bound >= self.best.cost() * (1.0 - TOLERANCE / 4.0)
+    }
+
+    fn climb(&self, node: Node, care: &Care) -> Halt<Node> {
+        if self.is_settled(&node) {
+            return Ok(node);
+        }
+        let mut ascent = Ascent::new(self.level, node.start, care.rebate)?;
+        let mut bounds = Vec::new();
+        for step in 0..MOST_STEPS {
+            self.prove(ascent.bound())?;
+            bounds.push(ascent.bound());
             let (cost, gap) = (self.best.cost(), self.best.cost() - ascent.bound());
-            let tolerance = (frac * gap.min(knob("GAPC", 1e-2) * cost)).max(knob("MINT", 2e-6) * cost);
-            its += 1;
-            history.push(ascent.bound());
-            let patience = if is_root { knob("PATR", 20.0) } else { knob("PAT", 20.0) } as usize;
-            if round >= patience && ascent.bound() - history[round - patience] < tolerance { break; }
-            if gap <= 0.0 || (!ascent.step(tolerance)? && round >= knob("MINR", 1.0) as usize) {
+            let tolerance = (care.of_gap * gap.min(WIDEST_GAP * cost)).max(care.of_cost * cost);
+            let stalled = step >= PATIENCE && ascent.bound() - bounds[step - PATIENCE] < tolerance;
+            if gap <= 0.0 || stalled || (!ascent.step(tolerance)? && step > 0) {
                 break;
             }
         }
-        let (piv, stride) = (ascent.master.pivots, ascent.stride);
-        let (priced, start) = (ascent.bound(), ascent.finish());
-        let v = knob("V", 0.0) > 0.0;
-        let pc = |x: f64| (1.0 - x / self.best.cost()) * 100.0;
-        if v { eprintln!("n {} depth {} {:?} its {its} K {} piv {piv} stride {stride:.2} inherited {:.4} dual {:.4}% {:?}", level.ladder.len(), start.prices.bonuses.len(), start.prices.bonuses.last().map(|q| (&q.0.classes, q.0.boundary, q.0.count, q.0.at_least)), start.mix.iter().filter(|r| r.1 > 0.0).count(), pc(inherited), pc(priced), t0.elapsed()); }
-        let mut bound = priced.max(inherited);
-        prove(bound)?;
-        let mut branches = None;
-        if bound < self.best.cost() {
-            let search = Search::new(level, &start.prices, knob("REB2", 1e-6))?;
-            branches = most_fractional(&start.mix, level.fleet.classes.len(), &start.prices.worth);
-            let spent = (level.meter.steps() - if is_root { 0 } else { before }) as f64;
-            let mut width = Width { least: knob("W0", 2.0) as usize, most: knob("W1", 256.0) as usize, steps: if self.quick { 0 } else { (spent * knob("BUD", 1.0)) as u64 } };
-            if self.quick { width.most = width.least; }
-            loop {
-                let t0 = std::time::Instant::now();
-                let found = search.pass(self.best.cost(), width)?;
-                if let Some(mut plan) = found.plan {
-                    // The pass's bound counts on this plan, and rounding may spoil a polished one.
-                    self.best.offer(plan.clone())?;
-                    let polished = polish(&mut plan, level.ladder, &level.fleet.speeds, &mut level.meter.tab());
-                    self.best.offer(plan).and(polished)?;
-                }
-                bound = bound.max(found.bound);
-                prove(bound)?;
-                let cost = self.best.cost();
-                if v { eprintln!("   ub {cost:.8e} dual {:.4}% left {:.4}% {} {:?}", pc(priced), pc(bound), found.labels, t0.elapsed()); }
-                if bound >= cost {
-                    branches = None;
-                    break;
-                }
-                if self.quick || branches.is_some() {
-                    break;
-                }
-                width = Width { least: 2 * width.least, most: 4 * width.most, steps: 4 * width.steps };
-            }
+        let node = Node { bound: node.bound.max(ascent.bound()), start: ascent.finish(), ..node };
+        self.prove(node.bound)?;
+        self.offer(round(&node.start.mix, self.level))?;
+        Ok(node)
+    }
+
+    fn search(&self, node: &mut Node, care: &Care, width: Width) -> Halt {
+        if !self.is_settled(node) {
+            let search = Search::new(self.level, &node.start.prices, care.rebate)?;
+            let found = search.pass(self.best.cost(), width)?;
+            found.plan.map_or(Ok(()), |plan| self.offer(plan))?;
+            node.bound = node.bound.max(found.bound);
         }
-        Ok(Visit { priced, bound, start, branches })
+        self.prove(node.bound)
+    }
+
+    fn offer(&self, mut plan: Vec<Cut>) -> Halt {
+        // A search's bound counts on this very plan, and rounding may spoil the polished one.
+        self.best.offer(plan.clone())?;
+        let Level { ladder, fleet, meter, .. } = self.level;
+        let polished = polish(&mut plan, ladder, &fleet.speeds, &mut meter.tab());
+        self.best.offer(plan).and(polished)
     }
 }

@@ -7,7 +7,12 @@ use super::{Appraisal, appraise};
 use crate::solver::core::ladder::Ladder;
 use crate::solver::core::level::Level;
 use crate::solver::core::meter::Halt;
-use crate::solver::core::knob;
+
+const FIRST_STRIDE: f64 = 0.05;
+const LONGEST_STRIDE: f64 = 1.0;
+const SHORTENING: f64 = 0.8;
+/// The share of a step's tolerance that the master may leave unused.
+const NEGLIGIBLE: f64 = 0.3;
 
 /// Where an ascent begins, and what it leaves for the next.
 #[derive(Clone)]
@@ -20,7 +25,7 @@ pub struct Start {
 
 impl Start {
     pub fn new(prices: Prices) -> Self {
-        Self { prices, mix: Vec::new(), stride: knob("STEP", 0.05) }
+        Self { prices, mix: Vec::new(), stride: FIRST_STRIDE }
     }
 
     /// The same on a ladder that has these boundaries and more.
@@ -32,6 +37,10 @@ impl Start {
         Self { prices: self.prices.moved(from, to), ..self }
     }
 
+    pub fn is_root(&self) -> bool {
+        self.prices.bonuses.is_empty()
+    }
+
     pub fn bytes(&self) -> usize {
         let routes: usize = self.mix.iter().map(|(route, _)| 64 + 8 * route.batches.len()).sum();
         routes + 16 * self.prices.worth.len() + 48 * self.prices.bonuses.len()
@@ -40,10 +49,10 @@ impl Start {
 
 pub struct Ascent<'a> {
     level: Level<'a>,
-    pub master: Master<'a>,
+    master: Master<'a>,
     prices: Prices,
     best: Appraisal,
-    pub stride: f64,
+    stride: f64,
     rebate: f64,
 }
 
@@ -70,8 +79,9 @@ impl<'a> Ascent<'a> {
     /// Tries new prices, and says whether more than `tolerance` seems left to gain.
     pub fn step(&mut self, tolerance: f64) -> Halt<bool> {
         let Level { ladder, fleet, .. } = self.level;
-        let point = self.master.solve(knob("TOL", 0.3) * tolerance / fleet.len() as f64)?;
-        let promised = self.master.promise(&point) - self.best.bound;
+        let negligible = NEGLIGIBLE * tolerance / fleet.len() as f64;
+        let point = self.master.solve(negligible)?;
+        let promised = (self.master.promise(&point) - self.best.bound).abs();
         let rate = |j: usize| {
             let wanted = (point.worth[j] - point.worth[j + 1]) / ladder.weight(j, j + 1);
             // A rung too light to register gives no number.
@@ -81,27 +91,26 @@ impl<'a> Ascent<'a> {
         let mut trial = Prices::new(ladder, (0..ladder.len()).map(rate).collect());
         let (values, bonuses) = point.sides.split_at(fleet.classes.len());
         trial.bonuses = (self.prices.bonuses.iter().zip(bonuses))
-            .map(|((quota, _), &bonus)| (quota.clone(), quota.fair(bonus)))
+            .map(|(&(quota, _), &bonus)| (quota, quota.fair(bonus)))
             .collect();
         if !trial.total().is_finite() {
             return Ok(false);
         }
 
         let mut found = appraise(self.level, &trial, self.rebate, values)?;
-        let news = found.routes.iter().any(|route| self.master.wants(&point, route, knob("TOL", 0.3) * tolerance / fleet.len() as f64));
+        let news = found.routes.iter().any(|route| self.master.wants(&point, route, negligible));
         found.routes.drain(..).try_for_each(|route| self.master.offer(route, 0.0))?;
         let gain = found.bound - self.best.bound;
-        if knob("V", 0.0) > 1.0 { eprintln!("      step {:.2e} promised {:.5}% gain {:.5}% K {} piv {}", self.stride, promised / found.bound * 100.0, gain / found.bound * 100.0, self.master.mix().iter().filter(|r| r.1 > 0.0).count(), self.master.pivots); }
         if gain > 0.0 {
             (self.prices, self.best) = (trial, found);
         }
-        if gain > knob("GOOD", 0.5) * promised.abs() {
-            self.stride = (self.stride * knob("UP", 2.0)).min(knob("MAXS", 3.0));
-        } else if gain < -knob("BAD", 2.0) * promised.abs() {
-            self.stride *= knob("DOWN", 0.8);
+        if gain > promised / 2.0 {
+            self.stride = (2.0 * self.stride).min(LONGEST_STRIDE);
+        } else if gain < -2.0 * promised {
+            self.stride *= SHORTENING;
         }
         self.aim();
-        Ok(promised.abs() > tolerance && (news || gain > 0.0))
+        Ok(promised > tolerance && (news || gain > 0.0))
     }
 
     fn aim(&mut self) {

@@ -85,7 +85,8 @@ impl<'a> Frontier<'a> {
         })
     }
 
-    /// Admits batches that end at boundary `k`, the next in turn, and delay at most `most_delayed` weight, their own included. Says whether any entered.
+    /// Admits batches that end at boundary `k`, the next in turn, and delay at most
+    /// `most_delayed` weight, their own included. Says whether any entered.
     pub fn advance(&mut self, k: usize, most_delayed: f64) -> Halt<bool> {
         let bonus = self.bonus_at(k);
         let (rest, rate, worth) = (&self.ladder.rest, &self.prices.rate[..k], &self.prices.worth);
@@ -93,7 +94,8 @@ impl<'a> Frontier<'a> {
         // A batch that ends later than this earns nothing.
         let too_late =
             rate[k - 1] + if bonus > 0.0 { bonus / (rest[k - 1] - rest[k]) } else { 0.0 };
-        let unfit = self.hull[self.first + 1..].partition_point(|tip| tip.corner.threshold > most_delayed);
+        let unfit =
+            self.hull[self.first + 1..].partition_point(|tip| tip.corner.threshold > most_delayed);
         let first_fit = self.first + unfit;
         if self.hull[first_fit].corner.end + duration >= too_late {
             return self.tab.spend(15).map(|()| false);

@@ -10,9 +10,12 @@ use super::quota::Quota;
 use super::route::{Mix, Route};
 use crate::solver::core::level::Level;
 use crate::solver::core::meter::{Halt, Tab};
-use crate::solver::core::knob;
 
 const RIDGE: f64 = 1e-11;
+/// How readily a quota's bonus moves, beside a class's value.
+const QUOTA_GIVE: f64 = 0.01;
+/// A route that has been out of the mix for so many solves is forgotten.
+const OLDEST: u32 = 5;
 
 /// Prices as the master sees them.
 #[derive(Clone, Default)]
@@ -57,15 +60,14 @@ pub struct Master<'a> {
     centre: Point,
     reach: f64,
     tab: Tab<'a>,
-    pub pivots: usize,
 }
 
 impl<'a> Master<'a> {
     pub fn new(level: Level<'a>, prices: &Prices) -> Self {
-        let quotas: Vec<Quota> = prices.bonuses.iter().map(|(quota, _)| quota.clone()).collect();
-        let (cg, qg) = (knob("CG", 1.0), knob("QG", 0.02));
-        let classes = level.fleet.classes.iter().map(|class| (class.count(), cg, 1.0));
-        let limits = quotas.iter().map(|q| (q.count, qg, if q.at_least { -1.0 } else { 1.0 }));
+        let quotas: Vec<Quota> = prices.bonuses.iter().map(|&(quota, _)| quota).collect();
+        let classes = level.fleet.classes.iter().map(|class| (class.count(), 1.0, 1.0));
+        let limits =
+            quotas.iter().map(|q| (q.count, QUOTA_GIVE, if q.at_least { -1.0 } else { 1.0 }));
         let (mut sides, mut waiting) = (Vec::new(), Vec::new());
         for (side, (demand, give, slack)) in classes.chain(limits).enumerate() {
             sides.push(Side { demand, give });
@@ -83,7 +85,6 @@ impl<'a> Master<'a> {
             centre: Point::default(),
             reach: 1.0,
             tab: level.meter.tab(),
-            pivots: 0,
         }
     }
 
@@ -114,9 +115,9 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// With the routes that wait, at share 0.
+    /// With the routes that wait and are new, at share 0.
     pub fn mix(&self) -> Mix {
-        let all = self.mixed.iter().chain(self.waiting.iter().filter(|c| c.age <= knob("KEEP", 1.0) as u32));
+        let all = self.mixed.iter().chain(self.waiting.iter().filter(|c| c.age <= 1));
         all.filter(|c| !c.route.batches.is_empty()).map(|c| (c.route.clone(), c.share)).collect()
     }
 
@@ -128,7 +129,6 @@ impl<'a> Master<'a> {
 
     /// The next prices to try. No known route beats their values by more than `tolerance`.
     pub fn solve(&mut self, tolerance: f64) -> Halt<Point> {
-        let age = knob("AGE", 5.0) as u32;
         let mut pivots_left = 2 * (self.mixed.len() + self.waiting.len());
         loop {
             self.settle()?;
@@ -144,12 +144,11 @@ impl<'a> Master<'a> {
             let Some(at) = best.1.filter(|_| pivots_left > 0) else {
                 self.waiting.retain_mut(|column| {
                     column.age += 1;
-                    column.age < age || column.route.batches.is_empty()
+                    column.age < OLDEST || column.route.batches.is_empty()
                 });
                 return Ok(point);
             };
             pivots_left -= 1;
-            self.pivots += 1;
             let column = self.waiting.swap_remove(at);
             self.mix_in(column)?;
         }

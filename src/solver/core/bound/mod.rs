@@ -11,8 +11,8 @@ mod route;
 pub use ascent::{Ascent, Start};
 pub use frontier::{Corner, Frontier};
 pub use prices::Prices;
-pub use quota::{Quota, most_fractional};
-pub use route::{Mix, Route};
+pub use quota::most_fractional;
+pub use route::{Mix, Route, batch_ends};
 
 use super::level::Level;
 use super::meter::Halt;
@@ -29,13 +29,12 @@ pub struct Appraisal {
 
 /// Also collects, for each class, some of the routes whose value is below `to_beat`.
 pub fn appraise(level: Level, prices: &Prices, rebate: f64, to_beat: &[f64]) -> Halt<Appraisal> {
-    let extra = super::knob("EX", 0.0);
     let classes = &level.fleet.classes;
     let priced = level.crew.each(classes.len(), |class| {
         let mut frontier = Frontier::new(level, prices, class, rebate)?;
         for k in 1..=level.ladder.len() {
             let Seam { most_load, least_start } = level.seams[k];
-            frontier.advance(k, extra + most_load + level.ladder.weight(least_start, k))?;
+            frontier.advance(k, most_load + level.ladder.weight(least_start, k))?;
         }
         let wanted = 4 + 2 * classes[class].machines.len();
         let routes = to_beat.get(class).map(|&value| frontier.best_routes(wanted, value));

@@ -5,6 +5,16 @@ use crate::solver::core::level::Level;
 /// Routes with the number of machines that follow each, which need not be whole.
 pub type Mix = Vec<(Route, f64)>;
 
+/// The last boundary, the class and the share of each batch in the mix, by boundary.
+pub fn batch_ends(mix: &Mix) -> Vec<(usize, usize, f64)> {
+    let mut ends = Vec::new();
+    for (route, share) in mix.iter().filter(|(_, share)| *share > 0.0) {
+        ends.extend(route.batches.iter().map(|batch| (batch.1 as usize, route.class, *share)));
+    }
+    ends.sort_by_key(|&(end, ..)| end);
+    ends
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Route {
     pub class: usize,
@@ -17,7 +27,8 @@ impl Route {
         let (mut load, mut cost) = (0.0, 0.0);
         for &(start, end) in &self.batches {
             load += level.ladder.weight(start as usize, end as usize);
-            cost += load * (level.ladder.time[end as usize] / level.fleet.classes[self.class].speed);
+            cost +=
+                load * (level.ladder.time[end as usize] / level.fleet.classes[self.class].speed);
         }
         cost
     }

@@ -4,8 +4,10 @@ use std::cmp::Ordering;
 
 use super::Search;
 use crate::solver::core::fleet::Fleet;
-use crate::solver::core::knob;
 use crate::solver::core::meter::{Halt, Tab};
+
+/// A label is tested against only this many of the best, so that a layer takes linear time.
+const MOST_RIVALS: usize = 64;
 
 /// A plan for the jobs after a boundary, made by putting one batch in front of its parent's.
 #[derive(Clone, Copy, Default)]
@@ -75,7 +77,6 @@ impl Search<'_> {
     ) -> Halt<(Layer, f64)> {
         let (ladder, fleet) = (self.level.ladder, self.level.fleet);
         let (m, mut kept, mut ends) = (fleet.len(), Layer::default(), Vec::new());
-        let most_rivals = knob("RIV", 64.0) as usize;
         for label in candidates {
             if kept.labels.len() == width {
                 return Ok((kept, label.bound));
@@ -85,7 +86,7 @@ impl Search<'_> {
             let (rival_loads, loads) = kept.loads.split_at_mut(own);
             put_on(loads, label.slot as usize, ladder.weight(k, from), fleet);
 
-            let rivals = &kept.labels[..kept.labels.len().min(most_rivals)];
+            let rivals = &kept.labels[..kept.labels.len().min(MOST_RIVALS)];
             tab.spend(100 + m * (30 + rivals.len()))?;
             ends.clear();
             if !rivals.is_empty() {

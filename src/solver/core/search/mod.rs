@@ -38,13 +38,13 @@ pub struct Found {
     pub plan: Option<Vec<Cut>>,
     /// No optimal plan that meets the quotas costs less than this, the ceiling and `plan`.
     pub bound: f64,
-    pub labels: usize,
 }
 
 impl<'a> Search<'a> {
     pub fn new(level: Level<'a>, prices: &'a Prices, rebate: f64) -> Halt<Self> {
         let classes = &level.fleet.classes;
-        let outlooks = level.crew.each(classes.len(), |c| Outlook::new(level, prices, c, rebate))?;
+        let outlooks =
+            level.crew.each(classes.len(), |c| Outlook::new(level, prices, c, rebate))?;
         let earned: f64 = (classes.iter().zip(&outlooks))
             .map(|(class, outlook)| -class.count() * outlook.at(level.ladder.len()).least(0.0))
             .sum();
@@ -64,17 +64,16 @@ impl<'a> Search<'a> {
         let mut layers = vec![Layer::default(); n + 1];
         layers[n] = Layer::root(self.root, fleet.len());
         let mut extender = Extender::new(self, limit);
-        let mut labels = 0;
         for k in (1..=n).rev() {
             if tab.spent() > width.steps || queues.least_dropped() < limit {
                 queues.width = width.least;
             }
             if k < n {
                 let candidates = queues.take(k);
-                let (layer, left_out) = self.sift(k, &candidates, &layers, limit, queues.width, &mut tab)?;
+                let (layer, left_out) =
+                    self.sift(k, &candidates, &layers, limit, queues.width, &mut tab)?;
                 queues.note_dropped(left_out);
                 bytes += layer.bytes();
-                labels += layer.labels.len();
                 layers[k] = layer;
             }
             for parent in 0..layers[k].labels.len() {
@@ -83,7 +82,7 @@ impl<'a> Search<'a> {
             }
         }
         let plan = queues.finished().map(|last| self.trace(last, &layers));
-        Ok(Found { plan, bound: queues.least_dropped() - self.rounding, labels })
+        Ok(Found { plan, bound: queues.least_dropped() - self.rounding })
     }
 
     fn hull(&self, machine: usize, boundary: usize) -> Hull<'_> {

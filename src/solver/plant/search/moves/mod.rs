@@ -28,10 +28,6 @@ enum Kind {
     Unplace,
 }
 
-const JOB_HEAT: f64 = 1.0;
-const DEAL_HEAT: f64 = 1.0;
-const SPLIT_HEAT: f64 = 1.0;
-
 /// How often each kind is tried.
 const MIX: [(Kind, usize); 9] = [
     (Kind::ShiftOrSwap, 40),
@@ -81,14 +77,7 @@ impl<'a> Mover<'a> {
     pub fn attempt(&mut self, limit: f64) -> Option<f64> {
         self.board.begin();
         self.board.steps += 30;
-        let kind = self.pick_kind();
-        let limit = match kind {
-            Kind::ShiftOrSwap | Kind::Chain => limit * JOB_HEAT,
-            Kind::Redeal => limit * DEAL_HEAT,
-            Kind::Split => limit * SPLIT_HEAT,
-            _ => limit,
-        };
-        match kind {
+        match self.pick_kind() {
             Kind::ShiftOrSwap => self.shift_or_swap(limit),
             Kind::Chain => self.chain(limit),
             Kind::Redeal => self.redeal(),
