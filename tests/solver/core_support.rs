@@ -85,7 +85,7 @@ fn least_over_subsets(set: usize, cost: impl Fn(usize) -> f64) -> f64 {
 
 pub fn options(change: impl FnOnce(&mut Options)) -> Options {
     let mut options = Options::default();
-    options.time_limit = std::time::Duration::from_secs(600);
+    options.time_limit = std::time::Duration::from_secs(60);
     options.threads = Some(1);
     change(&mut options);
     options

@@ -16,6 +16,8 @@ mod paper;
 mod plan;
 mod polish;
 mod rounding;
+#[cfg(test)]
+mod rule_tests;
 mod seams;
 mod search;
 mod single;

@@ -18,6 +18,9 @@ const PATIENCE: usize = 20;
 const WIDEST_GAP: f64 = 0.01;
 const NARROW_BEAM: Width = Width { least: 2, most: 2, steps: 0 };
 const WIDEST_FIRST_BEAM: usize = 256;
+const LEAST_SEARCH_STEPS: u64 = 500_000;
+/// The share of its gap that a visit must close.
+const HEADWAY: f64 = 0.01;
 const MOST_DOUBLINGS: u32 = 20;
 
 /// How well an ascent finds its prices.
@@ -42,13 +45,15 @@ pub struct Visitor<'a> {
 pub struct Node {
     pub start: Start,
     pub bound: f64,
-    /// The visits that could neither settle nor split it.
-    pub retries: u32,
+    /// The visits in a row, to it and its ancestors, that made no headway. Each widens the search.
+    stalls: u32,
+    /// Its last mix could not be split.
+    is_whole: bool,
 }
 
 impl Node {
     pub fn root(start: Start) -> Self {
-        Self { start, bound: 0.0, retries: 0 }
+        Self { start, bound: 0.0, stalls: 0, is_whole: false }
     }
 }
 
@@ -77,28 +82,32 @@ impl Visitor<'_> {
     fn expand(&self, node: Node) -> Halt<(f64, Vec<Node>)> {
         // A mix that cannot be split is a plan, and exact prices prove it. Rough ones leave so
         // many labels nearly tied that the search alone could not.
-        let care = if node.retries == 0 { &ROUGH } else { &FINE };
+        let care = if node.is_whole { &FINE } else { &ROUGH };
         let before = if node.start.is_root() { 0 } else { self.level.meter.steps() };
+        let inherited = node.bound;
         let mut node = self.climb(node, care)?;
-        let wider = 1 << node.retries.min(MOST_DOUBLINGS);
-        let steps = (self.level.meter.steps() - before) * wider as u64;
-        let width =
-            Width { least: NARROW_BEAM.least * wider, most: WIDEST_FIRST_BEAM * wider, steps };
+        let wider = 1 << node.stalls.min(MOST_DOUBLINGS);
+        let width = Width {
+            least: NARROW_BEAM.least * wider,
+            most: WIDEST_FIRST_BEAM * wider,
+            steps: (self.level.meter.steps() - before).max(LEAST_SEARCH_STEPS) * wider as u64,
+        };
         self.search(&mut node, care, width)?;
         if self.is_settled(&node) {
             return Ok((node.bound, Vec::new()));
         }
+
         let Start { mix, prices, .. } = &node.start;
-        let Some(split) = most_fractional(mix, self.level.fleet.classes.len(), &prices.worth)
-        else {
-            return Ok((node.bound, vec![Node { retries: node.retries + 1, ..node }]));
-        };
+        let split = most_fractional(mix, self.level.fleet.classes.len(), &prices.worth);
+        let has_stalled = node.bound - inherited <= HEADWAY * (self.best.cost() - inherited);
+        node.is_whole = split.is_none();
+        node.stalls = if has_stalled || node.is_whole { node.stalls + 1 } else { 0 };
         let child = |quota| {
-            let mut child = Node { retries: 0, ..node.clone() };
+            let mut child = node.clone();
             child.start.prices.bonuses.push((quota, 0.0));
             child
         };
-        Ok((node.bound, split.map(child).into()))
+        Ok((node.bound, split.map_or_else(|| vec![node.clone()], |split| split.map(child).into())))
     }
 
     fn is_settled(&self, node: &Node) -> bool {

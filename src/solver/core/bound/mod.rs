@@ -11,6 +11,8 @@ mod route;
 pub use ascent::{Ascent, Start};
 pub use frontier::{Corner, Frontier};
 pub use prices::Prices;
+#[cfg(test)]
+pub use quota::Quota;
 pub use quota::most_fractional;
 pub use route::{Mix, Route, batch_ends};
 
