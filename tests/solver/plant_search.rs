@@ -66,7 +66,7 @@ fn a_work_limit_repeats_exactly_with_the_jobs_in_any_order() {
 fn the_units_of_time_and_weight_do_not_change_the_quality() {
     let total = |tick: f64, unit: f64| -> f64 {
         let value = |seed| solved(plant(seed, 70, tick, unit), 30_000, 1).1.objective_value;
-        (0..3).map(value).sum::<f64>() / (tick * unit)
+        (0..12).map(value).sum::<f64>() / (tick * unit)
     };
     let plain = total(1.0, 1.0);
     for (tick, unit) in [(1e3, 1.0), (1.0, 1e3)] {

@@ -81,6 +81,7 @@ fn bound(whole: Level, ladder: &Ladder, prices: &Prices) -> Halt<f64> {
 }
 
 fn share<T: Send>(level: Level, task: impl FnOnce() -> T + Send) -> T {
-    let work = level.ladder.len() * level.fleet.classes.len();
-    if work >= WORTH_SHARING { level.crew.enter(task) } else { task() }
+    let speeds = level.fleet.classes.len();
+    let is_worth_it = speeds > 1 && speeds * level.ladder.len() >= WORTH_SHARING;
+    if is_worth_it { level.crew.enter(task) } else { task() }
 }

@@ -40,6 +40,9 @@ impl<'a> Tree<'a> {
         };
         let tree = Self { visitor, until, state: Mutex::new(state) };
         let (crew, mut waiting) = (visitor.level.crew, tree.visit(None, root)?);
+        if waiting == 0 {
+            return Ok(());
+        }
         crew.enter(|| {
             if crew.is_entered() {
                 rayon::scope(|scope| tree.spawn(scope, waiting));

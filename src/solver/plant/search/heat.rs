@@ -9,14 +9,16 @@ use crate::solver::plant::shop::Task;
 /// Each band's ends, as shares of its term's step.
 const FEE_HOT: f64 = 0.4;
 const FEE_COLD: f64 = 0.06;
-const DELAY_HOT: f64 = 0.5;
-const DELAY_COLD: f64 = 0.02;
+const DELAY_HOT: f64 = 1.0;
+const DELAY_COLD: f64 = 0.05;
 const RUN_HOT: f64 = 0.2;
 const RUN_COLD: f64 = 0.01;
 const SETUP_HOT: f64 = 0.4;
 const SETUP_COLD: f64 = 0.05;
 const MAKESPAN_HOT: f64 = 0.2;
 const MAKESPAN_COLD: f64 = 0.005;
+/// A band's share of the cooling goes with this power of its temperature: large costs come first.
+const PRECEDENCE: f64 = 0.35;
 /// The soft makespan's width at the start and at the end, in batch durations.
 const WIDEST: f64 = 1.0;
 const NARROWEST: f64 = 0.03;
@@ -40,10 +42,12 @@ impl Heat {
 
         let times = |(mean, low): (f64, f64), factor: f64| (mean * factor, low * factor);
         let rates = typical(tasks.iter().map(|task| task.waiting_rate + task.tardy_rate));
+        // A whole batch waits when another goes first, and that order is the first thing to set.
+        let batch_size = tasks.len() as f64 / part.start.batch_count().max(1) as f64;
         let makespan = part.makespan_price / stations.len() as f64;
         let steps = [
             (typical(tasks.iter().map(|task| task.late_fee)), FEE_HOT, FEE_COLD),
-            (times(rates, duration), DELAY_HOT, DELAY_COLD),
+            (times(rates, duration), DELAY_HOT * batch_size, DELAY_COLD),
             (times(run, part.run_price), RUN_HOT, RUN_COLD),
             (typical(setups().map(|setup| setup.cost)), SETUP_HOT, SETUP_COLD),
             (times((duration, duration), makespan), MAKESPAN_HOT, MAKESPAN_COLD),
@@ -66,11 +70,13 @@ impl Heat {
 
     /// `cooled` goes from 0 at the hottest to 1 at the coldest.
     pub fn temperature(&self, cooled: f64) -> f64 {
-        let mut rest = cooled * self.bands.iter().map(|band| band.0 - band.1).sum::<f64>();
+        let weight = |hot: f64| (PRECEDENCE * (hot - self.bands[0].0)).exp();
+        let length = |&(hot, cold): &(f64, f64)| weight(hot) * (hot - cold);
+        let mut rest = cooled * self.bands.iter().map(length).sum::<f64>();
         let mut logarithm = 0.0;
-        for (hot, cold) in &self.bands {
-            logarithm = hot - rest;
-            rest -= hot - cold;
+        for band in &self.bands {
+            logarithm = band.1.max(band.0 - rest / weight(band.0));
+            rest -= length(band);
             if rest <= 0.0 {
                 break;
             }
