@@ -25,9 +25,8 @@ use shop::Shop;
 
 /// So few jobs get their bound in milliseconds, so they get it even with no time left.
 const ALWAYS_BOUNDED: usize = 20_000;
-/// What one thread holds for each job while it constructs, and for each job that it anneals.
+/// What one thread holds for each job while it constructs.
 const BYTES_TO_CONSTRUCT: usize = 64;
-const BYTES_TO_ANNEAL: usize = 1_000;
 
 pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let mut unscheduled = placement::unplaceable(problem);
@@ -73,9 +72,8 @@ fn improve(record: &mut Record) -> StopReason {
     record.stop().unwrap_or(StopReason::FinishedUnproven)
 }
 
-/// The search has a quarter of the memory budget, and the prover the rest.
 fn affordable_threads(shop: &Shop, run: &Run) -> Option<usize> {
     let jobs = shop.tasks.len().max(1);
-    let each = BYTES_TO_CONSTRUCT * jobs + BYTES_TO_ANNEAL * jobs.min(search::MOST_TASKS);
-    (each <= run.memory_budget).then(|| (run.memory_budget / 4 / each).clamp(1, run.threads))
+    let each = BYTES_TO_CONSTRUCT * jobs + search::BYTES_PER_TASK * jobs.min(search::MOST_TASKS);
+    (each <= run.memory_budget).then(|| (search::memory_share(run) / each).clamp(1, run.threads))
 }

@@ -46,10 +46,13 @@ impl<'a, 'b> Session<'a, 'b> {
         }
     }
 
+    pub fn is_provable(&self) -> bool {
+        self.record.shop.tasks.len() <= PROVABLE
+    }
+
     fn is_provers_turn(&self) -> bool {
         let record = &self.record;
-        let is_provable = record.shop.tasks.len() <= PROVABLE;
-        let share = if is_provable { SHARE_IF_PROVABLE } else { SHARE_OTHERWISE };
+        let share = if self.is_provable() { SHARE_IF_PROVABLE } else { SHARE_OTHERWISE };
         self.finished_at != Some(record.incumbent().placed)
             && (self.proving_work as f64) < share * record.work as f64
     }

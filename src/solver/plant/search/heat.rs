@@ -7,10 +7,10 @@ use super::part::Part;
 use crate::solver::plant::shop::Task;
 
 /// Each band's ends, as shares of its term's step.
-const FEE_HOT: f64 = 0.4;
+const FEE_HOT: f64 = 0.5;
 const FEE_COLD: f64 = 0.06;
-const DELAY_HOT: f64 = 1.0;
-const DELAY_COLD: f64 = 0.05;
+const DELAY_HOT: f64 = 0.75;
+const DELAY_COLD: f64 = 0.035;
 const RUN_HOT: f64 = 0.2;
 const RUN_COLD: f64 = 0.01;
 const SETUP_HOT: f64 = 0.4;

@@ -12,10 +12,18 @@ mod whole;
 use fastrand::Rng;
 
 use super::session::Session;
+use crate::solver::run::Run;
 use part::MOST_MACHINES;
 
 /// The most jobs that are annealed together.
 pub const MOST_TASKS: usize = 6_000;
+/// What one annealer holds for each of its jobs.
+pub const BYTES_PER_TASK: usize = 1_000;
+
+/// The prover has the rest of the budget.
+pub fn memory_share(run: &Run) -> usize {
+    run.memory_budget / 4
+}
 
 /// Returns when the session's record says to stop.
 pub fn improve(session: &mut Session) {

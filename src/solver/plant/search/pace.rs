@@ -49,7 +49,9 @@ impl Pace {
         let (run, now) = (session.record.run, Instant::now());
         let left = run.deadline.saturating_duration_since(now);
         let done = (session.record.work - self.began.1) as f64;
-        let is_timed = run.work_limit.is_none() && run.gap_limit == 0.0;
+        // On one thread, a proof must give the same plan however fast the machine is.
+        let must_repeat = session.threads == 1 && session.is_provable();
+        let is_timed = run.work_limit.is_none() && run.gap_limit == 0.0 && !must_repeat;
         (is_timed && done > 0.0 && left < now - run.started)
             .then(|| (MARGIN * done * left.div_duration_f64(now - self.began.0)).max(1.0))
     }

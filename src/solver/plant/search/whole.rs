@@ -6,6 +6,7 @@ use fastrand::Rng;
 use super::anneal::Annealer;
 use super::pace::Pace;
 use super::part::{Goal, Part, Tile};
+use super::{BYTES_PER_TASK, memory_share};
 use crate::solver::plant::crew::Errand;
 use crate::solver::plant::session::Session;
 
@@ -15,13 +16,13 @@ const LONGEST_ROUND: f64 = 60000.0;
 /// A chain with less work than this for each job starts cooler, as it could not rebuild the plan.
 const WORK_TO_MELT: f64 = 300.0;
 /// A thread runs one more chain for each time this much work for each job, up to a limit.
-const WORK_PER_CHAIN: f64 = 5000.0;
-const MOST_CHAINS: f64 = 1.0;
+const WORK_PER_CHAIN: f64 = 4000.0;
+const MOST_CHAINS: usize = 12;
 const TURNS_PER_ROUND: f64 = 100.0;
 const SHORTEST_TURN: f64 = 500.0;
 const LONGEST_TURN: f64 = 50000.0;
 /// How often in a round each chain is replaced, on average.
-const REPLACEMENTS: f64 = 4.0;
+const REPLACEMENTS: f64 = 6.0;
 /// The share of a round that goes into making room, while jobs are unplaced.
 const ROOM_SHARE: f64 = 0.3;
 
@@ -52,7 +53,8 @@ fn round(
     let (shop, run, threads) = (session.record.shop, session.record.run, session.threads);
     let part = Part::cut(shop, &session.record.best, Tile::whole(&session.record.best), goal);
     let per_task = length / (shop.tasks.len() * threads) as f64;
-    let per_thread = (per_task / WORK_PER_CHAIN).clamp(1.0, MOST_CHAINS) as usize;
+    let affordable = memory_share(run) / (BYTES_PER_TASK * shop.tasks.len() * threads);
+    let per_thread = ((per_task / WORK_PER_CHAIN) as usize).min(affordable).clamp(1, MOST_CHAINS);
     let mut chains: Vec<Annealer> = (0..per_thread * threads)
         .map(|_| Annealer::new(&part, rng.u64(..)))
         .collect::<Option<_>>()?;
