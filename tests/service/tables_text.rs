@@ -156,6 +156,10 @@ fn what_is_not_used_or_not_likely_meant_draws_a_warning() {
         "--objective weightedTardiness",
     ];
     assert_has(&warnings(table, ONE_MACHINE), &expected);
+    for (other, is_alike) in [("T4.", true), ("Ｔ４", true), ("T 4", true), ("T4.1", false)] {
+        let table = format!("job,duration,family\nA,1,T4\nB,1,{other}");
+        assert_eq!(warnings(&table, ONE_MACHINE).contains("two families"), is_alike, "{other}");
+    }
     assert_eq!(warnings(CLEAN, ONE_MACHINE), "");
     assert_has(&warnings("job,duration", ONE_MACHINE), &["has no jobs"]);
 }

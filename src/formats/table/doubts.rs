@@ -1,6 +1,7 @@
 //! What is legal in a set of tables but may not be meant.
 
 use foldhash::HashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::header::Table;
 use super::settings::{OBJECTIVE, Settings};
@@ -28,12 +29,18 @@ pub fn families_alike(instance: &pb::Instance) -> Option<Fault> {
     });
     let mut spellings = HashMap::default();
     jobs.chain(setups).chain(machines).find_map(|(list, at, field, name)| {
-        let first = *spellings.entry(name.to_lowercase()).or_insert(name);
+        let first = *spellings.entry(gist(name)).or_insert(name);
         (first != name).then(|| {
             let message = format!("{} and {} count as two families", quoted(name), quoted(first));
             Fault::new(format!("{list}[{at}].{field}"), message)
         })
     })
+}
+
+/// A name without its letter case, width, spaces and final punctuation.
+fn gist(name: &str) -> String {
+    let letters = name.trim_end_matches(['.', ',', ';', ':']).nfkc().filter(|c| !c.is_whitespace());
+    letters.flat_map(char::to_lowercase).collect()
 }
 
 /// Sizes in kilograms beside capacities in tonnes would give a plan that looks right.
