@@ -31,8 +31,8 @@ LARGE = [
 ]
 
 
-def run_known(row: dict[str, str], threads: int = THREADS) -> Result:
-    result = kilnplan(FOLDER / f"{row['instance']}.json", SECONDS, threads)
+def run_known(row: dict[str, str]) -> Result:
+    result = kilnplan(FOLDER / f"{row['instance']}.json", SECONDS, THREADS)
     least, best = float(row["lower_bound"]), float(row["best"])
     if not (at_most(least, result.value) and at_most(result.bound, best)):
         sys.exit(f"{row['instance']}: {result} contradicts {least} to {best}")
@@ -91,15 +91,22 @@ def large(seed: int) -> None:
     table(["Case", "Gap", "First plan, s", "Solved, s", "In all, s", "MiB"], *rows)
 
 
-def threads(_: int) -> None:
-    rows, ratios = [], []
-    for row in (row for row in KNOWN if "-1000x" in row["instance"]):
-        runs = [[run_known(row, count).moments["solved"] for count in (1, 2)] for _ in range(3)]
-        one, two = (median(column) for column in zip(*runs, strict=True))
-        rows.append([row["instance"], f"{one:.3f}", f"{two:.3f}", f"{one / two:.2f}"])
-        ratios.append(one / two)
+def threads(seed: int) -> None:
+    files = {path.stem: path for path in sorted(FOLDER.glob("*-1000x*.json"))}
+    seeded = {f"inverse, seed {at}": case("inverse", 1000, 6, at) for at in range(seed, seed + 6)}
+    rows, pairs = [], []
+    for name, instance in (files | seeded).items():
+        runs = [[kilnplan(instance, SECONDS, count) for count in (1, 2)] for _ in range(3)]
+        if all(result.optimal for pair in runs for result in pair):
+            one, two = (median(pair[side].moments["solved"] for pair in runs) for side in (0, 1))
+            rows.append([name, f"{one:.3f}", f"{two:.3f}", f"{one / two:.2f}"])
+            pairs.append((one, two))
+        else:
+            rows.append([name, "not proven", "", ""])
     table(["Case", "One thread, s", "Two, s", "Ratio"], *rows)
-    print(f"Geometric mean: {geometric_mean(ratios):.2f}")
+    for title, least in (("All", 0), ("Over 0.1 s on one thread", 0.1)):
+        ratios = [one / two for one, two in pairs if one > least]
+        print(f"{title}: {len(ratios)} cases, geometric mean {geometric_mean(ratios):.2f}")
 
 
 def main() -> None:
