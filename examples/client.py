@@ -67,7 +67,10 @@ class Kilnplan:
         while True:
             try:
                 reply = rpc(request, timeout=60)
-                return json_format.MessageToDict(reply, always_print_fields_with_no_presence=True)
+                fields: dict[str, Any] = json_format.MessageToDict(
+                    reply, always_print_fields_with_no_presence=True
+                )
+                return fields
             except grpc.RpcError as error:
                 pause = next(pauses, None)
                 if pause is None or error.code() not in WORTH_RETRYING:

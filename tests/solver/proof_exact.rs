@@ -19,7 +19,7 @@ fn searched(relaxed: &Relaxed, goal: &Goal, seed: u64, ceiling: f64) -> f64 {
     if let Some((paths, _)) = climbed(relaxed, goal, seed, ceiling).filter(|_| seed % 2 == 1) {
         exact.restart_with(paths);
     }
-    if goal.factors.makespan > 0.0 && seed % 3 > 0 {
+    if goal.factors.makespan > 0.0 && !seed.is_multiple_of(3) {
         let free = Goal::fewest_left_out(relaxed, 0).ending_by(ceiling / goal.factors.makespan);
         let mut rng = fastrand::Rng::with_seed(seed);
         let prizes: Vec<f64> = relaxed.items.iter().map(|_| rng.f64()).collect();

@@ -92,8 +92,10 @@ fn is_settings(sheet: &Sheet) -> bool {
     key(&sheet.tab) == "settings"
 }
 
+pub type Choice<'a> = (usize, &'a Book, &'a Sheet);
+
 /// The sheet of each layout, with the position of its file. A table's own file wins over a tab.
-pub fn choose(books: &[Option<Book>; 4]) -> Result<[Option<(usize, &Book, &Sheet)>; 4], Fault> {
+pub fn choose(books: &[Option<Book>; 4]) -> Result<[Option<Choice<'_>>; 4], Fault> {
     let mut chosen = [None; 4];
     for (position, layout) in LAYOUTS.into_iter().enumerate() {
         if let Some(book) = &books[position] {

@@ -67,10 +67,11 @@ impl<'a> Extender<'a> {
             let bonus = self.approaches[class].bonus;
             let duration = ladder.time[k] / level.fleet.speeds[slot];
             let lightest_other = if load > lightest { lightest } else { second };
-            for start in starts.start.max(seams[k].least_start)..starts.end {
+            let first = starts.start.max(seams[k].least_start);
+            for (start, seam) in (first..starts.end).zip(&seams[first..]) {
                 let load = load + ladder.weight(start, k);
                 self.steps += 3;
-                if lightest_other.min(load) > seams[start].most_load {
+                if lightest_other.min(load) > seam.most_load {
                     continue;
                 }
                 self.steps += 20;

@@ -42,7 +42,7 @@ enum Stage<'a> {
     Start,
     Glance,
     Squeeze(Box<Squeeze<'a>>),
-    Tolls(Tolls<'a>, Part),
+    Tolls(Box<Tolls<'a>>, Part),
     Auction(Box<Auction<'a>>, Part),
     Search,
     Finished,
@@ -201,7 +201,7 @@ impl<'a> Proof<'a> {
         self.costs = relaxed.items.iter().map(|item| self.goal.floor(item)).collect();
         self.horizon = horizon(relaxed, &self.goal);
         match Tolls::new(relaxed, &part.goal, self.horizon, ceiling - part.rest) {
-            Some(tolls) => Stage::Tolls(tolls, part),
+            Some(tolls) => Stage::Tolls(Box::new(tolls), part),
             None => self.begin_prizes(part, ceiling),
         }
     }
