@@ -67,10 +67,10 @@ class Kilnplan:
         while True:
             try:
                 reply = rpc(request, timeout=60)
-                fields: dict[str, Any] = json_format.MessageToDict(
+                answer: Message = json_format.MessageToDict(
                     reply, always_print_fields_with_no_presence=True
                 )
-                return fields
+                return answer
             except grpc.RpcError as error:
                 pause = next(pauses, None)
                 if pause is None or error.code() not in WORTH_RETRYING:
