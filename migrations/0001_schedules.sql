@@ -30,6 +30,8 @@ CREATE TABLE kilnplan.schedule (
     format_version integer NOT NULL,
     job_count integer NOT NULL,
     machine_count integer NOT NULL,
+    -- It is solved in about a millisecond, so several such may share a slot.
+    is_quick boolean NOT NULL DEFAULT false,
     cancel_requested boolean NOT NULL DEFAULT false,
     -- PENDING, RUNNING, SUCCEEDED, FAILED or CANCELLED.
     state text COLLATE "C" NOT NULL DEFAULT 'PENDING',

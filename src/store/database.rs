@@ -1,9 +1,11 @@
 //! Connections. Every operation of the store is one statement, so a process that freezes or a
 //! client that hangs up leaves no transaction open.
 
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
+use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgArguments, PgConnectOptions, PgPoolOptions, PgRow};
 use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, PgPool, Postgres, Row};
 use tokio::time::timeout;
@@ -20,6 +22,8 @@ const STATEMENT_TIMEOUT: Duration = Duration::from_secs(10);
 const BULK_TIMEOUT: Duration = Duration::from_secs(600);
 /// A connection used this recently is not tested again.
 const FRESH: Duration = Duration::from_millis(50);
+
+const MOST_AT_HAND: usize = 2;
 
 /// Each statement is written for one plan: index scans in nested loops. A queue's statistics swing
 /// too fast to be trusted with that choice.
@@ -77,7 +81,7 @@ impl Address {
                 Box::pin(async move { Ok(age.idle_for < FRESH || connection.ping().await.is_ok()) })
             })
             .connect_lazy_with(self.options.clone());
-        Database { pool, has_pooler: self.has_pooler }
+        Database { pool, has_pooler: self.has_pooler, at_hand: Arc::default() }
     }
 }
 
@@ -111,10 +115,16 @@ async fn keeps_settings(options: &PgConnectOptions) -> bool {
     timeout(STARTUP_PATIENCE, ask).await == Ok(Some(true))
 }
 
+/// A connection, and when it last answered.
+type Recent = (PoolConnection<Postgres>, Instant);
+
 #[derive(Clone)]
 pub struct Database {
     pub pool: PgPool,
     has_pooler: bool,
+    /// The pool tests each connection that comes back, at the cost of a round trip. These have just
+    /// answered, so they are kept out of it.
+    at_hand: Arc<Mutex<Vec<Recent>>>,
 }
 
 impl Database {
@@ -141,7 +151,7 @@ impl Database {
         limit: Duration,
         statement: Statement,
     ) -> Result<Vec<PgRow>, StoreError> {
-        let mut connection = self.pool.acquire().await?;
+        let mut connection = self.connection().await?;
         let work = async {
             if self.has_pooler {
                 through_pooler(&mut connection, statement).await
@@ -153,7 +163,28 @@ impl Database {
             drop(connection.detach());
             return Err(StoreError::Unavailable(format!("no answer within {}s", limit.as_secs())));
         };
-        Ok(rows?)
+        let rows = rows?;
+        let mut at_hand = self.at_hand();
+        if at_hand.len() < MOST_AT_HAND {
+            at_hand.push((connection, Instant::now()));
+        }
+        Ok(rows)
+    }
+
+    async fn connection(&self) -> sqlx::Result<PoolConnection<Postgres>> {
+        let fresh = {
+            let mut at_hand = self.at_hand();
+            at_hand.retain(|(_, answered)| answered.elapsed() < FRESH);
+            at_hand.pop()
+        };
+        match fresh {
+            Some((connection, _)) => Ok(connection),
+            None => self.pool.acquire().await,
+        }
+    }
+
+    fn at_hand(&self) -> MutexGuard<'_, Vec<Recent>> {
+        self.at_hand.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -1,14 +1,17 @@
 //! Lets submissions into the queue: up to its depth, and many to a commit.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::sync::{Mutex, mpsc, oneshot};
+use tokio::time::{Instant, timeout_at};
 
 use super::{Admission, Store, StoreError, Submission};
 use crate::blocking::SMALL_BYTES;
 
 const GROUP_SIZE: usize = 128;
+/// How long a group waits for the callers that the last commit has just set free.
+const GATHERING: Duration = Duration::from_millis(1);
 /// Other processes add to the queue too, so a count is trusted for this long only.
 const COUNT_LIFE: Duration = Duration::from_secs(1);
 
@@ -63,11 +66,21 @@ impl Intake {
 
 /// Whatever arrives during one commit shares the next.
 async fn write_groups(gate: Arc<Gate>, mut waiting: mpsc::Receiver<(Submission, Reply)>) {
-    let mut arrived = Vec::new();
+    let (mut arrived, mut expected, mut until) = (Vec::new(), 0, Instant::now());
     while waiting.recv_many(&mut arrived, GROUP_SIZE).await > 0 {
+        while arrived.len() < expected && Instant::now() < until {
+            let missing = expected - arrived.len();
+            if !matches!(timeout_at(until, waiting.recv_many(&mut arrived, missing)).await, Ok(1..))
+            {
+                break;
+            }
+        }
         let (group, replies): (Vec<_>, Vec<_>) = arrived.drain(..).unzip();
+        let entered = gate.enter(group).await;
+        expected = (replies.len() + waiting.len()).min(GROUP_SIZE);
+        until = Instant::now() + GATHERING;
         // A caller that has hung up cannot take its answer, and needs none.
-        match gate.enter(group).await {
+        match entered {
             Ok(entries) => {
                 for (reply, entry) in replies.into_iter().zip(entries) {
                     let _ = reply.send(Ok(entry));

@@ -33,6 +33,8 @@ pub struct Claim {
     pub attempt: i32,
     /// A last attempt has the process to itself, so that a neighbour's crash cannot fail it.
     pub runs_alone: bool,
+    /// It shares one slot with the other quick claims of its exchange.
+    pub is_quick: bool,
     /// `None` if it is large: see [`Store::claimed_request`].
     pub request: Option<StoredRequest>,
 }
@@ -44,6 +46,8 @@ pub struct Exchange {
     pub claims: Vec<Claim>,
 }
 
+/// Up to 64 quick schedules at the front of the queue are claimed together, for one slot.
+///
 /// A last attempt waits for an idle process. After a minute, busy processes take nothing that is
 /// behind it in the queue, so that one of them becomes idle.
 ///
@@ -51,23 +55,29 @@ pub struct Exchange {
 /// frozen process would hold their locks.
 macro_rules! claim_pending {
     () => {
-        "candidate AS (
-             SELECT id, priority, create_time, attempts >= greatest($4 - 1, 1) AS alone
+        "front AS (
+             SELECT bool_and(is_quick) OVER (ORDER BY priority DESC, create_time, id) AS quick
+             FROM kilnplan.schedule WHERE state = 'PENDING'
+             ORDER BY priority DESC, create_time, id LIMIT least($1, 1) * 64
+         ), candidate AS (
+             SELECT id, priority, create_time, is_quick, attempts >= greatest($4 - 1, 1) AS alone
              FROM kilnplan.schedule
              WHERE state = 'PENDING' AND format_version <= $5
                AND ($2 OR attempts < greatest($4 - 1, 1) OR lease_end < now() - interval '1 minute')
              ORDER BY priority DESC, create_time, id
-             LIMIT $1 FOR UPDATE SKIP LOCKED
+             LIMIT greatest($1, (SELECT count(*) FROM front WHERE quick)) FOR UPDATE SKIP LOCKED
          ), ranked AS (
-             SELECT id, alone, row_number() OVER ahead AS rank, bool_or(alone) OVER ahead AS blocked
+             SELECT id, alone, row_number() OVER ahead AS rank, bool_or(alone) OVER ahead AS blocked,
+                    bool_and(is_quick) OVER ahead AS quick
              FROM candidate WINDOW ahead AS (ORDER BY priority DESC, create_time, id)
          ), claimed AS (
              UPDATE kilnplan.schedule s
              SET state = 'RUNNING', claim = claim + 1, attempts = attempts + 1,
                  solve_start_time = clock_timestamp(), revision = revision + 1,
                  lease_end = clock_timestamp() + make_interval(secs => $3)
-             FROM ranked WHERE s.id = ranked.id AND (NOT blocked OR (rank = 1 AND $2))
-             RETURNING s.id, s.claim, s.attempts, alone
+             FROM ranked WHERE s.id = ranked.id AND (rank <= $1 OR quick)
+                           AND (NOT blocked OR (rank = 1 AND $2))
+             RETURNING s.id, s.claim, s.attempts, alone, quick
          )
          SELECT claimed.*, small.*, NULL::int AS place, NULL::text AS state
          FROM claimed LEFT JOIN LATERAL (
@@ -83,7 +93,7 @@ const FINISH_AND_CLAIM: &str = concat!(
     finish_results!(),
     ", ",
     claim_pending!(),
-    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, place, state FROM finished"
+    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state FROM finished"
 );
 
 impl Store {
@@ -129,6 +139,7 @@ fn claim(row: &PgRow) -> sqlx::Result<Claim> {
         lease: Lease { id: row.try_get("id")?, claim: row.try_get("claim")? },
         attempt: row.try_get("attempts")?,
         runs_alone: row.try_get("alone")?,
+        is_quick: row.try_get("quick")?,
         request: instance.map(|instance| StoredRequest { instance, options }),
     })
 }

@@ -91,7 +91,8 @@ impl Store {
         const SQL: &str = concat!(
             "SELECT seen.id AS seen, ",
             summary_columns!(),
-            "
+            ", (SELECT message FROM kilnplan.solution
+                WHERE s.summary IS NOT NULL AND schedule_id = s.id AND octet_length(message) <= 4096)
              FROM unnest($1::uuid[], $2::bigint[]) AS seen (id, revision)
              LEFT JOIN kilnplan.schedule s ON s.id = seen.id
              WHERE s.revision IS DISTINCT FROM seen.revision"
@@ -99,9 +100,13 @@ impl Store {
         let statement = sqlx::query(SQL).bind(column(seen, |s| s.0)).bind(column(seen, |s| s.1));
         let mut changes = Vec::new();
         for row in self.calls.run(statement).await? {
+            let summary = || {
+                let message = row.try_get::<Option<&[u8]>, _>("message")?;
+                let small_solution = message.map(pb::Solution::decode).transpose()?.map(Box::new);
+                Ok::<_, StoreError>(Summary { small_solution, ..Summary::from_row(&row)? })
+            };
             let exists = row.try_get::<Option<Uuid>, _>("id")?.is_some();
-            changes
-                .push((row.try_get("seen")?, exists.then(|| Summary::from_row(&row)).transpose()?));
+            changes.push((row.try_get("seen")?, exists.then(summary).transpose()?));
         }
         Ok(changes)
     }

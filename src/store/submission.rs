@@ -12,6 +12,9 @@ use crate::blocking;
 use crate::formats::proto::pb;
 use crate::model::Problem;
 
+/// Quick schedules are claimed many at a time, and the reply must fit a socket's buffer.
+const QUICK_BYTES: usize = 1 << 10;
+
 /// A validated request, ready to be stored.
 pub struct Submission {
     pub request_id: String,
@@ -19,6 +22,8 @@ pub struct Submission {
     /// The instance as protobuf, encoded here so that equal instances have equal bytes.
     pub instance: Vec<u8>,
     pub options: Option<pb::Options>,
+    /// It takes less time to solve than to claim.
+    pub is_quick: bool,
     pub problem: Problem,
 }
 
@@ -70,12 +75,13 @@ const INSERT: &str = concat!(
          RETURNING schedule_id
      ), s AS (
          INSERT INTO kilnplan.schedule (id, priority, job_count, machine_count, name, labels,
-                                        warnings, submitted_by, format_version, create_time)
-         SELECT id, priority, jobs, machines, name, labels::jsonb, warnings::jsonb, sender, $13, now()
+                                        warnings, submitted_by, is_quick, format_version, create_time)
+         SELECT id, priority, jobs, machines, name, labels::jsonb, warnings::jsonb, sender, quick,
+                $13, now()
          FROM (SELECT unnest($1) AS id, unnest($6::int[]) AS priority, unnest($7::int[]) AS jobs,
                       unnest($8::int[]) AS machines, unnest($9::text[]) AS name,
                       unnest($10::text[]) AS labels, unnest($11::text[]) AS warnings,
-                      unnest($12::text[]) AS sender) AS head
+                      unnest($12::text[]) AS sender, unnest($19::boolean[]) AS quick) AS head
          WHERE id = ANY (ARRAY(SELECT * FROM new))
          RETURNING *
      ), tags AS (
@@ -116,6 +122,7 @@ fn insert_statement(ids: &[Uuid], group: &[Submission]) -> Statement {
         .bind(column(&jobs, |job| *job.0))
         .bind(column(&jobs, |job| job.1))
         .bind(column(&jobs, |job| job.2))
+        .bind(column(group, |own| own.is_quick && own.instance.len() <= QUICK_BYTES))
 }
 
 impl Store {

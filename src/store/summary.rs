@@ -27,6 +27,8 @@ pub struct Summary {
     /// Rises with every change.
     pub revision: i64,
     pub schedule: pb::Schedule,
+    /// The whole solution, if it came with news of a change. It saves a waiting call a query.
+    pub small_solution: Option<Box<pb::Solution>>,
 }
 
 impl Summary {
@@ -66,7 +68,7 @@ impl Summary {
             machine_count: row.try_get("machine_count")?,
         };
         let (create_time, revision) = (row.try_get("create_time")?, row.try_get("revision")?);
-        Ok(Self { id, create_time, revision, schedule })
+        Ok(Self { id, create_time, revision, schedule, small_solution: None })
     }
 
     pub fn is_final(&self) -> bool {

@@ -1,9 +1,9 @@
-//! The life of one claim in this process.
+//! The life of a claim in this process.
 
 use std::sync::Arc;
 
 use tokio::time::sleep;
-use tracing::{Span, info, warn};
+use tracing::{Instrument, Span, error_span, info, warn};
 
 use super::held::Hold;
 use super::solving::{failure, solve};
@@ -21,27 +21,42 @@ pub enum Ending {
     Abandoned(Lease),
 }
 
-pub async fn run(pool: Arc<Pool>, hold: Arc<Hold>, claim: Claim) -> Ending {
-    let lease = claim.lease;
-    info!(attempt = claim.attempt, "solving");
-    let request = match claim.request {
-        Some(request) => request,
-        None => match fetch(&pool, &hold, lease).await {
-            Some(request) => request,
-            None => return Ending::Abandoned(lease),
-        },
-    };
-    let (own_pool, span) = (Arc::clone(&pool), Span::current());
-    let solving =
-        tokio::task::spawn_blocking(move || span.in_scope(|| solve(&own_pool, &hold, request)));
-    let Ok(Some(result)) = solving.await else { return Ending::Abandoned(lease) };
-
-    let finished = Finished { lease, result };
-    if finished.bytes() <= SMALL_BYTES {
-        Ending::Solved(Box::new(finished))
-    } else {
-        record_alone(pool, finished).await
+/// Solves the claims of one slot in turn: a single one, or several quick ones.
+pub async fn run(pool: Arc<Pool>, claims: Vec<(Claim, Arc<Hold>)>) -> Vec<Ending> {
+    let (mut ready, mut endings) = (Vec::new(), Vec::new());
+    for (Claim { lease, attempt, request, .. }, hold) in claims {
+        span(lease).in_scope(|| info!(attempt, "solving"));
+        let request = match request {
+            Some(request) => Some(request),
+            None => fetch(&pool, &hold, lease).instrument(span(lease)).await,
+        };
+        match request {
+            Some(request) => ready.push((lease, hold, request)),
+            None => endings.push(Ending::Abandoned(lease)),
+        }
     }
+    let leases: Vec<Lease> = ready.iter().map(|own| own.0).collect();
+    let own_pool = Arc::clone(&pool);
+    let solving = tokio::task::spawn_blocking(move || {
+        let solve = |(lease, hold, request): (Lease, Arc<Hold>, StoredRequest)| {
+            span(lease).in_scope(|| solve(&own_pool, &hold, request))
+        };
+        ready.into_iter().map(solve).collect::<Vec<_>>()
+    });
+    let mut results = solving.await.unwrap_or_default().into_iter();
+    for lease in leases {
+        endings.push(match results.next().flatten().map(|result| Finished { lease, result }) {
+            None => Ending::Abandoned(lease),
+            Some(small) if small.bytes() <= SMALL_BYTES => Ending::Solved(Box::new(small)),
+            Some(large) => record_alone(Arc::clone(&pool), large).await,
+        });
+    }
+    endings
+}
+
+/// At the highest level, so that the id is on a line whatever the log's filter.
+fn span(lease: Lease) -> Span {
+    error_span!("schedule", schedule_id = %lease.id)
 }
 
 async fn fetch(pool: &Pool, hold: &Hold, lease: Lease) -> Option<StoredRequest> {
@@ -70,7 +85,7 @@ pub async fn record_alone(pool: Arc<Pool>, mut finished: Finished) -> Ending {
                 finished.result = Err(failure(pb::ErrorReason::PlanNotStored, cause));
             }
             Err(error) => {
-                warn!(%error, "cannot store the result; trying again");
+                warn!(schedule_id = %finished.lease.id, %error, "cannot store the result; trying again");
                 sleep(pause).await;
                 pause = (pause * 2).min(POLL * 16);
             }

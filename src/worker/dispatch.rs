@@ -6,20 +6,20 @@ use std::time::Duration;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout, timeout_at};
 use tokio_util::sync::CancellationToken;
-use tracing::{Instrument, Span, error_span, info, warn};
+use tracing::{info, warn};
 
 use super::attempt::{self, Ending};
 use super::{POLL, Pool, upkeep};
 use crate::store::{Appetite, Claim, Finished, Lease, StoreError};
 
-/// Solves that began together get this long to end together, which saves a commit.
-const WAIT_FOR_SIBLINGS: Duration = Duration::from_millis(2);
+/// Solves that were just claimed get this long to end, so that their results share the next commit.
+const WAIT_FOR_RESULTS: Duration = Duration::from_millis(2);
 const STOP_PATIENCE: Duration = Duration::from_secs(2);
 
 struct Dispatcher {
     pool: Arc<Pool>,
     /// One task for each slot in use.
-    attempts: JoinSet<Ending>,
+    attempts: JoinSet<Vec<Ending>>,
     solved: Vec<Finished>,
     last_claim: Instant,
     is_failing: bool,
@@ -54,29 +54,31 @@ impl Dispatcher {
 
     async fn wait_for_change(&mut self) {
         tokio::select! {
-            Some(Ok(ending)) = self.attempts.join_next() => self.accept(ending),
+            Some(Ok(endings)) = self.attempts.join_next() => self.accept(endings),
             () = self.pool.store.signals().new_work(), if !self.is_failing => {}
             () = sleep(POLL) => {}
         }
-        let deadline = self.last_claim + WAIT_FOR_SIBLINGS;
-        while !self.solved.is_empty() && Instant::now() < deadline {
+        let deadline = self.last_claim + WAIT_FOR_RESULTS;
+        while Instant::now() < deadline {
             match timeout_at(deadline, self.attempts.join_next()).await {
-                Ok(Some(Ok(ending))) => self.accept(ending),
+                Ok(Some(Ok(endings))) => self.accept(endings),
                 _ => break,
             }
         }
-        while let Some(Ok(ending)) = self.attempts.try_join_next() {
-            self.accept(ending);
+        while let Some(Ok(endings)) = self.attempts.try_join_next() {
+            self.accept(endings);
         }
     }
 
-    fn accept(&mut self, ending: Ending) {
-        match ending {
-            Ending::Solved(finished) => self.solved.push(*finished),
-            Ending::Recorded(lease) => self.pool.held.remove(lease),
-            Ending::Abandoned(lease) => {
-                warn!(schedule_id = %lease.id, "the lease had ended, so this solve was dropped");
-                self.pool.held.remove(lease);
+    fn accept(&mut self, endings: Vec<Ending>) {
+        for ending in endings {
+            match ending {
+                Ending::Solved(finished) => self.solved.push(*finished),
+                Ending::Recorded(lease) => self.pool.held.remove(lease),
+                Ending::Abandoned(lease) => {
+                    warn!(schedule_id = %lease.id, "the lease had ended, so this solve was dropped");
+                    self.pool.held.remove(lease);
+                }
             }
         }
     }
@@ -101,9 +103,8 @@ impl Dispatcher {
             // One result may be at fault, and must not hold up the others.
             Err(StoreError::Refused(_)) if !self.solved.is_empty() => {
                 for finished in self.solved.drain(..) {
-                    let span = span(finished.lease);
                     let task = attempt::record_alone(Arc::clone(&self.pool), finished);
-                    self.attempts.spawn(task.instrument(span));
+                    self.attempts.spawn(async { vec![task.await] });
                 }
             }
             Err(error) if !was_failing => warn!(%error, "cannot reach the queue; trying again"),
@@ -114,14 +115,15 @@ impl Dispatcher {
     fn start(&mut self, claims: Vec<Claim>) {
         let settings = self.pool.settings;
         // All are held before any starts, so that each knows its share of the cores.
-        let hold = |claim: &Claim| {
-            let memory_budget = settings.memory_budget / settings.slots;
-            self.pool.held.add(claim.lease, claim.runs_alone, memory_budget)
+        let hold = |claim: Claim| {
+            let hold = self.pool.held.add(&claim, settings.memory_budget / settings.slots);
+            (claim, hold)
         };
-        let holds: Vec<_> = claims.iter().map(hold).collect();
-        for (claim, hold) in claims.into_iter().zip(holds) {
-            let span = span(claim.lease);
-            self.attempts.spawn(attempt::run(Arc::clone(&self.pool), hold, claim).instrument(span));
+        let (quick, others): (Vec<_>, Vec<_>) =
+            claims.into_iter().map(hold).partition(|(claim, _)| claim.is_quick);
+        let slots = others.into_iter().map(|own| vec![own]).chain([quick]);
+        for claims in slots.filter(|claims| !claims.is_empty()) {
+            self.attempts.spawn(attempt::run(Arc::clone(&self.pool), claims));
             self.last_claim = Instant::now();
         }
     }
@@ -131,10 +133,10 @@ impl Dispatcher {
         let _ = timeout(POLL, upkeep::heartbeat(&self.pool)).await;
         self.pool.held.all().iter().for_each(|(_, hold)| hold.abandon());
         let deadline = Instant::now() + STOP_PATIENCE;
-        while let Ok(Some(ending)) = timeout_at(deadline, self.attempts.join_next()).await {
-            if let Ok(ending @ (Ending::Solved(_) | Ending::Recorded(_))) = ending {
-                self.accept(ending);
-            }
+        while let Ok(Some(endings)) = timeout_at(deadline, self.attempts.join_next()).await {
+            let mut endings = endings.unwrap_or_default();
+            endings.retain(|ending| !matches!(ending, Ending::Abandoned(_)));
+            self.accept(endings);
         }
         if timeout(STOP_PATIENCE, self.hand_back()).await != Ok(true) {
             for (lease, _) in self.pool.held.all() {
@@ -152,9 +154,4 @@ impl Dispatcher {
         }
         is_done
     }
-}
-
-/// At the highest level, so that the id is on a line whatever the log's filter.
-fn span(lease: Lease) -> Span {
-    error_span!("schedule", schedule_id = %lease.id)
 }

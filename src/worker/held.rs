@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::Control;
 use crate::formats::proto::{self, pb};
-use crate::store::Lease;
+use crate::store::{Claim, Lease};
 
 #[derive(Default)]
 pub struct Held(Mutex<HashMap<Lease, Arc<Hold>>>);
@@ -16,19 +16,21 @@ pub struct Held(Mutex<HashMap<Lease, Arc<Hold>>>);
 pub struct Hold {
     pub control: Control,
     pub runs_alone: bool,
+    is_quick: bool,
     progress: Arc<Mutex<Option<pb::Progress>>>,
     is_cancel_requested: AtomicBool,
 }
 
 impl Held {
-    pub fn add(&self, lease: Lease, runs_alone: bool, memory_budget: usize) -> Arc<Hold> {
+    pub fn add(&self, claim: &Claim, memory_budget: usize) -> Arc<Hold> {
+        let Claim { lease, runs_alone, is_quick, .. } = *claim;
         let progress = Arc::new(Mutex::new(None));
         let latest = Arc::clone(&progress);
         let control = Control::default()
             .with_memory_budget(memory_budget)
             .on_progress(move |now| *lock(&latest) = Some(proto::progress(now)));
         let is_cancel_requested = AtomicBool::new(false);
-        let hold = Arc::new(Hold { control, runs_alone, progress, is_cancel_requested });
+        let hold = Arc::new(Hold { control, runs_alone, is_quick, progress, is_cancel_requested });
         lock(&self.0).insert(lease, Arc::clone(&hold));
         hold
     }
@@ -41,8 +43,9 @@ impl Held {
         lock(&self.0).iter().map(|(lease, hold)| (*lease, Arc::clone(hold))).collect()
     }
 
-    pub fn count(&self) -> usize {
-        lock(&self.0).len()
+    /// The solves that need a share of the cores.
+    pub fn long_count(&self) -> usize {
+        lock(&self.0).values().filter(|hold| !hold.is_quick).count()
     }
 }
 

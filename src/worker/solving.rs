@@ -36,7 +36,7 @@ fn plan(
 ) -> Result<Option<StoredPlan>, pb::ScheduleError> {
     let invalid = |faults| failure(pb::ErrorReason::InvalidInstance, faults);
     let (problem, mut options) = read(request).map_err(invalid)?;
-    share_cores(&mut options, pool.held.count());
+    share_cores(&mut options, pool.held.long_count());
 
     let started = Instant::now();
     let solution = match (pool.settings.solver)(&problem, &options, &hold.control) {

@@ -85,7 +85,8 @@ async fn a_cancel_that_a_dead_worker_never_saw_is_stored_by_the_rescue() {
 #[tokio::test]
 async fn an_instance_that_kills_every_worker_fails_and_others_go_on() {
     let database = Database::new().await;
-    let server = Server::start(&database.url, API_ONLY).await;
+    // The server takes back ended leases too, so it needs the same cap.
+    let server = Server::start(&database.url, &["--workers", "0", "--max-attempts", "2"]).await;
     let client = server.client();
     let arguments = ["--workers", "2", "--lease", "1s", "--max-attempts", "2"];
     let deadly = client.submit(endless(HOUR)).await;

@@ -30,6 +30,10 @@ impl Service {
         if let (false, Some(wait), Some(watcher)) = (current.is_final(), wait, watcher) {
             current = match self.wait_until_final(watcher?, current, wait).await? {
                 Some(last) if request.view() == pb::ScheduleView::Summary => last,
+                Some(mut last) if last.small_solution.is_some() => {
+                    last.schedule.solution = last.small_solution.take().map(|solution| *solution);
+                    last
+                }
                 _ => self.read(id, request.view()).await?,
             };
         }

@@ -55,6 +55,7 @@ fn validate(caller: &str, request: pb::SubmitInstanceRequest) -> Result<Submissi
         submitted_by: caller.to_owned(),
         instance: encoded,
         options: request.options,
+        is_quick: solver::is_quick(&problem, &options),
         problem,
     })
 }
