@@ -7,8 +7,10 @@ use super::paths::Paths;
 
 /// The ascent holds a matrix of this size squared.
 const MOST_PRIZES: usize = 1_200;
+/// Trying prizes cannot be interrupted, so the first grid is approached from a coarse one.
+const TRIAL_CELLS: usize = 64;
 const FIRST_CELLS: usize = 4_096;
-/// For one set of prizes on the first grid, which is coarsened until it keeps to this.
+/// For one set of prizes on the first grid.
 const FIRST_STEPS: u64 = 1_500_000;
 const MOST_STEPS: u64 = 10_000_000;
 /// A finer grid is tried only if the last one closed this part of the gap.
@@ -22,6 +24,8 @@ pub struct Auction<'a> {
     paths: Paths<'a>,
     ascent: Ascent,
     scales: Vec<f64>,
+    /// No grid has been too slow yet.
+    may_refine: bool,
     /// The bound before this grid, once the first one is chosen.
     before: Option<f64>,
     pub bound: f64,
@@ -56,7 +60,7 @@ impl<'a> Auction<'a> {
         }
         let moving = scales.iter().filter(|&&scale| scale > 0.0).count();
         let fits = moving <= MOST_PRIZES && moving * moving * size_of::<f64>() <= bytes;
-        (fits && (1e-100..1e100).contains(&typical)).then(|| Self {
+        let mut auction = (fits && (1e-100..1e100).contains(&typical)).then(|| Self {
             relaxed,
             goal: goal.clone(),
             horizon,
@@ -64,10 +68,13 @@ impl<'a> Auction<'a> {
             paths,
             ascent: Ascent::new(prizes, &scales),
             scales,
+            may_refine: true,
             before: None,
             bound: 0.0,
             finished: false,
-        })
+        })?;
+        auction.regrid(TRIAL_CELLS);
+        Some(auction)
     }
 
     /// Tries one set of prizes. Returns the number of steps taken.
@@ -76,7 +83,7 @@ impl<'a> Auction<'a> {
         if value.is_finite() {
             self.bound = self.bound.max(value);
         }
-        if self.before.is_none() && steps > FIRST_STEPS && self.regrid(self.paths.cells() * 2 / 3) {
+        if self.before.is_none() && self.seek_first_grid(steps) {
             return steps;
         }
         let before = *self.before.get_or_insert(0.0);
@@ -105,6 +112,15 @@ impl<'a> Auction<'a> {
     /// The paths under the best prizes.
     pub fn close(mut self) -> Option<Paths<'a>> {
         self.paths.evaluate(&self.ascent.best_point).0.is_finite().then_some(self.paths)
+    }
+
+    /// Says whether it has moved to another grid.
+    fn seek_first_grid(&mut self, steps: u64) -> bool {
+        if steps > FIRST_STEPS {
+            self.may_refine = false;
+            return self.regrid(self.cells() * 2 / 3);
+        }
+        self.may_refine && self.regrid(FIRST_CELLS.min(4 * self.cells()))
     }
 
     fn regrid(&mut self, cells: usize) -> bool {

@@ -47,7 +47,7 @@ impl Knapsack {
     ) -> Option<f64> {
         let admitted = || offers.iter().filter(|offer| offer.size <= room && admits(offer.item));
         let (split, whole) = self.split(admitted(), room);
-        self.steps += 20 + 2 * offers.len().min(30) as u64;
+        self.steps += 20 + 2 * offers.len().min(30).max(self.chosen.len()) as u64;
         if split <= to_beat {
             return None;
         }
