@@ -31,7 +31,8 @@ def plot(seed: int) -> None:
             seconds[jobs] = result.seconds
         axes.loglog(list(seconds), list(seconds.values()), marker="o", label=name)
     axes.set(xlabel=f"Jobs, on {MACHINES} machines", ylabel="Seconds to a proof")
-    axes.set_title(f"Each line ends before the first size not proven in {SECONDS} s", fontsize=10)
+    title = f"Sizes up to {SIZES[-1]:,}; a line stops where there is no proof in {SECONDS} s"
+    axes.set_title(title, fontsize=10)
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(PICTURE, dpi=110)
