@@ -23,8 +23,6 @@ use record::Record;
 use session::Session;
 use shop::Shop;
 
-/// So few jobs get their bound in milliseconds, so they get it even with no time left.
-const ALWAYS_BOUNDED: usize = 20_000;
 /// What one thread holds for each job while it constructs.
 const BYTES_TO_CONSTRUCT: usize = 64;
 
@@ -55,7 +53,7 @@ fn placeable(problem: &Problem, unplaceable: &[Unscheduled]) -> impl Iterator<It
 
 fn improve(record: &mut Record) -> StopReason {
     let (shop, run) = (record.shop, record.run);
-    if let Some(stop) = record.stop().filter(|_| shop.tasks.len() > ALWAYS_BOUNDED) {
+    if let Some(stop) = record.stop().filter(|_| shop.tasks.len() > bound::ALWAYS_BOUNDED) {
         return stop;
     }
     let relaxed = Relaxed::new(shop.problem);

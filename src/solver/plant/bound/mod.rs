@@ -49,8 +49,8 @@ pub fn quick(relaxed: &Relaxed, placed: usize, run: &Run) -> f64 {
     under(relaxed, relaxed.problem.objective(), placed, run)
 }
 
-/// So few jobs take milliseconds.
-const ALWAYS_BOUNDED: usize = 20_000;
+/// So few jobs get their bound in milliseconds, so they get it even with no time left.
+pub(super) const ALWAYS_BOUNDED: usize = 20_000;
 
 fn under(relaxed: &Relaxed, factors: &Terms, placed: usize, run: &Run) -> f64 {
     let go_on = || relaxed.items.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
