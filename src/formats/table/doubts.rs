@@ -1,6 +1,6 @@
 //! What is legal in a set of tables but may not be meant.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::header::Table;
@@ -27,8 +27,9 @@ pub fn families_alike(instance: &pb::Instance) -> Option<Fault> {
     let machines = instance.machines.iter().enumerate().filter_map(|(at, machine)| {
         Some(("machines", at, "initialFamily", machine.initial_family.as_ref()?))
     });
-    let mut spellings = HashMap::default();
-    jobs.chain(setups).chain(machines).find_map(|(list, at, field, name)| {
+    let (mut seen, mut spellings) = (HashSet::default(), HashMap::default());
+    let mut first_uses = jobs.chain(setups).chain(machines).filter(|&(.., name)| seen.insert(name));
+    first_uses.find_map(|(list, at, field, name)| {
         let first = *spellings.entry(gist(name)).or_insert(name);
         (first != name).then(|| {
             let message = format!("{} and {} count as two families", quoted(name), quoted(first));
