@@ -11,6 +11,7 @@ mod example;
 mod exit;
 mod get;
 mod input;
+mod inspect;
 mod list;
 mod logging;
 mod output;
@@ -57,6 +58,7 @@ enum Command {
     List(list::List),
     Cancel(cancel::Cancel),
     Check(check::Check),
+    Inspect(inspect::Inspect),
     Template(template::Template),
     Backup(backup::Backup),
     Restore(restore::Restore),
@@ -91,6 +93,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::List(list) => list.run().await,
         Command::Cancel(cancel) => cancel.run().await,
         Command::Check(check) => check.run(),
+        Command::Inspect(inspect) => inspect.run(),
         Command::Template(template) => template.run(),
         Command::Backup(backup) => backup.run().await,
         Command::Restore(restore) => restore.run().await,

@@ -47,6 +47,7 @@ impl Submit {
             instance: Some(self.input.instance()?),
             options: Some(options),
             request_id: self.request_id.unwrap_or_default(),
+            ..Default::default()
         };
         let client = Client::connect(&self.server).await?;
         let schedule = client.submit(request).await?;

@@ -24,7 +24,7 @@ pub struct Claims {
     pub gap: Option<f64>,
     pub optimal: bool,
     /// In the order of [`Terms::named`].
-    pub terms: [Option<f64>; 7],
+    pub terms: [Option<f64>; 10],
 }
 
 pub fn solution(problem: &Problem, solution: &Solution) -> Result<(), Broken> {

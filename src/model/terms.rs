@@ -14,12 +14,18 @@ pub struct Terms {
     pub run_time: f64,
     pub setup_cost: f64,
     pub setup_time: f64,
+    /// The number of baseline batches whose jobs are no longer together on their machine.
+    pub changed_batches: f64,
+    /// The sum over jobs of weight times how much later they end than in the baseline.
+    pub weighted_delay: f64,
+    /// The price of the energy that batches draw from time 0 on.
+    pub energy_cost: f64,
 }
 
 impl Terms {
     /// Each number with the term's name in JSON.
     #[doc(hidden)]
-    pub fn named(&self) -> [(&'static str, f64); 7] {
+    pub fn named(&self) -> [(&'static str, f64); 10] {
         [
             ("weightedCompletion", self.weighted_completion),
             ("weightedTardiness", self.weighted_tardiness),
@@ -28,6 +34,9 @@ impl Terms {
             ("runTime", self.run_time),
             ("setupCost", self.setup_cost),
             ("setupTime", self.setup_time),
+            ("changedBatches", self.changed_batches),
+            ("weightedDelay", self.weighted_delay),
+            ("energyCost", self.energy_cost),
         ]
     }
 

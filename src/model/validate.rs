@@ -195,6 +195,7 @@ pub fn magnitudes(problem: &Problem) -> Result<(), Faults> {
         run_time: work,
         setup_cost: count * setup_cost,
         setup_time: count * setup_time,
+        ..Terms::default()
     };
     let value = problem.objective().weigh(&worst);
     let fits = |amount: f64| amount <= limits::MAGNITUDE;

@@ -70,6 +70,7 @@ fn assignment(row: &PgRow) -> sqlx::Result<(i32, pb::Assignment)> {
         lateness: row.try_get("lateness")?,
         reason: pb::UnscheduledReason::from_str_name(&reason).unwrap_or_default().into(),
         message: text("message")?,
+        ..Default::default()
     };
     Ok((row.try_get("position")?, assignment))
 }

@@ -1,12 +1,10 @@
-//! Tests of the library alone.
+//! Tests of the solvers, with no service.
 
-mod checker;
 mod core_covers;
 mod core_exhaustive;
 mod core_larger;
 mod core_paper;
 mod core_support;
-mod json_reading;
 mod oracle;
 mod plant_search;
 mod proof_bounds;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::http::header::CONTENT_TYPE;
-use axum::routing::{get, post};
+use axum::routing::get;
 
 use super::Service;
 
@@ -33,17 +33,22 @@ const ASSETS: &[(&str, &str)] = &assets![
     "main.js",
     "plan.js",
     "schedule.js",
-    "upload.js",
     "words.js"
 ];
 
 /// The files hold no data and need no token, so that the page can ask for one.
 pub fn routes() -> Router<Arc<Service>> {
-    let mut router = Router::new()
-        .route("/ui/schedules", post(upload::submit))
+    let router = upload::routes()
         .route("/ui/schedules/{id}/{file}", get(download::plan))
         .route("/ui/template.xlsx", get(download::template));
-    for &(name, text) in ASSETS {
+    with_assets(router, ASSETS)
+}
+
+fn with_assets(
+    mut router: Router<Arc<Service>>,
+    assets: &[(&'static str, &'static str)],
+) -> Router<Arc<Service>> {
+    for &(name, text) in assets {
         let path = if name == "index.html" { "/".to_owned() } else { format!("/ui/{name}") };
         router = router.route(&path, get(([(CONTENT_TYPE, content_type(name))], text)));
     }

@@ -18,6 +18,11 @@ use crate::model::{Fault, Faults, limits};
 
 const MOST_FIELDS: usize = 32;
 const MOST_FIELD_BYTES: usize = 64 << 10;
+
+pub fn routes() -> axum::Router<Arc<Service>> {
+    let router = axum::Router::new().route("/ui/schedules", axum::routing::post(submit));
+    super::with_assets(router, &[("upload.js", include_str!("assets/upload.js"))])
+}
 const FILE_NAME_CHARS: usize = 100;
 
 #[derive(Default)]
@@ -45,7 +50,12 @@ async fn answer(service: &Service, request: Request) -> Result<Response, ApiErro
     let _turn = service.turn(limits::REQUEST_BYTES).await;
     let Import { instance, mut warnings, places } =
         blocking::sized(limits::REQUEST_BYTES, || form.import())?;
-    let request = pb::SubmitInstanceRequest { instance: Some(instance), options, request_id };
+    let request = pb::SubmitInstanceRequest {
+        instance: Some(instance),
+        options,
+        request_id,
+        ..Default::default()
+    };
     let schedule = match service.submit_instance(caller, request).await {
         Err(ApiError::Invalid(faults)) => return Err(places.locate_all(faults).into()),
         reply => reply?.schedule.unwrap_or_default(),

@@ -125,5 +125,8 @@ fn objective(message: pb::Objective) -> Terms {
         run_time: message.run_time(),
         setup_cost: message.setup_cost(),
         setup_time: message.setup_time(),
+        changed_batches: message.changed_batches(),
+        weighted_delay: message.weighted_delay(),
+        energy_cost: message.energy_cost(),
     }
 }

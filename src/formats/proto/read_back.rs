@@ -29,6 +29,9 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
             stated.run_time,
             stated.setup_cost,
             stated.setup_time,
+            stated.changed_batches,
+            stated.weighted_delay,
+            stated.energy_cost,
         ],
     };
     check::claims(problem, &terms, &claims)?;
@@ -108,6 +111,9 @@ fn terms(message: &pb::Terms) -> Terms {
         run_time: message.run_time(),
         setup_cost: message.setup_cost(),
         setup_time: message.setup_time(),
+        changed_batches: message.changed_batches(),
+        weighted_delay: message.weighted_delay(),
+        energy_cost: message.energy_cost(),
     }
 }
 

@@ -15,6 +15,7 @@ pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
         busy_time: usage.busy_time.0,
         setup_time: usage.setup_time.0,
         mean_fill: usage.mean_fill,
+        ..Default::default()
     });
     pb::Solution {
         objective_value: solution.objective_value,
@@ -28,6 +29,7 @@ pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
         batches: batches.collect(),
         unscheduled: unscheduled.collect(),
         machines: machines.collect(),
+        ..Default::default()
     }
 }
 
@@ -54,6 +56,7 @@ fn batch(problem: &Problem, batch: &Batch, index: i32) -> pb::Batch {
         load: batch.load.0,
         setup_time: batch.setup_time.0,
         setup_cost: batch.setup_cost.0,
+        ..Default::default()
     }
 }
 
@@ -66,6 +69,9 @@ fn terms(terms: &Terms) -> pb::Terms {
         run_time: Some(terms.run_time),
         setup_cost: Some(terms.setup_cost),
         setup_time: Some(terms.setup_time),
+        changed_batches: Some(terms.changed_batches),
+        weighted_delay: Some(terms.weighted_delay),
+        energy_cost: Some(terms.energy_cost),
     }
 }
 

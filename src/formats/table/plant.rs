@@ -43,6 +43,7 @@ pub fn job<'a>(cells: &mut Cells<'a>, row: Row<'a>, machines: &MachineIds) -> pb
         deadline: cells.value(row, "deadline"),
         eligible_machine_ids: eligible.and_then(|list| named(list, machines)).unwrap_or_default(),
         max_processing_time: cells.value(row, "maxProcessingTime"),
+        ..Default::default()
     }
 }
 
@@ -55,6 +56,7 @@ pub fn machine<'a>(cells: &mut Cells<'a>, row: Row<'a>) -> pb::Machine {
         available_until: cells.value(row, "availableUntil"),
         downtimes: Vec::new(),
         initial_family: cells.text(row, "initialFamily").map(family),
+        ..Default::default()
     }
 }
 
@@ -72,6 +74,7 @@ pub fn setup<'a>(cells: &mut Cells<'a>, row: Row<'a>) -> pb::Setup {
         to_family: side("toFamily"),
         time: cells.value(row, "time"),
         cost: cells.value(row, "cost"),
+        ..Default::default()
     }
 }
 
@@ -134,7 +137,7 @@ fn downtime(cells: &mut Cells, row: Row) -> Option<pb::Downtime> {
             cells.fault(row, "duration", "does not match the end; give only one of the two");
         }
     }
-    Some(pb::Downtime { start: Some(start), end: Some(end) })
+    Some(pb::Downtime { start: Some(start), end: Some(end), ..Default::default() })
 }
 
 fn family(name: &str) -> String {

@@ -223,7 +223,7 @@ fn speeds(text: &str) -> Result<Vec<f64>, String> {
 
 fn objective(text: &str) -> Result<pb::Objective, String> {
     let terms = Terms::default().named().map(|term| term.0);
-    let mut factors = [None; 7];
+    let mut factors = [None; 10];
     for item in items(text) {
         let (name, factor) = item.split_once(['=', ':']).unwrap_or((item, "1"));
         let named = |term: &&str| [key(name), key(&format!("weighted{name}"))].contains(&key(term));
@@ -243,5 +243,8 @@ fn objective(text: &str) -> Result<pb::Objective, String> {
         run_time: factors[4],
         setup_cost: factors[5],
         setup_time: factors[6],
+        changed_batches: factors[7],
+        weighted_delay: factors[8],
+        energy_cost: factors[9],
     })
 }

@@ -7,7 +7,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
 use serde_json::json;
 
 use crate::harness::kilnplan;
-use crate::tables_support::*;
+use crate::tables::support::*;
 
 #[test]
 fn sheets_cover_every_field_of_a_plant() {

@@ -8,7 +8,7 @@ use kilnplan::formats::{json, proto, report};
 use kilnplan::model::{Options, Problem, Solution};
 use serde_json::{Value, json};
 
-use crate::tables_support::assert_has;
+use crate::tables::support::assert_has;
 
 type Writer = fn(&Problem, &Solution, &mut dyn Write) -> std::io::Result<()>;
 

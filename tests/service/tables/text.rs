@@ -2,7 +2,7 @@
 
 use kilnplan::formats::proto::pb;
 
-use crate::tables_support::*;
+use crate::tables::support::*;
 
 const CLEAN: &str = "job,processing time,size,family\n007,1.5,1250,Härten\nB 2,90,3,Glühen\n";
 

@@ -1,0 +1,3 @@
+//! The commands that solve, check, and call a server.
+
+mod basics;

@@ -1,0 +1,3 @@
+//! Plans for people.
+
+mod formats;

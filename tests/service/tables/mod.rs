@@ -1,0 +1,5 @@
+//! Instances from CSV files and workbooks.
+
+pub mod support;
+mod text;
+mod workbooks;
