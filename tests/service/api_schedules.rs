@@ -18,7 +18,9 @@ fn request(instance: pb::Instance, request_id: &str) -> pb::SubmitInstanceReques
     pb::SubmitInstanceRequest {
         instance: Some(instance),
         options: None,
-        request_id: request_id.into(), ..Default::default() }
+        request_id: request_id.into(),
+        ..Default::default()
+    }
 }
 
 #[tokio::test]

@@ -46,8 +46,12 @@ async fn every_fault_is_listed_with_its_path_and_nothing_is_stored() {
         "objective": {},
     }));
     let options = Some(pb::Options { gap_limit: Some(f64::NAN), ..Default::default() });
-    let request =
-        pb::SubmitInstanceRequest { instance: Some(faulty), options, request_id: "\0".into(), ..Default::default() };
+    let request = pb::SubmitInstanceRequest {
+        instance: Some(faulty),
+        options,
+        request_id: "\0".into(),
+        ..Default::default()
+    };
     let status = client.try_submit(request).await.unwrap_err();
     assert_eq!(status.message(), "requestId: must not contain a NUL character (and 15 more)");
     let expected = "requestId options.gapLimit name timeUnit machines[0].speed machines[1].id \

@@ -19,12 +19,17 @@ pub fn paper_example() -> pb::Instance {
 
 pub fn with_request_id(request_id: &str) -> pb::SubmitInstanceRequest {
     let instance = Some(paper_example());
-    pb::SubmitInstanceRequest { instance, options: None, request_id: request_id.to_owned(), ..Default::default(), ..Default::default() }
+    pb::SubmitInstanceRequest {
+        instance,
+        options: None,
+        request_id: request_id.to_owned(),
+        ..Default::default()
+    }
 }
 
 pub fn with_options(instance: pb::Instance, options: pb::Options) -> pb::SubmitInstanceRequest {
     let (instance, options) = (Some(instance), Some(options));
-    pb::SubmitInstanceRequest { instance, options, request_id: String::new(), ..Default::default(), ..Default::default() }
+    pb::SubmitInstanceRequest { instance, options, request_id: String::new(), ..Default::default() }
 }
 
 /// Many jobs of a few lengths: large, but easy.
