@@ -17,7 +17,7 @@ const COUNT_LIFE: Duration = Duration::from_secs(1);
 
 /// The stored schedule, or the submission back if it was not stored.
 enum Entry {
-    Stored(super::Summary),
+    Stored(Box<super::Summary>),
     IdTaken(Submission),
     NoRoom(Submission),
 }
@@ -57,7 +57,7 @@ impl Intake {
         };
         let store = &self.gate.store;
         match entry {
-            Entry::Stored(summary) => Ok(Admission::Stored(summary)),
+            Entry::Stored(summary) => Ok(Admission::Stored(*summary)),
             Entry::IdTaken(own) => store.earlier(&own).await?.ok_or_else(unanswered),
             Entry::NoRoom(own) => Ok(store.earlier(&own).await?.unwrap_or(Admission::QueueFull)),
         }
@@ -102,7 +102,7 @@ impl Gate {
         let refused = group.split_off(self.reserve(group.len() as u64).await? as usize);
         let stored = if group.is_empty() { Vec::new() } else { self.store.insert(&group).await? };
         let entries = group.into_iter().zip(stored).map(|(own, summary)| match summary {
-            Some(summary) => Entry::Stored(summary),
+            Some(summary) => Entry::Stored(Box::new(summary)),
             None => Entry::IdTaken(own),
         });
         Ok(entries.chain(refused.into_iter().map(Entry::NoRoom)).collect())

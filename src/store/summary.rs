@@ -66,6 +66,7 @@ impl Summary {
             submitted_by: row.try_get("submitted_by")?,
             job_count: row.try_get("job_count")?,
             machine_count: row.try_get("machine_count")?,
+            ..Default::default()
         };
         let (create_time, revision) = (row.try_get("create_time")?, row.try_get("revision")?);
         Ok(Self { id, create_time, revision, schedule, small_solution: None })

@@ -73,6 +73,7 @@ async fn a_lot_is_traced_to_its_plans_its_oven_and_its_time() {
             page_token: String::new(),
             job_id: job_id.into(),
             machine_id: machine_id.into(),
+            ..Default::default()
         };
         let mut all = Vec::new();
         loop {
