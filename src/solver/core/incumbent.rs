@@ -2,9 +2,9 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::budget::Halt;
+use super::classes::TimeClasses;
 use super::covers::Objective;
-use super::ladder::Ladder;
-use super::meter::Halt;
 use super::plan::{self, Cut};
 use super::provable;
 use crate::model::StopReason;
@@ -12,7 +12,7 @@ use crate::solver::run::Run;
 
 pub struct Incumbent<'a> {
     best: Mutex<Best>,
-    ladder: &'a Ladder,
+    classes: &'a TimeClasses,
     speeds: &'a [f64],
     objective: Objective,
     run: &'a Run,
@@ -26,15 +26,20 @@ struct Best {
 }
 
 impl<'a> Incumbent<'a> {
-    pub fn new(ladder: &'a Ladder, speeds: &'a [f64], objective: Objective, run: &'a Run) -> Self {
-        let bound = ladder.cost_without_waiting(speeds[0]);
+    pub fn new(
+        classes: &'a TimeClasses,
+        speeds: &'a [f64],
+        objective: Objective,
+        run: &'a Run,
+    ) -> Self {
+        let bound = classes.cost_without_waiting(speeds[0]);
         let best = Mutex::new(Best { plan: Vec::new(), cost: f64::INFINITY, bound });
-        Self { best, ladder, speeds, objective, run }
+        Self { best, classes, speeds, objective, run }
     }
 
     /// Keeps a better plan. Halts if that is good enough.
     pub fn offer(&self, plan: Vec<Cut>) -> Halt {
-        let cost = plan::cost(&plan, self.ladder, self.speeds);
+        let cost = plan::cost(&plan, self.classes, self.speeds);
         let mut best = self.best();
         if cost < best.cost {
             *best = Best { plan, cost, bound: best.bound.min(cost) };

@@ -1,17 +1,17 @@
 //! What the bound and the search work on: the problem itself, or a coarse version of it.
 
-use super::crew::Crew;
-use super::fleet::Fleet;
-use super::ladder::Ladder;
-use super::meter::Meter;
-use super::seams::Seam;
+use super::budget::Budget;
+use super::classes::TimeClasses;
+use super::dominance::Dominance;
+use super::machines::Machines;
+use super::pool::Pool;
 
 #[derive(Clone, Copy)]
 pub struct Level<'a> {
-    pub ladder: &'a Ladder,
-    /// For each boundary of the ladder.
-    pub seams: &'a [Seam],
-    pub fleet: &'a Fleet,
-    pub meter: &'a Meter<'a>,
-    pub crew: &'a Crew,
+    pub classes: &'a TimeClasses,
+    /// For each boundary between the classes.
+    pub dominance: &'a [Dominance],
+    pub machines: &'a Machines,
+    pub budget: &'a Budget<'a>,
+    pub pool: &'a Pool,
 }

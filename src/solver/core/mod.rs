@@ -3,40 +3,40 @@
 //! `docs/solver.md` gives the argument for every rule and bound.
 
 mod bound;
+mod budget;
+mod classes;
+mod coarsening;
 mod covers;
-mod crew;
-mod descent;
+mod dominance;
 mod first_plan;
-mod fleet;
 mod incumbent;
-mod ladder;
 mod level;
-mod meter;
+mod local_search;
+mod machines;
+mod multilevel;
+mod node;
 mod paper;
 mod plan;
-mod polish;
+mod pool;
 mod rounding;
 #[cfg(test)]
 mod rule_tests;
-mod seams;
 mod search;
 mod single;
-mod splits;
 mod tree;
-mod visit;
 
 pub use paper::{refusal as paper_refusal, solve as solve_by_paper};
 
 use super::outcome::Outcome;
 use super::run::Run;
 use crate::model::{Problem, StopReason};
+use budget::{Budget, Halt};
+use classes::TimeClasses;
 use covers::{Objective, core_objective};
-use crew::Crew;
-use fleet::Fleet;
 use incumbent::Incumbent;
-use ladder::Ladder;
 use level::Level;
-use meter::{Halt, Meter};
+use machines::Machines;
+use pool::Pool;
 
 /// Whether the problem is the core problem in effect.
 pub fn covers(problem: &Problem) -> bool {
@@ -46,12 +46,12 @@ pub fn covers(problem: &Problem) -> bool {
 /// Solves a problem that [`covers`] accepts.
 pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let objective = core_objective(problem).unwrap_or(Objective::PLAIN);
-    let ladder = Ladder::new(problem.jobs().iter().map(|job| (job.time, job.weight)));
+    let classes = TimeClasses::new(problem.jobs().iter().map(|job| (job.time, job.weight)));
     let order = plan::machine_order(problem);
     let speeds: Vec<f64> = order.iter().map(|&l| problem.machines()[l].speed).collect();
 
-    let best = Incumbent::new(&ladder, &speeds, objective, run);
-    let stop = improve(&ladder, &speeds, &best, run).err();
+    let best = Incumbent::new(&classes, &speeds, objective, run);
+    let stop = improve(&classes, &speeds, &best, run).err();
     Outcome {
         batches: plan::batches(&best.plan(), problem, &order),
         unscheduled: Vec::new(),
@@ -74,26 +74,29 @@ pub(in crate::solver) fn lower_bound(
 ) -> f64 {
     let mut quiet = Run { work_limit: Some(work), gap_limit: 0.0, threads: 1, ..run.clone() };
     quiet.control.observer = None;
-    let ladder = Ladder::new(times.iter().copied().zip(weights.iter().copied()));
+    let classes = TimeClasses::new(times.iter().copied().zip(weights.iter().copied()));
     let mut speeds = speeds.to_vec();
     speeds.sort_unstable_by(|a, b| b.total_cmp(a));
     if speeds.is_empty() {
         return 0.0;
     }
-    let best = Incumbent::new(&ladder, &speeds, Objective::PLAIN, &quiet);
+    let best = Incumbent::new(&classes, &speeds, Objective::PLAIN, &quiet);
     // The bound holds whatever ended the solve.
-    improve(&ladder, &speeds, &best, &quiet).ok();
+    improve(&classes, &speeds, &best, &quiet).ok();
     best.lower_bound()
 }
 
-fn improve(ladder: &Ladder, speeds: &[f64], best: &Incumbent, run: &Run) -> Halt {
-    if ladder.len() == 0 {
+fn improve(classes: &TimeClasses, speeds: &[f64], best: &Incumbent, run: &Run) -> Halt {
+    if classes.len() == 0 {
         return best.offer(Vec::new());
     }
-    // No plan has more batches than rungs, and an idle machine can take over from a slower one.
-    let fleet = Fleet::new(&speeds[..speeds.len().min(ladder.len())]);
-    let (meter, crew) = (Meter::new(run), Crew::new(run.threads));
-    descent::solve(Level { ladder, fleet: &fleet, seams: &[], meter: &meter, crew: &crew }, best)
+    // No plan has more batches than classes, and an idle machine can take over from a slower one.
+    let machines = Machines::new(&speeds[..speeds.len().min(classes.len())]);
+    let (budget, pool) = (Budget::new(run), Pool::new(run.threads));
+    multilevel::solve(
+        Level { classes, machines: &machines, dominance: &[], budget: &budget, pool: &pool },
+        best,
+    )
 }
 
 /// Lowers a computed bound by more than rounding can have raised it.

@@ -63,7 +63,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     run.report(objective.value(one_batch), objective.value(provable(bound)), 0);
 
     let mut batches = Vec::new();
-    let stop = match Table::fill(&times, &weights, &speeds, run) {
+    let stop = match Recurrence::fill(&times, &weights, &speeds, run) {
         Ok(table) => {
             let (cost, choices) = table.best_plan();
             let (mut free, mut first) = (vec![0.0; speeds.len()], 0);
@@ -92,7 +92,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
 
 /// A state is kept as the running totals of its job counts, and numbered in the combinatorial
 /// number system. States with fewer jobs come first, so each follows its predecessors.
-struct Table {
+struct Recurrence {
     jobs: usize,
     machines: usize,
     /// `[l][total]` is what a running total adds to the state's number at machine `l`.
@@ -102,7 +102,7 @@ struct Table {
     choice: Vec<(u32, u32)>,
 }
 
-impl Table {
+impl Recurrence {
     fn fill(times: &[f64], weights: &[f64], speeds: &[f64], run: &Run) -> Result<Self, StopReason> {
         let (jobs, machines) = (times.len(), speeds.len());
         let states = state_count(jobs, machines);

@@ -1,6 +1,6 @@
 //! A plan as cuts of the sorted jobs, and its translation back to jobs and machines.
 
-use super::ladder::Ladder;
+use super::classes::TimeClasses;
 use crate::model::Problem;
 use crate::solver::outcome::PlannedBatch;
 
@@ -16,13 +16,13 @@ pub struct Cut {
 }
 
 /// The weighted completion time of cuts in rising order of time.
-pub fn cost(plan: &[Cut], ladder: &Ladder, speeds: &[f64]) -> f64 {
+pub fn cost(plan: &[Cut], classes: &TimeClasses, speeds: &[f64]) -> f64 {
     let mut free = vec![0.0; speeds.len()];
     let (mut from, mut total) = (0, 0.0);
     for cut in plan {
-        let to = ladder.boundary_after(cut.time);
+        let to = classes.boundary_after(cut.time);
         free[cut.machine] += cut.time / speeds[cut.machine];
-        total += ladder.weight(from, to) * free[cut.machine];
+        total += classes.weight(from, to) * free[cut.machine];
         from = to;
     }
     total

@@ -1,6 +1,6 @@
 //! One machine, in linear time.
 
-use super::ladder::Ladder;
+use super::classes::TimeClasses;
 use super::plan::Cut;
 
 /// A way to go on: end the batch at `end`, then pay `after`.
@@ -13,9 +13,9 @@ struct Choice {
 
 /// An optimal plan. A batch delays all jobs from its first one on, so the least cost from boundary
 /// `i` is the least `rest[i] × duration(k) + cost(k)`: a lower envelope of lines in `rest[i]`.
-pub fn best_plan(ladder: &Ladder, speed: f64) -> Vec<Cut> {
-    let n = ladder.len();
-    let duration = |end: usize| ladder.time[end] / speed;
+pub fn best_plan(classes: &TimeClasses, speed: f64) -> Vec<Cut> {
+    let n = classes.len();
+    let duration = |end: usize| classes.time[end] / speed;
     let mut next = vec![0_u32; n];
     let (mut choices, mut best, mut after) = (Vec::<Choice>::new(), 0, 0.0);
     for start in (0..n).rev() {
@@ -32,7 +32,7 @@ pub fn best_plan(ladder: &Ladder, speed: f64) -> Vec<Cut> {
         if from_weight < f64::INFINITY {
             choices.push(Choice { end, after, from_weight });
         }
-        let weight = ladder.rest[start];
+        let weight = classes.rest[start];
         while choices.get(best + 1).is_some_and(|choice| choice.from_weight < weight) {
             best += 1;
         }
@@ -41,6 +41,6 @@ pub fn best_plan(ladder: &Ladder, speed: f64) -> Vec<Cut> {
     }
     std::iter::successors(Some(0), |&at| next.get(at).map(|&end| end as usize))
         .skip(1)
-        .map(|end| Cut { time: ladder.time[end], machine: 0 })
+        .map(|end| Cut { time: classes.time[end], machine: 0 })
         .collect()
 }

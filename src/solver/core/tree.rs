@@ -1,54 +1,54 @@
-//! Branch and bound. Each node raises its prices, then searches, and is split if that is slow.
+//! Branch and bound. Each node raises its bound, then searches, and is split if that is slow.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::meter::{Halt, Tab};
-use super::visit::{Node, Visitor};
+use super::budget::{Account, Halt};
+use super::node::{Node, NodeSolver};
 
 /// The bits of a bound, which is not negative, and a number that tells equal bounds apart.
 type Key = (u64, usize);
 
 pub struct Tree<'a> {
-    visitor: &'a Visitor<'a>,
-    /// No node is begun once the meter shows this many steps.
+    solver: &'a NodeSolver<'a>,
+    /// No node is begun once the budget shows this many steps.
     until: u64,
     state: Mutex<State<'a>>,
 }
 
 struct State<'a> {
-    /// A node that some thread is visiting holds nothing.
+    /// A node that some thread is solving holds nothing.
     open: BTreeMap<Key, Option<Node>>,
     /// The least bound of a settled node, which may be a hair below the best plan's cost.
     settled: f64,
     numbered: usize,
     bytes: usize,
-    memory: Tab<'a>,
+    memory: Account<'a>,
     outcome: Halt,
 }
 
 impl<'a> Tree<'a> {
-    /// Visits the root and its descendants, least bound first.
-    pub fn explore(visitor: &'a Visitor<'a>, root: Node, until: u64) -> Halt {
+    /// Solves the root and its descendants, least bound first.
+    pub fn explore(solver: &'a NodeSolver<'a>, root: Node, until: u64) -> Halt {
         let state = State {
             open: BTreeMap::new(),
             settled: f64::INFINITY,
             numbered: 0,
             bytes: 0,
-            memory: visitor.level.meter.tab(),
+            memory: solver.level.budget.account(),
             outcome: Ok(()),
         };
-        let tree = Self { visitor, until, state: Mutex::new(state) };
-        let (crew, mut waiting) = (visitor.level.crew, tree.visit(None, root)?);
+        let tree = Self { solver, until, state: Mutex::new(state) };
+        let (pool, mut waiting) = (solver.level.pool, tree.solve(None, root)?);
         if waiting == 0 {
             return Ok(());
         }
-        crew.enter(|| {
-            if crew.is_entered() {
+        pool.enter(|| {
+            if pool.is_entered() {
                 rayon::scope(|scope| tree.spawn(scope, waiting));
             } else {
                 while waiting > 0 {
-                    waiting = waiting - 1 + tree.visit_best();
+                    waiting = waiting - 1 + tree.solve_best();
                 }
             }
         });
@@ -57,14 +57,14 @@ impl<'a> Tree<'a> {
 
     fn spawn<'s>(&'s self, scope: &rayon::Scope<'s>, count: usize) {
         for _ in 0..count {
-            scope.spawn(|scope| self.spawn(scope, self.visit_best()));
+            scope.spawn(|scope| self.spawn(scope, self.solve_best()));
         }
     }
 
     /// Returns the number of nodes that it added.
-    fn visit_best(&self) -> usize {
+    fn solve_best(&self) -> usize {
         let Some((key, node)) = self.take_best() else { return 0 };
-        self.visit(Some(key), node).unwrap_or_else(|stop| {
+        self.solve(Some(key), node).unwrap_or_else(|stop| {
             let outcome = &mut self.state().outcome;
             *outcome = outcome.and(Err(stop));
             0
@@ -73,7 +73,7 @@ impl<'a> Tree<'a> {
 
     fn take_best(&self) -> Option<(Key, Node)> {
         let mut state = self.state();
-        if state.outcome.is_err() || self.visitor.level.meter.steps() >= self.until {
+        if state.outcome.is_err() || self.solver.level.budget.steps() >= self.until {
             return None;
         }
         let (key, node) =
@@ -82,8 +82,8 @@ impl<'a> Tree<'a> {
         Some((key, node))
     }
 
-    fn visit(&self, key: Option<Key>, node: Node) -> Halt<usize> {
-        let (bound, children) = self.visitor.visit(node)?;
+    fn solve(&self, key: Option<Key>, node: Node) -> Halt<usize> {
+        let (bound, children) = self.solver.solve(node)?;
         let (mut state, count) = (self.state(), children.len());
         for child in children {
             state.bytes += child.start.bytes();
@@ -96,7 +96,7 @@ impl<'a> Tree<'a> {
         }
         key.map(|key| state.open.remove(&key));
         let least = state.open.keys().next().map_or(f64::INFINITY, |key| f64::from_bits(key.0));
-        self.visitor.prove(least.min(state.settled))?;
+        self.solver.prove(least.min(state.settled))?;
         let bytes = state.bytes;
         state.memory.hold(bytes)?;
         Ok(count)

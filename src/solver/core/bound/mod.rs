@@ -1,49 +1,54 @@
-//! The lower bound: give each job a price, and let each machine choose its batches alone.
+//! The Lagrangian bound: give each job a multiplier, and let each machine choose its batches alone.
 
 mod ascent;
+mod branching;
 mod cholesky;
-mod frontier;
 mod master;
-mod prices;
-mod quota;
-mod route;
+mod multipliers;
+mod pricing;
+mod sequence;
 
-pub use ascent::{Ascent, Start};
-pub use frontier::{Corner, Frontier};
-pub use prices::Prices;
+pub use ascent::{Ascent, WarmStart};
 #[cfg(test)]
-pub use quota::Quota;
-pub use quota::most_fractional;
-pub use route::{Mix, Route, batch_ends};
+pub use branching::Branch;
+pub use branching::most_fractional;
+pub use multipliers::Multipliers;
+pub use pricing::{Pricing, Vertex};
+pub use sequence::{Mix, Sequence, batch_ends};
 
+use super::budget::Halt;
+use super::dominance::Dominance;
 use super::level::Level;
-use super::meter::Halt;
-use super::seams::Seam;
 
-/// What the machines earn at given prices.
-pub struct Appraisal {
-    /// Holds for every plan that meets the prices' quotas.
+/// The Lagrangian function at given multipliers.
+pub struct DualValue {
+    /// Holds for every plan that meets the multipliers' branches.
     pub bound: f64,
-    /// For each class, at most the value of its best route.
+    /// For each group, at most the value of its best sequence.
     values: Vec<f64>,
-    routes: Vec<Route>,
+    sequences: Vec<Sequence>,
 }
 
-/// Also collects, for each class, some of the routes whose value is below `to_beat`.
-pub fn appraise(level: Level, prices: &Prices, rebate: f64, to_beat: &[f64]) -> Halt<Appraisal> {
-    let classes = &level.fleet.classes;
-    let priced = level.crew.each(classes.len(), |class| {
-        let mut frontier = Frontier::new(level, prices, class, rebate)?;
-        for k in 1..=level.ladder.len() {
-            let Seam { most_load, least_start } = level.seams[k];
-            frontier.advance(k, most_load + level.ladder.weight(least_start, k))?;
+/// Also collects, for each group, some of the sequences whose value is below `to_beat`.
+pub fn evaluate(
+    level: Level,
+    multipliers: &Multipliers,
+    discount: f64,
+    to_beat: &[f64],
+) -> Halt<DualValue> {
+    let groups = &level.machines.groups;
+    let priced = level.pool.each(groups.len(), |group| {
+        let mut pricing = Pricing::new(level, multipliers, group, discount)?;
+        for k in 1..=level.classes.len() {
+            let Dominance { most_load, least_start } = level.dominance[k];
+            pricing.advance(k, most_load + level.classes.weight(least_start, k))?;
         }
-        let wanted = 4 + 2 * classes[class].machines.len();
-        let routes = to_beat.get(class).map(|&value| frontier.best_routes(wanted, value));
-        Halt::Ok((frontier.least_value(), routes.unwrap_or_default()))
+        let wanted = 4 + 2 * groups[group].members.len();
+        let sequences = to_beat.get(group).map(|&value| pricing.best_sequences(wanted, value));
+        Halt::Ok((pricing.least_value(), sequences.unwrap_or_default()))
     })?;
-    let (values, routes): (Vec<f64>, Vec<Vec<Route>>) = priced.into_iter().unzip();
-    let earned = -classes.iter().zip(&values).map(|(c, value)| c.count() * value).sum::<f64>();
-    let bound = prices.total() - earned - prices.rounding(level, earned);
-    Ok(Appraisal { bound, values, routes: routes.into_iter().flatten().collect() })
+    let (values, sequences): (Vec<f64>, Vec<Vec<Sequence>>) = priced.into_iter().unzip();
+    let earned = -groups.iter().zip(&values).map(|(c, value)| c.count() * value).sum::<f64>();
+    let bound = multipliers.total() - earned - multipliers.rounding(level, earned);
+    Ok(DualValue { bound, values, sequences: sequences.into_iter().flatten().collect() })
 }

@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use super::Search;
-use crate::solver::core::fleet::Fleet;
-use crate::solver::core::meter::{Halt, Tab};
+use super::LabelSearch;
+use crate::solver::core::budget::{Account, Halt};
+use crate::solver::core::machines::Machines;
 
 /// A label is tested against only this many of the best, so that a layer takes linear time.
 const MOST_RIVALS: usize = 64;
@@ -15,8 +15,8 @@ pub struct Label {
     pub bound: f64,
     /// As if the machines were free at time 0.
     pub cost: f64,
-    /// The bonuses of its batches.
-    pub bonus: f64,
+    /// The duals of its batches.
+    pub dual: f64,
     /// The parent's boundary, and its place in that layer.
     pub from: u32,
     pub parent: u32,
@@ -33,7 +33,7 @@ impl Label {
 #[derive(Clone, Default)]
 pub struct Layer {
     pub labels: Vec<Label>,
-    /// For each label, the weight on each machine. It rises within a class, so that mirror images
+    /// For each label, the weight on each machine. It rises within a group, so that mirror images
     /// fall together.
     loads: Vec<f64>,
 }
@@ -52,31 +52,31 @@ impl Layer {
     }
 }
 
-/// Adds weight to a machine, and returns the slot that keeps its class in order.
-pub fn put_on(loads: &mut [f64], mut slot: usize, weight: f64, fleet: &Fleet) -> usize {
-    let class_end = fleet.classes[fleet.class_of[slot]].machines.end;
+/// Adds weight to a machine, and returns the slot that keeps its group in order.
+pub fn put_on(loads: &mut [f64], mut slot: usize, weight: f64, machines: &Machines) -> usize {
+    let group_end = machines.groups[machines.group_of[slot]].members.end;
     loads[slot] += weight;
-    while slot + 1 < class_end && loads[slot + 1] < loads[slot] {
+    while slot + 1 < group_end && loads[slot + 1] < loads[slot] {
         loads.swap(slot, slot + 1);
         slot += 1;
     }
     slot
 }
 
-impl Search<'_> {
+impl LabelSearch<'_> {
     /// Keeps the first `width` candidates that are not beaten. Also returns the least bound of
     /// those left out for want of room.
-    pub(super) fn sift(
+    pub(super) fn select(
         &self,
         k: usize,
         candidates: &[Label],
         layers: &[Layer],
         limit: f64,
         width: usize,
-        tab: &mut Tab,
+        account: &mut Account,
     ) -> Halt<(Layer, f64)> {
-        let (ladder, fleet) = (self.level.ladder, self.level.fleet);
-        let (m, mut kept, mut ends) = (fleet.len(), Layer::default(), Vec::new());
+        let (classes, machines) = (self.level.classes, self.level.machines);
+        let (m, mut kept, mut ends) = (machines.len(), Layer::default(), Vec::new());
         for label in candidates {
             if kept.labels.len() == width {
                 return Ok((kept, label.bound));
@@ -84,23 +84,23 @@ impl Search<'_> {
             let (from, own) = (label.from as usize, kept.loads.len());
             kept.loads.extend_from_slice(layers[from].loads(label.parent as usize, m));
             let (rival_loads, loads) = kept.loads.split_at_mut(own);
-            put_on(loads, label.slot as usize, ladder.weight(k, from), fleet);
+            put_on(loads, label.slot as usize, classes.weight(k, from), machines);
 
             let rivals = &kept.labels[..kept.labels.len().min(MOST_RIVALS)];
-            tab.spend(100 + m * (30 + rivals.len()))?;
+            account.spend(100 + m * (30 + rivals.len()))?;
             ends.clear();
             if !rivals.is_empty() {
                 let slack = limit - label.bound + self.rounding;
                 ends.extend(loads.iter().enumerate().map(|(machine, &load)| {
                     let hull = self.hull(machine, k);
-                    let (earliest, latest) = hull.ends_within(load, slack, ladder.rest[k]);
-                    (earliest, latest.min(k as f64 * (ladder.time[k] / fleet.speeds[machine])))
+                    let (earliest, latest) = hull.ends_within(load, slack, classes.rest[k]);
+                    (earliest, latest.min(k as f64 * (classes.time[k] / machines.speeds[machine])))
                 }));
             }
             let beats = |(rival, rival_loads): (&Label, &[f64])| {
                 let cost = rival.cost + worst_delay(rival_loads, loads, &ends);
-                // With a smaller bonus the rival may break a quota, so a tie is not enough.
-                cost <= label.cost - if rival.bonus < label.bonus { self.rounding } else { 0.0 }
+                // With a smaller dual the rival may break a branch, so a tie is not enough.
+                cost <= label.cost - if rival.dual < label.dual { self.rounding } else { 0.0 }
             };
             if rivals.iter().zip(rival_loads.chunks_exact(m)).any(beats) {
                 kept.loads.truncate(own);

@@ -1,25 +1,25 @@
 //! The label search. It places batches from the longest jobs down, as the paper does, but its state
 //! is the weight on each machine.
 
+mod completion;
 mod extend;
 mod layer;
-mod outlook;
 mod queue;
 
-use super::bound::Prices;
+use super::bound::Multipliers;
+use super::budget::Halt;
 use super::level::Level;
-use super::meter::Halt;
 use super::plan::Cut;
+use completion::{CompletionBound, Hull};
 use extend::Extender;
 use layer::{Label, Layer, put_on};
-use outlook::{Hull, Outlook};
-use queue::Queues;
+use queue::LabelQueues;
 
-/// What guides and prunes the search at one set of prices.
-pub struct Search<'a> {
+/// What guides and prunes the search at one set of multipliers.
+pub struct LabelSearch<'a> {
     level: Level<'a>,
-    prices: &'a Prices,
-    outlooks: Vec<Outlook<'a>>,
+    multipliers: &'a Multipliers,
+    completions: Vec<CompletionBound<'a>>,
     /// The bound before anything is placed.
     root: f64,
     /// More than rounding adds to any bound.
@@ -36,49 +36,52 @@ pub struct Width {
 
 pub struct Found {
     pub plan: Option<Vec<Cut>>,
-    /// No optimal plan that meets the quotas costs less than this, the ceiling and `plan`.
+    /// No optimal plan that meets the branches costs less than this, the upper bound and `plan`.
     pub bound: f64,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(level: Level<'a>, prices: &'a Prices, rebate: f64) -> Halt<Self> {
-        let classes = &level.fleet.classes;
-        let outlooks =
-            level.crew.each(classes.len(), |c| Outlook::new(level, prices, c, rebate))?;
-        let earned: f64 = (classes.iter().zip(&outlooks))
-            .map(|(class, outlook)| -class.count() * outlook.at(level.ladder.len()).least(0.0))
+impl<'a> LabelSearch<'a> {
+    pub fn new(level: Level<'a>, multipliers: &'a Multipliers, discount: f64) -> Halt<Self> {
+        let groups = &level.machines.groups;
+        let completions = level
+            .pool
+            .each(groups.len(), |c| CompletionBound::new(level, multipliers, c, discount))?;
+        let earned: f64 = (groups.iter().zip(&completions))
+            .map(|(group, completion)| {
+                -group.count() * completion.at(level.classes.len()).least(0.0)
+            })
             .sum();
-        let (root, rounding) = (prices.total() - earned, prices.rounding(level, earned));
-        Ok(Self { level, prices, outlooks, root, rounding })
+        let (root, rounding) = (multipliers.total() - earned, multipliers.rounding(level, earned));
+        Ok(Self { level, multipliers, completions, root, rounding })
     }
 
-    /// Looks for plans below `ceiling`, keeping `width.least` labels at each boundary, or more
+    /// Looks for plans below `upper bound`, keeping `width.least` labels at each boundary, or more
     /// while that may still lead to a proof.
-    pub fn pass(&self, ceiling: f64, width: Width) -> Halt<Found> {
-        let Level { ladder, fleet, meter, .. } = self.level;
-        let (n, mut tab) = (ladder.len(), meter.tab());
-        let mut bytes = (n + 1) * (size_of::<Layer>() + Queues::BYTES_PER_BOUNDARY);
-        tab.hold(bytes)?;
-        let limit = ceiling + self.rounding;
-        let mut queues = Queues::new(n, limit, width.most);
+    pub fn pass(&self, upper_bound: f64, width: Width) -> Halt<Found> {
+        let Level { classes, machines, budget, .. } = self.level;
+        let (n, mut account) = (classes.len(), budget.account());
+        let mut bytes = (n + 1) * (size_of::<Layer>() + LabelQueues::BYTES_PER_BOUNDARY);
+        account.hold(bytes)?;
+        let limit = upper_bound + self.rounding;
+        let mut queues = LabelQueues::new(n, limit, width.most);
         let mut layers = vec![Layer::default(); n + 1];
-        layers[n] = Layer::root(self.root, fleet.len());
+        layers[n] = Layer::root(self.root, machines.len());
         let mut extender = Extender::new(self, limit);
         for k in (1..=n).rev() {
-            if tab.spent() > width.steps || queues.least_dropped() < limit {
+            if account.spent() > width.steps || queues.least_dropped() < limit {
                 queues.width = width.least;
             }
             if k < n {
                 let candidates = queues.take(k);
                 let (layer, left_out) =
-                    self.sift(k, &candidates, &layers, limit, queues.width, &mut tab)?;
+                    self.select(k, &candidates, &layers, limit, queues.width, &mut account)?;
                 queues.note_dropped(left_out);
                 bytes += layer.bytes();
                 layers[k] = layer;
             }
             for parent in 0..layers[k].labels.len() {
-                tab.spend(extender.extend(k, &layers[k], parent, &mut queues))?;
-                tab.hold(bytes + queues.bytes())?;
+                account.spend(extender.extend(k, &layers[k], parent, &mut queues))?;
+                account.hold(bytes + queues.bytes())?;
             }
         }
         let plan = queues.finished().map(|last| self.trace(last, &layers));
@@ -86,24 +89,25 @@ impl<'a> Search<'a> {
     }
 
     fn hull(&self, machine: usize, boundary: usize) -> Hull<'_> {
-        self.outlooks[self.level.fleet.class_of[machine]].at(boundary)
+        self.completions[self.level.machines.group_of[machine]].at(boundary)
     }
 
     fn trace(&self, last: Label, layers: &[Layer]) -> Vec<Cut> {
-        let Level { ladder, fleet, .. } = self.level;
+        let Level { classes, machines, .. } = self.level;
         let (mut batches, mut label, mut start) = (Vec::new(), last, 0);
-        while start < ladder.len() {
+        while start < classes.len() {
             let end = label.from as usize;
             batches.push((start, end, label.slot as usize));
             (label, start) = (layers[end].labels[label.parent as usize], end);
         }
         // Equally fast machines change slots as their loads grow, so play the batches again.
-        let (mut loads, mut machines) = (vec![0.0; fleet.len()], Vec::from_iter(0..fleet.len()));
+        let (mut loads, mut owners) =
+            (vec![0.0; machines.len()], Vec::from_iter(0..machines.len()));
         let mut plan = Vec::with_capacity(batches.len());
         for (start, end, slot) in batches.into_iter().rev() {
-            plan.push(Cut { time: ladder.time[end], machine: machines[slot] });
-            let new_slot = put_on(&mut loads, slot, ladder.weight(start, end), fleet);
-            machines[slot..=new_slot].rotate_left(1);
+            plan.push(Cut { time: classes.time[end], machine: owners[slot] });
+            let new_slot = put_on(&mut loads, slot, classes.weight(start, end), machines);
+            owners[slot..=new_slot].rotate_left(1);
         }
         plan.reverse();
         plan

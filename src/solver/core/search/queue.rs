@@ -5,7 +5,7 @@ use super::layer::Label;
 /// Dominance removes many candidates, so a queue keeps this many for each place in the layer.
 const SPARE: usize = 2;
 
-pub struct Queues {
+pub struct LabelQueues {
     waiting: Vec<Vec<Label>>,
     /// A label needs a lower bound than this to join a boundary's queue.
     cutoff: Vec<f64>,
@@ -16,13 +16,13 @@ pub struct Queues {
     capacity: usize,
 }
 
-impl Queues {
+impl LabelQueues {
     pub const BYTES_PER_BOUNDARY: usize = size_of::<Vec<Label>>() + size_of::<f64>();
 
-    pub fn new(rungs: usize, limit: f64, width: usize) -> Self {
+    pub fn new(classes: usize, limit: f64, width: usize) -> Self {
         Self {
-            waiting: vec![Vec::new(); rungs],
-            cutoff: vec![limit; rungs],
+            waiting: vec![Vec::new(); classes],
+            cutoff: vec![limit; classes],
             width,
             limit,
             least_dropped: f64::INFINITY,

@@ -1,28 +1,29 @@
-//! Ranks the boundaries of a ladder, so that the first few make a good coarse ladder.
+//! Ranks the boundaries between classes, so that the first few make a good coarse level.
 
 use std::collections::BinaryHeap;
 
-use super::ladder::Ladder;
+use super::classes::TimeClasses;
 
 /// Starts from one batch of all jobs, and always splits where that saves most waiting.
-pub struct Splits<'a> {
-    ladder: &'a Ladder,
+pub struct Coarsening<'a> {
+    classes: &'a TimeClasses,
     ranked: Vec<usize>,
     /// The bits of a span's best saving, then its start, that split and its end.
     spans: BinaryHeap<(u64, usize, usize, usize)>,
 }
 
-impl<'a> Splits<'a> {
-    pub fn new(ladder: &'a Ladder) -> Self {
-        let mut splits = Self { ladder, ranked: vec![ladder.len()], spans: BinaryHeap::new() };
-        splits.add_span(0, ladder.len());
-        splits
+impl<'a> Coarsening<'a> {
+    pub fn new(classes: &'a TimeClasses) -> Self {
+        let mut coarsening =
+            Self { classes, ranked: vec![classes.len()], spans: BinaryHeap::new() };
+        coarsening.add_span(0, classes.len());
+        coarsening
     }
 
-    /// The ends of the best `count` rungs, in rising order.
+    /// The ends of the best `count` classes, in rising order.
     pub fn best(&mut self, count: usize) -> Vec<usize> {
-        if count >= self.ladder.len() {
-            return (1..=self.ladder.len()).collect();
+        if count >= self.classes.len() {
+            return (1..=self.classes.len()).collect();
         }
         while self.ranked.len() < count
             && let Some((_, from, split, to)) = self.spans.pop()
@@ -37,7 +38,7 @@ impl<'a> Splits<'a> {
     }
 
     fn add_span(&mut self, from: usize, to: usize) {
-        let Ladder { time, rest } = self.ladder;
+        let TimeClasses { time, rest } = self.classes;
         let saving = |split: usize| (rest[from] - rest[split]) * (time[to] - time[split]);
         // Among equal savings the middle wins, which keeps the splitting shallow.
         let middle = from.midpoint(to);

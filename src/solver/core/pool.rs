@@ -5,17 +5,17 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-pub struct Crew {
+pub struct Pool {
     threads: usize,
     pool: OnceLock<Option<ThreadPool>>,
 }
 
-impl Crew {
+impl Pool {
     pub fn new(threads: usize) -> Self {
         Self { threads, pool: OnceLock::new() }
     }
 
-    /// Runs `task` on the crew's threads, or on this one if there are to be no others.
+    /// Runs `task` on the pool's threads, or on this one if there are to be no others.
     pub fn enter<T: Send>(&self, task: impl FnOnce() -> T + Send) -> T {
         let start = || ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
         match self.pool.get_or_init(|| (self.threads > 1).then(start).flatten()) {

@@ -1,17 +1,17 @@
-//! The jobs as the algorithms see them: distinct times in rising order.
+//! The jobs as the algorithms see them: processing-time classes in rising order.
 
-/// Rung `j` stands for the jobs of one time. Boundary `i` lies just before rung `i`, so the batch
-/// from boundary `i` to boundary `k` holds rungs `i..k`.
+/// Class `j` stands for the jobs of one time. Boundary `i` lies just before class `i`, so the batch
+/// from boundary `i` to boundary `k` holds classes `i..k`.
 #[derive(Clone, Debug)]
-pub struct Ladder {
-    /// For each boundary, the time of the rung before it, and 0 for the first.
+pub struct TimeClasses {
+    /// For each boundary, the time of the class before it, and 0 for the first.
     pub time: Vec<f64>,
-    /// For each boundary, the weight of the rungs after it. Summing from the long end keeps the
+    /// For each boundary, the weight of the classes after it. Summing from the long end keeps the
     /// rounding error of a batch's weight small beside the cost of the jobs that follow.
     pub rest: Vec<f64>,
 }
 
-impl Ladder {
+impl TimeClasses {
     /// Takes `(time, weight)` pairs, and leaves out those that cost nothing.
     pub fn new(jobs: impl Iterator<Item = (f64, f64)>) -> Self {
         // Positive doubles sort as their bits do. The weight is in the key so that sums do not
@@ -41,14 +41,15 @@ impl Ladder {
         Self { time, rest }
     }
 
-    /// The ladder with only these boundaries. Its plans are plans of this one, at the same cost.
+    /// The coarser classes with only these boundaries. Their plans are plans of these, at the same
+    /// cost.
     pub fn keeping(&self, ends: &[usize]) -> Self {
-        let pick = |all: &[f64]| [0].iter().chain(ends).map(|&end| all[end]).collect();
-        Self { time: pick(&self.time), rest: pick(&self.rest) }
+        let kept = |all: &[f64]| [0].iter().chain(ends).map(|&end| all[end]).collect();
+        Self { time: kept(&self.time), rest: kept(&self.rest) }
     }
 
-    /// The same, but with each job as short as the shortest in its rung. No plan of this ladder
-    /// costs less than the best of that one.
+    /// The same, but with each job as short as the shortest in its class. No plan of these
+    /// costs less than the best of those.
     pub fn rounded_down(&self, ends: &[usize]) -> Self {
         let mut coarse = self.keeping(ends);
         for (time, start) in coarse.time[1..].iter_mut().zip([0].iter().chain(ends)) {
@@ -57,7 +58,7 @@ impl Ladder {
         coarse
     }
 
-    /// The number of rungs, which is also the last boundary.
+    /// The number of classes, which is also the last boundary.
     pub fn len(&self) -> usize {
         self.time.len() - 1
     }
@@ -66,7 +67,7 @@ impl Ladder {
         self.rest[from] - self.rest[to]
     }
 
-    /// The boundary after all rungs of at most this time.
+    /// The boundary after all classes of at most this time.
     pub fn boundary_after(&self, time: f64) -> usize {
         self.time.partition_point(|&own| own <= time) - 1
     }

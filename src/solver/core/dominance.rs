@@ -3,16 +3,16 @@
 //! Moving the boundary after a batch, either way, must not pay. Whatever the speeds and completion
 //! times, one of the two moves pays once the batch delays more than a certain weight.
 
-use super::ladder::Ladder;
-use super::meter::{Halt, Meter};
+use super::budget::{Budget, Halt};
+use super::classes::TimeClasses;
 
-/// How many rungs a trial move takes along.
+/// How many classes a trial move takes along.
 const MOVES: [usize; 12] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128];
 const SAFETY: f64 = 1e-9;
 
 /// What every batch of an optimal plan obeys if it ends at this boundary.
 #[derive(Clone, Copy, Debug)]
-pub struct Seam {
+pub struct Dominance {
     /// The most weight that follows the batch on its machine.
     pub most_load: f64,
     pub least_start: usize,
@@ -25,23 +25,23 @@ struct Move {
     slope: f64,
 }
 
-pub fn seams(ladder: &Ladder, meter: &Meter) -> Halt<Vec<Seam>> {
-    let (mut forward, mut tab) = (Vec::new(), meter.tab());
-    let mut seams = vec![Seam { most_load: f64::INFINITY, least_start: 0 }];
-    for k in 1..=ladder.len() {
-        tab.spend(200)?;
-        seams.push(seam(ladder, k, &mut forward));
+pub fn conditions(classes: &TimeClasses, budget: &Budget) -> Halt<Vec<Dominance>> {
+    let (mut forward, mut account) = (Vec::new(), budget.account());
+    let mut conditions = vec![Dominance { most_load: f64::INFINITY, least_start: 0 }];
+    for k in 1..=classes.len() {
+        account.spend(200)?;
+        conditions.push(condition(classes, k, &mut forward));
     }
-    Ok(seams)
+    Ok(conditions)
 }
 
-fn seam(ladder: &Ladder, k: usize, forward: &mut Vec<Move>) -> Seam {
-    let Ladder { time, rest } = ladder;
+fn condition(classes: &TimeClasses, k: usize, forward: &mut Vec<Move>) -> Dominance {
+    let TimeClasses { time, rest } = classes;
     let noise = |from: usize| 8.0 * f64::EPSILON * rest[from];
     forward.clear();
-    for to in MOVES.iter().map(|size| k + size).take_while(|&to| to <= ladder.len()) {
+    for to in MOVES.iter().map(|size| k + size).take_while(|&to| to <= classes.len()) {
         let span = time[to] - time[k];
-        let slope = span / (ladder.weight(k, to) - noise(k)) * (1.0 + SAFETY);
+        let slope = span / (classes.weight(k, to) - noise(k)) * (1.0 + SAFETY);
         if is_sound(slope) && forward.last().is_none_or(|last| slope < last.slope) {
             forward.push(Move { span, slope });
         }
@@ -52,7 +52,7 @@ fn seam(ladder: &Ladder, k: usize, forward: &mut Vec<Move>) -> Seam {
         let limits = flatter.map(|ahead| over(ahead) / (slope - ahead.slope));
         limits.fold(f64::INFINITY, f64::min) * (1.0 + SAFETY) + f64::MIN_POSITIVE
     };
-    let heavy = |from: usize| (ladder.weight(from, k) + noise(from)) * (1.0 + SAFETY);
+    let heavy = |from: usize| (classes.weight(from, k) + noise(from)) * (1.0 + SAFETY);
 
     let (mut most_delayed, mut most_load, mut steepest) = (f64::INFINITY, 0.0_f64, 0.0);
     for (step, &size) in MOVES.iter().enumerate().take_while(|&(_, &size)| size <= k) {
@@ -62,16 +62,16 @@ fn seam(ladder: &Ladder, k: usize, forward: &mut Vec<Move>) -> Seam {
             steepest = slope;
             most_delayed = most_delayed.min(allowed(slope, &|ahead| span + ahead.span));
         }
-        let load = most_delayed - ladder.weight(from, k) + noise(from);
+        let load = most_delayed - classes.weight(from, k) + noise(from);
         if load < 0.0 {
-            return Seam { most_load: most_load + noise(k), least_start: from + 1 };
+            return Dominance { most_load: most_load + noise(k), least_start: from + 1 };
         }
         // Up to the next size, the whole batch could move instead, which saves all of its time.
         let own = heavy(MOVES.get(step + 1).map_or(0, |next| k.saturating_sub(next - 1)));
         let whole = allowed(time[k] / own, &|ahead| own * ahead.slope + ahead.span);
         most_load = most_load.max(load.min(whole));
     }
-    Seam { most_load: most_load + noise(k), least_start: 0 }
+    Dominance { most_load: most_load + noise(k), least_start: 0 }
 }
 
 fn is_sound(slope: f64) -> bool {

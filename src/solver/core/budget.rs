@@ -14,13 +14,13 @@ const STEPS_PER_WORK_UNIT: u64 = 1_000;
 const STEPS_BETWEEN_CHECKS: usize = 20_000;
 
 /// Work is counted in steps, each roughly a nanosecond of one core.
-pub struct Meter<'a> {
+pub struct Budget<'a> {
     run: &'a Run,
     steps: AtomicU64,
     bytes: AtomicUsize,
 }
 
-impl<'a> Meter<'a> {
+impl<'a> Budget<'a> {
     pub fn new(run: &'a Run) -> Self {
         Self { run, steps: AtomicU64::new(0), bytes: AtomicUsize::new(0) }
     }
@@ -34,21 +34,21 @@ impl<'a> Meter<'a> {
         self.run.interruption(self.steps() / STEPS_PER_WORK_UNIT).map_or(Ok(()), Err)
     }
 
-    pub fn tab(&self) -> Tab<'_> {
-        Tab { meter: self, steps: 0, settled: 0, bytes: 0 }
+    pub fn account(&self) -> Account<'_> {
+        Account { budget: self, steps: 0, settled: 0, bytes: 0 }
     }
 }
 
-/// One task's account with the meter. Dropping it gives its memory back.
-pub struct Tab<'a> {
-    meter: &'a Meter<'a>,
-    /// Not yet on the meter.
+/// One task's account with the budget. Dropping it gives its memory back.
+pub struct Account<'a> {
+    budget: &'a Budget<'a>,
+    /// Not yet charged to the budget.
     steps: usize,
     settled: u64,
     bytes: usize,
 }
 
-impl Tab<'_> {
+impl Account<'_> {
     /// Counts steps, and halts if a limit is reached.
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Halt {
@@ -57,8 +57,8 @@ impl Tab<'_> {
             return Ok(());
         }
         self.settled += self.steps as u64;
-        self.meter.steps.fetch_add(std::mem::take(&mut self.steps) as u64, Relaxed);
-        self.meter.check()
+        self.budget.steps.fetch_add(std::mem::take(&mut self.steps) as u64, Relaxed);
+        self.budget.check()
     }
 
     pub fn spent(&self) -> u64 {
@@ -70,7 +70,7 @@ impl Tab<'_> {
     pub fn hold(&mut self, bytes: usize) -> Halt {
         if bytes > self.bytes {
             let more = bytes - std::mem::replace(&mut self.bytes, bytes);
-            if self.meter.bytes.fetch_add(more, Relaxed) + more > self.meter.run.memory_budget {
+            if self.budget.bytes.fetch_add(more, Relaxed) + more > self.budget.run.memory_budget {
                 return Err(StopReason::MemoryLimit);
             }
         }
@@ -78,9 +78,9 @@ impl Tab<'_> {
     }
 }
 
-impl Drop for Tab<'_> {
+impl Drop for Account<'_> {
     fn drop(&mut self) {
-        self.meter.steps.fetch_add(self.steps as u64, Relaxed);
-        self.meter.bytes.fetch_sub(self.bytes, Relaxed);
+        self.budget.steps.fetch_add(self.steps as u64, Relaxed);
+        self.budget.bytes.fetch_sub(self.bytes, Relaxed);
     }
 }
