@@ -55,9 +55,9 @@ enum State {
 
 impl List {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
+        #[allow(clippy::needless_update, reason = "the request gains filters")]
         let mut request = pb::ListSchedulesRequest {
             page_size: self.limit,
-            page_token: String::new(),
             states: self.states.iter().map(|state| *state as i32).collect(),
             labels: self.labels.into_iter().collect(),
             name: self.name.unwrap_or_default(),
@@ -65,6 +65,7 @@ impl List {
             machine_id: self.machine_id.unwrap_or_default(),
             created_after: self.created_after,
             created_before: self.created_before,
+            ..Default::default()
         };
         let client = Client::connect(&self.server).await?;
         let mut all = pb::ListSchedulesResponse::default();

@@ -96,3 +96,13 @@ pub fn quoted(text: &str) -> String {
         None => format!("{text:?}"),
     }
 }
+
+/// A number for a message, without the noise that arithmetic leaves in its last digits.
+pub fn rounded(value: f64) -> String {
+    let short: f64 = format!("{value:.12e}").parse().unwrap_or(value);
+    if short.abs() < 1e15 && short.abs() >= 1e-6 || short == 0.0 {
+        (short + 0.0).to_string()
+    } else {
+        format!("{short:e}")
+    }
+}

@@ -9,6 +9,29 @@ pub const SETUPS: usize = 1_000_000;
 pub const DOWNTIMES: usize = 1_000_000;
 /// Over all jobs.
 pub const ELIGIBLE_IDS: usize = 10_000_000;
+/// Over all jobs: their `sizes`, `otherFamilies`, `machineTimes`, `after` and `labels`.
+pub const JOB_ENTRIES: usize = 10_000_000;
+/// The further sizes of one job, and the further capacities of one machine.
+pub const DIMENSIONS: usize = 32;
+/// Over all machines: their `capacities` and `familyCapacities`.
+pub const CAPACITIES: usize = 1_000_000;
+/// The batches that one split job needs.
+pub const JOB_PARTS: usize = 10_000;
+/// The parts that splitting adds, over all jobs.
+pub const EXTRA_PARTS: usize = 1_000_000;
+/// Over all pinned batches, and over the baseline.
+pub const PARTS: usize = JOBS + EXTRA_PARTS;
+pub const CALENDARS: usize = 2_000;
+/// Over all calendars. A shift counts once for each of its days.
+pub const WEEKLY_SHIFTS: usize = 20_000;
+/// Over all calendars: their `closedDates` and `extraShifts`.
+pub const CALENDAR_DATES: usize = 1_000_000;
+/// Weekly shifts repeat for this many days after the instance's start.
+pub const CALENDAR_DAYS: usize = 731;
+pub const RESOURCES: usize = 2_000;
+/// Of one machine.
+pub const USES: usize = 32;
+pub const ENERGY_PRICES: usize = 200_000;
 /// Job ids, machine ids, families and request ids.
 pub const ID_BYTES: usize = 256;
 pub const NAME_BYTES: usize = 512;

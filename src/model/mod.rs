@@ -5,6 +5,7 @@
 
 #[doc(hidden)]
 pub mod check;
+mod clock;
 mod fault;
 mod instance;
 #[doc(hidden)]
@@ -18,13 +19,21 @@ mod validate;
 mod warnings;
 
 #[doc(hidden)]
-pub use fault::quoted;
+pub use clock::{Clock, ZONE_LABEL, zone_named};
 pub use fault::{Fault, Faults};
-pub use instance::{Downtime, Instance, Job, Machine, Setup};
+#[doc(hidden)]
+pub use fault::{quoted, rounded};
+pub use instance::{
+    Calendar, Downtime, EnergyPrice, ExtraShift, GivenBatch, Instance, Job, Lag, Machine, Phase,
+    Resource, ResourceUse, Setup, Shift,
+};
 pub use options::{Algorithm, Options};
 pub use problem::Problem;
 #[doc(hidden)]
-pub use problem::{Changeover, Family, ValidJob, ValidMachine};
+pub use problem::{
+    Changeover, Dimension, Family, Parts, ValidBatch, ValidCalendar, ValidJob, ValidLag,
+    ValidMachine, ValidResource, ValidSetup, ValidUse, time_of_day,
+};
 #[doc(hidden)]
 pub use solution::relative_gap;
 pub use solution::{Batch, MachineUse, Solution, StopReason, Unscheduled, UnscheduledReason};

@@ -1,4 +1,4 @@
-use super::{Cost, Size, Terms, Time};
+use super::{Cost, Family, Size, Terms, Time};
 
 /// A checked plan, with how far from the best it can be.
 #[derive(Clone, Debug, PartialEq)]
@@ -7,7 +7,7 @@ pub struct Solution {
     pub objective_value: f64,
     /// Proven for every plan that places at least as many jobs.
     pub lower_bound: f64,
-    /// `(objective_value - lower_bound) / objective_value`, and 0 when the value is 0.
+    /// `objective_value - lower_bound` over the larger of their magnitudes, and 0 when both are 0.
     pub gap: f64,
     /// The gap is within 1e-9, and no plan places more jobs.
     pub optimal: bool,
@@ -31,11 +31,22 @@ pub struct Batch {
     pub end: Time,
     /// Positions in the instance's jobs.
     pub jobs: Vec<usize>,
-    /// The sum of its jobs' sizes.
+    /// How many units of each job it holds. Empty when every job is whole.
+    pub quantities: Vec<f64>,
+    #[doc(hidden)]
+    pub family: Family,
+    /// It is one of the instance's pinned batches.
+    pub pinned: bool,
+    /// The sum of the sizes of the units that it holds.
     pub load: Size,
     /// The setup ends at `start`.
     pub setup_time: Time,
     pub setup_cost: Cost,
+    /// The kWh that it draws from time 0 on.
+    pub energy: f64,
+    pub energy_cost: f64,
+    /// What its energy would cost at its earliest start.
+    pub earliest_energy_cost: f64,
 }
 
 /// A job that the plan leaves out.
@@ -59,6 +70,8 @@ pub enum UnscheduledReason {
     NoWindow,
     /// The search found no room beside the other jobs. This alone is not a proof.
     NoRoomFound,
+    /// A job that it is tied to is left out. The message names that job.
+    LinkedJob,
 }
 
 /// How much a plan uses one machine.
@@ -71,6 +84,9 @@ pub struct MachineUse {
     pub setup_time: Time,
     /// The mean of load over capacity, if it has a capacity and a batch.
     pub mean_fill: Option<f64>,
+    /// The kWh that its batches draw.
+    pub energy: f64,
+    pub energy_cost: f64,
 }
 
 /// What ended a solve. Whatever it was, the best plan so far is the result.
@@ -88,5 +104,6 @@ pub enum StopReason {
 }
 
 pub fn relative_gap(value: f64, bound: f64) -> f64 {
-    if value > 0.0 { ((value - bound) / value).max(0.0) } else { 0.0 }
+    let scale = value.abs().max(bound.abs());
+    if scale > 0.0 { ((value - bound) / scale).max(0.0) } else { 0.0 }
 }

@@ -3,10 +3,14 @@ use std::fmt;
 /// The relative error that every comparison in a plan allows.
 pub const TOLERANCE: f64 = 1e-9;
 
-/// `a <= b` within [`TOLERANCE`], so that sizes 0.1 and 0.2 fit a capacity of 0.3.
+/// `a <= b` within [`TOLERANCE`], so that sizes 0.1 and 0.2 fit a capacity of 0.3. The allowance
+/// stops growing at 0.001, or a relative 1e-14 if that is more, so that Unix seconds stay exact.
 #[inline]
 pub fn at_most(a: f64, b: f64) -> bool {
-    a <= b || (a - b <= TOLERANCE * a.abs().max(b.abs()) && (a - b).is_finite())
+    a <= b || {
+        let size = a.abs().max(b.abs());
+        a - b <= (TOLERANCE * size).min(1e-3).max(1e-14 * size) && (a - b).is_finite()
+    }
 }
 
 macro_rules! unit {
@@ -42,7 +46,7 @@ unit! {
     Size
 }
 unit! {
-    /// The price of a setup.
+    /// The price of a setup, or of energy.
     Cost
 }
 
@@ -77,6 +81,8 @@ mod tests {
     fn comparisons_allow_rounding_and_no_more() {
         assert!(at_most(0.1 + 0.2, 0.3));
         assert!(!at_most(0.300_001, 0.3));
+        assert!(!at_most(1.8e9 + 0.01, 1.8e9));
+        assert!(at_most(1e15 + 1.0, 1e15));
         assert!(at_most(5.0, f64::INFINITY));
         assert!(!at_most(f64::INFINITY, 5.0));
         assert!(!at_most(f64::NAN, 5.0));

@@ -83,6 +83,8 @@ fn batch(
         load: Size(load),
         setup_time: Time(setup.time),
         setup_cost: Cost(setup.cost),
+        family: own_family,
+        ..Batch::default()
     }
 }
 
@@ -96,6 +98,7 @@ fn machine_use(problem: &Problem, batches: &[Batch]) -> Vec<MachineUse> {
             busy_time: Time(own.iter().map(|batch| batch.end.0 - batch.start.0).sum()),
             setup_time: Time(own.iter().map(|batch| batch.setup_time.0).sum()),
             mean_fill: (capacity.is_finite() && capacity > 0.0).then(|| mean_load / capacity),
+            ..MachineUse::default()
         };
     }
     uses

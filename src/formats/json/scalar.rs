@@ -23,7 +23,7 @@ impl Scalar<'_> {
         }
     }
 
-    fn number(self) -> Option<f64> {
+    pub fn number(self) -> Option<f64> {
         match self {
             Self::Bool(_) => None,
             Self::Whole(value) => Some(value as f64),
@@ -94,7 +94,7 @@ pub fn expectation(kind: &Kind) -> String {
         Kind::Text => "text in quotes".into(),
         Kind::Timestamp => "a time with its zone, such as \"2027-01-04T22:00:00Z\"".into(),
         Kind::Duration => "a duration in seconds, such as \"2.5s\"".into(),
-        Kind::Map | Kind::Message(_) => "an object".into(),
+        Kind::Map | Kind::NumberMap | Kind::Message(_) => "an object".into(),
         Kind::Enum(values) => {
             let names: Vec<String> = values.values().skip(1).map(|v| v.name().to_owned()).collect();
             format!("one of {}", names.join(", "))

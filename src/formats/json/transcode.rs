@@ -63,7 +63,8 @@ enum Wants {
     Document(&'static Shape),
     List(&'static Field),
     One(&'static Field),
-    MapValue,
+    MapText,
+    MapNumber,
 }
 
 /// The place that the next JSON value fills.
@@ -79,7 +80,8 @@ impl<'de> Slot<'_> {
             Wants::Document(_) => "a JSON object".into(),
             Wants::List(_) => "a list".into(),
             Wants::One(field) => scalar::expectation(&field.kind),
-            Wants::MapValue => scalar::expectation(&Kind::Text),
+            Wants::MapText => scalar::expectation(&Kind::Text),
+            Wants::MapNumber => scalar::expectation(&Kind::Double),
         };
         self.output.fault(self.path, || format!("expected {expected}, found {found}"));
     }
@@ -88,7 +90,10 @@ impl<'de> Slot<'_> {
         match (self.wants, value) {
             (Wants::One(field), _)
                 if scalar::encode(field, value, &mut self.output.wire).is_some() => {}
-            (Wants::MapValue, Scalar::Text(text)) => {
+            (Wants::MapNumber, _) if let Some(number) = value.number() => {
+                prost::encoding::double::encode(2, &number, &mut self.output.wire);
+            }
+            (Wants::MapText, Scalar::Text(text)) => {
                 scalar::encode_text(2, text, &mut self.output.wire);
             }
             _ => self.refuse(&value.describe()),
@@ -123,13 +128,18 @@ impl<'de> Slot<'_> {
         Ok(())
     }
 
-    fn entries<A: MapAccess<'de>>(&mut self, tag: u32, mut map: A) -> Result<(), A::Error> {
+    fn entries<A: MapAccess<'de>>(
+        &mut self,
+        tag: u32,
+        wants: Wants,
+        mut map: A,
+    ) -> Result<(), A::Error> {
         while let Some(key) = map.next_key_seed(Key)? {
             let start = self.output.open(tag);
             scalar::encode_text(1, &key, &mut self.output.wire);
             let shown = quoted(&key);
             let path = Path::Key(self.path, &shown);
-            map.next_value_seed(Slot { output: self.output, path: &path, wants: Wants::MapValue })?;
+            map.next_value_seed(Slot { output: self.output, path: &path, wants })?;
             self.output.close(start);
         }
         Ok(())
@@ -205,7 +215,12 @@ impl<'de> Visitor<'de> for Slot<'_> {
     fn visit_map<A: MapAccess<'de>>(mut self, map: A) -> Result<(), A::Error> {
         match self.wants {
             Wants::Document(shape) => self.fields(shape, map),
-            Wants::One(Field { kind: Kind::Map, number, .. }) => self.entries(*number, map),
+            Wants::One(Field { kind: Kind::Map, number, .. }) => {
+                self.entries(*number, Wants::MapText, map)
+            }
+            Wants::One(Field { kind: Kind::NumberMap, number, .. }) => {
+                self.entries(*number, Wants::MapNumber, map)
+            }
             Wants::One(Field { kind: Kind::Message(shape), number, .. }) => {
                 let start = self.output.open(*number);
                 self.fields(&SHAPES[*shape], map)?;

@@ -1,119 +1,267 @@
-use std::time::{Duration, SystemTime};
+//! From an instance's message to the model. Each message is taken apart in full, so that a new
+//! field does not compile until it is read.
 
-use super::pb;
+use std::collections::BTreeMap;
+
+use prost::Message;
+
+use super::points::Points;
+use super::{pb, strict};
 use crate::model::{
-    Algorithm, Cost, Downtime, Faults, Instance, Job, Machine, Options, Problem, Setup, Size,
-    Terms, Time, TimeUnit, Weight,
+    Calendar, Cost, Downtime, EnergyPrice, ExtraShift, Faults, GivenBatch, Instance, Job, Lag,
+    Machine, Phase, Problem, Resource, ResourceUse, Setup, Shift, Size, Terms, Time, Weight,
 };
 
 /// Validates an instance.
-pub fn problem(message: pb::Instance) -> Result<Problem, Faults> {
-    let mut faults = Faults::default();
-    let time_unit = match message.time_unit() {
-        pb::TimeUnit::Unspecified => None,
-        pb::TimeUnit::Seconds => Some(TimeUnit::Seconds),
-        pb::TimeUnit::Minutes => Some(TimeUnit::Minutes),
-        pb::TimeUnit::Hours => Some(TimeUnit::Hours),
-        pb::TimeUnit::Days => Some(TimeUnit::Days),
-    };
-    let instance = Instance {
-        name: message.name,
-        labels: message.labels,
-        time_unit,
-        start_time: time(message.start_time, "startTime", &mut faults),
-        machines: message.machines.into_iter().map(machine).collect(),
-        jobs: message.jobs.into_iter().map(job).collect(),
-        setups: message.setups.into_iter().map(setup).collect(),
-        objective: message.objective.map(objective),
-    };
-    match Problem::new(instance) {
-        Ok(problem) => faults.into_result().map(|()| problem),
+pub fn problem(mut message: pb::Instance) -> Result<Problem, Faults> {
+    let jobs = std::mem::take(&mut message.jobs);
+    with_jobs(message, jobs.into_iter())
+}
+
+/// Validates an encoded instance. It decodes one job at a time, which saves most of the memory.
+pub fn problem_from_wire(wire: &[u8]) -> Result<Problem, Faults> {
+    const JOBS: u32 = 6;
+    strict::check::<pb::Instance>(wire)?;
+    let (jobs, rest) = strict::take_list(wire, JOBS);
+    let broken = |error: prost::DecodeError| Faults::one("", error.to_string());
+    let rest = pb::Instance::decode(rest.as_slice()).map_err(broken)?;
+    let mut error = None;
+    let jobs = jobs
+        .into_iter()
+        .map(|job| pb::Job::decode(job).map_err(|own| error = Some(own)).unwrap_or_default());
+    let problem = with_jobs(rest, jobs);
+    error.map_or(problem, |error| Err(broken(error)))
+}
+
+fn with_jobs(
+    message: pb::Instance,
+    jobs: impl ExactSizeIterator<Item = pb::Job>,
+) -> Result<Problem, Faults> {
+    let mut points = Points::of(&message);
+    let instance = instance(message, &mut points);
+    let jobs = jobs.enumerate().map(|(position, own)| job(position, own, &mut points));
+    match Problem::with_jobs(instance, jobs) {
+        Ok(problem) => points.faults.into_result().map(|()| problem),
         Err(more) => {
-            faults.extend(more);
-            Err(faults)
+            points.faults.extend(more);
+            Err(points.faults)
         }
     }
 }
 
-/// Validates options.
-pub fn options(message: &pb::Options) -> Result<Options, Faults> {
-    let mut faults = Faults::default();
-    let time_limit = duration(message.time_limit, "options.timeLimit", &mut faults);
-    let options = Options {
-        time_limit: time_limit.unwrap_or(Options::default().time_limit),
-        gap_limit: message.gap_limit(),
-        work_limit: (message.work_limit > 0).then_some(message.work_limit),
-        threads: (message.threads > 0).then_some(message.threads as usize),
-        seed: message.seed,
-        algorithm: match message.algorithm() {
-            pb::Algorithm::Unspecified | pb::Algorithm::Auto => Algorithm::Auto,
-            pb::Algorithm::Paper => Algorithm::Paper,
-        },
+fn instance(message: pb::Instance, points: &mut Points) -> Instance {
+    let pb::Instance {
+        name,
+        labels,
+        time_unit: _,
+        start_time: _,
+        machines,
+        jobs: _,
+        setups,
+        objective: factors,
+        time_zone,
+        calendars,
+        resources,
+        pinned_batches,
+        baseline,
+        energy_prices,
+        keep_promises,
+    } = message;
+    let resource = |pb::Resource { id, capacity }| Resource { id, capacity };
+    Instance {
+        name,
+        labels,
+        time_unit: points.clock.unit(),
+        start_time: points.clock.start(),
+        time_zone: named(time_zone),
+        machines: each(machines, |position, own| machine(position, own, points)),
+        jobs: Vec::new(),
+        setups: setups.into_iter().map(setup).collect(),
+        calendars: each(calendars, |position, own| calendar(position, own, points)),
+        resources: resources.into_iter().map(resource).collect(),
+        pinned_batches: each(pinned_batches, |at, own| given("pinnedBatches", at, own, points)),
+        baseline: each(baseline, |position, own| given("baseline", position, own, points)),
+        keep_promises,
+        energy_prices: each(energy_prices, |position, own| price(position, own, points)),
+        objective: factors.map(objective),
+    }
+}
+
+fn each<M, T>(messages: Vec<M>, mut convert: impl FnMut(usize, M) -> T) -> Vec<T> {
+    messages.into_iter().enumerate().map(|(position, own)| convert(position, own)).collect()
+}
+
+fn named(name: String) -> Option<String> {
+    (!name.is_empty()).then_some(name)
+}
+
+fn amounts<T>(numbers: BTreeMap<String, f64>, unit: fn(f64) -> T) -> BTreeMap<String, T> {
+    if numbers.is_empty() {
+        return BTreeMap::new();
+    }
+    numbers.into_iter().map(|(name, number)| (name, unit(number))).collect()
+}
+
+/// A negative count becomes 0, which is refused as well.
+fn count(number: i32) -> u32 {
+    number.max(0) as u32
+}
+
+fn machine(position: usize, message: pb::Machine, points: &mut Points) -> Machine {
+    let pb::Machine {
+        id,
+        speed,
+        capacity,
+        available_from,
+        available_until,
+        downtimes,
+        initial_family,
+        available_from_time,
+        available_until_time,
+        capacities,
+        family_capacities,
+        min_load,
+        max_jobs,
+        calendar_id,
+        start_calendar_id,
+        end_calendar_id,
+        uses,
+        power,
+    } = message;
+    let downtimes = each(downtimes, |item, pb::Downtime { start, end, start_time, end_time }| {
+        let item = format_args!("machines[{position}].downtimes[{item}]");
+        let (start, end) = points.span(item, (start, start_time), (end, end_time));
+        Downtime::new(start.unwrap_or_default(), end.unwrap_or_default())
+    });
+    let mut point = |field, number, twin| {
+        points.read(format_args!("machines[{position}].{field}"), number, twin)
     };
-    options.validate(&mut faults);
-    faults.into_result().map(|()| options)
-}
-
-const NANOS: std::ops::Range<i32> = 0..1_000_000_000;
-
-pub fn duration(
-    message: Option<prost_types::Duration>,
-    field: &str,
-    faults: &mut Faults,
-) -> Option<Duration> {
-    let message = message?;
-    if message.seconds < 0 || !NANOS.contains(&message.nanos) {
-        faults.add(field, "must be a valid duration that is not negative");
-        return None;
-    }
-    Some(Duration::new(message.seconds as u64, message.nanos as u32))
-}
-
-pub fn time(
-    message: Option<prost_types::Timestamp>,
-    field: &str,
-    faults: &mut Faults,
-) -> Option<SystemTime> {
-    const YEARS_1_TO_9999: std::ops::Range<i64> = -62_135_596_800..253_402_300_800;
-    let message = message?;
-    if !(YEARS_1_TO_9999.contains(&message.seconds) && NANOS.contains(&message.nanos)) {
-        faults.add(field, "must be a valid timestamp in the years 1 to 9999");
-        return None;
-    }
-    SystemTime::try_from(message).ok()
-}
-
-fn machine(message: pb::Machine) -> Machine {
-    let downtime = |down: &pb::Downtime| Downtime::new(Time(down.start()), Time(down.end()));
     Machine {
-        id: message.id,
-        speed: message.speed,
-        capacity: message.capacity.map(Size),
-        available_from: message.available_from.map(Time),
-        available_until: message.available_until.map(Time),
-        downtimes: message.downtimes.iter().map(downtime).collect(),
-        initial_family: message.initial_family,
+        id,
+        speed,
+        capacity: capacity.map(Size),
+        available_from: point("availableFrom", available_from, available_from_time),
+        available_until: point("availableUntil", available_until, available_until_time),
+        downtimes,
+        initial_family,
+        capacities: amounts(capacities, Size),
+        family_capacities: amounts(family_capacities, Size),
+        min_load: min_load.map(Size),
+        max_jobs: max_jobs.map(count),
+        calendar_id: named(calendar_id),
+        start_calendar_id: named(start_calendar_id),
+        end_calendar_id: named(end_calendar_id),
+        uses: uses.into_iter().map(resource_use).collect(),
+        power,
     }
 }
 
-fn job(message: pb::Job) -> Job {
+fn resource_use(message: pb::ResourceUse) -> ResourceUse {
+    let phase = match message.phase() {
+        pb::Phase::Unspecified | pb::Phase::Run => Phase::Run,
+        pb::Phase::Start => Phase::Start,
+        pb::Phase::End => Phase::End,
+    };
+    let pb::ResourceUse { resource_id, phase: _, time, amount, size_name } = message;
+    ResourceUse { resource_id, phase, time: Time(time.unwrap_or(0.0)), amount, size_name }
+}
+
+fn job(position: usize, message: pb::Job, points: &mut Points) -> Job {
+    let pb::Job {
+        id,
+        processing_time,
+        weight,
+        size,
+        family,
+        release,
+        due,
+        deadline,
+        eligible_machine_ids,
+        max_processing_time,
+        release_time,
+        due_time,
+        deadline_time,
+        quantity,
+        split_step,
+        sizes,
+        other_families,
+        machine_times,
+        after,
+        order_id,
+        labels,
+    } = message;
+    let mut point =
+        |field, number, twin| points.read(format_args!("jobs[{position}].{field}"), number, twin);
+    let lag = |pb::Lag { job_id, min_lag, max_lag }| Lag {
+        job_id,
+        min_lag: Time(min_lag.unwrap_or(0.0)),
+        max_lag: max_lag.map(Time),
+    };
     Job {
-        id: message.id,
-        processing_time: message.processing_time.map(Time),
-        weight: message.weight.map(Weight),
-        size: message.size.map(Size),
-        family: message.family,
-        release: message.release.map(Time),
-        due: message.due.map(Time),
-        deadline: message.deadline.map(Time),
-        eligible_machine_ids: message.eligible_machine_ids,
-        max_processing_time: message.max_processing_time.map(Time),
+        id,
+        processing_time: processing_time.map(Time),
+        weight: weight.map(Weight),
+        size: size.map(Size),
+        family,
+        release: point("release", release, release_time),
+        due: point("due", due, due_time),
+        deadline: point("deadline", deadline, deadline_time),
+        eligible_machine_ids,
+        max_processing_time: max_processing_time.map(Time),
+        quantity,
+        split_step,
+        sizes: amounts(sizes, Size),
+        other_families,
+        machine_times: amounts(machine_times, Time),
+        after: after.into_iter().map(lag).collect(),
+        order_id,
+        labels,
     }
 }
 
-fn setup(message: pb::Setup) -> Setup {
-    let (time, cost) = (Time(message.time()), Cost(message.cost()));
-    Setup::new(message.from_family, message.to_family, time, cost)
+fn setup(pb::Setup { from_family, to_family, time, cost, machine_ids }: pb::Setup) -> Setup {
+    let (time, cost) = (Time(time.unwrap_or(0.0)), Cost(cost.unwrap_or(0.0)));
+    Setup { from_family, to_family, time, cost, machine_ids }
+}
+
+fn calendar(position: usize, message: pb::Calendar, points: &mut Points) -> Calendar {
+    let pb::Calendar { id, shifts, closed_dates, extra_shifts } = message;
+    let shift = |pb::Shift { days, start, end }| Shift {
+        days: days.into_iter().map(count).collect(),
+        start,
+        end,
+    };
+    let extra = |item, pb::ExtraShift { start, end, start_time, end_time }| {
+        let item = format_args!("calendars[{position}].extraShifts[{item}]");
+        let (start, end) = points.span(item, (start, start_time), (end, end_time));
+        ExtraShift::new(start.unwrap_or_default(), end.unwrap_or_default())
+    };
+    let shifts = shifts.into_iter().map(shift).collect();
+    Calendar { id, shifts, closed_dates, extra_shifts: each(extra_shifts, extra) }
+}
+
+fn given(list: &str, position: usize, message: pb::GivenBatch, points: &mut Points) -> GivenBatch {
+    let pb::GivenBatch {
+        machine_id,
+        start,
+        end,
+        start_time,
+        end_time,
+        family,
+        job_ids,
+        quantities,
+        id,
+    } = message;
+    let item = format_args!("{list}[{position}]");
+    let (start, end) = points.span(item, (start, start_time), (end, end_time));
+    let start = start.unwrap_or_default();
+    GivenBatch { id, machine_id, start, end, family, job_ids, quantities }
+}
+
+fn price(position: usize, message: pb::EnergyPrice, points: &mut Points) -> EnergyPrice {
+    let pb::EnergyPrice { start, start_time, price } = message;
+    let start = points.read(format_args!("energyPrices[{position}].start"), start, start_time);
+    EnergyPrice::new(start.unwrap_or_default(), Cost(price.unwrap_or(0.0)))
 }
 
 fn objective(message: pb::Objective) -> Terms {

@@ -1,6 +1,9 @@
 //! The API's messages, and their conversion to and from the model.
 
+mod batch_ids;
 mod instance;
+mod options;
+mod points;
 mod read_back;
 pub mod shape;
 mod solution;
@@ -10,7 +13,9 @@ use std::sync::LazyLock;
 
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
-pub use instance::{duration, options, problem, time};
+pub use instance::{problem, problem_from_wire};
+pub use options::options;
+pub use points::{Points, duration, time, time_unit};
 pub use read_back::{check, read_solution};
 pub use solution::{progress, solution, unscheduled_reason};
 pub use strict::decode;

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::pb;
 use crate::model::check::{self, Broken, Claims};
 use crate::model::{
-    Batch, Cost, MachineUse, Problem, Size, Solution, StopReason, Terms, Time, Unscheduled,
+    Batch, Cost, Family, MachineUse, Problem, Size, Solution, StopReason, Terms, Time, Unscheduled,
     UnscheduledReason, quoted,
 };
 
@@ -17,8 +17,8 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
     let stated = message.terms.unwrap_or_default();
     let claims = Claims {
         objective_value: message.objective_value,
-        lower_bound: message.lower_bound,
-        // Left out and 0 look the same, and a plan from another tool may state no gap.
+        // Left out and 0 look the same, and a plan from another tool may state no bound or gap.
+        lower_bound: (message.lower_bound != 0.0 || message.optimal).then_some(message.lower_bound),
         gap: (message.gap != 0.0).then_some(message.gap),
         optimal: message.optimal,
         terms: [
@@ -34,23 +34,35 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
             stated.energy_cost,
         ],
     };
-    check::claims(problem, &terms, &claims)?;
-    Ok(problem.objective().weigh(&terms))
+    check::claims(problem, &terms, &claims)
 }
 
-/// Fails only on an id that the problem lacks.
+/// Fails only on a name that the problem lacks, or on quantities that do not match their jobs.
 pub fn read_solution(problem: &Problem, message: &pb::Solution) -> Result<Solution, Broken> {
     let jobs = Positions::new("job", problem.jobs().iter().map(|job| &*job.id));
     let machines = Positions::new("machine", problem.machines().iter().map(|machine| &*machine.id));
+    let families = Positions::new("family", problem.families().iter().map(String::as_str));
     let batches = message.batches.iter().map(|batch| {
+        let held: Vec<usize> =
+            batch.job_ids.iter().map(|id| jobs.of(id)).collect::<Result<_, _>>()?;
+        let (count, quantities) = (held.len(), batch.quantities.len());
+        if quantities != 0 && quantities != count {
+            return Err(Broken(format!("a batch has {quantities} quantities for {count} jobs")));
+        }
         Ok(Batch {
+            family: family(problem, families.of(&batch.family)? as Family, &held),
             machine: machines.of(&batch.machine_id)?,
             start: Time(batch.start),
             end: Time(batch.end),
-            jobs: batch.job_ids.iter().map(|id| jobs.of(id)).collect::<Result<_, _>>()?,
+            jobs: held,
+            quantities: batch.quantities.clone(),
+            pinned: batch.pinned,
             load: Size(batch.load),
             setup_time: Time(batch.setup_time),
             setup_cost: Cost(batch.setup_cost),
+            energy: batch.energy,
+            energy_cost: batch.energy_cost,
+            earliest_energy_cost: batch.earliest_energy_cost,
         })
     });
     let unscheduled = message.unscheduled.iter().map(|entry| {
@@ -59,6 +71,7 @@ pub fn read_solution(problem: &Problem, message: &pb::Solution) -> Result<Soluti
             reason: match entry.reason() {
                 pb::UnscheduledReason::TooLarge => UnscheduledReason::TooLarge,
                 pb::UnscheduledReason::NoWindow => UnscheduledReason::NoWindow,
+                pb::UnscheduledReason::LinkedJob => UnscheduledReason::LinkedJob,
                 _ => UnscheduledReason::NoRoomFound,
             },
             message: entry.message.clone(),
@@ -71,6 +84,8 @@ pub fn read_solution(problem: &Problem, message: &pb::Solution) -> Result<Soluti
             busy_time: Time(usage.busy_time),
             setup_time: Time(usage.setup_time),
             mean_fill: usage.mean_fill,
+            energy: usage.energy,
+            energy_cost: usage.energy_cost,
         };
     }
     Ok(Solution {
@@ -84,6 +99,18 @@ pub fn read_solution(problem: &Problem, message: &pb::Solution) -> Result<Soluti
         unscheduled: unscheduled.collect::<Result<_, _>>()?,
         machines: uses,
     })
+}
+
+/// A family that is left out looks like the empty one. Unless all the jobs may ride in that, it
+/// means the first job's.
+fn family(problem: &Problem, stated: Family, jobs: &[usize]) -> Family {
+    let rides_in_empty = |&job: &usize| problem.jobs()[job].families().any(|own| own == 0);
+    match jobs {
+        [first, ..] if stated == 0 && !jobs.iter().all(rides_in_empty) => {
+            problem.jobs()[*first].family
+        }
+        _ => stated,
+    }
 }
 
 struct Positions<'a> {

@@ -5,6 +5,33 @@ use std::sync::LazyLock;
 use prost_reflect::{EnumDescriptor, FieldDescriptor, MessageDescriptor};
 
 use super::POOL;
+use crate::model::limits;
+
+/// Two bytes on the wire can decode to a job of four hundred, so these lists are counted first.
+pub const LIST_LIMITS: [(&[&str], usize); 19] = [
+    (&["Instance.jobs", "Changes.jobs"], limits::JOBS),
+    (&["Instance.machines", "Changes.machines"], limits::MACHINES),
+    (&["Instance.setups"], limits::SETUPS),
+    (&["Setup.machine_ids"], limits::SETUPS),
+    (&["Instance.labels", "ListSchedulesRequest.labels"], limits::LABELS),
+    (&["Instance.calendars", "Changes.calendars"], limits::CALENDARS),
+    (&["Instance.resources"], limits::RESOURCES),
+    (&["Instance.pinned_batches", "Instance.baseline", "Changes.pins"], limits::PARTS),
+    (&["GivenBatch.job_ids"], 2 * limits::PARTS),
+    (&["Instance.energy_prices", "Changes.energy_prices"], limits::ENERGY_PRICES),
+    (&["Job.eligible_machine_ids"], limits::ELIGIBLE_IDS),
+    (
+        &["Job.sizes", "Job.other_families", "Job.machine_times", "Job.after", "Job.labels"],
+        limits::JOB_ENTRIES,
+    ),
+    (&["Machine.downtimes", "Changes.downtimes"], limits::DOWNTIMES),
+    (&["Machine.capacities", "Machine.family_capacities"], limits::CAPACITIES),
+    (&["Machine.uses"], limits::MACHINES * limits::USES),
+    (&["Calendar.shifts"], limits::WEEKLY_SHIFTS),
+    (&["Calendar.closed_dates", "Calendar.extra_shifts"], limits::CALENDAR_DATES),
+    (&["Changes.remove_job_ids"], limits::JOBS),
+    (&["Changes.unpin_batch_ids", "Changes.actuals"], limits::PARTS),
+];
 
 pub struct Shape {
     pub name: String,
@@ -17,6 +44,9 @@ pub struct Field {
     pub json_name: String,
     pub kind: Kind,
     pub is_list: bool,
+    /// The most entries that a list or map may have over a whole request, with its slot among
+    /// [`LIST_LIMITS`].
+    pub limit: Option<(usize, usize)>,
 }
 
 pub enum Kind {
@@ -32,6 +62,8 @@ pub enum Kind {
     Duration,
     /// From text to text.
     Map,
+    /// From text to a double.
+    NumberMap,
     /// A position in [`SHAPES`].
     Message(usize),
 }
@@ -67,7 +99,10 @@ fn field(field: &FieldDescriptor) -> Field {
         Proto::String => Kind::Text,
         Proto::Enum(values) => Kind::Enum(values),
         Proto::Message(message) => match message.full_name() {
-            _ if field.is_map() => Kind::Map,
+            _ if field.is_map() => match message.map_entry_value_field().kind() {
+                Proto::Double => Kind::NumberMap,
+                _ => Kind::Map,
+            },
             "google.protobuf.Timestamp" => Kind::Timestamp,
             "google.protobuf.Duration" => Kind::Duration,
             _ => Kind::Message(POOL.all_messages().take_while(|other| *other != message).count()),
@@ -80,6 +115,10 @@ fn field(field: &FieldDescriptor) -> Field {
         json_name: field.json_name().to_owned(),
         kind,
         is_list: field.is_list(),
+        limit: LIST_LIMITS.iter().enumerate().find_map(|(slot, &(names, most))| {
+            let own = field.full_name().strip_prefix("kilnplan.v1.")?;
+            names.contains(&own).then_some((slot, most))
+        }),
     }
 }
 

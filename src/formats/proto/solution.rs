@@ -1,9 +1,10 @@
-use super::pb;
+use super::{batch_ids, pb};
 use crate::Progress;
 use crate::model::{Batch, Problem, Solution, StopReason, Terms, UnscheduledReason};
 
 pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
-    let batches = (solution.batches.iter().zip(0..)).map(|(own, index)| batch(problem, own, index));
+    let named = solution.batches.iter().zip(batch_ids::of(problem, &solution.batches));
+    let batches = named.zip(0..).map(|((own, id), index)| batch(problem, own, index, id));
     let unscheduled = solution.unscheduled.iter().map(|entry| pb::UnscheduledJob {
         job_id: problem.job_id(entry.job).to_owned(),
         reason: unscheduled_reason(entry.reason).into(),
@@ -15,7 +16,8 @@ pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
         busy_time: usage.busy_time.0,
         setup_time: usage.setup_time.0,
         mean_fill: usage.mean_fill,
-        ..Default::default()
+        energy: usage.energy,
+        energy_cost: usage.energy_cost,
     });
     pb::Solution {
         objective_value: solution.objective_value,
@@ -42,8 +44,7 @@ pub fn progress(progress: Progress) -> pb::Progress {
     }
 }
 
-fn batch(problem: &Problem, batch: &Batch, index: i32) -> pb::Batch {
-    let family = batch.jobs.first().map_or(0, |&job| problem.jobs()[job].family);
+fn batch(problem: &Problem, batch: &Batch, index: i32, id: String) -> pb::Batch {
     pb::Batch {
         index,
         machine_id: problem.machine_id(batch.machine).to_owned(),
@@ -52,11 +53,16 @@ fn batch(problem: &Problem, batch: &Batch, index: i32) -> pb::Batch {
         job_ids: batch.jobs.iter().map(|&job| problem.job_id(job).to_owned()).collect(),
         start_time: problem.clock_time(batch.start).map(Into::into),
         end_time: problem.clock_time(batch.end).map(Into::into),
-        family: problem.families()[family as usize].clone(),
+        family: problem.families()[batch.family as usize].clone(),
         load: batch.load.0,
         setup_time: batch.setup_time.0,
         setup_cost: batch.setup_cost.0,
-        ..Default::default()
+        id,
+        quantities: batch.quantities.clone(),
+        pinned: batch.pinned,
+        energy: batch.energy,
+        energy_cost: batch.energy_cost,
+        earliest_energy_cost: batch.earliest_energy_cost,
     }
 }
 
@@ -92,5 +98,6 @@ pub fn unscheduled_reason(reason: UnscheduledReason) -> pb::UnscheduledReason {
         UnscheduledReason::TooLarge => pb::UnscheduledReason::TooLarge,
         UnscheduledReason::NoWindow => pb::UnscheduledReason::NoWindow,
         UnscheduledReason::NoRoomFound => pb::UnscheduledReason::NoRoomFound,
+        UnscheduledReason::LinkedJob => pb::UnscheduledReason::LinkedJob,
     }
 }

@@ -3,29 +3,45 @@
 use prost::encoding::{WireType, decode_key, decode_varint};
 use prost_reflect::EnumDescriptor;
 
-use super::shape::{Field, Kind, Path, SHAPES, Shape};
-use crate::model::{Faults, limits};
-
-/// Two bytes on the wire can decode to a job of two hundred, so lists are counted first.
-const LIST_LIMITS: [(&str, usize); 6] = [
-    ("jobs", limits::JOBS),
-    ("eligibleMachineIds", limits::ELIGIBLE_IDS),
-    ("machines", limits::MACHINES),
-    ("downtimes", limits::DOWNTIMES),
-    ("setups", limits::SETUPS),
-    ("labels", limits::LABELS),
-];
+use super::shape::{Field, Kind, LIST_LIMITS, Path, SHAPES, Shape};
+use crate::model::Faults;
 
 /// No message of the API has a higher field number.
 const FIELD_NUMBERS: usize = 32;
 
 pub fn decode<M: prost::Name + Default>(bytes: &[u8]) -> Result<M, Faults> {
+    check::<M>(bytes)?;
+    M::decode(bytes).map_err(|error| Faults::one("", error.to_string()))
+}
+
+pub fn check<M: prost::Name>(bytes: &[u8]) -> Result<(), Faults> {
     let mut walk = Walk::default();
     if walk.message(Shape::of::<M>(), bytes, &Path::Root).is_none() && walk.faults.is_empty() {
         walk.faults.add("", format!("the bytes are not a protobuf {}", M::NAME));
     }
-    walk.faults.into_result()?;
-    M::decode(bytes).map_err(|error| Faults::one("", error.to_string()))
+    walk.faults.into_result()
+}
+
+/// Splits a checked message into the items of one list of messages, and all its other fields.
+pub fn take_list(mut bytes: &[u8], list: u32) -> (Vec<&[u8]>, Vec<u8>) {
+    let (mut items, mut rest) = (Vec::new(), Vec::new());
+    loop {
+        let field = bytes;
+        match next_field(&mut bytes) {
+            Some((number, WireType::LengthDelimited, item)) if number == list => items.push(item),
+            Some(_) => rest.extend_from_slice(&field[..field.len() - bytes.len()]),
+            None => return (items, rest),
+        }
+    }
+}
+
+/// The next field's number, type and value, unless the bytes have ended or are broken.
+pub fn next_field<'a>(bytes: &mut &'a [u8]) -> Option<(u32, WireType, &'a [u8])> {
+    if bytes.is_empty() {
+        return None;
+    }
+    let (number, wire_type) = decode_key(bytes).ok()?;
+    Some((number, wire_type, take_value(bytes, wire_type)?))
 }
 
 #[derive(Default)]
@@ -39,8 +55,7 @@ impl Walk {
     fn message(&mut self, shape: &Shape, mut bytes: &[u8], path: &Path) -> Option<()> {
         let mut seen = [0_u32; FIELD_NUMBERS];
         while !bytes.is_empty() && !self.faults.is_full() {
-            let (number, wire_type) = decode_key(&mut bytes).ok()?;
-            let value = take_value(&mut bytes, wire_type)?;
+            let (number, wire_type, value) = next_field(&mut bytes)?;
             let Some(field) = shape.fields.iter().find(|field| field.number == number) else {
                 let message = format!("{} has no field number {number} on this server", shape.name);
                 let place = path.to_string();
@@ -48,7 +63,7 @@ impl Walk {
                 continue;
             };
             let own = Path::Field(path, &field.json_name);
-            if field.is_list || matches!(field.kind, Kind::Map) {
+            if field.is_list || matches!(field.kind, Kind::Map | Kind::NumberMap) {
                 self.count(field, &own)?;
                 let position = &mut seen[number as usize % FIELD_NUMBERS];
                 self.value(field, wire_type, value, &Path::Item(&own, *position as usize))?;
@@ -61,8 +76,8 @@ impl Walk {
     }
 
     fn count(&mut self, field: &Field, path: &Path) -> Option<()> {
-        if let Some(list) = LIST_LIMITS.iter().position(|(name, _)| *name == field.json_name) {
-            let (name, most) = LIST_LIMITS[list];
+        if let Some((list, most)) = field.limit {
+            let name = &field.json_name;
             self.list_lengths[list] += 1;
             if self.list_lengths[list] > most {
                 self.faults.add(path.to_string(), format!("exceeds the limit of {most} {name}"));

@@ -84,6 +84,7 @@ pub fn reason(reason: UnscheduledReason) -> &'static str {
         UnscheduledReason::TooLarge => "TOO_LARGE",
         UnscheduledReason::NoWindow => "NO_WINDOW",
         UnscheduledReason::NoRoomFound => "NO_ROOM_FOUND",
+        UnscheduledReason::LinkedJob => "LINKED_JOB",
     }
 }
 

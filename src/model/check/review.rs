@@ -1,0 +1,71 @@
+//! A plan that was edited by hand: every rule that it breaks, and its figures.
+
+use super::batch::longest;
+use super::terms::Tariff;
+use super::{Broken, Plan, Violation, claims};
+use crate::model::{
+    Batch, Cost, MachineUse, Problem, Size, Solution, StopReason, Time, Unscheduled,
+};
+
+pub struct Review {
+    /// The batches in their given order, with every figure worked out afresh. Nothing is proven of
+    /// it: its bound is 0, or minus infinity where energy may have a negative price.
+    pub solution: Solution,
+    /// The first 1,000.
+    pub violations: Vec<Violation>,
+}
+
+/// Where a batch ends if it takes its jobs' time. Its machine and jobs must exist.
+pub fn usual_end(problem: &Problem, batch: &Batch) -> Time {
+    Time(batch.start.0 + longest(problem, batch))
+}
+
+/// Reads only each batch's machine, times, family, jobs and quantities. Fails only on what is not a
+/// plan at all, such as a position that does not exist.
+pub fn review(
+    problem: &Problem,
+    mut batches: Vec<Batch>,
+    unscheduled: Vec<Unscheduled>,
+) -> Result<Review, Broken> {
+    let mut plan = Plan::new(problem, &batches)?;
+    let terms = plan.check(unscheduled.iter().map(|entry| entry.job))?;
+    let loads: Vec<(f64, f64)> =
+        (batches.iter().enumerate()).map(|(at, own)| (plan.load(own), plan.capacity(at))).collect();
+    let Plan { facts, violations, .. } = plan;
+
+    let tariff = Tariff::new(problem);
+    let mut machines = vec![MachineUse::default(); problem.machines().len()];
+    let mut fills = vec![(0.0, 0.0); machines.len()];
+    for ((batch, facts), (load, capacity)) in batches.iter_mut().zip(facts).zip(loads) {
+        (batch.family, batch.pinned, batch.load) = (facts.family, facts.is_pinned(), Size(load));
+        (batch.setup_time, batch.setup_cost) = (Time(facts.setup_time), Cost(facts.setup_cost));
+        (batch.energy, batch.energy_cost) = tariff.charge(batch);
+        batch.earliest_energy_cost = batch.energy_cost;
+        let (usage, fill) = (&mut machines[batch.machine], &mut fills[batch.machine]);
+        usage.batch_count += 1;
+        usage.busy_time.0 += batch.end.0 - batch.start.0;
+        usage.setup_time.0 += facts.setup_time;
+        usage.energy += batch.energy;
+        usage.energy_cost += batch.energy_cost;
+        if capacity.is_finite() && capacity > 0.0 {
+            *fill = (fill.0 + load / capacity, fill.1 + 1.0);
+            usage.mean_fill = Some(fill.0 / fill.1);
+        }
+    }
+
+    let objective_value = claims::value(problem, &terms);
+    let may_be_negative = problem.objective().energy_cost > 0.0
+        && problem.energy_prices().iter().any(|own| own.1 < 0.0);
+    let solution = Solution {
+        objective_value,
+        lower_bound: if may_be_negative { f64::NEG_INFINITY } else { 0.0 },
+        gap: if objective_value == 0.0 && !may_be_negative { 0.0 } else { 1.0 },
+        optimal: false,
+        stop_reason: StopReason::FinishedUnproven,
+        terms,
+        batches,
+        unscheduled,
+        machines,
+    };
+    Ok(Review { solution, violations })
+}

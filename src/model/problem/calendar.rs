@@ -1,0 +1,72 @@
+//! Unrolls a calendar's weeks into open spans.
+
+use foldhash::HashSet;
+use jiff::civil::{Date, Time};
+use jiff::{Timestamp, ToSpan};
+
+use super::ValidCalendar;
+use crate::model::{Calendar, Clock, Shift, limits};
+
+/// A shift that is open at 0 began at most this many days before.
+const DAYS_BEFORE: i32 = 2;
+
+/// Reads `6:00`, `06:00` or `06:00:30`. `24:00` is midnight.
+pub fn time_of_day(text: &str) -> Option<Time> {
+    let two_digits = |part: &str| {
+        let digits = (1..=2).contains(&part.len()) && part.bytes().all(|c| c.is_ascii_digit());
+        part.parse::<i8>().ok().filter(|_| digits)
+    };
+    match text.splitn(4, ':').map(two_digits).collect::<Option<Vec<_>>>()?[..] {
+        [24, 0] | [24, 0, 0] => Some(Time::midnight()),
+        [hour, minute] => Time::new(hour, minute, 0, 0).ok(),
+        [hour, minute, second] => Time::new(hour, minute, second, 0).ok(),
+        _ => None,
+    }
+}
+
+/// Reads `2027-03-29`.
+pub fn date(text: &str) -> Option<Date> {
+    text.parse().ok().filter(|date: &Date| date.to_string() == text)
+}
+
+pub fn unroll(calendar: &Calendar, clock: &Clock) -> ValidCalendar {
+    let extra = calendar.extra_shifts.iter().map(|shift| (shift.start.0 + 0.0, shift.end.0 + 0.0));
+    let mut spans: Vec<(f64, f64)> = extra.collect();
+    let closed: HashSet<Date> = calendar.closed_dates.iter().filter_map(|day| date(day)).collect();
+    let week: Vec<Vec<(Time, Time)>> = (1..=7).map(|day| hours(&calendar.shifts, day)).collect();
+    for day in days(clock).into_iter().flatten().filter(|day| !closed.contains(day)) {
+        let shifts = &week[day.weekday().to_monday_zero_offset() as usize];
+        spans.extend(shifts.iter().filter_map(|&(start, end)| span(clock, day, start, end)));
+    }
+    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
+    spans.dedup_by(|next, open| {
+        let touches = next.0 <= open.1;
+        if touches {
+            open.1 = open.1.max(next.1);
+        }
+        touches
+    });
+    spans.shrink_to_fit();
+    ValidCalendar { id: calendar.id.as_str().into(), open: spans }
+}
+
+fn hours(shifts: &[Shift], weekday: u32) -> Vec<(Time, Time)> {
+    let today = shifts.iter().filter(|own| own.days.is_empty() || own.days.contains(&weekday));
+    today.filter_map(|shift| time_of_day(&shift.start).zip(time_of_day(&shift.end))).collect()
+}
+
+fn days(clock: &Clock) -> Option<impl Iterator<Item = Date>> {
+    let today = clock.zone().to_datetime(Timestamp::try_from(clock.time(0.0)?).ok()?).date();
+    let days = today.saturating_sub(DAYS_BEFORE.days()).series(1.day());
+    Some(days.take(DAYS_BEFORE as usize + limits::CALENDAR_DAYS + 1))
+}
+
+/// A time that occurs twice is the first, and one that is skipped takes the offset from before the
+/// change. A short shift can then end before it starts, and is dropped.
+fn span(clock: &Clock, day: Date, start: Time, end: Time) -> Option<(f64, f64)> {
+    let point = |day: Date, time: Time| {
+        clock.point(clock.zone().to_timestamp(day.to_datetime(time)).ok()?.try_into().ok()?)
+    };
+    let last_day = if end <= start { day.tomorrow().ok()? } else { day };
+    Some((point(day, start)?, point(last_day, end)?)).filter(|(start, end)| start <= end)
+}

@@ -1,0 +1,57 @@
+//! Pinned batches and the baseline.
+
+use super::convert::Names;
+use super::{ValidBatch, ValidJob, ValidMachine};
+use crate::model::GivenBatch;
+use crate::model::validate::{Ids, Positions};
+
+pub struct Shop<'a> {
+    pub machines: &'a [ValidMachine],
+    pub jobs: &'a [ValidJob],
+    pub ids: &'a Ids<'a>,
+    pub job_ids: &'a Positions<'a>,
+}
+
+impl Shop<'_> {
+    /// Passes over the jobs and machines that do not exist.
+    pub fn batches(&self, given: &[GivenBatch], names: &mut Names) -> Vec<ValidBatch> {
+        given.iter().filter_map(|batch| self.batch(batch, names)).collect()
+    }
+
+    fn batch(&self, given: &GivenBatch, names: &mut Names) -> Option<ValidBatch> {
+        let machine = *self.ids.machines.get(given.machine_id.as_str())?;
+        let jobs: Vec<(usize, f64)> = (given.job_ids.iter().enumerate())
+            .filter_map(|(place, id)| {
+                let job = *self.job_ids.get(id.as_str())?;
+                Some((job, given.quantities.get(place).copied().unwrap_or(self.jobs[job].quantity)))
+            })
+            .collect();
+        let first = &self.jobs[jobs.first()?.0];
+        let speed = self.machines[machine].speed;
+        let times = jobs.iter().filter_map(|&(job, _)| self.jobs[job].time_on(machine, speed));
+        let start = given.start.0 + 0.0;
+        Some(ValidBatch {
+            id: given.id.as_str().into(),
+            machine,
+            start,
+            end: given.end.map_or_else(|| start + times.fold(0.0, f64::max), |end| end.0 + 0.0),
+            family: given.family.as_deref().map_or(first.family, |name| names.family(name)),
+            jobs,
+        })
+    }
+}
+
+/// Turns what the baseline promised into deadlines. A job's end counts its pinned parts too.
+pub fn promise(jobs: &mut [ValidJob], baseline: &[ValidBatch], pins: &[ValidBatch]) {
+    let mut ends = vec![f64::NEG_INFINITY; jobs.len()];
+    for batch in baseline.iter().chain(pins) {
+        for &(job, _) in &batch.jobs {
+            ends[job] = ends[job].max(batch.end);
+        }
+    }
+    for &(position, _) in baseline.iter().flat_map(|batch| &batch.jobs) {
+        let job = &mut jobs[position];
+        job.promised = true;
+        job.deadline = job.deadline.min(job.due.max(ends[position]));
+    }
+}

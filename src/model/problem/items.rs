@@ -1,0 +1,161 @@
+//! The items of a problem, with their defaults filled in. What is unbounded is infinite.
+
+use crate::model::Phase;
+
+/// A position in [`Problem::families`](super::Problem::families). The empty family is 0.
+pub type Family = u32;
+/// A position in [`Problem::dimensions`](super::Problem::dimensions).
+pub type Dimension = u32;
+
+#[derive(Clone, Debug)]
+pub struct ValidMachine {
+    pub id: Box<str>,
+    pub speed: f64,
+    pub capacity: f64,
+    /// At least 0.
+    pub available_from: f64,
+    pub available_until: f64,
+    /// `(start, end)`, sorted. They may overlap.
+    pub downtimes: Vec<(f64, f64)>,
+    pub initial_family: Option<Family>,
+    /// Sorted.
+    pub capacities: Box<[(Dimension, f64)]>,
+    /// Sorted.
+    pub family_capacities: Box<[(Family, f64)]>,
+    pub min_load: f64,
+    /// `u32::MAX` if there is no limit.
+    pub max_jobs: u32,
+    pub calendar: Option<usize>,
+    pub start_calendar: Option<usize>,
+    pub end_calendar: Option<usize>,
+    pub uses: Box<[ValidUse]>,
+    /// In kW.
+    pub power: f64,
+}
+
+impl ValidMachine {
+    pub fn capacity_for(&self, family: Family) -> f64 {
+        look_up(&self.family_capacities, family).unwrap_or(self.capacity)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ValidUse {
+    pub resource: usize,
+    pub phase: Phase,
+    pub time: f64,
+    /// With a `dimension`, the batch's sum of that is held instead.
+    pub amount: f64,
+    pub dimension: Option<Dimension>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ValidJob {
+    pub id: Box<str>,
+    /// Infinite if it runs only where `machine_times` says.
+    pub time: f64,
+    pub weight: f64,
+    /// Of one unit.
+    pub size: f64,
+    pub family: Family,
+    /// At least 0.
+    pub release: f64,
+    pub due: f64,
+    pub deadline: f64,
+    /// Sorted positions of machines. Empty means anywhere.
+    pub eligible: Box<[u32]>,
+    pub max_time: f64,
+    pub quantity: f64,
+    /// 0 if it is never split.
+    pub split_step: f64,
+    /// Of one unit. Sorted.
+    pub sizes: Box<[(Dimension, f64)]>,
+    /// Sorted, and without its own.
+    pub other_families: Box<[Family]>,
+    /// By position of the machine. Sorted.
+    pub machine_times: Box<[(u32, f64)]>,
+    /// No job is named twice.
+    pub after: Box<[ValidLag]>,
+    pub order_id: Box<str>,
+    /// Sorted by key.
+    pub labels: Box<[(Box<str>, Box<str>)]>,
+    /// It may not be left out to make room for a job that is not promised.
+    pub promised: bool,
+}
+
+impl ValidJob {
+    /// Whether `eligible` allows it. The job needs a time there too.
+    pub fn may_run_on(&self, machine: usize) -> bool {
+        self.eligible.is_empty() || self.eligible.binary_search(&(machine as u32)).is_ok()
+    }
+
+    /// How long it takes on the machine at a position, if it has a time there.
+    pub fn time_on(&self, machine: usize, speed: f64) -> Option<f64> {
+        let usual = || self.time.is_finite().then(|| self.time / speed);
+        look_up(&self.machine_times, machine as u32).or_else(usual)
+    }
+
+    /// What one unit takes of a dimension.
+    pub fn size_in(&self, dimension: Dimension) -> f64 {
+        look_up(&self.sizes, dimension).unwrap_or(0.0)
+    }
+
+    /// Its own family, then the others that it may ride in.
+    pub fn families(&self) -> impl Iterator<Item = Family> {
+        std::iter::once(self.family).chain(self.other_families.iter().copied())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ValidLag {
+    /// The position of the step before.
+    pub job: u32,
+    pub min: f64,
+    pub max: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct ValidCalendar {
+    pub id: Box<str>,
+    /// `(start, end)`, sorted and joined, from shortly before 0 to the calendars' horizon.
+    pub open: Vec<(f64, f64)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ValidResource {
+    pub id: Box<str>,
+    pub capacity: f64,
+}
+
+/// A pinned batch, or one of the baseline.
+#[derive(Clone, Debug)]
+pub struct ValidBatch {
+    /// It may be empty.
+    pub id: Box<str>,
+    pub machine: usize,
+    pub start: f64,
+    pub end: f64,
+    pub family: Family,
+    /// Each job's position, with its quantity. Never empty.
+    pub jobs: Vec<(usize, f64)>,
+}
+
+/// A setup row for one machine or all. `None` stands for any.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ValidSetup {
+    pub machine: Option<usize>,
+    pub from: Option<Family>,
+    pub to: Option<Family>,
+    pub time: f64,
+    pub cost: f64,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Changeover {
+    pub time: f64,
+    pub cost: f64,
+}
+
+fn look_up(sorted: &[(u32, f64)], key: u32) -> Option<f64> {
+    sorted.binary_search_by_key(&key, |entry| entry.0).ok().map(|found| sorted[found].1)
+}

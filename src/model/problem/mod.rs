@@ -1,0 +1,243 @@
+//! An instance that has passed validation.
+
+mod build;
+mod calendar;
+mod convert;
+mod given;
+mod items;
+mod routes;
+
+use std::collections::BTreeMap;
+use std::time::SystemTime;
+
+use foldhash::HashMap;
+use jiff::tz::TimeZone;
+
+pub use calendar::{date, time_of_day};
+pub use items::{
+    Changeover, Dimension, Family, ValidBatch, ValidCalendar, ValidJob, ValidLag, ValidMachine,
+    ValidResource, ValidSetup, ValidUse,
+};
+
+use super::{Calendar, Clock, Fault, Faults, Instance, Terms, Time, TimeUnit};
+
+/// An instance that has passed validation.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    name: String,
+    labels: BTreeMap<String, String>,
+    clock: Clock,
+    machines: Vec<ValidMachine>,
+    jobs: Vec<ValidJob>,
+    families: Vec<String>,
+    dimensions: Vec<String>,
+    setups: Vec<ValidSetup>,
+    general_setups: HashMap<(Option<Family>, Option<Family>), Changeover>,
+    calendars: Vec<ValidCalendar>,
+    stated_calendars: Vec<Calendar>,
+    resources: Vec<ValidResource>,
+    pins: Vec<ValidBatch>,
+    baseline: Vec<ValidBatch>,
+    energy_prices: Vec<(f64, f64)>,
+    route_order: Vec<u32>,
+    objective: Terms,
+    warnings: Vec<Fault>,
+}
+
+/// All that bears on a plan. A solver takes it apart, so that a new rule cannot pass unnoticed.
+#[derive(Clone, Copy, Debug)]
+pub struct Parts<'a> {
+    pub machines: &'a [ValidMachine],
+    pub jobs: &'a [ValidJob],
+    pub families: &'a [String],
+    pub dimensions: &'a [String],
+    pub setups: &'a [ValidSetup],
+    pub calendars: &'a [ValidCalendar],
+    pub resources: &'a [ValidResource],
+    pub pins: &'a [ValidBatch],
+    pub baseline: &'a [ValidBatch],
+    pub energy_prices: &'a [(f64, f64)],
+    pub objective: &'a Terms,
+    pub time_unit: Option<TimeUnit>,
+}
+
+impl Problem {
+    /// Validates an instance.
+    ///
+    /// # Errors
+    /// Its first 100 faults, each with a path such as `jobs[17].weight`.
+    pub fn new(mut instance: Instance) -> Result<Self, Faults> {
+        let jobs = std::mem::take(&mut instance.jobs);
+        Self::with_jobs(instance, jobs.into_iter())
+    }
+
+    /// What is legal but may not be meant.
+    pub fn warnings(&self) -> &[Fault] {
+        &self.warnings
+    }
+
+    /// The id of the job at a position.
+    ///
+    /// # Panics
+    /// If there is no such position.
+    pub fn job_id(&self, job: usize) -> &str {
+        &self.jobs[job].id
+    }
+
+    /// The id of the machine at a position.
+    ///
+    /// # Panics
+    /// If there is no such position.
+    pub fn machine_id(&self, machine: usize) -> &str {
+        &self.machines[machine].id
+    }
+
+    /// The clock time of a point, to the microsecond, if the instance has a start time and the
+    /// point lies in the years 1 to 9999.
+    pub fn clock_time(&self, point: Time) -> Option<SystemTime> {
+        self.clock.time(point.0)
+    }
+}
+
+#[doc(hidden)]
+impl Problem {
+    pub fn parts(&self) -> Parts<'_> {
+        let Self {
+            name: _,
+            labels: _,
+            clock,
+            machines,
+            jobs,
+            families,
+            dimensions,
+            setups,
+            general_setups: _,
+            calendars,
+            stated_calendars: _,
+            resources,
+            pins,
+            baseline,
+            energy_prices,
+            route_order: _,
+            objective,
+            warnings: _,
+        } = self;
+        Parts {
+            machines,
+            jobs,
+            families,
+            dimensions,
+            setups,
+            calendars,
+            resources,
+            pins,
+            baseline,
+            energy_prices,
+            objective,
+            time_unit: clock.unit(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn labels(&self) -> &BTreeMap<String, String> {
+        &self.labels
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    pub fn time_unit(&self) -> Option<TimeUnit> {
+        self.clock.unit()
+    }
+
+    /// The zone of reports and messages.
+    pub fn zone(&self) -> &TimeZone {
+        self.clock.zone()
+    }
+
+    /// A point as messages and reports give it.
+    pub fn time_text(&self, point: f64) -> String {
+        self.clock.text(point)
+    }
+
+    pub fn machines(&self) -> &[ValidMachine] {
+        &self.machines
+    }
+
+    pub fn jobs(&self) -> &[ValidJob] {
+        &self.jobs
+    }
+
+    /// In order of first use, so a solver that must ignore the jobs' order sorts them by name.
+    pub fn families(&self) -> &[String] {
+        &self.families
+    }
+
+    /// The names of the further sizes, in order of first use.
+    pub fn dimensions(&self) -> &[String] {
+        &self.dimensions
+    }
+
+    pub fn calendars(&self) -> &[ValidCalendar] {
+        &self.calendars
+    }
+
+    /// The calendars as given, for reports that go shift by shift.
+    pub fn stated_calendars(&self) -> &[Calendar] {
+        &self.stated_calendars
+    }
+
+    pub fn resources(&self) -> &[ValidResource] {
+        &self.resources
+    }
+
+    /// In the instance's order.
+    pub fn pins(&self) -> &[ValidBatch] {
+        &self.pins
+    }
+
+    /// In the instance's order, without the jobs and machines that no longer exist.
+    pub fn baseline(&self) -> &[ValidBatch] {
+        &self.baseline
+    }
+
+    /// `(start, price of a kWh)`, sorted.
+    pub fn energy_prices(&self) -> &[(f64, f64)] {
+        &self.energy_prices
+    }
+
+    /// All jobs, each after the steps before it. Empty if no job has such a step.
+    pub fn route_order(&self) -> &[u32] {
+        &self.route_order
+    }
+
+    pub fn objective(&self) -> &Terms {
+        &self.objective
+    }
+
+    /// The setup rows whose families exist.
+    pub fn setup_rows(&self) -> impl Iterator<Item = ValidSetup> {
+        self.setups.iter().copied()
+    }
+
+    /// The rows for all machines, as `(from, to, changeover)` with `None` for `*`.
+    pub fn setups(&self) -> impl Iterator<Item = (Option<Family>, Option<Family>, Changeover)> {
+        self.general_setups.iter().map(|(&(from, to), &row)| (from, to, row))
+    }
+
+    /// The setup before a batch of `to` on a machine last set up for `from`, by the rows for all
+    /// machines.
+    pub fn changeover(&self, from: Option<Family>, to: Family) -> Changeover {
+        if from.is_none() {
+            return Changeover::default();
+        }
+        let pairs = [(from, Some(to)), (None, Some(to)), (from, None), (None, None)];
+        let applicable = if from == Some(to) { &pairs[..1] } else { &pairs[..] };
+        let row = applicable.iter().find_map(|pair| self.general_setups.get(pair));
+        row.copied().unwrap_or_default()
+    }
+}

@@ -1,0 +1,45 @@
+//! Refuses quantities that need more batches than a plan may have.
+
+use super::Place;
+use crate::model::{Faults, Problem, ValidJob, ValidMachine, limits, rounded};
+
+pub fn check(problem: &Problem, faults: &mut Faults) {
+    let mut extra = 0.0;
+    for (position, job) in problem.jobs().iter().enumerate().filter(|own| own.1.split_step > 0.0) {
+        let parts = fewest_parts(problem, job);
+        if parts > limits::JOB_PARTS as f64 {
+            let (parts, most) = (rounded(parts), limits::JOB_PARTS);
+            let message = format!("needs at least {parts} batches, over the limit of {most}");
+            Place::new("jobs", position, faults).fault("quantity", message);
+            continue;
+        }
+        extra += parts - 1.0;
+        if extra > limits::EXTRA_PARTS as f64 {
+            let most = limits::EXTRA_PARTS;
+            let message = format!("splitting them adds more parts than the limit of {most}");
+            return faults.add("jobs", message);
+        }
+    }
+}
+
+/// A job that fits nowhere is left out, and counts as one part.
+fn fewest_parts(problem: &Problem, job: &ValidJob) -> f64 {
+    let mut most = 0.0_f64;
+    for (position, machine) in problem.machines().iter().enumerate() {
+        if job.may_run_on(position) && job.time_on(position, machine.speed).is_some() {
+            most = most.max(units_that_fit(job, machine));
+        }
+        if most >= job.quantity {
+            return 1.0;
+        }
+    }
+    let in_steps = (most / job.split_step + 1e-9).floor() * job.split_step;
+    if in_steps > 0.0 { ((job.quantity - most) / in_steps - 1e-9).ceil() + 1.0 } else { 1.0 }
+}
+
+fn units_that_fit(job: &ValidJob, machine: &ValidMachine) -> f64 {
+    let units = |room: f64, size: f64| if size > 0.0 { room / size } else { f64::INFINITY };
+    let capacity = job.families().map(|family| machine.capacity_for(family)).fold(0.0, f64::max);
+    let further = machine.capacities.iter().map(|&(name, most)| units(most, job.size_in(name)));
+    further.fold(units(capacity, job.size), f64::min)
+}
