@@ -1,0 +1,50 @@
+//! The rules of a whole shop, against exhaustive search.
+
+pub mod cases;
+mod judge;
+pub mod oracle;
+
+use kilnplan::model::{Instance, Job, Lag, Machine, Problem, Size, Terms, Time};
+
+use cases::Group;
+
+/// Seeds for each group of rules. `KILNPLAN_TEST_SEEDS` asks for a longer run.
+pub fn seeded(seeds: u64) -> impl Iterator<Item = (String, Instance, Problem)> {
+    let seeds = std::env::var("KILNPLAN_TEST_SEEDS").map_or(seeds, |text| text.parse().unwrap());
+    (0..seeds).flat_map(|seed| {
+        Group::ALL.map(|group| {
+            let (name, instance) = (format!("{group:?} {seed}"), cases::instance(group, seed));
+            let problem =
+                Problem::new(instance.clone()).unwrap_or_else(|it| panic!("{name}: {it}"));
+            (name, instance, problem)
+        })
+    })
+}
+
+#[test]
+fn the_oracle_tempers_the_first_load_while_the_second_hardens() {
+    let machines = ["harden", "temper"].map(|id| {
+        let mut machine = Machine::new(id);
+        machine.capacity = Some(Size(2.0));
+        machine
+    });
+    let mut jobs = ["harden", "temper"].map(|id| {
+        let mut job = Job::new(id, Time(2.0));
+        (job.quantity, job.split_step) = (Some(4.0), Some(2.0));
+        job.eligible_machine_ids.push(id.to_owned());
+        job
+    });
+    jobs[1].after.push(Lag::new("harden"));
+    jobs[1].after[0].min_lag = Time(1.0);
+    let mut instance = Instance::new(machines.into(), jobs.into());
+    instance.objective.insert(Terms::default()).makespan = 1.0;
+    assert_eq!(oracle::least_values(&instance), [0.0, 4.0, 7.0]);
+}
+
+#[test]
+fn the_cases_place_all_jobs_often_and_not_always() {
+    let is_full = |(_, instance, _)| oracle::optimum(&instance).0 == instance.jobs.len();
+    let full: Vec<bool> = seeded(4).map(is_full).collect();
+    let share = full.iter().filter(|&&full| full).count() as f64 / full.len() as f64;
+    assert!((0.3..0.95).contains(&share), "{share}");
+}
