@@ -1,9 +1,12 @@
-//! Turns an algorithm's outcome into a solution with its explanations.
+//! Turns an algorithm's outcome into a solution, with each term's own value.
+
+use foldhash::{HashMap, HashSet};
 
 use super::outcome::{Outcome, PlannedBatch};
+use super::plant::model::{Baseline, Prices, SetupRows};
 use crate::model::{
     Batch, Cost, Family, MachineUse, Problem, Size, Solution, StopReason, TOLERANCE, Terms, Time,
-    at_most, relative_gap,
+    Unscheduled, at_most, relative_gap,
 };
 
 /// A bound this near the value differs only by the order of a sum.
@@ -11,20 +14,22 @@ const SUMMATION_NOISE: f64 = 1e-12;
 
 pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
     outcome.batches.sort_by_key(|batch| batch.machine);
-    let mut families: Vec<Option<Family>> =
-        problem.machines().iter().map(|machine| machine.initial_family).collect();
-    let mut terms = Terms::default();
-    let batches: Vec<Batch> = (outcome.batches.into_iter())
-        .map(|planned| {
-            let family = &mut families[planned.machine];
-            batch(problem, planned, family, &mut terms)
-        })
-        .collect();
+    let mut assembler = Assembler {
+        problem,
+        setups: SetupRows::new(problem),
+        prices: Prices::new(problem),
+        families: problem.machines().iter().map(|machine| machine.initial_family).collect(),
+        terms: Terms::default(),
+    };
+    let batches: Vec<Batch> = outcome.batches.into_iter().map(|own| assembler.batch(own)).collect();
+    let mut terms = assembler.terms;
+    add_job_terms(problem, &batches, &outcome.unscheduled, &mut terms);
+    terms.changed_batches = changed_batches(problem, &batches) as f64;
 
     let value = problem.objective().weigh(&terms);
-    let bound = outcome.lower_bound.max(0.0);
+    let bound = outcome.lower_bound;
     // A bound clearly above the value is left for the checker to refuse.
-    let meets_value = at_most(bound, value) && value - bound <= SUMMATION_NOISE * value;
+    let meets_value = at_most(bound, value) && value - bound <= SUMMATION_NOISE * value.abs();
     let lower_bound = if meets_value { value } else { bound };
     let gap = relative_gap(value, lower_bound);
     let optimal = gap <= TOLERANCE && outcome.places_most;
@@ -45,60 +50,125 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
     }
 }
 
-fn batch(
-    problem: &Problem,
-    planned: PlannedBatch,
-    family: &mut Option<Family>,
-    terms: &mut Terms,
-) -> Batch {
-    let jobs = || planned.jobs.iter().map(|&job| &problem.jobs()[job]);
-    let (mut longest, mut load, mut weight, mut first_due) = (0.0_f64, 0.0, 0.0, f64::INFINITY);
-    for job in jobs() {
-        longest = longest.max(job.time);
-        load += job.size;
-        weight += job.weight;
-        first_due = first_due.min(job.due);
-    }
-    let duration = longest / problem.machines()[planned.machine].speed;
-    let end = planned.start + duration;
-    let own_family = jobs().next().map_or(0, |job| job.family);
-    let setup = problem.changeover(family.replace(own_family), own_family);
+struct Assembler<'a> {
+    problem: &'a Problem,
+    setups: SetupRows,
+    prices: Prices,
+    /// By machine: the family of its last batch.
+    families: Vec<Option<Family>>,
+    terms: Terms,
+}
 
-    if !at_most(end, first_due) {
-        for job in jobs().filter(|job| !at_most(end, job.due)) {
-            terms.weighted_tardiness += job.weight * (end - job.due);
-            terms.weighted_late_jobs += job.weight;
+impl Assembler<'_> {
+    /// Each machine's batches must come in running order.
+    fn batch(&mut self, mut planned: PlannedBatch) -> Batch {
+        let (problem, machine, start) = (self.problem, planned.machine, planned.start);
+        let (speed, power) = (problem.machines()[machine].speed, problem.machines()[machine].power);
+        let (mut longest, mut load, mut is_whole) = (0.0_f64, 0.0, true);
+        for (job, quantity) in planned.parts(problem) {
+            let job = &problem.jobs()[job];
+            longest = longest.max(job.time_on(machine, speed).unwrap_or(0.0));
+            load += job.size * quantity;
+            is_whole &= quantity == job.quantity;
+        }
+        let end = planned.pinned_end.unwrap_or(start + longest);
+        let run_time = planned.pinned_end.map_or(longest, |end| end - start);
+        let family = planned.family(problem);
+        let setup = self.setups.find(Some(machine), self.families[machine].replace(family), family);
+        let cost_from = |start: f64| self.prices.cost(power, start, start + run_time);
+        let energy_cost = self.prices.cost(power, start, end);
+
+        if planned.pinned_end.is_none() || end > 0.0 {
+            self.terms.makespan = self.terms.makespan.max(end);
+            self.terms.run_time += run_time;
+            self.terms.setup_cost += setup.cost;
+            self.terms.setup_time += setup.time;
+            self.terms.energy_cost += energy_cost;
+        }
+        if is_whole {
+            planned.quantities = Vec::new();
+        }
+        Batch {
+            machine,
+            start: Time(start),
+            end: Time(end),
+            jobs: planned.jobs,
+            quantities: planned.quantities,
+            family,
+            pinned: planned.pinned_end.is_some(),
+            load: Size(load),
+            setup_time: Time(setup.time),
+            setup_cost: Cost(setup.cost),
+            energy: self.prices.energy(power, start, end),
+            energy_cost,
+            earliest_energy_cost: planned.earliest_start.map_or(energy_cost, cost_from),
         }
     }
-    terms.weighted_completion += weight * end;
-    terms.makespan = terms.makespan.max(end);
-    terms.run_time += duration;
-    terms.setup_cost += setup.cost;
-    terms.setup_time += setup.time;
-    Batch {
-        machine: planned.machine,
-        start: Time(planned.start),
-        end: Time(end),
-        jobs: planned.jobs,
-        load: Size(load),
-        setup_time: Time(setup.time),
-        setup_cost: Cost(setup.cost),
-        family: own_family,
-        ..Batch::default()
+}
+
+fn add_job_terms(
+    problem: &Problem,
+    batches: &[Batch],
+    left_out: &[Unscheduled],
+    terms: &mut Terms,
+) {
+    // A job counts once it has a batch that is not a pin of the past.
+    let mut ends = vec![f64::NEG_INFINITY; problem.jobs().len()];
+    for batch in batches.iter().filter(|batch| !batch.pinned || batch.end.0 > 0.0) {
+        batch.jobs.iter().for_each(|&job| ends[job] = ends[job].max(batch.end.0));
     }
+    left_out.iter().for_each(|entry| ends[entry.job] = f64::NEG_INFINITY);
+    let promised = if problem.baseline().is_empty() { Vec::new() } else { Baseline::ends(problem) };
+    for (position, (job, end)) in problem.jobs().iter().zip(ends).enumerate() {
+        if end.is_finite() {
+            terms.weighted_completion += job.weight * end;
+            if !at_most(end, job.due) {
+                terms.weighted_tardiness += job.weight * (end - job.due);
+                terms.weighted_late_jobs += job.weight;
+            }
+            let delay = promised.get(position).map_or(0.0, |promised| (end - promised).max(0.0));
+            terms.weighted_delay += job.weight * delay;
+        }
+    }
+}
+
+fn changed_batches(problem: &Problem, batches: &[Batch]) -> usize {
+    if problem.baseline().is_empty() {
+        return 0;
+    }
+    let (mut held, mut hosts) = (HashSet::default(), HashMap::<_, Vec<usize>>::default());
+    for (index, batch) in batches.iter().enumerate() {
+        for &job in &batch.jobs {
+            held.insert((index, job));
+            hosts.entry((batch.machine, job)).or_default().push(index);
+        }
+    }
+    let changed = problem.baseline().iter().filter(|old| {
+        let holds_all = |&host: &usize| old.jobs.iter().all(|own| held.contains(&(host, own.0)));
+        let hosts = |first: &(usize, f64)| hosts.get(&(old.machine, first.0));
+        old.jobs
+            .first()
+            .is_some_and(|first| !hosts(first).is_some_and(|all| all.iter().any(holds_all)))
+    });
+    changed.count()
 }
 
 fn machine_use(problem: &Problem, batches: &[Batch]) -> Vec<MachineUse> {
     let mut uses = vec![MachineUse::default(); problem.machines().len()];
     for own in batches.chunk_by(|a, b| a.machine == b.machine) {
-        let capacity = problem.machines()[own[0].machine].capacity;
-        let mean_load = own.iter().map(|batch| batch.load.0).sum::<f64>() / own.len() as f64;
+        let machine = &problem.machines()[own[0].machine];
+        let fill = |batch: &Batch| {
+            let capacity = machine.capacity_for(batch.family);
+            (capacity.is_finite() && capacity > 0.0).then(|| batch.load.0 / capacity)
+        };
+        let fills: Option<f64> = own.iter().map(fill).sum();
         uses[own[0].machine] = MachineUse {
             batch_count: own.len(),
             busy_time: Time(own.iter().map(|batch| batch.end.0 - batch.start.0).sum()),
             setup_time: Time(own.iter().map(|batch| batch.setup_time.0).sum()),
-            mean_fill: (capacity.is_finite() && capacity > 0.0).then(|| mean_load / capacity),
-            ..MachineUse::default()
+            mean_fill: fills.map(|sum| sum / own.len() as f64),
+            energy: own.iter().map(|batch| batch.energy).sum(),
+            energy_cost: own.iter().map(|batch| batch.energy_cost).sum(),
         };
     }
     uses

@@ -4,8 +4,9 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use super::{Control, Progress};
-use crate::model::{Options, Problem, StopReason, TOLERANCE, relative_gap};
+use super::outcome::Outcome;
+use super::{Control, Progress, assemble};
+use crate::model::{Options, Problem, StopReason, TOLERANCE, check, relative_gap};
 
 /// Kept back from the time limit for writing out and checking the plan.
 const FINISHING_TIME_PER_JOB: Duration = Duration::from_nanos(100);
@@ -71,12 +72,22 @@ impl Run {
         }
     }
 
+    /// Hands over the best plan so far, if someone has asked for it.
+    pub fn share_plan(&self, problem: &Problem, best: impl FnOnce() -> Outcome) {
+        if let Some(observer) = self.control.take_plan_request() {
+            let solution = assemble::solution(problem, best());
+            if check::solution(problem, &solution).is_ok() {
+                observer(solution);
+            }
+        }
+    }
+
     pub fn report(&self, value: f64, bound: f64, unscheduled_count: usize) {
         if let Some(observer) = &self.control.observer {
             observer(Progress {
                 objective_value: value,
-                lower_bound: bound.clamp(0.0, value.max(0.0)),
-                gap: relative_gap(value, bound.max(0.0)),
+                lower_bound: bound.min(value),
+                gap: relative_gap(value, bound),
                 unscheduled_count,
             });
         }

@@ -11,3 +11,4 @@ mod proof_bounds;
 mod proof_cases;
 mod proof_exact;
 mod proof_reasons;
+mod shop;

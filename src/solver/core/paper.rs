@@ -69,7 +69,12 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
             let (mut free, mut first) = (vec![0.0; speeds.len()], 0);
             for (size, l) in choices {
                 let jobs = job_order[first..first + size].to_vec();
-                batches.push(PlannedBatch { machine: slowest_first[l], start: free[l], jobs });
+                batches.push(PlannedBatch {
+                    machine: slowest_first[l],
+                    start: free[l],
+                    jobs,
+                    ..Default::default()
+                });
                 first += size;
                 free[l] += times[first - 1] / speeds[l];
             }
@@ -81,7 +86,12 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
         }
         Err(stop) => {
             if !job_order.is_empty() {
-                batches.push(PlannedBatch { machine: fastest, start: 0.0, jobs: job_order });
+                batches.push(PlannedBatch {
+                    machine: fastest,
+                    start: 0.0,
+                    jobs: job_order,
+                    ..Default::default()
+                });
             }
             stop
         }

@@ -66,7 +66,12 @@ pub fn batches(plan: &[Cut], problem: &Problem, order: &[usize]) -> Vec<PlannedB
         }
         let (start, end) = (free[machine], end(machine));
         free[machine] = end;
-        batches.push(PlannedBatch { machine: order[machine], start, jobs: held });
+        batches.push(PlannedBatch {
+            machine: order[machine],
+            start,
+            jobs: held,
+            ..Default::default()
+        });
     }
     batches
 }

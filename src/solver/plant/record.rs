@@ -1,26 +1,37 @@
 //! The best plan and bound so far, and whether they or a limit end the solve.
 
 use super::bound::Incumbent;
+use super::model::Plant;
+use super::placement;
 use super::plan::Plan;
-use super::shop::Shop;
-use crate::model::StopReason;
+use crate::model::{StopReason, Unscheduled};
+use crate::solver::outcome::Outcome;
 use crate::solver::run::Run;
 
 pub struct Record<'a> {
-    pub shop: &'a Shop<'a>,
+    pub plant: &'a Plant<'a>,
     pub run: &'a Run,
     pub best: Plan,
     /// For every plan that places as many jobs as the best.
     pub bound: f64,
     /// Done so far, on all threads together.
     pub work: u64,
+    /// How many of the plant's jobs no plan can place.
+    ruled_out: usize,
     no_plan_places_more: bool,
 }
 
 impl<'a> Record<'a> {
-    pub fn new(shop: &'a Shop<'a>, run: &'a Run, first: Plan) -> Self {
-        let record =
-            Self { shop, run, best: first, bound: 0.0, work: 0, no_plan_places_more: false };
+    pub fn new(plant: &'a Plant<'a>, run: &'a Run, first: Plan) -> Self {
+        let record = Self {
+            plant,
+            run,
+            best: first,
+            bound: least_value(plant),
+            work: 0,
+            ruled_out: plant.details.iter().filter(|details| details.is_ruled_out).count(),
+            no_plan_places_more: false,
+        };
         record.report();
         record
     }
@@ -29,6 +40,10 @@ impl<'a> Record<'a> {
     pub fn offer(&mut self, plan: &Plan) -> bool {
         let is_better = plan.beats(&self.best);
         if is_better {
+            // Keeping a promise may cost several other jobs, and what was proven does not cover that.
+            if plan.unscheduled.len() > self.best.unscheduled.len() {
+                (self.bound, self.no_plan_places_more) = (least_value(self.plant), false);
+            }
             self.best.clone_from(plan);
             self.report();
         }
@@ -44,14 +59,12 @@ impl<'a> Record<'a> {
     }
 
     pub fn incumbent(&self) -> Incumbent {
-        Incumbent {
-            placed: self.shop.tasks.len() - self.best.unplaced.len(),
-            value: self.best.value,
-        }
+        let placed = self.plant.jobs.len() - self.best.unscheduled.len();
+        Incumbent { placed, value: self.best.value }
     }
 
     pub fn places_most(&self) -> bool {
-        self.no_plan_places_more || self.best.unplaced.is_empty()
+        self.no_plan_places_more || self.best.unscheduled.len() == self.ruled_out
     }
 
     /// A small gap is not enough while another plan may place more jobs.
@@ -72,8 +85,51 @@ impl<'a> Record<'a> {
         wanted.min(left.div_ceil(threads as u64)).max(1)
     }
 
+    /// Hands the best plan to whoever has asked for it.
+    pub fn share(&self) {
+        if self.bound.is_finite() {
+            self.run.share_plan(self.plant.problem, || self.outcome(StopReason::Cancelled));
+        }
+    }
+
+    pub fn outcome(&self, stop: StopReason) -> Outcome {
+        Outcome {
+            batches: self.best.planned_batches(self.plant),
+            unscheduled: self.unscheduled(),
+            lower_bound: self.bound,
+            places_most: self.places_most(),
+            stop,
+        }
+    }
+
+    fn unscheduled(&self) -> Vec<Unscheduled> {
+        let problem = self.plant.problem;
+        if self.incumbent().placed == problem.jobs().len() {
+            return Vec::new();
+        }
+        let mut unscheduled = placement::unplaceable(problem);
+        let position = |&job: &u32| self.plant.positions[job as usize] as usize;
+        let left_out = self.best.unscheduled.iter().map(position);
+        unscheduled
+            .extend(left_out.map(|job| placement::no_room(problem, job, self.places_most())));
+        unscheduled.sort_by_key(|entry| entry.job);
+        unscheduled.dedup_by_key(|entry| entry.job);
+        unscheduled
+    }
+
     fn report(&self) {
-        let left_out = self.shop.problem.jobs().len() - self.incumbent().placed;
-        self.run.report(self.best.value, self.bound, left_out);
+        let left_out = self.plant.problem.jobs().len() - self.incumbent().placed;
+        if self.bound.is_finite() {
+            self.run.report(self.best.value, self.bound, left_out);
+        }
+    }
+}
+
+/// What is known without any bound. Only energy can have a negative cost.
+fn least_value(plant: &Plant) -> f64 {
+    let is_priced = plant.problem.objective().energy_cost > 0.0;
+    match is_priced && plant.prices.prices.iter().any(|&price| price < 0.0) {
+        true => f64::NEG_INFINITY,
+        false => 0.0,
     }
 }

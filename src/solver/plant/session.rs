@@ -2,9 +2,9 @@
 //! merged only between turns and in a fixed order, so timing cannot change them.
 
 use super::bound::{Advance, Prover, Relaxed};
-use super::crew::{self, Errand};
 use super::plan::Plan;
 use super::record::Record;
+use super::threads::{self, Task};
 
 /// Up to this many jobs a proof is within reach, and the prover gets the larger share of the work.
 const PROVABLE: usize = 64;
@@ -30,24 +30,25 @@ impl<'a, 'b> Session<'a, 'b> {
         self.threads - usize::from(self.is_provers_turn())
     }
 
-    /// Runs the search's errands, which together do `work` for each of its threads.
-    pub fn turn(&mut self, work: u64, errands: Vec<Errand>) {
+    /// Runs the search's tasks, which together do `work` for each of its threads.
+    pub fn turn(&mut self, work: u64, tasks: Vec<Task>) {
         let (incumbent, run) = (self.record.incumbent(), self.record.run);
         let (searchers, mut advance) = (self.searchers(), None);
-        let mut all: Vec<Errand> = Vec::with_capacity(errands.len() + 1);
+        let mut all: Vec<Task> = Vec::with_capacity(tasks.len() + 1);
         if searchers < self.threads {
             all.push(Box::new(|| advance = Some(self.prover.advance(incumbent, work, run))));
         }
-        all.extend(errands);
-        crew::run(self.threads, all);
+        all.extend(tasks);
+        threads::run(self.threads, all);
         self.record.work += work * searchers as u64;
+        self.record.share();
         if let Some(advance) = advance {
             self.take(advance);
         }
     }
 
     pub fn is_provable(&self) -> bool {
-        self.record.shop.tasks.len() <= PROVABLE
+        self.record.plant.jobs.len() <= PROVABLE
     }
 
     fn is_provers_turn(&self) -> bool {
@@ -61,7 +62,7 @@ impl<'a, 'b> Session<'a, 'b> {
         self.proving_work += advance.work.max(1);
         self.record.work += advance.work;
         if let Some(batches) = &advance.plan {
-            self.record.offer(&Plan::of_batches(self.record.shop, batches));
+            self.record.offer(&Plan::of_batches(self.record.plant, batches));
         }
         self.record.raise(advance.bound, advance.places_most);
         self.finished_at = advance.finished.then_some(self.record.incumbent().placed);

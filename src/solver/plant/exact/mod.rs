@@ -152,7 +152,7 @@ impl<'a> Exact<'a> {
             let load = station.loads.iter().find(|load| load.jobs == jobs)?;
             let (_, start) = self.shop.append(&pair[0], load)?;
             let jobs = members(jobs).map(|item| self.shop.relaxed.items[item].position).collect();
-            Some(PlannedBatch { machine: station.position, start, jobs })
+            Some(PlannedBatch { machine: station.position, start, jobs, ..Default::default() })
         };
         history.windows(2).filter_map(batch).collect()
     }

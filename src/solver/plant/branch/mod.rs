@@ -1,0 +1,1 @@
+//! An exact search for small plants under every rule.

@@ -1,0 +1,152 @@
+use super::{Setups, within};
+use crate::model::{Problem, TOLERANCE, Terms, ValidJob};
+
+/// A job with more steps than this is split by a multiple of its step, to keep sums exact.
+const MOST_UNITS: f64 = 1e8;
+
+/// A job's limits, and its part of the objective as a function of its end.
+#[derive(Clone, Copy, Debug)]
+pub struct Job {
+    pub time: f64,
+    pub max_time: f64,
+    /// Of all its units.
+    pub size: f64,
+    pub release: f64,
+    pub deadline: f64,
+    /// Infinite if being late costs nothing.
+    pub due: f64,
+    /// The cost of each unit of time until it ends.
+    pub waiting_rate: f64,
+    /// The further cost of each unit of time past due.
+    pub tardy_rate: f64,
+    /// The cost of being late at all.
+    pub late_fee: f64,
+    pub family: u32,
+    /// It has a list of eligible machines.
+    pub restricted: bool,
+}
+
+impl Job {
+    pub fn new(job: &ValidJob, family: u32, factors: &Terms) -> Self {
+        let weight_if_due = if job.due.is_finite() { job.weight } else { 0.0 };
+        let tardy_rate = factors.weighted_tardiness * weight_if_due;
+        let late_fee = factors.weighted_late_jobs * weight_if_due;
+        Self {
+            time: job.time,
+            max_time: job.max_time,
+            size: job.size * job.quantity,
+            release: job.release,
+            deadline: job.deadline,
+            due: if tardy_rate + late_fee > 0.0 { job.due } else { f64::INFINITY },
+            waiting_rate: factors.weighted_completion * job.weight,
+            tardy_rate,
+            late_fee,
+            family,
+            restricted: !job.eligible.is_empty() || job.time.is_infinite(),
+        }
+    }
+
+    #[inline]
+    pub fn cost(&self, end: f64) -> f64 {
+        self.waiting_rate * end + self.lateness_cost(end)
+    }
+
+    #[inline]
+    pub fn lateness_cost(&self, end: f64) -> f64 {
+        // A mask, as a branch here would be guessed wrong half the time.
+        let if_late = self.tardy_rate * (end - self.due) + self.late_fee;
+        f64::from_bits(if_late.to_bits() & u64::from(within(end, self.due)).wrapping_sub(1))
+    }
+}
+
+/// What a job has beyond a single stage.
+#[derive(Clone, Debug)]
+pub struct Details<'a> {
+    pub source: &'a ValidJob,
+    /// What no pin holds is so many units: each of `step`, but for one of `rest` if that is not 0.
+    /// A job that is never split has one unit, and one that is all pinned has none.
+    pub units: u32,
+    pub step: f64,
+    pub rest: f64,
+    pub other_families: Box<[u32]>,
+    /// Where it may run. Empty means anywhere, unless the job is restricted.
+    pub machines: Box<[u32]>,
+    /// Infinite if the baseline lacks it.
+    pub baseline_end: f64,
+    /// The cost of each unit of time past that.
+    pub delay_rate: f64,
+    /// It is proven that no plan places it.
+    pub is_ruled_out: bool,
+}
+
+impl<'a> Details<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        position: usize,
+        pinned: f64,
+        baseline_end: f64,
+        setups: &mut Setups,
+    ) -> Self {
+        let source = &problem.jobs()[position];
+        let (units, step, rest) = units(source, source.quantity - pinned);
+        let machines = match source.time.is_finite() {
+            true => source.eligible.clone(),
+            false => (source.machine_times.iter().map(|own| own.0))
+                .filter(|&machine| source.may_run_on(machine as usize))
+                .collect(),
+        };
+        let mut others = source.other_families.to_vec();
+        others.sort_by_key(|&family| &problem.families()[family as usize]);
+        Self {
+            source,
+            units,
+            step,
+            rest,
+            other_families: others.into_iter().map(|family| setups.number(family)).collect(),
+            machines,
+            baseline_end,
+            delay_rate: problem.objective().weighted_delay * source.weight,
+            is_ruled_out: false,
+        }
+    }
+
+    /// The quantity of so many units, which may include the one of `rest`.
+    #[inline]
+    pub fn quantity(&self, units: u32, with_rest: bool) -> f64 {
+        match with_rest {
+            true => f64::from(units - 1) * self.step + self.rest,
+            false => f64::from(units) * self.step,
+        }
+    }
+
+    /// The reverse of [`Self::quantity`], if the job can have a part of that quantity.
+    pub fn units_of(&self, quantity: f64) -> Option<(u32, bool)> {
+        [false, true].into_iter().filter(|&rest| !rest || self.rest > 0.0).find_map(|with_rest| {
+            let rest = if with_rest { self.rest } else { 0.0 };
+            let units = ((quantity - rest) / self.step).round() + f64::from(with_rest);
+            let exists = (1.0..=f64::from(self.units)).contains(&units);
+            let misses = || (self.quantity(units as u32, with_rest) - quantity).abs();
+            (exists && misses() <= TOLERANCE * quantity).then_some((units as u32, with_rest))
+        })
+    }
+}
+
+/// Returns the number of units, the step and the rest.
+fn units(job: &ValidJob, free: f64) -> (u32, f64, f64) {
+    if free <= TOLERANCE * job.quantity {
+        return (0, job.quantity, 0.0);
+    }
+    if job.split_step == 0.0 || job.split_step >= free {
+        return (1, free, 0.0);
+    }
+    let step = match (free / MOST_UNITS / job.split_step).ceil() * job.split_step {
+        step if step.is_finite() => step,
+        _ => free / MOST_UNITS,
+    };
+    let nearest = (free / step).round();
+    if (free - nearest * step).abs() <= TOLERANCE / 2.0 * job.quantity {
+        return (nearest as u32, step, 0.0);
+    }
+    let whole = (free / step).floor();
+    (whole as u32 + 1, step, free - whole * step)
+}

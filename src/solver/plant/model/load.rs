@@ -1,0 +1,141 @@
+//! Which jobs may share a batch.
+
+use super::{Job, Plant, larger, smaller, within};
+
+/// The limits that the jobs of a batch set together.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Load {
+    /// The longest job's.
+    pub time: f64,
+    pub max_time: f64,
+    pub size: f64,
+    pub release: f64,
+    pub deadline: f64,
+    pub family: u32,
+}
+
+impl Load {
+    #[inline]
+    pub fn of(job: &Job) -> Self {
+        let Job { time, max_time, size, release, deadline, family, .. } = *job;
+        Self { time, max_time, size, release, deadline, family }
+    }
+
+    /// The batch must not be empty.
+    pub fn of_all(jobs: &[Job], batch: &[u32]) -> Self {
+        let first = Self::of(&jobs[batch[0] as usize]);
+        batch[1..].iter().fold(first, |load, &job| load.with(&jobs[job as usize]))
+    }
+
+    #[inline]
+    pub fn with(&self, job: &Job) -> Self {
+        Self {
+            time: larger(self.time, job.time),
+            max_time: smaller(self.max_time, job.max_time),
+            size: self.size + job.size,
+            release: larger(self.release, job.release),
+            deadline: smaller(self.deadline, job.deadline),
+            family: self.family,
+        }
+    }
+
+    #[inline]
+    pub fn fits(&self, capacity: f64) -> bool {
+        within(self.size, capacity) && within(self.time, self.max_time)
+    }
+}
+
+/// A load on one machine, under all rules.
+#[derive(Clone, Debug, Default)]
+pub struct Fill {
+    pub load: Load,
+    pub machine: usize,
+    pub duration: f64,
+    pub job_count: u32,
+    /// The sum of each of the machine's [`super::Machine::dimensions`].
+    pub sizes: Vec<f64>,
+    /// Each job may run on the machine and ride in the family.
+    is_allowed: bool,
+}
+
+impl Fill {
+    pub fn new(plant: &Plant, machine: usize, family: u32) -> Self {
+        let mut fill = Self::default();
+        fill.reset(plant, machine, family);
+        fill
+    }
+
+    /// Empties it, and keeps its memory.
+    #[inline]
+    pub fn reset(&mut self, plant: &Plant, machine: usize, family: u32) {
+        let (max_time, deadline) = (f64::INFINITY, f64::INFINITY);
+        self.load = Load { max_time, deadline, family, ..Load::default() };
+        (self.machine, self.duration, self.job_count, self.is_allowed) = (machine, 0.0, 0, true);
+        self.sizes.clear();
+        self.sizes.resize(plant.machines[machine].dimensions.len(), 0.0);
+    }
+
+    /// Adds a quantity of a job that it does not hold yet.
+    #[inline]
+    pub fn add(&mut self, plant: &Plant, job: u32, quantity: f64) {
+        let (machine, source) = (&plant.machines[self.machine], plant.details[job as usize].source);
+        let duration = plant.duration(job, self.machine);
+        self.is_allowed &= duration.is_some() && plant.may_ride(job, self.load.family);
+        self.duration = larger(self.duration, duration.unwrap_or(0.0));
+        self.job_count += 1;
+        self.load = Load {
+            time: self.duration * machine.speed,
+            size: self.load.size + source.size * quantity,
+            ..self.load.with(&plant.jobs[job as usize])
+        };
+        for (sum, &(dimension, _)) in self.sizes.iter_mut().zip(&machine.dimensions) {
+            *sum += source.size_in(dimension) * quantity;
+        }
+    }
+
+    /// Whether it keeps every rule that more jobs could not mend: all but the least load.
+    #[inline]
+    pub fn fits(&self, plant: &Plant) -> bool {
+        let machine = &plant.machines[self.machine];
+        self.is_allowed
+            && self.load.fits(machine.capacity_for(self.load.family))
+            && self.job_count <= machine.max_jobs
+            && self.sizes.iter().zip(&machine.dimensions).all(|(&sum, own)| within(sum, own.1))
+    }
+
+    /// The share of the machine's least load that is missing.
+    #[inline]
+    pub fn shortfall(&self, plant: &Plant) -> f64 {
+        let least = plant.machines[self.machine].min_load;
+        if within(least, self.load.size) { 0.0 } else { 1.0 - self.load.size / least }
+    }
+
+    /// The quantity of the job that the capacities still have room for. It guides the choice of a
+    /// part, and [`Self::fits`] decides.
+    #[inline]
+    pub fn room_for(&self, plant: &Plant, job: u32) -> f64 {
+        let machine = &plant.machines[self.machine];
+        let room = |capacity: f64, used: f64, size: f64| match size > 0.0 {
+            true => (capacity * (1.0 + 1e-12) - used) / size,
+            false => f64::INFINITY,
+        };
+        let source = plant.details[job as usize].source;
+        let mut least = room(machine.capacity_for(self.load.family), self.load.size, source.size);
+        for (&sum, &(dimension, capacity)) in self.sizes.iter().zip(&machine.dimensions) {
+            least = smaller(least, room(capacity, sum, source.size_in(dimension)));
+        }
+        least
+    }
+
+    /// The largest share of any of the machine's limits that it takes.
+    #[inline]
+    pub fn fullness(&self, plant: &Plant) -> f64 {
+        let machine = &plant.machines[self.machine];
+        let mut most = f64::from(self.job_count) / f64::from(machine.max_jobs);
+        most = larger(self.load.size / machine.capacity_for(self.load.family), most);
+        for (&sum, own) in self.sizes.iter().zip(&machine.dimensions) {
+            most = larger(sum / own.1, most);
+        }
+        smaller(most, 1.0)
+    }
+}

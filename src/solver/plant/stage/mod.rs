@@ -1,0 +1,84 @@
+//! The search for a single stage, where each machine is timed alone. It anneals all of a plan at
+//! once, or a large one in subproblems.
+
+mod chain;
+mod construct;
+mod decompose;
+mod moves;
+mod scales;
+mod state;
+mod subproblem;
+
+use fastrand::Rng;
+
+pub use construct::try_parameter_sets;
+
+use super::anneal::Pace;
+use super::anneal::population::{Needs, Round};
+use super::record::Record;
+use super::session::Session;
+use crate::solver::plant::model::Plant;
+use crate::solver::plant::plan::Plan;
+use chain::StageChain;
+use construct::{Parameters, construct};
+use subproblem::{Criterion, MOST_MACHINES, Selection, Subproblem};
+
+/// The most jobs that are annealed together.
+const MOST_JOBS: usize = 6_000;
+const NEEDS: Needs = Needs { work_to_melt: 300.0, work_per_chain: 4_000.0, bytes: 1_000 };
+const BYTES_TO_CONSTRUCT: usize = 64;
+/// The work of the first and of the longest round, for each job and thread.
+const FIRST_ROUND: f64 = 40.0;
+const LONGEST_ROUND: f64 = 60_000.0;
+/// The share of a round that goes into making room, while jobs are unscheduled.
+const ROOM_SHARE: f64 = 0.3;
+
+pub fn first_plan(plant: &Plant) -> Plan {
+    construct(plant, &Parameters::first(plant), &|| true).unwrap_or_default()
+}
+
+pub fn bytes_per_thread(plant: &Plant) -> usize {
+    let jobs = plant.jobs.len().max(1);
+    BYTES_TO_CONSTRUCT * jobs + NEEDS.bytes * jobs.min(MOST_JOBS)
+}
+
+/// Returns when the session's record says to stop.
+pub fn improve(session: &mut Session) {
+    let plant = session.record.plant;
+    let mut rng = Rng::with_seed(session.record.run.seed);
+    if plant.jobs.len() <= MOST_JOBS && plant.machines.len() <= MOST_MACHINES {
+        improve_whole(session, &mut rng);
+    } else {
+        decompose::improve(session, &mut rng);
+    }
+}
+
+fn improve_whole(session: &mut Session, rng: &mut Rng) {
+    let scale = (session.record.plant.jobs.len() * session.threads) as f64;
+    let mut pace = Pace::new(session, FIRST_ROUND * scale, LONGEST_ROUND * scale);
+    while session.record.stop().is_none() {
+        pace.next_round(session);
+        let mut round =
+            Round { needs: &NEEDS, length: pace.length, pace: Some(&pace), ends_early: |_| false };
+        if !session.record.places_most() {
+            let (length, ends_early) =
+                (ROOM_SHARE * round.length, |own: &Record| own.places_most());
+            anneal(
+                session,
+                rng,
+                Criterion::Room,
+                &Round { length, pace: None, ends_early, ..round },
+            );
+            round.length -= length;
+        }
+        if anneal(session, rng, Criterion::Value, &round).is_none() {
+            return;
+        }
+    }
+}
+
+fn anneal(session: &mut Session, rng: &mut Rng, criterion: Criterion, round: &Round) -> Option<()> {
+    let (plant, best) = (session.record.plant, &session.record.best);
+    let whole = Subproblem::cut(plant, best, Selection::whole(best), criterion);
+    round.run(session, || StageChain::new(&whole, rng.u64(..)), |plan| whole.as_whole(plan))
+}

@@ -1,0 +1,69 @@
+//! The batches that follow a subproblem on one machine, summed up by trying them earlier and later.
+
+use super::{Criterion, Subproblem};
+use crate::solver::plant::model::{Cursor, Plant, within};
+use crate::solver::plant::plan::Sequence;
+use crate::solver::plant::value::MachineCost;
+
+/// The trial shift, in durations of the tail's first batch.
+const TRIAL_SHIFT: f64 = 2.0;
+/// A delay is allowed if it costs at most this many times what an advance saves.
+const NEARLY_LINEAR: f64 = 1.2;
+
+pub struct Tail {
+    family: u32,
+    /// When its first batch's setup is done now, and how late that may become.
+    ready: f64,
+    latest: f64,
+    /// The cost of each unit of time by which `ready` moves.
+    pub rate: f64,
+    end: f64,
+    /// The share of such a move that reaches the machine's end.
+    pub push: f64,
+}
+
+impl Tail {
+    pub fn new(
+        plant: &Plant,
+        machine: usize,
+        sequence: &Sequence,
+        first: usize,
+        criterion: Criterion,
+    ) -> Option<Self> {
+        let batches = sequence.jobs_of(first..sequence.len());
+        let job = &plant.jobs[batches.clone().next()?[0] as usize];
+        let before = sequence.cursor_before(plant, machine, first);
+        let shifted = |shift: f64| {
+            let cursor = Cursor { free: before.free + shift, ..before };
+            MachineCost::of_run(plant, machine, cursor, batches.clone(), |_, _| {})
+        };
+        let ready = before.free + plant.setups.between(before.family, job.family).time;
+        let mut tail =
+            Self { family: job.family, ready, latest: ready, rate: 0.0, end: ready, push: 1.0 };
+
+        let shift = TRIAL_SHIFT * plant.machines[machine].duration(job.time);
+        if let (true, Some(now), Some(earlier)) = (shift > 0.0, shifted(0.0), shifted(-shift)) {
+            let saving = (now.cost - earlier.cost).max(0.0);
+            let is_cheap = |later: MachineCost| {
+                criterion == Criterion::Room || later.cost - now.cost <= NEARLY_LINEAR * saving
+            };
+            if shifted(shift).is_some_and(is_cheap) {
+                tail.latest += shift;
+            }
+            tail.rate = if criterion == Criterion::Room { 0.0 } else { saving / shift };
+            tail.push = ((now.end - earlier.end) / shift).clamp(0.0, 1.0);
+            tail.end = now.end;
+        }
+        Some(tail)
+    }
+
+    /// The estimate for the tail after `last`, if it can run then. The cost is not negative.
+    pub fn after(&self, subproblem: &Subproblem, last: &Cursor) -> Option<MachineCost> {
+        let setup = subproblem.setup(last.family, self.family);
+        let ready = last.free + setup.time;
+        within(ready, self.latest).then_some(MachineCost {
+            cost: setup.cost + self.rate * ready,
+            end: self.end + self.push * (ready - self.ready),
+        })
+    }
+}

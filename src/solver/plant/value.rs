@@ -1,0 +1,120 @@
+//! A plan's value, computed from scratch.
+
+use super::model::{Cursor, Load, Plant};
+use super::plan::Sequence;
+
+pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
+    if !plant.is_single_stage {
+        return of_shop(plant, sequences, unscheduled);
+    }
+    let own =
+        sequences.iter().enumerate().map(|(machine, own)| MachineCost::of(plant, machine, own));
+    MachineCost::value(own, plant.problem.objective().makespan)
+}
+
+fn of_shop(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
+    let (mut value, mut makespan) = (0.0, 0.0_f64);
+    let mut ends = vec![f64::NEG_INFINITY; plant.jobs.len()];
+    let mut is_kept = vec![false; plant.baseline.batches.len()];
+    for (machine, sequence) in sequences.iter().enumerate() {
+        let mut family = plant.machines[machine].initial.family;
+        for batch in sequence.shop_batches() {
+            let (duration, end) = match batch.pin.map(|pin| &plant.pins[pin as usize]) {
+                Some(pin) => (pin.end - pin.start, pin.end),
+                None => {
+                    let duration = batch.fill(plant, machine).duration;
+                    (duration, batch.start + duration)
+                }
+            };
+            if batch.pin.is_none() || end > 0.0 {
+                value += plant.setups.on(machine, family, batch.family).cost;
+                value += plant.run_cost(machine, batch.start, duration);
+            }
+            (family, makespan) = (batch.family, makespan.max(end));
+            batch.jobs.iter().for_each(|&job| ends[job as usize] = ends[job as usize].max(end));
+            for old in plant.baseline.kept_by(machine, batch.jobs.iter().copied()) {
+                is_kept[old as usize] = true;
+            }
+        }
+    }
+    unscheduled.iter().for_each(|&job| ends[job as usize] = f64::NEG_INFINITY);
+    for (end, job) in ends.into_iter().zip(0..).filter(|own| own.0.is_finite()) {
+        value += plant.job_cost(job, end);
+    }
+    let (factors, changed) = (plant.problem.objective(), is_kept.iter().filter(|kept| !**kept));
+    value + factors.makespan * makespan + factors.changed_batches * changed.count() as f64
+}
+
+/// What some batches of one machine of a single stage cost, and when they end.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MachineCost {
+    /// All terms but the makespan.
+    pub cost: f64,
+    pub end: f64,
+}
+
+impl MachineCost {
+    pub fn of(plant: &Plant, machine: usize, sequence: &Sequence) -> Self {
+        let (mut total, mut family) = (Self::default(), plant.machines[machine].initial.family);
+        for (start, batch) in sequence.batches() {
+            let load = Load::of_all(&plant.jobs, batch);
+            total.add(plant, machine, family, batch, &load, start);
+            family = load.family;
+        }
+        total
+    }
+
+    /// Runs batches as early as they can after `cursor`, if they can, and shows each to `visit`.
+    pub fn of_run<'a>(
+        plant: &Plant,
+        machine: usize,
+        mut cursor: Cursor,
+        batches: impl Iterator<Item = &'a [u32]>,
+        mut visit: impl FnMut(f64, &[u32]),
+    ) -> Option<Self> {
+        let mut total = Self::default();
+        for batch in batches {
+            let load = Load::of_all(&plant.jobs, batch);
+            let setup = plant.setups.between(cursor.family, load.family);
+            let timing = plant.machines[machine].run(&cursor, setup.time, &load)?;
+            total.add(plant, machine, cursor.family, batch, &load, timing.start);
+            visit(timing.start, batch);
+            cursor = timing.after;
+        }
+        Some(total)
+    }
+
+    fn add(
+        &mut self,
+        plant: &Plant,
+        machine: usize,
+        from: u32,
+        jobs: &[u32],
+        load: &Load,
+        start: f64,
+    ) {
+        let duration = plant.machines[machine].duration(load.time);
+        self.end = start + duration;
+        self.cost += plant.setups.between(from, load.family).cost
+            + plant.run_cost(machine, start, duration)
+            + jobs.iter().map(|&job| plant.jobs[job as usize].cost(self.end)).sum::<f64>();
+    }
+
+    /// The value of some machines' work, at a price for each unit of its makespan.
+    pub fn value(machines: impl Iterator<Item = Self>, makespan_price: f64) -> f64 {
+        let (cost, end) =
+            machines.fold((0.0, 0.0_f64), |sum, own| (sum.0 + own.cost, sum.1.max(own.end)));
+        cost + makespan_price * end
+    }
+}
+
+impl Sequence {
+    /// A machine's state before the batch at `index`, or after the last, in a single stage.
+    pub fn cursor_before(&self, plant: &Plant, machine: usize, index: usize) -> Cursor {
+        let machine = &plant.machines[machine];
+        let Some(last) = index.checked_sub(1) else { return machine.initial };
+        let (start, jobs) = self.batch(last);
+        let load = Load::of_all(&plant.jobs, jobs);
+        Cursor { free: start + machine.duration(load.time), family: load.family, ..machine.initial }
+    }
+}
