@@ -135,7 +135,8 @@ impl<'a> MachineRun<'a> {
 }
 
 fn at_most(a: f64, b: f64) -> bool {
-    a <= b + 1e-9 * a.abs().max(b.abs())
+    let size = a.abs().max(b.abs());
+    a <= b + (1e-9 * size).min(1e-3).max(1e-14 * size)
 }
 
 /// All but the empty one.

@@ -1,22 +1,63 @@
-//! Each bound against the oracle, for every number of jobs placed.
+//! Each bound alone against exhaustive search, under old and new rules, for several numbers of jobs.
 
-use kilnplan::solver::bound::{Ascent, Goal, Paths, Relaxed, Squeeze, Tolls, quick};
+use std::sync::LazyLock;
 
-use crate::proof_cases::{CASES, Case, close, run};
+use kilnplan::model::Problem;
+use kilnplan::solver::bound::{
+    AssignmentRelaxation, CapacityRelaxation, Criterion, DestructiveBound, Incumbent, Prover,
+    RAlgorithm, Relaxation, batches, earliest, fluid, makespan, quick, uncapacitated,
+};
+
+use crate::proof_cases::{CASES, close, run};
+use crate::shop;
+
+/// A problem, with the least value of the plans that place at least so many jobs.
+struct Known {
+    name: String,
+    problem: Problem,
+    least_values: Vec<f64>,
+}
+
+static KNOWN: LazyLock<Vec<Known>> = LazyLock::new(|| {
+    let plants = CASES.iter().map(|case| Known {
+        name: format!("seed {}", case.seed),
+        problem: case.problem.clone(),
+        least_values: case.oracle.least_values.clone(),
+    });
+    let shops = shop::seeded(12).map(|(name, instance, problem)| {
+        let exactly = shop::oracle::least_values(&instance);
+        let at_least =
+            (0..exactly.len()).filter_map(|k| exactly[k..].iter().copied().reduce(f64::min));
+        Known { name, problem, least_values: at_least.filter(|least| least.is_finite()).collect() }
+    });
+    plants.chain(shops).collect()
+});
+
+/// What a bound is asked. Values are without the relaxation's constant.
+struct Question<'a> {
+    problem: &'a Problem,
+    relaxation: &'a Relaxation<'a>,
+    criterion: Criterion,
+    /// Of the problem's jobs, and of the relaxation's.
+    placed: usize,
+    free: usize,
+    least: f64,
+    seed: u64,
+}
 
 /// No bound may be above the optimum, and so that a bound of 0 fails too, at least `share` of the
 /// positive optima must be met to within a tenth.
-fn holds(share: f64, bound: impl Fn(&Case, &Relaxed, usize, f64) -> f64) {
+fn holds(share: f64, bound: impl Fn(&Question) -> f64) {
     let (mut positive, mut near) = (0.0, 0.0);
-    for case in CASES.iter() {
-        let relaxed = Relaxed::new(&case.problem);
-        for (placed, &least) in case.oracle.least_values.iter().enumerate().rev().take(3) {
-            let bound = bound(case, &relaxed, placed, least);
-            assert!(
-                bound <= least * (1.0 + 1e-12),
-                "seed {}, {placed} placed: {bound} > {least}",
-                case.seed
-            );
+    for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
+        let relaxation = &Relaxation::new(problem);
+        for (placed, &value) in least_values.iter().enumerate().rev().take(3) {
+            let (free, least) = (relaxation.free_jobs(placed), value - relaxation.constant);
+            let criterion = Criterion::least_value(relaxation, relaxation.factors, free);
+            let bound =
+                bound(&Question { problem, relaxation, criterion, placed, free, least, seed });
+            let noise = 1e-12 * least.abs().max(value.abs());
+            assert!(bound <= least + noise, "{name}, {placed} placed: {bound} > {least}");
             positive += f64::from(least > 0.0);
             near += f64::from(least > 0.0 && bound >= 0.9 * least);
         }
@@ -24,97 +65,146 @@ fn holds(share: f64, bound: impl Fn(&Case, &Relaxed, usize, f64) -> f64) {
     assert!(near >= share * positive, "only {near} of {positive} bounds are near");
 }
 
-fn value_goal(relaxed: &Relaxed, placed: usize) -> Goal {
-    Goal::least_value(relaxed, *relaxed.problem.objective(), placed)
-}
-
 /// Up to a few times the length of a plan, and often much less.
-fn any_horizon(relaxed: &Relaxed, seed: u64) -> f64 {
-    let ends = relaxed.items.iter().map(|item| item.earliest_end);
+fn any_horizon(relaxation: &Relaxation, seed: u64) -> f64 {
+    let ends = relaxation.jobs.iter().map(|job| job.earliest_end);
     ends.fold(0.0, f64::max) * [0.0, 0.7, 1.5, 4.0, 4.0][seed as usize % 5]
 }
 
-/// The paths after some climbing, on a grid that may be far too coarse or short, and their bound.
+/// The assignment relaxation after some ascent, on a grid that may be far too coarse or short,
+/// and its bound.
 pub fn climbed<'a>(
-    relaxed: &'a Relaxed,
-    goal: &Goal,
+    relaxation: &'a Relaxation,
+    criterion: &Criterion,
     seed: u64,
-    ceiling: f64,
-) -> Option<(Paths<'a>, f64)> {
-    let cells = [3, 9, 40][seed as usize % 3];
-    let mut paths = Paths::new(relaxed, goal, any_horizon(relaxed, seed), cells, usize::MAX)?;
-    let floors: Vec<f64> = relaxed.items.iter().map(|item| goal.floor(item)).collect();
-    let mut ascent = Ascent::new(floors.clone(), &vec![ceiling.max(0.1); floors.len()]);
+    upper_bound: f64,
+) -> Option<(AssignmentRelaxation<'a>, f64)> {
+    let (horizon, cells) = (any_horizon(relaxation, seed), [3, 9, 40][seed as usize % 3]);
+    let mut assignment =
+        AssignmentRelaxation::new(relaxation, criterion, horizon, cells, usize::MAX)?;
+    let floors: Vec<f64> = relaxation.jobs.iter().map(|job| criterion.floor(job)).collect();
+    let mut ascent = RAlgorithm::new(floors.clone(), &vec![upper_bound.max(0.1); floors.len()]);
     for _ in 0..25 {
-        let (value, slope, _) = paths.evaluate(&ascent.point);
-        ascent.visit(value, &slope, ceiling);
+        let (value, slope, _) = assignment.evaluate(&ascent.point);
+        ascent.visit(value, &slope, upper_bound);
         if ascent.stalled {
             break;
         }
     }
-    let bound = paths.evaluate(&ascent.best_point).0;
-    Some((paths, goal.round_up(bound)))
+    let bound = assignment.evaluate(&ascent.best_point).0;
+    Some((assignment, criterion.round_up(bound)))
 }
 
 #[test]
-fn the_quick_bound_holds() {
-    holds(0.4, |case, relaxed, placed, _| quick(relaxed, placed, &run(&case.problem)));
+fn the_earliest_ends_hold() {
+    holds(0.2, |Question { relaxation, free, .. }| {
+        earliest::job_terms(relaxation, &relaxation.factors, *free)
+            + relaxation.factors.makespan * earliest::makespan(relaxation, *free)
+    });
 }
 
 #[test]
-fn the_bound_from_tolls_holds() {
-    holds(0.08, |case, relaxed, placed, least| {
-        let (goal, horizon) = (value_goal(relaxed, placed), any_horizon(relaxed, case.seed));
-        let Some(mut tolls) = Tolls::new(relaxed, &goal, horizon, least) else {
+fn the_fluid_bound_holds() {
+    holds(0.015, |Question { relaxation, criterion, .. }| match criterion.spare {
+        0 => relaxation.factors.weighted_completion * fluid::weighted_completion(relaxation),
+        _ => 0.0,
+    });
+}
+
+#[test]
+fn packing_and_forced_setups_hold() {
+    holds(0.05, |Question { relaxation, criterion, .. }| {
+        batches::cost(relaxation, &batches::demands(relaxation), criterion)
+    });
+}
+
+#[test]
+fn the_load_of_machines_holds() {
+    holds(0.01, |Question { relaxation, criterion, .. }| {
+        let demands = batches::demands(relaxation);
+        relaxation.factors.makespan * makespan::bound(relaxation, &demands, criterion.spare)
+    });
+}
+
+#[test]
+fn the_bound_from_the_core_problem_holds() {
+    holds(0.005, |Question { problem, relaxation, criterion, .. }| {
+        uncapacitated::job_terms(relaxation, criterion, &run(problem)).0
+    });
+}
+
+#[test]
+fn the_quick_bounds_hold_together() {
+    holds(0.4, |Question { problem, relaxation, placed, .. }| {
+        quick(relaxation, *placed, &run(problem)) - relaxation.constant
+    });
+}
+
+#[test]
+fn the_capacity_relaxation_holds() {
+    holds(0.08, |&Question { relaxation, ref criterion, least, seed, .. }| {
+        let horizon = any_horizon(relaxation, seed);
+        let Some(mut capacity) = CapacityRelaxation::new(relaxation, criterion, horizon, least)
+        else {
             return 0.0;
         };
         for _ in 0..40 {
-            if !tolls.ascent.stalled {
-                tolls.climb(least);
+            if !capacity.ascent.stalled {
+                capacity.climb(least);
             }
         }
-        goal.round_up(tolls.settle().0)
+        criterion.round_up(capacity.settle().0)
     });
 }
 
 #[test]
-fn the_bound_from_paths_holds_on_any_grid() {
-    holds(0.3, |case, relaxed, placed, least| {
-        climbed(relaxed, &value_goal(relaxed, placed), case.seed, least).map_or(0.0, |best| best.1)
+fn the_assignment_relaxation_holds_on_any_grid() {
+    holds(0.3, |Question { relaxation, criterion, least, seed, .. }| {
+        climbed(relaxation, criterion, *seed, *least).map_or(0.0, |best| best.1)
     });
 }
 
 #[test]
-fn the_squeezed_makespan_holds() {
+fn the_prover_holds_when_its_incumbent_is_poor() {
+    holds(0.8, |&Question { problem, relaxation, placed, least, .. }| {
+        let incumbent = Incumbent { placed, value: relaxation.constant + 2.0 * least + 1.0 };
+        let advance = Prover::new(relaxation).advance(incumbent, 5_000, &run(problem));
+        let jobs = advance.plan.iter().flatten().map(|batch| batch.jobs.len()).sum::<usize>();
+        // With a fuller plan, the bound is for that plan's number of jobs.
+        if jobs > placed { least } else { advance.bound - relaxation.constant }
+    });
+}
+
+#[test]
+fn the_destructive_bound_holds() {
     let mut met = 0;
     for case in CASES.iter().step_by(4) {
-        let relaxed = Relaxed::new(&case.problem);
-        let (placed, least) = (case.oracle.optimum().0, case.oracle.least_makespan);
-        let mut squeeze =
-            Squeeze::new(&relaxed, relaxed.spare(placed), 0.9 * least, 1.1 * least, 1 << 16);
-        while !squeeze.finished {
-            squeeze.climb();
+        let relaxation = Relaxation::new(&case.problem);
+        let (spare, least) =
+            (relaxation.spare(case.oracle.optimum().0), case.oracle.least_makespan);
+        let mut trial =
+            DestructiveBound::new(&relaxation, spare, 0.9 * least, 1.1 * least, 1 << 16);
+        while !trial.finished {
+            trial.climb();
         }
-        assert!(
-            squeeze.bound <= least * (1.0 + 1e-12),
-            "seed {}: {} > {least}",
-            case.seed,
-            squeeze.bound
-        );
-        met += usize::from(squeeze.bound > 0.95 * least);
+        let (seed, bound) = (case.seed, trial.bound);
+        assert!(bound <= least * (1.0 + 1e-12), "seed {seed}: {bound} > {least}");
+        met += usize::from(bound > 0.95 * least);
     }
     assert!(met >= CASES.len() / 16, "only {met} bounds are near");
 }
 
 #[test]
-fn paths_never_rule_out_a_number_of_jobs_that_can_be_placed() {
+fn no_number_of_jobs_that_can_be_placed_is_ruled_out() {
     let mut proofs = 0;
-    for case in CASES.iter() {
-        let relaxed = Relaxed::new(&case.problem);
-        let left_out = relaxed.spare(case.oracle.optimum().0) as f64;
-        let goal = Goal::fewest_left_out(&relaxed, 0);
-        let bound = climbed(&relaxed, &goal, case.seed, 1.0).map_or(0.0, |best| best.1);
-        assert!(bound <= left_out, "seed {}: {bound} > {left_out}", case.seed);
+    for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
+        let relaxation = Relaxation::new(problem);
+        let most = relaxation.free_jobs(least_values.len() - 1);
+        assert!(most <= relaxation.jobs.len(), "{name}");
+        let left_out = relaxation.spare(most) as f64;
+        let criterion = Criterion::fewest_left_out(&relaxation, 0);
+        let bound = climbed(&relaxation, &criterion, seed, 1.0).map_or(0.0, |best| best.1);
+        assert!(bound <= left_out, "{name}: {bound} > {left_out}");
         proofs += usize::from(left_out > 0.0 && close(bound, left_out));
     }
     assert!(proofs > 0);

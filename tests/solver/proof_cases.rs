@@ -23,11 +23,40 @@ pub struct Case {
 pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
     let count = std::env::var("KILNPLAN_TEST_CASES").map_or(600, |count| count.parse().unwrap());
     let case = |seed| {
-        let instance = Dice::new(seed).instance();
+        let mut instance = Dice::new(seed).instance();
+        if seed % 10 == 9 {
+            move_to_unix_seconds(&mut instance);
+        }
         Case { seed, oracle: Oracle::of(&instance), problem: Problem::new(instance).unwrap() }
     };
     (0..count).map(case).collect()
 });
+
+/// There a relative tolerance would be larger than many of the times.
+fn move_to_unix_seconds(instance: &mut Instance) {
+    let later = |time: &mut Time| time.0 = time.0.round() + 1.8e9;
+    for job in &mut instance.jobs {
+        job.release.get_or_insert_default();
+        [&mut job.release, &mut job.due, &mut job.deadline].into_iter().flatten().for_each(later);
+        // Sums of fractions would be rounded by more than a test can allow.
+        let lengths = [&mut job.processing_time, &mut job.max_processing_time];
+        lengths.into_iter().flatten().for_each(|time| time.0 = time.0.round());
+    }
+    for machine in &mut instance.machines {
+        machine.speed = machine.speed.map(|speed| if speed < 1.0 { speed } else { 2.0 });
+        machine.available_from.get_or_insert_default();
+        [&mut machine.available_from, &mut machine.available_until]
+            .into_iter()
+            .flatten()
+            .for_each(later);
+        machine
+            .downtimes
+            .iter_mut()
+            .flat_map(|down| [&mut down.start, &mut down.end])
+            .for_each(later);
+    }
+    instance.setups.iter_mut().for_each(|setup| setup.time.0 = setup.time.0.round());
+}
 
 pub fn patient() -> Options {
     let mut options = Options::default();

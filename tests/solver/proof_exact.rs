@@ -4,8 +4,8 @@ use kilnplan::model::{
     Instance, Job, Machine, Problem, Size, StopReason, Time, UnscheduledReason, Weight,
 };
 use kilnplan::solver::Run;
-use kilnplan::solver::bound::{Goal, Incumbent, Paths, Prover, Relaxed};
-use kilnplan::solver::exact::{Exact, Verdict};
+use kilnplan::solver::bound::{AssignmentRelaxation, Criterion, Incumbent, Prover, Relaxation};
+use kilnplan::solver::exact::{AStar, Verdict};
 use kilnplan::{Control, solve};
 
 use crate::proof_bounds::climbed;
@@ -14,25 +14,30 @@ use crate::proof_cases::{CASES, close, patient, run};
 const MEMORY: usize = 1 << 24;
 
 /// What the search proves from an incumbent that is a little, or far, too dear.
-fn searched(relaxed: &Relaxed, goal: &Goal, seed: u64, ceiling: f64) -> f64 {
-    let mut exact = Exact::new(relaxed, goal, MEMORY).unwrap();
-    if let Some((paths, _)) = climbed(relaxed, goal, seed, ceiling).filter(|_| seed % 2 == 1) {
-        exact.restart_with(paths);
+fn searched(relaxation: &Relaxation, criterion: &Criterion, seed: u64, upper_bound: f64) -> f64 {
+    let mut exact = AStar::new(relaxation, criterion, MEMORY).unwrap();
+    if let Some((assignment, _)) =
+        climbed(relaxation, criterion, seed, upper_bound).filter(|_| seed % 2 == 1)
+    {
+        exact.restart_with(assignment);
     }
-    if goal.factors.makespan > 0.0 && !seed.is_multiple_of(3) {
-        let free = Goal::fewest_left_out(relaxed, 0).ending_by(ceiling / goal.factors.makespan);
+    if criterion.factors.makespan > 0.0 && !seed.is_multiple_of(3) {
+        let free = Criterion::fewest_left_out(relaxation, 0)
+            .ending_by(upper_bound / criterion.factors.makespan);
         let mut rng = fastrand::Rng::with_seed(seed);
-        let prizes: Vec<f64> = relaxed.items.iter().map(|_| rng.f64()).collect();
-        if let Some(mut paths) = Paths::new(relaxed, &free, free.cutoff, 40, MEMORY) {
-            paths.evaluate(&prizes);
-            exact.cut_off_with(paths);
+        let multipliers: Vec<f64> = relaxation.jobs.iter().map(|_| rng.f64()).collect();
+        if let Some(mut assignment) =
+            AssignmentRelaxation::new(relaxation, &free, free.cutoff, 40, MEMORY)
+        {
+            assignment.evaluate(&multipliers);
+            exact.cut_off_with(assignment);
         }
     }
     loop {
-        match exact.advance(ceiling).1 {
+        match exact.advance(upper_bound).1 {
             Verdict::Open => {}
             Verdict::Better(_) => return exact.proven,
-            _ => panic!("seed {seed}: no plan below {ceiling} was found"),
+            _ => panic!("seed {seed}: no plan below {upper_bound} was found"),
         }
     }
 }
@@ -40,11 +45,12 @@ fn searched(relaxed: &Relaxed, goal: &Goal, seed: u64, ceiling: f64) -> f64 {
 #[test]
 fn the_search_finds_the_least_value_for_any_number_of_jobs() {
     for case in CASES.iter() {
-        let relaxed = Relaxed::new(&case.problem);
+        let relaxation = Relaxation::new(&case.problem);
         for (placed, &least) in case.oracle.least_values.iter().enumerate().rev().take(2) {
-            let goal = Goal::least_value(&relaxed, *case.problem.objective(), placed);
-            let ceiling = [least * 1.001 + 1e-3, 1e3 * least + 1.0][usize::from(case.seed % 4 < 2)];
-            let proven = searched(&relaxed, &goal, case.seed, ceiling);
+            let criterion = Criterion::least_value(&relaxation, relaxation.factors, placed);
+            let upper_bound =
+                [least * 1.001 + 1e-3, 1e3 * least + 1.0][usize::from(case.seed % 4 < 2)];
+            let proven = searched(&relaxation, &criterion, case.seed, upper_bound);
             assert!(
                 close(proven, least),
                 "seed {}, {placed} placed: {proven}, not {least}",
@@ -57,18 +63,19 @@ fn the_search_finds_the_least_value_for_any_number_of_jobs() {
 #[test]
 fn the_search_finds_the_most_jobs_that_can_be_placed() {
     for case in CASES.iter() {
-        let relaxed = Relaxed::new(&case.problem);
-        let goal = Goal::fewest_left_out(&relaxed, 0);
-        let proven = searched(&relaxed, &goal, case.seed, relaxed.items.len() as f64 + 1.0);
-        assert_eq!(proven, relaxed.spare(case.oracle.optimum().0) as f64, "seed {}", case.seed);
+        let relaxation = Relaxation::new(&case.problem);
+        let criterion = Criterion::fewest_left_out(&relaxation, 0);
+        let proven =
+            searched(&relaxation, &criterion, case.seed, relaxation.jobs.len() as f64 + 1.0);
+        assert_eq!(proven, relaxation.spare(case.oracle.optimum().0) as f64, "seed {}", case.seed);
     }
 }
 
 #[test]
 fn an_empty_plan_is_called_the_fullest_only_if_it_is() {
     for case in CASES.iter() {
-        let relaxed = Relaxed::new(&case.problem);
-        let (mut prover, run) = (Prover::new(&relaxed), run(&case.problem));
+        let relaxation = Relaxation::new(&case.problem);
+        let (mut prover, run) = (Prover::new(&relaxation), run(&case.problem));
         let advance = prover.advance(Incumbent { placed: 0, value: 0.0 }, u64::MAX, &run);
         let placed = advance.plan.iter().flatten().map(|batch| batch.jobs.len()).sum();
         assert_eq!(
@@ -116,8 +123,8 @@ fn hard_problem() -> Problem {
 #[test]
 fn proving_counts_its_work_and_stops_when_cancelled() {
     let (problem, control) = (hard_problem(), Control::default());
-    let (relaxed, run) = (Relaxed::new(&problem), Run::start(&problem, &patient(), &control));
-    let (mut prover, incumbent) = (Prover::new(&relaxed), Incumbent { placed: 40, value: 1e3 });
+    let (relaxation, run) = (Relaxation::new(&problem), Run::start(&problem, &patient(), &control));
+    let (mut prover, incumbent) = (Prover::new(&relaxation), Incumbent { placed: 40, value: 1e3 });
     let advance = prover.advance(incumbent, 30_000, &run);
     assert!((30_000..45_000).contains(&advance.work) && !advance.finished, "{advance:?}");
     control.cancel();
@@ -127,10 +134,10 @@ fn proving_counts_its_work_and_stops_when_cancelled() {
 #[test]
 fn the_search_gives_up_when_its_memory_is_used_up() {
     let problem = hard_problem();
-    let relaxed = Relaxed::new(&problem);
-    let goal = Goal::least_value(&relaxed, *problem.objective(), 40);
-    assert!(Exact::new(&relaxed, &goal, 1 << 10).is_none());
-    let mut exact = Exact::new(&relaxed, &goal, 1 << 22).unwrap();
+    let relaxation = Relaxation::new(&problem);
+    let criterion = Criterion::least_value(&relaxation, *problem.objective(), 40);
+    assert!(AStar::new(&relaxation, &criterion, 1 << 10).is_none());
+    let mut exact = AStar::new(&relaxation, &criterion, 1 << 22).unwrap();
     let verdict =
         std::iter::repeat_with(|| exact.advance(1e3).1).find(|v| !matches!(v, Verdict::Open));
     assert!(matches!(verdict, Some(Verdict::OutOfMemory)));

@@ -1,6 +1,7 @@
 //! Recognises a problem whose plant fields cannot matter.
 
-use crate::model::{Problem, TOLERANCE, ValidJob, ValidMachine};
+use crate::model::{Family, Problem, at_most};
+use crate::solver::plant::bound::relaxation::{Fidelity, Projection, RelaxedJob, RelaxedMachine};
 
 /// The objective as a function of the weighted completion time.
 #[derive(Clone, Copy, Debug)]
@@ -20,26 +21,34 @@ impl Objective {
 /// The objective, if every plan without idle time obeys the problem's rules and is ranked by its
 /// weighted completion time.
 pub fn core_objective(problem: &Problem) -> Option<Objective> {
-    let Some(first) = problem.jobs().first() else {
+    let projection = Projection::new(problem);
+    let Projection { machines, setups, factors, fidelity, .. } = &projection;
+    if *fidelity != Fidelity::Exact {
+        return None;
+    }
+    let Some(first) = projection.jobs().next() else {
         return Some(Objective::PLAIN);
     };
     let mut totals = Totals::default();
-    for job in problem.jobs() {
-        let anywhere = job.eligible.is_empty() || job.eligible.len() == problem.machines().len();
-        if !anywhere || job.release > 0.0 || job.family != first.family {
+    for job in projection.jobs() {
+        let anywhere = job.eligible.is_empty() || job.eligible.len() == machines.len();
+        let is_plain = job.fidelity == Fidelity::Exact && job.release == 0.0;
+        if !anywhere || !is_plain || job.family != first.family {
             return None;
         }
-        totals.add(job);
+        totals.add(&job);
     }
 
     let setup_is_free = |from| {
-        let setup = problem.changeover(from, first.family);
-        setup.time == 0.0 && (setup.cost == 0.0 || problem.objective().setup_cost == 0.0)
+        let setup = setups.between(from, first.family);
+        setup.time == 0.0 && (setup.cost == 0.0 || factors.setup_cost == 0.0)
     };
     let mut horizon = 0.0_f64;
-    for machine in problem.machines() {
+    for machine in machines {
         let last_end = totals.time / machine.speed;
-        if !never_binds(machine, totals.size, last_end) || !setup_is_free(machine.initial_family) {
+        if !never_binds(machine, first.family, totals.size, last_end)
+            || !setup_is_free(machine.initial_family)
+        {
             return None;
         }
         horizon = horizon.max(last_end);
@@ -48,7 +57,7 @@ pub fn core_objective(problem: &Problem) -> Option<Objective> {
     if !limits_are_slack || !setup_is_free(Some(first.family)) {
         return None;
     }
-    linear_objective(problem, &totals, horizon)
+    linear_objective(&projection, &totals, horizon)
 }
 
 struct Totals {
@@ -77,10 +86,10 @@ impl Default for Totals {
 }
 
 impl Totals {
-    fn add(&mut self, job: &ValidJob) {
+    fn add(&mut self, job: &RelaxedJob) {
         self.time += job.time;
         self.longest = self.longest.max(job.time);
-        self.size += job.size;
+        self.size += job.volume;
         self.least_max_time = self.least_max_time.min(job.max_time);
         self.deadline = self.deadline.min(job.deadline);
         if job.weight > 0.0 {
@@ -90,15 +99,15 @@ impl Totals {
     }
 }
 
-fn never_binds(machine: &ValidMachine, total_size: f64, last_end: f64) -> bool {
-    total_size <= machine.capacity * (1.0 + TOLERANCE / 2.0)
-        && machine.available_from == 0.0
-        && last_end <= machine.available_until
-        && machine.downtimes.iter().all(|&(start, end)| end <= 0.0 || last_end <= start)
+fn never_binds(machine: &RelaxedMachine, family: Family, total_size: f64, last_end: f64) -> bool {
+    // Half the tolerance is kept back, as the checker adds the sizes in another order.
+    let capacity = machine.capacity_for(family);
+    at_most(total_size + (total_size - capacity).max(0.0), capacity)
+        && machine.windows.spans().iter().any(|&(open, close)| open == 0.0 && last_end <= close)
 }
 
-fn linear_objective(problem: &Problem, totals: &Totals, horizon: f64) -> Option<Objective> {
-    let terms = problem.objective();
+fn linear_objective(projection: &Projection, totals: &Totals, horizon: f64) -> Option<Objective> {
+    let terms = &projection.factors;
     if (terms.makespan > 0.0 || terms.run_time > 0.0) && totals.longest > 0.0 {
         return None;
     }
@@ -110,7 +119,7 @@ fn linear_objective(problem: &Problem, totals: &Totals, horizon: f64) -> Option<
     let all_overdue = totals.last_due < 0.0 || (totals.last_due == 0.0 && late_jobs == 0.0);
     let factor = terms.weighted_completion + tardiness;
     (all_overdue && factor.is_finite()).then(|| {
-        let weighted = || problem.jobs().iter().filter(|job| job.weight > 0.0);
+        let weighted = || projection.jobs().filter(|job| job.weight > 0.0);
         let overdue: f64 = weighted().map(|job| job.weight * -job.due).sum();
         let weight: f64 = weighted().map(|job| job.weight).sum();
         Objective { factor, offset: tardiness * overdue + late_jobs * weight }

@@ -19,7 +19,7 @@ mod value;
 use super::outcome::Outcome;
 use super::run::Run;
 use crate::model::{Problem, StopReason};
-use bound::Relaxed;
+use bound::Relaxation;
 use model::Plant;
 use record::Record;
 use session::Session;
@@ -28,26 +28,26 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let ruled_out: Vec<usize> = placement::unplaceable(problem).iter().map(|own| own.job).collect();
     let plant = Plant::new(problem, &ruled_out);
     let mut record = Record::new(&plant, run, stage::first_plan(&plant));
-    let stop = improve(&mut record);
+    let stop = improve(&mut record, &ruled_out);
     record.outcome(stop)
 }
 
-fn improve(record: &mut Record) -> StopReason {
+fn improve(record: &mut Record, ruled_out: &[usize]) -> StopReason {
     let (plant, run) = (record.plant, record.run);
     let may_skip_bound = plant.jobs.len() > bound::ALWAYS_BOUNDED && record.bound.is_finite();
     if let Some(stop) = record.stop().filter(|_| may_skip_bound) {
         return stop;
     }
-    let relaxed = Relaxed::new(plant.problem);
+    let relaxation = Relaxation::without(plant.problem, ruled_out);
     let placed = record.incumbent().placed;
-    record.raise(bound::quick(&relaxed, placed, run), false);
+    record.raise(bound::quick(&relaxation, placed, run), false);
     let Some(threads) = affordable_threads(plant, run) else {
         return record.stop().unwrap_or(StopReason::MemoryLimit);
     };
     stage::try_parameter_sets(record, threads);
-    stage::improve(&mut Session::new(record, &relaxed, threads));
+    stage::improve(&mut Session::new(record, &relaxation, threads));
     if record.incumbent().placed != placed {
-        record.raise(bound::quick(&relaxed, record.incumbent().placed, run), false);
+        record.raise(bound::quick(&relaxation, record.incumbent().placed, run), false);
     }
     record.stop().unwrap_or(StopReason::FinishedUnproven)
 }

@@ -1,7 +1,7 @@
 //! Shares the threads between the search and the prover, in turns of counted work. Results are
 //! merged only between turns and in a fixed order, so timing cannot change them.
 
-use super::bound::{Advance, Prover, Relaxed};
+use super::bound::{Advance, Prover, Relaxation};
 use super::plan::Plan;
 use super::record::Record;
 use super::threads::{self, Task};
@@ -21,8 +21,14 @@ pub struct Session<'a, 'b> {
 }
 
 impl<'a, 'b> Session<'a, 'b> {
-    pub fn new(record: &'b mut Record<'a>, relaxed: &'b Relaxed<'b>, threads: usize) -> Self {
-        Self { record, threads, prover: Prover::new(relaxed), proving_work: 0, finished_at: None }
+    pub fn new(record: &'b mut Record<'a>, relaxation: &'b Relaxation<'b>, threads: usize) -> Self {
+        Self {
+            record,
+            threads,
+            prover: Prover::new(relaxation),
+            proving_work: 0,
+            finished_at: None,
+        }
     }
 
     /// How many threads the search has in the next turn. It may be none.

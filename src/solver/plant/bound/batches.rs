@@ -1,68 +1,106 @@
-//! What the batches that the families need must cost, in running and in forced setups.
+//! What the batches that the groups need must cost, in running and in forced setups.
 
-use super::least_setups::LeastSetups;
 use super::numbers::{NOISE, sum_of_largest, sum_of_smallest};
-use super::packing::{self, Need};
-use super::relaxed::{Group, Item, Relaxed};
+use super::packing::{self, Demand};
+use super::relaxation::{Group, LeastSetups, RelaxedJob, WorkCentre};
+use super::{Criterion, Relaxation};
 
 /// By group.
-pub fn needs(relaxed: &Relaxed) -> Vec<Need> {
-    let need = |group: &Group| packing::need(relaxed.items[group.items.clone()].iter());
-    relaxed.groups.iter().map(need).collect()
+pub fn demands(relaxation: &Relaxation) -> Vec<Demand> {
+    let demand = |group: &Group| packing::demand(relaxation.jobs[group.jobs.clone()].iter());
+    relaxation.groups.iter().map(demand).collect()
 }
 
-/// A bound on the sum of the batches' durations.
-pub fn run_time(relaxed: &Relaxed, needs: &[Need], placed: usize) -> f64 {
-    let packed = scaled_work(relaxed, needs, placed, |item| item.speed);
-    // The fastest machine need not be the largest.
-    let machines = relaxed.problem.machines().iter().zip(&relaxed.capacities);
-    let rate = machines.map(|(machine, capacity)| machine.speed * capacity).fold(0.0, f64::max);
-    let mut times: Vec<f64> =
-        relaxed.items.iter().map(|item| item.job.size / rate * item.job.time).collect();
-    if rate.is_normal() { packed.max(sum_of_smallest(&mut times, placed)) } else { packed }
+/// A bound on the terms that sum over batches.
+pub fn cost(relaxation: &Relaxation, demands: &[Demand], criterion: &Criterion) -> f64 {
+    let (prices, spare) = (&criterion.setup_prices, criterion.spare);
+    let given = given_families(relaxation);
+    let of_centre = |centre| {
+        run_cost(relaxation, centre, demands, criterion)
+            + setups(relaxation, centre, demands, prices, &given, spare)
+    };
+    relaxation.work_centres.iter().map(of_centre).sum()
 }
 
 /// A bound on the sum of the batches' longest processing times.
-pub fn work(relaxed: &Relaxed, needs: &[Need], placed: usize) -> f64 {
-    scaled_work(relaxed, needs, placed, |_| 1.0)
+pub fn work(relaxation: &Relaxation, centre: &WorkCentre, demands: &[Demand], spare: usize) -> f64 {
+    priced_work(relaxation, centre, demands, spare, |_| 1.0)
 }
 
-fn scaled_work(relaxed: &Relaxed, needs: &[Need], placed: usize, speed: fn(&Item) -> f64) -> f64 {
+fn run_cost(
+    relaxation: &Relaxation,
+    centre: &WorkCentre,
+    demands: &[Demand],
+    criterion: &Criterion,
+) -> f64 {
+    let price = |job: &RelaxedJob| criterion.run_price(&relaxation.groups[job.group as usize]);
+    let packed =
+        priced_work(relaxation, centre, demands, criterion.spare, |job| price(job) / job.speed);
+    // The fastest machine need not be the largest.
+    let rates = centre.machines.iter().map(|&machine| relaxation.machines[machine as usize].rate);
+    let rate = rates.fold(0.0, f64::max);
+    let jobs = &relaxation.jobs[centre.jobs.clone()];
+    let mut costs: Vec<f64> =
+        jobs.iter().map(|job| price(job) * (relaxation.area(job) / rate)).collect();
+    let placed = jobs.len().saturating_sub(criterion.spare);
+    if rate.is_normal() { packed.max(sum_of_smallest(&mut costs, placed)) } else { packed }
+}
+
+/// `price` is the least for a unit of a batch's processing time, if the job is in it.
+fn priced_work(
+    relaxation: &Relaxation,
+    centre: &WorkCentre,
+    demands: &[Demand],
+    spare: usize,
+    price: impl Fn(&RelaxedJob) -> f64,
+) -> f64 {
     let (mut all, mut alone, mut shares) = (0.0, Vec::new(), Vec::new());
-    for (group, need) in relaxed.groups.iter().zip(needs) {
-        let items = &relaxed.items[group.items.clone()];
-        let fastest = items.iter().map(speed).fold(0.0, f64::max);
-        all += need.work / fastest;
-        alone.extend(items.iter().map(|item| item.job.time / fastest));
-        shares.extend(items.iter().map(|item| item.share * item.job.time / speed(item)));
+    for group in centre.groups.clone() {
+        let jobs = &relaxation.jobs[relaxation.groups[group].jobs.clone()];
+        let cheapest = jobs.iter().map(&price).fold(f64::INFINITY, f64::min);
+        all += demands[group].work * cheapest;
+        alone.extend(jobs.iter().map(|job| own_batches(job) * job.time * cheapest));
+        shares.extend(jobs.iter().map(|job| job.share * job.time * price(job)));
     }
-    without(all, &mut alone, relaxed.spare(placed)).max(sum_of_smallest(&mut shares, placed))
+    // Leaving a job out saves no more than batches of its own would cost.
+    let packed =
+        if spare == 0 { all } else { all * (1.0 - NOISE) - sum_of_largest(&mut alone, spare) };
+    packed.max(sum_of_smallest(&mut shares, centre.jobs.len().saturating_sub(spare)))
+}
+
+/// By family: whether a machine can be in it without a free batch.
+pub fn given_families(relaxation: &Relaxation) -> Vec<bool> {
+    let mut given = vec![false; relaxation.setup_times.own.len()];
+    relaxation.setups.given_families().for_each(|family| given[family as usize] = true);
+    given
 }
 
 /// A bound on the sum of the setups, in the measure of `least`.
 ///
-/// Every batch pays the cheapest way into its family, and a family in which no machine starts is
-/// entered from another at least once. A machine with no initial family saves one setup.
-pub fn setups(relaxed: &Relaxed, needs: &[Need], least: &LeastSetups, placed: usize) -> f64 {
-    let machines = relaxed.problem.machines();
-    let blank = machines.iter().filter(|machine| machine.initial_family.is_none()).count();
-    let mut is_initial = vec![false; relaxed.problem.families().len()];
-    for family in machines.iter().filter_map(|machine| machine.initial_family) {
-        is_initial[family as usize] = true;
-    }
+/// Every batch pays the cheapest way into its family, and a family that is not given is entered
+/// from another at least once. A machine with no initial family saves one setup.
+pub fn setups(
+    relaxation: &Relaxation,
+    centre: &WorkCentre,
+    demands: &[Demand],
+    least: &LeastSetups,
+    given: &[bool],
+    spare: usize,
+) -> f64 {
+    let machines = centre.machines.iter().map(|&machine| &relaxation.machines[machine as usize]);
+    let blank = machines.filter(|machine| machine.initial_family.is_none()).count();
     let mut charges = Vec::new();
-    for (group, need) in relaxed.groups.iter().zip(needs) {
-        let family = group.family as usize;
-        let (any, foreign) = (least.any(group.family), least.foreign[family]);
-        charges.push(if is_initial[family] || foreign.is_infinite() { any } else { foreign });
-        charges.extend(std::iter::repeat_n(any, need.batches as usize - 1));
+    for group in centre.groups.clone() {
+        let family = relaxation.groups[group].family;
+        let (any, foreign) = (least.any(family), least.foreign[family as usize]);
+        charges.push(if given[family as usize] || foreign.is_infinite() { any } else { foreign });
+        charges.extend(std::iter::repeat_n(any, demands[group].batches as usize - 1));
     }
-    // Leaving a job out saves at most one batch.
-    let paid = charges.len().saturating_sub(blank + relaxed.spare(placed));
+    let mut own: Vec<f64> = relaxation.jobs[centre.jobs.clone()].iter().map(own_batches).collect();
+    let paid = charges.len().saturating_sub(blank + sum_of_largest(&mut own, spare) as usize);
     sum_of_smallest(&mut charges, paid)
 }
 
-/// Leaving a job out saves no more than a batch of its own would cost.
-fn without(all: f64, alone: &mut [f64], spare: usize) -> f64 {
-    if spare == 0 { all } else { all * (1.0 - NOISE) - sum_of_largest(alone, spare) }
+fn own_batches(job: &RelaxedJob) -> f64 {
+    job.share.ceil().max(1.0)
 }

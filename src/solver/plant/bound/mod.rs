@@ -3,100 +3,104 @@
 //! The terms fall into three parts, which are bounded apart and added up: those that sum over
 //! jobs, those that sum over batches, and the makespan. `docs/plant-bounds.md` has the arguments.
 
-mod ascent;
-mod auction;
-mod batches;
-mod floors;
-mod fluid;
-mod goal;
-mod grain;
-mod least_setups;
-mod makespan;
+mod assignment;
+pub mod batches;
+mod capacity;
+mod criterion;
+mod destructive;
+mod dual;
+pub mod earliest;
+pub mod fluid;
+pub mod makespan;
 pub(super) mod numbers;
 mod packing;
-mod paths;
 mod proof;
 mod prover;
+mod r_algorithm;
 mod reach;
-mod relaxed;
-mod squeeze;
+pub(in crate::solver) mod relaxation;
 mod supply;
-mod tolls;
-mod unbounded;
-pub(super) mod windows;
+pub mod uncapacitated;
 
-pub use ascent::Ascent;
-pub use goal::Goal;
-pub use paths::Paths;
+pub use assignment::AssignmentRelaxation;
+pub use capacity::CapacityRelaxation;
+pub use criterion::Criterion;
+pub use destructive::DestructiveBound;
 pub use prover::{Advance, Prover};
+pub use r_algorithm::RAlgorithm;
 pub(super) use reach::Reach;
-pub use relaxed::Relaxed;
-pub use squeeze::Squeeze;
-pub use tolls::Tolls;
+pub use relaxation::Relaxation;
 
 use crate::model::Terms;
 use crate::solver::run::Run;
 
+/// So few jobs get their bound in milliseconds, so they get it even with no time left.
+pub(super) const ALWAYS_BOUNDED: usize = 20_000;
+
 /// The best plan so far.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Incumbent {
+    /// The problem's jobs that it does not list as unscheduled.
     pub placed: usize,
     pub value: f64,
 }
 
 /// A bound in near-linear time. Once the run is interrupted, a large instance gets a weaker one.
-pub fn quick(relaxed: &Relaxed, placed: usize, run: &Run) -> f64 {
-    under(relaxed, relaxed.problem.objective(), placed, run)
+pub fn quick(relaxation: &Relaxation, placed: usize, run: &Run) -> f64 {
+    relaxation.constant + under(relaxation, &relaxation.factors, relaxation.free_jobs(placed), run)
 }
 
-/// So few jobs get their bound in milliseconds, so they get it even with no time left.
-pub(super) const ALWAYS_BOUNDED: usize = 20_000;
-
-fn under(relaxed: &Relaxed, factors: &Terms, placed: usize, run: &Run) -> f64 {
-    let go_on = || relaxed.items.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
-    let goal = Goal::least_value(relaxed, *factors, placed);
-    let of_jobs = job_terms(relaxed, factors, placed, &go_on);
-    goal.round_up(relaxed.unrounded(of_jobs + other_terms(relaxed, &goal, placed, &go_on)))
+/// The quick bound under other factors, for plans that place so many of the relaxation's jobs.
+fn under(relaxation: &Relaxation, factors: &Terms, placed: usize, run: &Run) -> f64 {
+    let go_on = || relaxation.jobs.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
+    let criterion = Criterion::least_value(relaxation, *factors, placed);
+    let of_jobs = job_terms(relaxation, factors, placed, &go_on);
+    let others = other_terms(relaxation, &criterion, placed, &go_on);
+    criterion.round_up(relaxation.unrounded(of_jobs + others))
 }
 
 /// The factors of the terms that sum over jobs, and those of the others.
 fn parts(factors: &Terms) -> (Terms, Terms) {
-    let Terms { weighted_completion, weighted_tardiness, weighted_late_jobs, .. } = *factors;
-    (
-        Terms { weighted_completion, weighted_tardiness, weighted_late_jobs, ..Terms::default() },
-        Terms {
-            weighted_completion: 0.0,
-            weighted_tardiness: 0.0,
-            weighted_late_jobs: 0.0,
-            ..*factors
-        },
-    )
+    let (mut of_jobs, mut others) = (Terms::default(), *factors);
+    of_jobs.weighted_completion = std::mem::take(&mut others.weighted_completion);
+    of_jobs.weighted_tardiness = std::mem::take(&mut others.weighted_tardiness);
+    of_jobs.weighted_late_jobs = std::mem::take(&mut others.weighted_late_jobs);
+    of_jobs.weighted_delay = std::mem::take(&mut others.weighted_delay);
+    (of_jobs, others)
 }
 
-fn job_terms(relaxed: &Relaxed, factors: &Terms, placed: usize, go_on: &dyn Fn() -> bool) -> f64 {
-    let floors = floors::job_terms(relaxed, factors, placed);
-    if factors.weighted_completion == 0.0 || relaxed.spare(placed) > 0 || !go_on() {
-        return floors;
+fn job_terms(
+    relaxation: &Relaxation,
+    factors: &Terms,
+    placed: usize,
+    go_on: &dyn Fn() -> bool,
+) -> f64 {
+    let alone = earliest::job_terms(relaxation, factors, placed);
+    if factors.weighted_completion == 0.0 || relaxation.spare(placed) > 0 || !go_on() {
+        return alone;
     }
-    let lateness =
-        floors::job_terms(relaxed, &Terms { weighted_completion: 0.0, ..*factors }, placed);
-    floors.max(factors.weighted_completion * fluid::weighted_completion(relaxed) + lateness)
+    let lateness = Terms { weighted_completion: 0.0, ..*factors };
+    let lateness = earliest::job_terms(relaxation, &lateness, placed);
+    alone.max(factors.weighted_completion * fluid::weighted_completion(relaxation) + lateness)
 }
 
-fn other_terms(relaxed: &Relaxed, goal: &Goal, placed: usize, go_on: &dyn Fn() -> bool) -> f64 {
-    let factors = &goal.factors;
-    if !goal.prices_batches() && factors.makespan == 0.0 {
+fn other_terms(
+    relaxation: &Relaxation,
+    criterion: &Criterion,
+    placed: usize,
+    go_on: &dyn Fn() -> bool,
+) -> f64 {
+    let factors = &criterion.factors;
+    if !criterion.prices_batches() && factors.makespan == 0.0 {
         return 0.0;
     }
-    let mut end = floors::makespan(relaxed, placed);
+    let mut end = earliest::makespan(relaxation, placed);
     if !go_on() {
         return factors.makespan * end;
     }
-    let needs = batches::needs(relaxed);
+    let demands = batches::demands(relaxation);
     if factors.makespan > 0.0 && go_on() {
-        end = end.max(makespan::bound(relaxed, &needs, placed));
+        end = end.max(makespan::bound(relaxation, &demands, criterion.spare));
     }
-    factors.makespan * end
-        + factors.run_time * batches::run_time(relaxed, &needs, placed)
-        + batches::setups(relaxed, &needs, &goal.setup_prices, placed)
+    factors.makespan * end + batches::cost(relaxation, &demands, criterion)
 }

@@ -1,6 +1,6 @@
 //! Arithmetic that errs on the side of a lower bound.
 
-use crate::model::{TOLERANCE, Terms, ValidJob, at_most};
+use crate::model::TOLERANCE;
 
 /// What a bound allows in a comparison: a plan may use its tolerance at several steps in a row.
 pub const SLACK: f64 = 10.0 * TOLERANCE;
@@ -9,27 +9,10 @@ pub const NOISE: f64 = 1e-12;
 
 /// `a <= b`, more generously than any plan may have it.
 pub fn nearly_at_most(a: f64, b: f64) -> bool {
-    a <= b || (a - b <= SLACK * a.abs().max(b.abs()) && (a - b).is_finite())
-}
-
-/// What the three terms that sum over jobs charge a job that ends at `end`.
-pub fn job_cost(factors: &Terms, job: &ValidJob, end: f64) -> f64 {
-    charge(factors, job, end, !at_most(end, job.due))
-}
-
-/// No more than [`job_cost`] at `end` or later, however a plan has rounded its times.
-pub fn least_job_cost(factors: &Terms, job: &ValidJob, end: f64) -> f64 {
-    let end = end * (1.0 - 8.0 * f64::EPSILON);
-    charge(factors, job, end, !nearly_at_most(end, job.due))
-}
-
-fn charge(factors: &Terms, job: &ValidJob, end: f64, late: bool) -> f64 {
-    let mut cost = factors.weighted_completion * (job.weight * end);
-    if late {
-        cost += factors.weighted_tardiness * (job.weight * (end - job.due));
-        cost += factors.weighted_late_jobs * job.weight;
+    a <= b || {
+        let size = a.abs().max(b.abs());
+        a - b <= (SLACK * size).min(1e-2).max(1e-13 * size) && (a - b).is_finite()
     }
-    cost
 }
 
 /// Moves the `count` smallest values to the front, and adds them up.
@@ -67,6 +50,29 @@ pub fn common_step(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
         }
     }
     (step > 0.0 && values.into_iter().all(|value| is_multiple(value, step))).then_some(step)
+}
+
+/// Sets of positions, each known by its first member in some order.
+pub struct DisjointSets(Vec<u32>);
+
+impl DisjointSets {
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    pub fn first(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            self.0[member as usize] = self.0[self.0[member as usize] as usize];
+            member = self.0[member as usize];
+        }
+        member
+    }
+
+    pub fn join<K: Ord>(&mut self, a: u32, b: u32, order: impl Fn(u32) -> K) {
+        let (a, b) = (self.first(a), self.first(b));
+        let (first, other) = if order(a) <= order(b) { (a, b) } else { (b, a) };
+        self.0[other as usize] = first;
+    }
 }
 
 #[cfg(test)]

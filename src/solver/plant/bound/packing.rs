@@ -1,11 +1,11 @@
-//! The batches that one family needs, if its jobs could be split between batches.
+//! The batches that one group needs, if its jobs could be split between batches.
 //!
 //! Longest job first, each goes into the longest batch that has room and does not overprocess it,
 //! and what is left of it opens a new batch. By an exchange argument, no packing has fewer
 //! batches, nor a shorter k-th longest batch for any k.
 
 use super::numbers::{SLACK, nearly_at_most};
-use super::relaxed::Item;
+use super::relaxation::RelaxedJob;
 
 /// Families up to this size are tried with every rounding.
 const SMALL_FAMILY: usize = 20_000;
@@ -50,16 +50,21 @@ impl Rounding {
 
 /// Lower bounds, each on its own.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Need {
+pub struct Demand {
     pub batches: f64,
     /// The sum of the batches' longest processing times.
     pub work: f64,
 }
 
-/// `items` are of one family, longest first.
-pub fn need<'a>(items: impl Iterator<Item = &'a Item<'a>>) -> Need {
-    let pieces: Vec<Piece> = items
-        .map(|item| Piece { time: item.job.time, most: item.job.max_time, share: item.share })
+/// `jobs` are of one group, longest first.
+pub fn demand<'a>(jobs: impl Iterator<Item = &'a RelaxedJob<'a>>) -> Demand {
+    let pieces: Vec<Piece> = jobs
+        .map(|job| Piece {
+            time: job.time,
+            most: job.max_time,
+            share: job.share,
+            is_split: job.is_split,
+        })
         .collect();
     let largest = pieces.iter().map(|piece| piece.share).fold(0.0, f64::max);
     let tried = match pieces.len() {
@@ -69,8 +74,8 @@ pub fn need<'a>(items: impl Iterator<Item = &'a Item<'a>>) -> Need {
         _ => 4,
     };
     ROUNDINGS[..tried].iter().map(|&rounding| pack(&pieces, rounding)).fold(
-        Need::default(),
-        |a, b| Need { batches: a.batches.max(b.batches), work: a.work.max(b.work) },
+        Demand::default(),
+        |a, b| Demand { batches: a.batches.max(b.batches), work: a.work.max(b.work) },
     )
 }
 
@@ -78,6 +83,7 @@ struct Piece {
     time: f64,
     most: f64,
     share: f64,
+    is_split: bool,
 }
 
 struct Bin {
@@ -87,10 +93,15 @@ struct Bin {
     next: usize,
 }
 
-fn pack(pieces: &[Piece], rounding: Rounding) -> Need {
+fn pack(pieces: &[Piece], rounding: Rounding) -> Demand {
     let mut bins: Vec<Bin> = Vec::new();
     for piece in pieces {
-        let mut left = rounding.apply(piece.share);
+        let mut left = match rounding {
+            Rounding::None => piece.share,
+            // Its parts may be too small to count.
+            _ if piece.is_split => 0.0,
+            _ => rounding.apply(piece.share),
+        };
         let mut at = match piece.most {
             f64::INFINITY => 0,
             most => bins.partition_point(|bin| !nearly_at_most(bin.time, most)),
@@ -109,7 +120,7 @@ fn pack(pieces: &[Piece], rounding: Rounding) -> Need {
             bin.next = at + 1;
         }
     }
-    Need { batches: bins.len() as f64, work: bins.iter().map(|bin| bin.time).sum() }
+    Demand { batches: bins.len() as f64, work: bins.iter().map(|bin| bin.time).sum() }
 }
 
 /// The first bin from `at` on that has room, or one past the last. It shortens the way as it goes.

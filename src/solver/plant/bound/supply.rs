@@ -1,7 +1,7 @@
-//! All machines pooled into one, whose rate changes as their windows open and close.
+//! Machines pooled into one, whose rate changes as their windows open and close.
 
 use super::numbers::{NOISE, SLACK};
-use super::relaxed::{Item, Relaxed};
+use super::relaxation::{Relaxation, RelaxedMachine};
 
 /// The rate is constant from each step to the next.
 pub struct Supply {
@@ -16,13 +16,25 @@ struct Step {
 }
 
 impl Supply {
+    /// Supplies processing time.
+    pub fn of_work(relaxation: &Relaxation, machines: &[u32]) -> Self {
+        Self::new(relaxation, machines, |machine| machine.speed)
+    }
+
+    /// Supplies room for a time. `None` if the `total` area that is asked for cannot be measured.
+    pub fn of_area(relaxation: &Relaxation, machines: &[u32], total: f64) -> Option<Self> {
+        let full = machines.iter().map(|&machine| relaxation.machines[machine as usize].rate).sum();
+        let moderate = |amount: f64| (1e-100..1e100).contains(&amount);
+        (moderate(total) && moderate(full)).then(|| Self::new(relaxation, machines, |own| own.rate))
+    }
+
     /// `rate` gives each machine's, while it is open.
-    pub fn new(relaxed: &Relaxed, rate: impl Fn(usize) -> f64) -> Self {
+    fn new(relaxation: &Relaxation, machines: &[u32], rate: fn(&RelaxedMachine) -> f64) -> Self {
         let (mut changes, mut full) = (Vec::new(), 0.0);
-        for (machine, windows) in relaxed.reach.windows.iter().enumerate() {
+        for machine in machines.iter().map(|&machine| &relaxation.machines[machine as usize]) {
             let rate = rate(machine);
             full += rate;
-            for &(open, close) in windows.spans() {
+            for &(open, close) in machine.windows.spans() {
                 changes.extend([(open, rate), (open.max(close * (1.0 + SLACK)), -rate)]);
             }
         }
@@ -43,16 +55,6 @@ impl Supply {
         Self { steps }
     }
 
-    /// Supplies room for a time: a job takes its [`area`]. `None` if that cannot be measured.
-    pub fn of_room(relaxed: &Relaxed) -> Option<Self> {
-        let machines = relaxed.problem.machines();
-        let rate = |machine: usize| relaxed.capacities[machine] * machines[machine].speed;
-        let total: f64 = relaxed.items.iter().map(area).sum();
-        let full: f64 = (0..machines.len()).map(rate).sum();
-        let moderate = |amount: f64| (1e-100..1e100).contains(&amount);
-        (moderate(total) && moderate(full)).then(|| Self::new(relaxed, rate))
-    }
-
     pub fn before(&self, time: f64) -> f64 {
         let step = &self.steps[self.steps.partition_point(|step| step.time <= time).max(1) - 1];
         step.before + step.rate * (time - step.time)
@@ -71,8 +73,4 @@ impl Supply {
         let ends = self.steps[1..].iter().map(|step| step.time).chain([f64::INFINITY]);
         ends.zip(self.steps.iter().map(|step| step.rate))
     }
-}
-
-pub fn area(item: &Item) -> f64 {
-    item.job.size * item.job.time
 }

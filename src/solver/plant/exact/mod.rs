@@ -1,41 +1,43 @@
 //! An exact search for small plants.
 //!
 //! It plans one machine after another, a batch at a time, and always continues the partial plan
-//! with the best outlook (A*). Of two that have placed the same jobs and stand at the same machine
+//! with the best heuristic (A*). Of two that have placed the same jobs and stand at the same machine
 //! and family, one that is later and dearer is dropped.
 
-mod frontier;
-mod guide;
-mod loads;
-mod outlook;
+mod candidates;
+mod dual_bound;
+mod heuristic;
+mod open_list;
 mod partitions;
-mod shop;
-mod stages;
+mod states;
+mod tables;
 mod tours;
 
-use super::bound::Goal;
-use super::bound::Paths;
-use super::bound::Relaxed;
+use super::bound::AssignmentRelaxation;
+use super::bound::Criterion;
+use super::bound::Relaxation;
 use crate::solver::outcome::PlannedBatch;
-use frontier::{BYTES_PER_NODE, Frontier, Full};
-use guide::Guide;
-use loads::{Jobs, Load, members};
-use outlook::Outlook;
-use shop::{Shop, State};
+use candidates::{Candidate, JobSet, members};
+use dual_bound::DualBound;
+use heuristic::Heuristic;
+use open_list::{BYTES_PER_NODE, Full, OpenList};
+use states::{State, StateSpace};
 
-const MOST_LOADS: usize = 400_000;
+const MOST_CANDIDATES: usize = 400_000;
 /// A step is about a nanosecond.
-const STEPS_PER_LOAD: u64 = 100;
+const STEPS_PER_CANDIDATE: u64 = 100;
 const STEPS_PER_NODE: u64 = 600;
 const STEPS_PER_ADVANCE: u64 = 100_000;
 
-pub struct Exact<'a> {
-    shop: Shop<'a>,
-    outlook: Outlook<'a>,
-    frontier: Frontier,
+pub struct AStar<'a> {
+    space: StateSpace<'a>,
+    heuristic: Heuristic<'a>,
+    open_list: OpenList,
     begun: bool,
-    /// No plan is cheaper than both this and the incumbent.
+    /// No plan is cheaper.
     pub proven: f64,
+    /// The least lower bound of a partial plan that was cut off.
+    least_cut_off: f64,
     steps: u64,
 }
 
@@ -47,72 +49,82 @@ pub enum Verdict {
     OutOfMemory,
 }
 
-impl<'a> Exact<'a> {
+impl<'a> AStar<'a> {
     /// `None` if the instance is beyond an exact search.
-    pub fn new(relaxed: &'a Relaxed<'a>, goal: &Goal, bytes: usize) -> Option<Self> {
-        if relaxed.items.len() > Jobs::BITS as usize {
+    pub fn new(
+        relaxation: &'a Relaxation<'a>,
+        criterion: &Criterion,
+        bytes: usize,
+    ) -> Option<Self> {
+        if !relaxation.is_exact || relaxation.jobs.len() > JobSet::BITS as usize {
             return None;
         }
         let eighth = bytes / 8;
-        let shop = Shop::new(relaxed, goal, MOST_LOADS.min(eighth / 2 / size_of::<Load>()))?;
-        let loads: usize = shop.stations.iter().map(|station| station.loads.len()).sum();
+        let space = StateSpace::new(
+            relaxation,
+            criterion,
+            MOST_CANDIDATES.min(eighth / 2 / size_of::<Candidate>()),
+        )?;
+        let candidates: usize = space.machines.iter().map(|station| station.candidates.len()).sum();
         Some(Self {
-            outlook: Outlook::new(&shop, eighth),
-            shop,
-            frontier: Frontier::new(6 * eighth / BYTES_PER_NODE),
+            heuristic: Heuristic::new(&space, eighth),
+            space,
+            open_list: OpenList::new(6 * eighth / BYTES_PER_NODE),
             begun: false,
             proven: 0.0,
-            steps: 2 * STEPS_PER_LOAD * loads as u64,
+            least_cut_off: f64::INFINITY,
+            steps: 2 * STEPS_PER_CANDIDATE * candidates as u64,
         })
     }
 
-    /// Starts afresh, with the stronger outlook that these paths give.
-    pub fn restart_with(&mut self, paths: Paths<'a>) {
-        self.outlook.guide = Some(Guide::new(&self.shop, paths));
+    /// Starts afresh, with the stronger heuristic that these assignment give.
+    pub fn restart_with(&mut self, assignment: AssignmentRelaxation<'a>) {
+        self.heuristic.dual_bound = Some(DualBound::new(&self.space, assignment));
         self.restart();
     }
 
-    /// Takes paths that cost nothing and end no sooner than any plan that beats the incumbent.
-    pub fn cut_off_with(&mut self, paths: Paths<'a>) {
-        if self.outlook.cutoff.replace(Guide::new(&self.shop, paths)).is_none() {
+    /// Takes assignment that cost nothing and end no sooner than any plan that beats the incumbent.
+    pub fn cut_off_with(&mut self, assignment: AssignmentRelaxation<'a>) {
+        if self.heuristic.cutoff.replace(DualBound::new(&self.space, assignment)).is_none() {
             self.restart();
         }
     }
 
-    /// Searches on for a moment, and returns the steps taken. The incumbent's value is `ceiling`,
+    /// Searches on for a moment, and returns the steps taken. The incumbent's value is `upper_bound`,
     /// and must never rise.
-    pub fn advance(&mut self, ceiling: f64) -> (u64, Verdict) {
+    pub fn advance(&mut self, upper_bound: f64) -> (u64, Verdict) {
         let mut verdict = Verdict::Open;
         while matches!(verdict, Verdict::Open) && self.steps < STEPS_PER_ADVANCE {
-            verdict = self.step(ceiling).unwrap_or(Verdict::OutOfMemory);
+            verdict = self.step(upper_bound).unwrap_or(Verdict::OutOfMemory);
         }
         (std::mem::take(&mut self.steps), verdict)
     }
 
     fn restart(&mut self) {
-        self.frontier.clear();
-        self.begun = false;
+        self.open_list.clear();
+        (self.begun, self.least_cut_off) = (false, f64::INFINITY);
     }
 
-    fn step(&mut self, ceiling: f64) -> Result<Verdict, Full> {
-        let to_beat = self.shop.goal.to_beat(ceiling);
+    fn step(&mut self, upper_bound: f64) -> Result<Verdict, Full> {
+        let to_beat = self.space.criterion.to_beat(upper_bound);
         if !self.begun {
-            match self.outlook.stages.build(&self.shop) {
+            match self.heuristic.tables.build(&self.space) {
                 Some(steps) => self.steps += steps,
                 None => {
-                    self.offer(self.shop.root(), None, to_beat)?;
+                    self.offer(self.space.root(), None, to_beat)?;
                     self.begun = true;
                 }
             }
             return Ok(Verdict::Open);
         }
-        let Some((node, state, promise)) = self.frontier.pop().filter(|best| best.2 < to_beat)
-        else {
-            self.proven = ceiling;
+        // This is never lowered to the incumbent's value, so that a wrong bound shows as a fault.
+        let best = self.open_list.pop();
+        let least = best.map_or(f64::INFINITY, |best| best.2).min(self.least_cut_off);
+        self.proven = self.proven.max(self.space.criterion.round_up(least));
+        let Some((node, state, _)) = best.filter(|best| best.2 < to_beat) else {
             return Ok(Verdict::NoneBetter);
         };
-        self.proven = self.proven.max(promise);
-        if self.outlook.is_whole(&state) {
+        if self.heuristic.is_whole(&state) {
             return Ok(Verdict::Better(self.plan(node)));
         }
         self.expand(node, &state, to_beat).map(|()| Verdict::Open)
@@ -121,37 +133,41 @@ impl<'a> Exact<'a> {
     fn expand(&mut self, node: u32, state: &State, to_beat: f64) -> Result<(), Full> {
         self.steps += STEPS_PER_NODE;
         let mut at = 0;
-        while let Some(load) = self.shop.stations[usize::from(state.station)].loads.get(at) {
+        while let Some(batch) = self.space.machines[usize::from(state.station)].candidates.get(at) {
             at += 1;
             self.steps += 4;
-            if load.jobs & !state.remaining != 0 {
-                at += load.extensions as usize;
-            } else if let Some((next, _)) = self.shop.append(state, load) {
+            if batch.jobs & !state.remaining != 0 {
+                at += batch.extensions as usize;
+            } else if let Some((next, _)) = self.space.append(state, batch) {
                 self.offer(next, Some(node), to_beat)?;
             } else {
-                at += load.extensions as usize;
+                at += batch.extensions as usize;
             }
         }
-        self.offer(self.shop.close(state), Some(node), to_beat)
+        self.offer(self.space.close(state), Some(node), to_beat)
     }
 
     fn offer(&mut self, state: State, parent: Option<u32>, to_beat: f64) -> Result<(), Full> {
-        self.steps += STEPS_PER_LOAD;
-        let Some(promise) = self.outlook.promise(&self.shop, &state, to_beat) else {
+        self.steps += STEPS_PER_CANDIDATE;
+        let lower_bound = self.heuristic.lower_bound(&self.space, &state, to_beat);
+        if lower_bound >= to_beat {
+            self.least_cut_off = self.least_cut_off.min(lower_bound);
             return Ok(());
-        };
+        }
         self.steps += STEPS_PER_NODE;
-        self.frontier.add(state, self.shop.goal.round_up(promise), parent)
+        self.open_list.add(state, self.space.criterion.round_up(lower_bound), parent)
     }
 
     fn plan(&self, node: u32) -> Vec<PlannedBatch> {
-        let history = self.frontier.history(node);
+        let history = self.open_list.history(node);
         let batch = |pair: &[State]| {
-            let station = &self.shop.stations[usize::from(pair[0].station)];
+            let station = &self.space.machines[usize::from(pair[0].station)];
             let jobs = pair[0].remaining & !pair[1].remaining;
-            let load = station.loads.iter().find(|load| load.jobs == jobs)?;
-            let (_, start) = self.shop.append(&pair[0], load)?;
-            let jobs = members(jobs).map(|item| self.shop.relaxed.items[item].position).collect();
+            let batch = station.candidates.iter().find(|batch| batch.jobs == jobs)?;
+            let (_, start) = self.space.append(&pair[0], batch)?;
+            let jobs = members(jobs)
+                .map(|job| self.space.relaxation.jobs[job].position as usize)
+                .collect();
             Some(PlannedBatch { machine: station.position, start, jobs, ..Default::default() })
         };
         history.windows(2).filter_map(batch).collect()

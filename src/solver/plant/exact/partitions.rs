@@ -1,9 +1,9 @@
-//! For every subset of a family, the cheapest way to cut it into loads that ignore each other.
+//! For every subset of a family, the cheapest way to cut it into candidates that ignore each other.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::loads::{Jobs, Load};
+use super::candidates::{Candidate, JobSet};
 
 /// One table for each group. It covers the group's longest jobs, and the rest ride for nothing.
 #[derive(Clone)]
@@ -19,30 +19,34 @@ struct Table {
 }
 
 impl Partitions {
-    /// With no load yet. `covered` gives each group's items.
+    /// With no batch yet. `covered` gives each group's jobs.
     pub fn new(covered: &[Range<usize>]) -> Self {
-        let table = |items: &Range<usize>| {
+        let table = |jobs: &Range<usize>| {
             let cost = |subset| if subset == 0 { 0.0 } else { f64::INFINITY };
             Table {
-                first: items.start as u32,
-                costs: (0..1_usize << items.len()).map(cost).collect(),
+                first: jobs.start as u32,
+                costs: (0..1_usize << jobs.len()).map(cost).collect(),
             }
         };
         Self { tables: covered.iter().map(table).collect() }
     }
 
-    /// Allows more loads, each at its price if it has one. Returns the number of steps taken.
-    pub fn allow(&mut self, loads: &[Load], price: impl Fn(&Load) -> Option<f64>) -> u64 {
+    /// Allows more candidates, each at its price if it has one. Returns the number of steps taken.
+    pub fn allow(
+        &mut self,
+        candidates: &[Candidate],
+        price: impl Fn(&Candidate) -> Option<f64>,
+    ) -> u64 {
         let mut steps = 0;
-        // Backwards, a load tends to come after its parts, which may already be cheaper.
-        for load in loads.iter().rev() {
-            let table = &mut self.tables[load.group as usize];
-            let (jobs, all) = ((load.jobs >> table.first) as usize, table.costs.len() - 1);
+        // Backwards, a batch tends to come after its parts, which may already be cheaper.
+        for batch in candidates.iter().rev() {
+            let table = &mut self.tables[batch.group as usize];
+            let (jobs, all) = ((batch.jobs >> table.first) as usize, table.costs.len() - 1);
             if jobs > all {
                 continue;
             }
             steps += 20;
-            let Some(price) = price(load).filter(|&price| price < table.costs[jobs]) else {
+            let Some(price) = price(batch).filter(|&price| price < table.costs[jobs]) else {
                 continue;
             };
             let costs = Arc::make_mut(&mut table.costs);
@@ -60,11 +64,11 @@ impl Partitions {
         steps
     }
 
-    pub fn cost(&self, jobs: Jobs) -> f64 {
+    pub fn cost(&self, jobs: JobSet) -> f64 {
         (0..self.tables.len()).map(|group| self.group_cost(group, jobs)).sum()
     }
 
-    pub fn group_cost(&self, group: usize, jobs: Jobs) -> f64 {
+    pub fn group_cost(&self, group: usize, jobs: JobSet) -> f64 {
         let table = &self.tables[group];
         table.costs[(jobs >> table.first) as usize & (table.costs.len() - 1)]
     }

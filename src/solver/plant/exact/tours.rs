@@ -1,30 +1,30 @@
 //! What it costs to visit the remaining families, beyond each batch's cheapest setup.
 
-use super::loads::Jobs;
-use super::shop::{Shop, State};
+use super::candidates::JobSet;
+use super::states::{State, StateSpace};
 
 /// Later groups need not be visited, as far as this bound knows.
 const MOST_TRACKED: usize = 10;
 const MOST_STEPS: usize = 20_000_000;
 
 pub struct Tours {
-    tracked: Vec<Jobs>,
+    tracked: Vec<JobSet>,
     /// By station, by last group with none at the end, and by the set of groups to visit.
     extras: Vec<Vec<Vec<f64>>>,
 }
 
 impl Tours {
-    pub fn new(shop: &Shop) -> Self {
-        let groups = shop.group_jobs.len();
-        let steps = |tracked: usize| (shop.stations.len() * groups * tracked) << tracked;
+    pub fn new(space: &StateSpace) -> Self {
+        let groups = space.group_jobs.len();
+        let steps = |tracked: usize| (space.machines.len() * groups * tracked) << tracked;
         let tracked = (0..=groups.min(MOST_TRACKED)).rfind(|&count| steps(count) <= MOST_STEPS);
-        let tracked = shop.group_jobs[..tracked.unwrap_or(0)].to_vec();
+        let tracked = space.group_jobs[..tracked.unwrap_or(0)].to_vec();
         let sets = 1 << tracked.len();
         let mut later: Vec<f64> =
             (0..sets).map(|set| if set == 0 { 0.0 } else { f64::INFINITY }).collect();
         let mut extras = Vec::new();
-        for station in (0..shop.stations.len()).rev() {
-            let own = on_station(shop, station, &later);
+        for station in (0..space.machines.len()).rev() {
+            let own = on_station(space, station, &later);
             later.clone_from(&own[groups]);
             extras.push(own);
         }
@@ -33,22 +33,22 @@ impl Tours {
     }
 
     /// It is negative where a machine's first batch needs less than the cheapest setup.
-    pub fn extra(&self, state: &State, jobs: Jobs) -> f64 {
-        let needed = |(group, own): (usize, &Jobs)| usize::from(own & jobs != 0) << group;
+    pub fn extra(&self, state: &State, jobs: JobSet) -> f64 {
+        let needed = |(group, own): (usize, &JobSet)| usize::from(own & jobs != 0) << group;
         let set: usize = self.tracked.iter().enumerate().map(needed).sum();
         let by_last = &self.extras[usize::from(state.station)];
         by_last[state.last.map_or(by_last.len() - 1, usize::from)][set]
     }
 }
 
-fn on_station(shop: &Shop, station: usize, later: &[f64]) -> Vec<Vec<f64>> {
-    let (relaxed, groups) = (shop.relaxed, shop.group_jobs.len());
+fn on_station(space: &StateSpace, station: usize, later: &[f64]) -> Vec<Vec<f64>> {
+    let (relaxation, groups) = (space.relaxation, space.group_jobs.len());
     let extra = |last: Option<u8>, group: usize| {
-        if shop.stations[station].jobs & shop.group_jobs[group] == 0 {
+        if space.machines[station].jobs & space.group_jobs[group] == 0 {
             return f64::INFINITY;
         }
-        shop.goal.setup_price(shop.setup(station, last, group))
-            - shop.goal.setup_prices.any(relaxed.groups[group].family)
+        space.criterion.setup_price(space.setup(station, last, group))
+            - space.criterion.setup_prices.any(relaxation.groups[group].family)
     };
     let mut ways: Vec<Vec<f64>> = (0..groups)
         .map(|from| (0..groups).map(|to| extra(Some(from as u8), to)).collect())
@@ -65,7 +65,7 @@ fn on_station(shop: &Shop, station: usize, later: &[f64]) -> Vec<Vec<f64>> {
     let mut extras = vec![later.to_vec(); groups + 1];
     for set in 0..later.len() {
         for (last, ways) in ways.iter().enumerate() {
-            for next in super::loads::members(set as Jobs) {
+            for next in super::candidates::members(set as JobSet) {
                 extras[last][set] =
                     extras[last][set].min(ways[next] + extras[next][set & !(1 << next)]);
             }

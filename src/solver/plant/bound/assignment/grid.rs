@@ -12,19 +12,20 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// With at most `most` cells besides the last. They are multiples of `grain` if there is one.
-    pub fn new(origin: f64, horizon: f64, grain: Option<f64>, most: usize) -> Option<Self> {
+    /// With at most `most` cells besides the last. They are multiples of `granularity` if there is one.
+    pub fn new(origin: f64, horizon: f64, granularity: Option<f64>, most: usize) -> Option<Self> {
         let span = (horizon - origin).max(0.0);
         let even = if span > 0.0 { span / most as f64 } else { horizon.max(origin) * 1e-6 };
-        let step = grain.map_or(even, |grain| (even / grain).ceil().max(1.0) * grain);
+        let step = granularity
+            .map_or(even, |granularity| (even / granularity).ceil().max(1.0) * granularity);
         let step = step.max(f64::MIN_POSITIVE);
         let cells = ((span / step).ceil() as usize).min(most) + 1;
         step.is_finite().then_some(Self { origin, step, cells })
     }
 
     /// Whether no time is rounded.
-    pub fn is_exact(&self, grain: Option<f64>) -> bool {
-        grain == Some(self.step)
+    pub fn is_exact(&self, granularity: Option<f64>) -> bool {
+        granularity == Some(self.step)
     }
 
     /// The whole cells in a duration, or `cells` if there are more.

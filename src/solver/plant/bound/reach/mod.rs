@@ -1,9 +1,14 @@
 //! Where and how soon one job can run, if it has the plant to itself.
 
-use super::least_setups::LeastSetups;
-use super::numbers::{SLACK, nearly_at_most};
-use super::windows::{Request, Windows};
+#![allow(dead_code)]
+
+mod least_setups;
+mod windows;
+
 use crate::model::{Family, Problem, ValidJob, ValidMachine, at_most};
+use crate::solver::plant::bound::numbers::{SLACK, nearly_at_most};
+use least_setups::LeastSetups;
+use windows::{Request, Windows};
 
 /// The windows that all jobs together may look at. A job that has used up its share gets the
 /// benefit of the doubt.

@@ -1,7 +1,7 @@
 //! The spans in which a machine can work.
 
-use super::numbers::nearly_at_most;
 use crate::model::ValidMachine;
+use crate::solver::plant::bound::numbers::nearly_at_most;
 
 /// A setup and its batch lie within one window. Windows are in order and may have length 0.
 #[derive(Clone, Debug, PartialEq)]

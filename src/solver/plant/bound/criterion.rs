@@ -1,46 +1,45 @@
 //! What a bound or a search minimises, and over which plans.
 
-use super::least_setups::LeastSetups;
-use super::numbers::{NOISE, least_job_cost};
-use super::relaxed::{Item, Relaxed};
-use crate::model::{Changeover, Family, TOLERANCE, Terms};
+use super::numbers::NOISE;
+use super::relaxation::{Group, LeastSetups, Relaxation, RelaxedJob};
+use crate::model::{Changeover, TOLERANCE, Terms};
 
 /// The part of a step by which rounding may have moved a value.
 const DRIFT: f64 = 1e-4;
 
 #[derive(Clone)]
-pub struct Goal {
+pub struct Criterion {
     pub factors: Terms,
-    /// How many items a plan may leave out.
+    /// How many jobs a plan may leave out.
     pub spare: usize,
     /// What each of them costs.
-    pub loss_price: f64,
-    /// No batch ends later. Only [`super::Paths`] heed this.
+    pub unscheduled_price: f64,
+    /// No batch ends later. Only [`super::AssignmentRelaxation`] heeds this.
     pub cutoff: f64,
     pub setup_prices: LeastSetups,
     /// Every value is a multiple of this.
     step: Option<f64>,
 }
 
-impl Goal {
+impl Criterion {
     /// The least value under these factors, among plans that place so many jobs.
-    pub fn least_value(relaxed: &Relaxed, factors: Terms, placed: usize) -> Self {
+    pub fn least_value(relaxation: &Relaxation, factors: Terms, placed: usize) -> Self {
         let price = |row| setup_price(&factors, row);
-        let prices: Vec<f64> = relaxed.problem.setups().map(|(_, _, row)| price(row)).collect();
+        let prices: Vec<f64> = relaxation.setups.rows().map(price).collect();
         Self {
             factors,
-            spare: relaxed.spare(placed),
-            loss_price: 0.0,
+            spare: relaxation.spare(placed),
+            unscheduled_price: 0.0,
             cutoff: f64::INFINITY,
-            setup_prices: LeastSetups::new(relaxed.problem, price),
-            step: relaxed.grain.of_value(&factors, &prices),
+            setup_prices: relaxation.setups.least(price),
+            step: relaxation.granularity.of_value(&factors, &prices),
         }
     }
 
-    /// The fewest items left out, among plans that place so many jobs.
-    pub fn fewest_left_out(relaxed: &Relaxed, placed: usize) -> Self {
-        let free = Self::least_value(relaxed, Terms::default(), placed);
-        Self { loss_price: 1.0, step: Some(1.0), ..free }
+    /// The fewest jobs left out, among plans that place so many jobs.
+    pub fn fewest_left_out(relaxation: &Relaxation, placed: usize) -> Self {
+        let free = Self::least_value(relaxation, Terms::default(), placed);
+        Self { unscheduled_price: 1.0, step: Some(1.0), ..free }
     }
 
     #[must_use]
@@ -49,8 +48,8 @@ impl Goal {
     }
 
     /// The least that the terms which sum over jobs charge this one.
-    pub fn floor(&self, item: &Item) -> f64 {
-        least_job_cost(&self.factors, item.job, item.earliest_end)
+    pub fn floor(&self, job: &RelaxedJob) -> f64 {
+        job.least_cost(&self.factors, job.earliest_end)
     }
 
     pub fn setup_price(&self, row: Changeover) -> f64 {
@@ -58,30 +57,37 @@ impl Goal {
     }
 
     /// The least that a batch costs, apart from its jobs, unless it is a blank machine's first.
-    pub fn batch_price(&self, family: Family, duration: f64) -> f64 {
-        self.factors.run_time * duration + self.setup_prices.any(family)
+    pub fn batch_price(&self, group: &Group, duration: f64) -> f64 {
+        self.run_price(group) * duration + self.setup_prices.any(group.family)
+    }
+
+    /// The least that a unit of a batch's duration costs.
+    pub fn run_price(&self, group: &Group) -> f64 {
+        self.factors.run_time + self.factors.energy_cost * group.energy_rate
     }
 
     pub fn prices_batches(&self) -> bool {
-        self.factors.run_time + self.factors.setup_cost + self.factors.setup_time > 0.0
+        let Terms { run_time, setup_cost, setup_time, energy_cost, .. } = self.factors;
+        run_time + setup_cost + setup_time + energy_cost > 0.0
     }
 
     pub fn prices_jobs(&self) -> bool {
-        self.prices_delay() || self.factors.weighted_late_jobs + self.loss_price > 0.0
+        self.prices_delay() || self.factors.weighted_late_jobs + self.unscheduled_price > 0.0
     }
 
     /// Whether every delay can cost something, and not only one past a due date.
     pub fn prices_delay(&self) -> bool {
-        self.factors.weighted_completion + self.factors.weighted_tardiness > 0.0
+        let Terms { weighted_completion, weighted_tardiness, weighted_delay, .. } = self.factors;
+        weighted_completion + weighted_tardiness + weighted_delay > 0.0
     }
 
-    /// Of items that cost so much if they are placed, up to `spare` that are best left out.
+    /// Of jobs that cost so much if they are placed, up to `spare` that are best left out.
     pub fn left_out(&self, costs: &[f64], spare: usize) -> Vec<usize> {
         if spare == 0 {
             return Vec::new();
         }
         let mut dear: Vec<usize> =
-            (0..costs.len()).filter(|&item| costs[item] > self.loss_price).collect();
+            (0..costs.len()).filter(|&job| costs[job] > self.unscheduled_price).collect();
         if spare < dear.len() {
             dear.select_nth_unstable_by(spare, |&a, &b| costs[b].total_cmp(&costs[a]));
             dear.truncate(spare);

@@ -12,10 +12,10 @@ const LEAST_GAIN: f64 = 0.02;
 /// Unless its values are still this part of the gap below the best, on average.
 const ROAMING: f64 = 0.1;
 const MOST_ROUNDS: usize = 40;
-/// A gap below this part of the ceiling is not worth many more rounds.
+/// A gap below this part of the upper bound is not net_multipliers many more rounds.
 const CLOSE: f64 = 1e-3;
 
-pub struct Ascent {
+pub struct RAlgorithm {
     pub point: Vec<f64>,
     pub best_point: Vec<f64>,
     pub best: f64,
@@ -30,12 +30,12 @@ pub struct Ascent {
     strides_on_line: usize,
     visits: usize,
     best_a_round_ago: f64,
-    /// The sum over this round of the values' distances from the ceiling.
+    /// The sum over this round of the values' distances from the upper bound.
     shortfall: f64,
     pub stalled: bool,
 }
 
-impl Ascent {
+impl RAlgorithm {
     /// `scales` tell roughly how far each coordinate may have to move. One of 0 stays put.
     pub fn new(point: Vec<f64>, scales: &[f64]) -> Self {
         let free: Vec<_> = scales.iter().copied().enumerate().filter(|free| free.1 > 0.0).collect();
@@ -59,18 +59,18 @@ impl Ascent {
         }
     }
 
-    /// Takes the value and slope at `point`, and moves on. No value is above `ceiling`.
+    /// Takes the value and slope at `point`, and moves on. No value is above `upper_bound`.
     /// Returns the number of steps taken.
-    pub fn visit(&mut self, value: f64, slope: &[f64], ceiling: f64) -> u64 {
+    pub fn visit(&mut self, value: f64, slope: &[f64], upper_bound: f64) -> u64 {
         if value.is_finite() && value > self.best {
             self.best = value;
             self.best_point.clone_from(&self.point);
         }
         self.visits += 1;
-        self.shortfall += ceiling - value;
+        self.shortfall += upper_bound - value;
         let round = 60 + self.free.len() / 2;
         if self.visits.is_multiple_of(round) {
-            let gap = (ceiling - self.best).max(CLOSE * ceiling);
+            let gap = (upper_bound - self.best).max(CLOSE * upper_bound);
             let gains = self.best - self.best_a_round_ago > LEAST_GAIN * gap;
             let roams = std::mem::take(&mut self.shortfall) / round as f64 > (1.0 + ROAMING) * gap;
             self.stalled |= !(gains || roams) || self.visits >= MOST_ROUNDS * round;
@@ -117,7 +117,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in a.iter().zip(b) {
-        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+        sums = std::array::from_fn(|subproblem| sums[subproblem] + a[subproblem] * b[subproblem]);
     }
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::shop::State;
+use super::states::State;
 
 const NONE: u32 = u32::MAX;
 const FIRST_CAPACITY: usize = 1 << 10;
@@ -21,12 +21,12 @@ struct Node {
 /// Most promising first, and among equals the nearest to a whole plan.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Entry {
-    promise_bits: u64,
+    lower_bound_bits: u64,
     remaining: u8,
     node: u32,
 }
 
-pub struct Frontier {
+pub struct OpenList {
     nodes: Vec<Node>,
     buckets: Vec<u32>,
     queue: BinaryHeap<Reverse<Entry>>,
@@ -36,7 +36,7 @@ pub struct Frontier {
 /// The memory budget is used up.
 pub struct Full;
 
-impl Frontier {
+impl OpenList {
     pub fn new(most_nodes: usize) -> Self {
         let most_nodes = most_nodes.min(NONE as usize);
         Self { nodes: Vec::new(), buckets: vec![NONE], queue: BinaryHeap::new(), most_nodes }
@@ -46,8 +46,8 @@ impl Frontier {
         *self = Self::new(self.most_nodes);
     }
 
-    /// No completion of the partial plan costs less than `promise`.
-    pub fn add(&mut self, state: State, promise: f64, parent: Option<u32>) -> Result<(), Full> {
+    /// No completion of the partial plan costs less than `lower_bound`.
+    pub fn add(&mut self, state: State, lower_bound: f64, parent: Option<u32>) -> Result<(), Full> {
         if self.nodes.len() == self.nodes.capacity() {
             self.grow()?;
         }
@@ -73,7 +73,11 @@ impl Frontier {
         let next = std::mem::replace(&mut self.buckets[bucket], node);
         self.nodes.push(Node { state, parent: parent.unwrap_or(NONE), next, dominated: false });
         let remaining = state.remaining.count_ones() as u8;
-        self.queue.push(Reverse(Entry { promise_bits: promise.to_bits(), remaining, node }));
+        self.queue.push(Reverse(Entry {
+            lower_bound_bits: lower_bound.to_bits(),
+            remaining,
+            node,
+        }));
         Ok(())
     }
 
@@ -82,7 +86,7 @@ impl Frontier {
             let Reverse(entry) = self.queue.pop()?;
             let node = &self.nodes[entry.node as usize];
             if !node.dominated {
-                return Some((entry.node, node.state, f64::from_bits(entry.promise_bits)));
+                return Some((entry.node, node.state, f64::from_bits(entry.lower_bound_bits)));
             }
         }
     }
