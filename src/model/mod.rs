@@ -8,6 +8,7 @@ pub mod check;
 mod clock;
 mod fault;
 mod instance;
+mod late;
 #[doc(hidden)]
 pub mod limits;
 mod options;
@@ -27,6 +28,8 @@ pub use instance::{
     Calendar, Downtime, EnergyPrice, ExtraShift, GivenBatch, Instance, Job, Lag, Machine, Phase,
     Resource, ResourceUse, Setup, Shift,
 };
+#[doc(hidden)]
+pub use late::{LateCause, LateJob, late_jobs};
 pub use options::{Algorithm, Options};
 pub use problem::Problem;
 #[doc(hidden)]
@@ -41,3 +44,5 @@ pub use terms::Terms;
 pub use units::{Cost, Size, Time, TimeUnit, Weight};
 #[doc(hidden)]
 pub use units::{TOLERANCE, at_most};
+#[doc(hidden)]
+pub use warnings::plan_warnings;

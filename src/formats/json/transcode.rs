@@ -10,11 +10,19 @@ use super::scalar::{self, Scalar};
 use crate::formats::proto::shape::{Field, Kind, Path, SHAPES, Shape};
 use crate::model::{Faults, quoted};
 
-pub fn message<'de, D>(shape: &'static Shape, json: D) -> Result<Vec<u8>, Faults>
+/// What becomes of fields and enum values that a message does not have.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Unknown {
+    #[default]
+    Refuse,
+    Skip,
+}
+
+pub fn message<'de, D>(shape: &'static Shape, json: D, unknown: Unknown) -> Result<Vec<u8>, Faults>
 where
     D: Deserializer<'de>,
 {
-    let mut output = Output::default();
+    let mut output = Output { unknown, ..Output::default() };
     let root = Slot { output: &mut output, path: &Path::Root, wants: Wants::Document(shape) };
     if let Err(error) = root.deserialize(json) {
         let place = output.broken_at.take().unwrap_or_default();
@@ -27,6 +35,7 @@ where
 struct Output {
     wire: Vec<u8>,
     faults: Faults,
+    unknown: Unknown,
     /// The innermost path at which the parser gave up.
     broken_at: Option<String>,
 }
@@ -96,6 +105,8 @@ impl<'de> Slot<'_> {
             (Wants::MapText, Scalar::Text(text)) => {
                 scalar::encode_text(2, text, &mut self.output.wire);
             }
+            (Wants::One(Field { kind: Kind::Enum(_), .. }), _)
+                if self.output.unknown == Unknown::Skip => {}
             _ => self.refuse(&value.describe()),
         }
         Ok(())
@@ -112,7 +123,9 @@ impl<'de> Slot<'_> {
             let Some(position) = shape.fields.iter().position(named) else {
                 let shown = quoted(&key);
                 let path = Path::Field(self.path, shown.trim_matches('"'));
-                self.output.fault(&path, || unknown_field(shape, &shown));
+                if self.output.unknown == Unknown::Refuse {
+                    self.output.fault(&path, || unknown_field(shape, &shown));
+                }
                 map.next_value::<IgnoredAny>()?;
                 continue;
             };

@@ -66,6 +66,8 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         baseline,
         energy_prices,
         keep_promises,
+        default_change_price: _,
+        elapsed: _,
     } = message;
     let resource = |pb::Resource { id, capacity }| Resource { id, capacity };
     Instance {

@@ -1,8 +1,12 @@
 //! From a solution's message, which names jobs by id, back to the model.
 
-use foldhash::HashMap;
+use std::borrow::Borrow;
 
-use super::pb;
+use foldhash::HashMap;
+use prost::Message;
+
+use super::solution::BATCHES;
+use super::{pb, take_list};
 use crate::model::check::{self, Broken, Claims};
 use crate::model::{
     Batch, Cost, Family, MachineUse, Problem, Size, Solution, StopReason, Terms, Time, Unscheduled,
@@ -14,8 +18,27 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
     let solution = read_solution(problem, message)?;
     let left_out = solution.unscheduled.iter().map(|entry| entry.job);
     let terms = check::plan(problem, &solution.batches, left_out)?;
+    check::claims(problem, &terms, &claims(message))
+}
+
+/// A plan from anywhere, with what it says of itself.
+pub struct Stated {
+    pub solution: Solution,
+    pub claims: Claims,
+}
+
+/// Reads an encoded solution one batch at a time, which saves most of the memory.
+pub fn read_solution_wire(problem: &Problem, wire: &[u8]) -> Result<Stated, Broken> {
+    let broken = |error: prost::DecodeError| Broken(error.to_string());
+    let (batches, rest) = take_list(wire, BATCHES);
+    let rest = pb::Solution::decode(rest.as_slice()).map_err(broken)?;
+    let batches = batches.into_iter().map(|batch| pb::Batch::decode(batch).map_err(broken));
+    Ok(Stated { solution: read(problem, &rest, batches)?, claims: claims(&rest) })
+}
+
+fn claims(message: &pb::Solution) -> Claims {
     let stated = message.terms.unwrap_or_default();
-    let claims = Claims {
+    Claims {
         objective_value: message.objective_value,
         // Left out and 0 look the same, and a plan from another tool may state no bound or gap.
         lower_bound: (message.lower_bound != 0.0 || message.optimal).then_some(message.lower_bound),
@@ -33,16 +56,25 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
             stated.weighted_delay,
             stated.energy_cost,
         ],
-    };
-    check::claims(problem, &terms, &claims)
+    }
 }
 
 /// Fails only on a name that the problem lacks, or on quantities that do not match their jobs.
 pub fn read_solution(problem: &Problem, message: &pb::Solution) -> Result<Solution, Broken> {
+    read(problem, message, message.batches.iter().map(Ok))
+}
+
+fn read(
+    problem: &Problem,
+    message: &pb::Solution,
+    batches: impl Iterator<Item = Result<impl Borrow<pb::Batch>, Broken>>,
+) -> Result<Solution, Broken> {
     let jobs = Positions::new("job", problem.jobs().iter().map(|job| &*job.id));
     let machines = Positions::new("machine", problem.machines().iter().map(|machine| &*machine.id));
     let families = Positions::new("family", problem.families().iter().map(String::as_str));
-    let batches = message.batches.iter().map(|batch| {
+    let batches = batches.map(|batch| {
+        let batch = batch?;
+        let batch: &pb::Batch = batch.borrow();
         let held: Vec<usize> =
             batch.job_ids.iter().map(|id| jobs.of(id)).collect::<Result<_, _>>()?;
         let (count, quantities) = (held.len(), batch.quantities.len());

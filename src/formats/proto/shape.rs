@@ -44,6 +44,8 @@ pub struct Field {
     pub json_name: String,
     pub kind: Kind,
     pub is_list: bool,
+    /// Its absence differs from its default.
+    pub has_presence: bool,
     /// The most entries that a list or map may have over a whole request, with its slot among
     /// [`LIST_LIMITS`].
     pub limit: Option<(usize, usize)>,
@@ -115,6 +117,7 @@ fn field(field: &FieldDescriptor) -> Field {
         json_name: field.json_name().to_owned(),
         kind,
         is_list: field.is_list(),
+        has_presence: field.supports_presence(),
         limit: LIST_LIMITS.iter().enumerate().find_map(|(slot, &(names, most))| {
             let own = field.full_name().strip_prefix("kilnplan.v1.")?;
             names.contains(&own).then_some((slot, most))

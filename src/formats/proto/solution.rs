@@ -1,10 +1,42 @@
+use prost::Message;
+
 use super::{batch_ids, pb};
 use crate::Progress;
-use crate::model::{Batch, Problem, Solution, StopReason, Terms, UnscheduledReason};
+use crate::model::{
+    Batch, LateCause, Problem, Solution, StopReason, Terms, UnscheduledReason, late_jobs,
+};
+
+/// The field number of `Solution.batches`.
+pub const BATCHES: u32 = 9;
 
 pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
+    pb::Solution {
+        batches: batches(problem, solution).collect(),
+        ..all_but_batches(problem, solution)
+    }
+}
+
+/// The same message, encoded. It holds one batch at a time, which saves most of the memory.
+pub fn solution_wire(problem: &Problem, solution: &Solution) -> Vec<u8> {
+    let mut wire = all_but_batches(problem, solution).encode_to_vec();
+    for batch in batches(problem, solution) {
+        prost::encoding::message::encode(BATCHES, &batch, &mut wire);
+    }
+    wire
+}
+
+fn batches(problem: &Problem, solution: &Solution) -> impl Iterator<Item = pb::Batch> {
     let named = solution.batches.iter().zip(batch_ids::of(problem, &solution.batches));
-    let batches = named.zip(0..).map(|((own, id), index)| batch(problem, own, index, id));
+    named.zip(0..).map(|((own, id), index)| batch(problem, own, index, id))
+}
+
+fn all_but_batches(problem: &Problem, solution: &Solution) -> pb::Solution {
+    let late = late_jobs(problem, solution).into_iter().map(|entry| pb::LateJob {
+        job_id: problem.job_id(entry.job).to_owned(),
+        lateness: entry.lateness,
+        cause: late_cause(entry.cause).into(),
+        message: entry.message,
+    });
     let unscheduled = solution.unscheduled.iter().map(|entry| pb::UnscheduledJob {
         job_id: problem.job_id(entry.job).to_owned(),
         reason: unscheduled_reason(entry.reason).into(),
@@ -28,10 +60,11 @@ pub fn solution(problem: &Problem, solution: &Solution) -> pb::Solution {
         terms: Some(terms(&solution.terms)),
         batch_count: solution.batches.len() as i32,
         unscheduled_count: solution.unscheduled.len() as i32,
-        batches: batches.collect(),
+        batches: Vec::new(),
         unscheduled: unscheduled.collect(),
         machines: machines.collect(),
-        ..Default::default()
+        late_count: late.len() as i32,
+        late: late.collect(),
     }
 }
 
@@ -99,5 +132,17 @@ pub fn unscheduled_reason(reason: UnscheduledReason) -> pb::UnscheduledReason {
         UnscheduledReason::NoWindow => pb::UnscheduledReason::NoWindow,
         UnscheduledReason::NoRoomFound => pb::UnscheduledReason::NoRoomFound,
         UnscheduledReason::LinkedJob => pb::UnscheduledReason::LinkedJob,
+    }
+}
+
+fn late_cause(cause: LateCause) -> pb::LateCause {
+    match cause {
+        LateCause::LateAlone => pb::LateCause::LateAlone,
+        LateCause::Step => pb::LateCause::Step,
+        LateCause::Shift => pb::LateCause::Shift,
+        LateCause::Resource => pb::LateCause::Resource,
+        LateCause::OtherBatches => pb::LateCause::OtherBatches,
+        LateCause::Pinned => pb::LateCause::Pinned,
+        LateCause::EnergyPrice => pb::LateCause::EnergyPrice,
     }
 }

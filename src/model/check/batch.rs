@@ -44,7 +44,9 @@ impl<'a> Plan<'a> {
                 format!("holds {}, over the capacity of {capacity}", rounded(load))
             });
         }
-        if !within(machine.min_load, load) {
+        // A re-plan takes the jobs that are done out of the pins that are over.
+        let is_over = self.judges_pins && batch.end.0 <= 0.0;
+        if !is_over && !within(machine.min_load, load) {
             self.blame(position, |_| {
                 format!("holds {}, under the least load of {}", rounded(load), machine.min_load)
             });

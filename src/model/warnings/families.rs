@@ -13,10 +13,13 @@ pub fn of(instance: &Instance, problem: &Problem) -> impl Iterator<Item = Fault>
     }
     let names = problem.families().iter().zip(is_used);
     let of_jobs: Names = names.filter_map(|(name, used)| used.then_some(name.as_str())).collect();
+    // Families come and go along a chain of re-plans.
+    let is_first_plan = instance.baseline.is_empty();
     [
-        unused_setups(instance, &of_jobs).or_else(|| stray_setup(instance, &of_jobs)),
-        stray_initial_family(instance, &of_jobs),
-        stray_capacity(instance, &of_jobs),
+        unused_setups(instance, &of_jobs)
+            .or_else(|| stray_setup(instance, &of_jobs).filter(|_| is_first_plan)),
+        stray_initial_family(instance, &of_jobs).filter(|_| is_first_plan),
+        stray_capacity(instance, &of_jobs).filter(|_| is_first_plan),
     ]
     .into_iter()
     .flatten()

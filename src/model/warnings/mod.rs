@@ -2,7 +2,10 @@
 
 mod families;
 mod loads;
+mod plan;
 mod shop;
+
+pub use plan::plan_warnings;
 
 use super::{Fault, Instance, Job, Problem, check};
 
