@@ -1,1 +1,113 @@
-//! An exact search for small plants under every rule.
+//! An exact branch and bound for small plants, under every rule.
+//!
+//! For each set of jobs that could be placed, largest first, a depth-first search chooses each
+//! machine's batches. A node keeps their earliest starts, and branches on starts only where shared
+//! equipment or prices call for it. `docs/exact-search.md` says why this is a proof.
+
+mod bound;
+mod candidates;
+mod cover;
+mod dominance;
+mod energy;
+mod equipment;
+mod grid;
+mod jobs;
+mod lags;
+mod network;
+mod node;
+mod selections;
+mod tables;
+mod tree;
+
+use super::model::Plant;
+use super::plan::Plan;
+use crate::solver::run::Run;
+use selections::Selection;
+use tables::Tables;
+use tree::Tree;
+
+/// Work is counted in steps of about a nanosecond.
+const STEPS_PER_WORK_UNIT: u64 = 1_000;
+const STEPS_BETWEEN_CHECKS: u64 = 200_000;
+
+pub struct Search<'a> {
+    tables: Tables<'a>,
+    /// Those not yet ruled out, with the best last. The tree belongs to that one.
+    selections: Vec<Selection>,
+    tree: Option<Tree>,
+    best: Plan,
+}
+
+/// What is known after a turn of the search.
+#[derive(Clone, Debug)]
+pub struct Advance {
+    /// A plan that beats the incumbent. The other fields speak of the better of the two.
+    pub plan: Option<Plan>,
+    /// Holds for every plan that leaves out no more.
+    pub bound: Option<f64>,
+    pub places_most: bool,
+    pub work: u64,
+    /// The plan is optimal.
+    pub finished: bool,
+}
+
+impl<'a> Search<'a> {
+    /// `None` if the plant is beyond reach, or was compiled as a single stage.
+    pub fn new(plant: &'a Plant<'a>) -> Option<Self> {
+        let tables = Tables::new(plant)?;
+        let selections = selections::all(&tables);
+        Some(Self { tables, selections, tree: None, best: Plan::of_pins(plant) })
+    }
+
+    /// Goes on for about `work` units. The incumbent must keep the rules, and hold the pins.
+    pub fn advance(&mut self, incumbent: &Plan, work: u64, run: &Run) -> Advance {
+        if incumbent.beats(&self.best) {
+            self.best.clone_from(incumbent);
+        }
+        let (mut steps, mut next_check) = (0, STEPS_BETWEEN_CHECKS);
+        while steps / STEPS_PER_WORK_UNIT < work && self.step(run, &mut steps) {
+            if steps >= next_check {
+                next_check = steps + STEPS_BETWEEN_CHECKS;
+                if run.interruption(0).is_some() {
+                    break;
+                }
+            }
+        }
+        let (best, open) = (&self.best, self.open_selections());
+        let bound = match open {
+            [] => Some(best.value),
+            [only] if only.left_out == best.left_out() => {
+                self.tree.as_ref().and_then(Tree::least_bound).map(|least| least.min(best.value))
+            }
+            _ => None,
+        };
+        Advance {
+            plan: best.beats(incumbent).then(|| best.clone()),
+            bound,
+            places_most: open.last().is_none_or(|next| next.left_out == best.left_out()),
+            work: steps.div_ceil(STEPS_PER_WORK_UNIT),
+            finished: open.is_empty(),
+        }
+    }
+
+    /// Those that leave out no more than the best plan.
+    fn open_selections(&self) -> &[Selection] {
+        let is_worse = |selection: &Selection| selection.left_out > self.best.left_out();
+        &self.selections[self.selections.partition_point(is_worse)..]
+    }
+
+    /// Expands one node, if any is left.
+    fn step(&mut self, run: &Run, steps: &mut u64) -> bool {
+        let Some(&selection) = self.open_selections().last() else { return false };
+        let seeks_any = selection.left_out < self.best.left_out();
+        // A tree that sought any plan has dropped nodes without a look at their costs.
+        let mut tree = (self.tree.take().filter(|tree| tree.seeks_any == seeks_any))
+            .unwrap_or_else(|| Tree::new(&self.tables, selection.jobs, seeks_any, run, steps));
+        if tree.expand(&self.tables, &mut self.best, steps) {
+            self.tree = Some(tree);
+        } else {
+            self.selections.pop();
+        }
+        true
+    }
+}

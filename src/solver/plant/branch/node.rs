@@ -1,0 +1,213 @@
+//! A partial plan, and the ways to give a machine its next batch.
+
+use super::jobs::{self, Amounts, JobSet};
+use super::lags::{self, Parts};
+use super::network::{Event, Network};
+use super::tables::Tables;
+use crate::solver::plant::model::within;
+use crate::solver::plant::plan::{Plan, Sequence};
+
+#[derive(Clone)]
+pub struct Node {
+    pub network: Network,
+    /// By machine.
+    pub fronts: Vec<Front>,
+    pub starts: Parts,
+    pub ends: Parts,
+    /// The jobs to place, and what is left of them.
+    pub selected: JobSet,
+    pub left: Amounts,
+    /// Of the setups so far, and of the runs at their cheapest.
+    pub cost: f64,
+    /// The bits of the baseline's batches that are kept.
+    pub kept: u64,
+    pub bound: f64,
+    /// The newest batch could not have been added before there were so many.
+    needs: u8,
+}
+
+/// A machine after its batches so far.
+#[derive(Clone, Copy)]
+pub struct Front {
+    pub free: Event,
+    pub family: u32,
+    pub next_pin: usize,
+    pub status: Status,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Status {
+    Open,
+    /// Its next batch is none of those that could be added when there were so many batches.
+    Postponed(u8),
+    Closed,
+}
+
+impl Node {
+    pub fn root(tables: &Tables, selected: JobSet) -> Self {
+        let (plant, (starts, ends)) = (tables.plant, Parts::pinned(tables));
+        let front = |machine: usize| Front {
+            free: Event::at(0.0),
+            family: plant.machines[machine].initial.family,
+            next_pin: tables.pins[machine].start,
+            status: Status::Open,
+        };
+        let mut root = Self {
+            network: Network::default(),
+            fronts: (0..plant.machines.len()).map(front).collect(),
+            starts,
+            ends,
+            selected,
+            left: jobs::whole(&tables.jobs, selected),
+            cost: tables.fixed_cost,
+            kept: 0,
+            bound: f64::NEG_INFINITY,
+            needs: 0,
+        };
+        for pin in plant.pins.iter().filter(|pin| pin.start < 0.0) {
+            root.pass_pin(tables, pin.machine);
+        }
+        root.close_if_complete(tables);
+        root
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.left.jobs == 0
+    }
+
+    /// The machine that is free first, of those that may have a batch to take now.
+    pub fn next_machine(&self) -> Option<usize> {
+        let waiting = Status::Postponed(self.network.batches.len() as u8);
+        let can_take = |&at: &usize| ![Status::Closed, waiting].contains(&self.fronts[at].status);
+        let free = |at: usize| self.network.time(self.fronts[at].free);
+        (0..self.fronts.len()).filter(can_take).min_by(|&a, &b| free(a).total_cmp(&free(b)))
+    }
+
+    /// A child for each batch that the machine can take next, before or after its coming pins.
+    pub fn extend(&self, tables: &Tables, machine: usize, steps: &mut u64) -> Vec<Self> {
+        let (mut base, mut children) = (self.clone(), Vec::new());
+        let blocked = self.blocked_jobs(tables);
+        let least_needs = match std::mem::replace(&mut base.fronts[machine].status, Status::Open) {
+            Status::Postponed(count) => count + 1,
+            _ => 0,
+        };
+        loop {
+            let (Front { free, next_pin, .. }, pins) =
+                (base.fronts[machine], &tables.pins[machine]);
+            let until =
+                tables.plant.pins[next_pin..pins.end].first().map_or(f64::INFINITY, |it| it.start);
+            *steps += 200 + 4 * tables.candidates[machine].len() as u64;
+            for (index, own) in tables.candidates[machine].iter().enumerate() {
+                if !within(base.network.time(free) + own.fill.duration, until) {
+                    break;
+                }
+                if own.amounts.jobs & blocked == 0 && self.left.includes(&own.amounts) {
+                    *steps += 300 + 100 * tables.links.len().min(4) as u64;
+                    let ways = lags::match_parts(tables, base.with(tables, machine, index, until));
+                    children.extend(ways.into_iter().filter(|way| way.needs >= least_needs));
+                }
+            }
+            if !base.pass_pin(tables, machine) {
+                break;
+            }
+        }
+        children.iter_mut().for_each(|child| child.close_if_complete(tables));
+        children
+    }
+
+    /// The jobs that follow a step of which nothing has run.
+    fn blocked_jobs(&self, tables: &Tables) -> JobSet {
+        let begun = self.begun_jobs(tables);
+        let has_run =
+            |job: u32| tables.facts[job as usize].has_pins || tables.set_of(job) & begun != 0;
+        let waiting = tables.links.iter().filter(|link| !has_run(link.before));
+        waiting.fold(0, |set, link| set | tables.set_of(link.after))
+    }
+
+    pub fn begun_jobs(&self, tables: &Tables) -> JobSet {
+        self.network.batches.iter().fold(0, |set, batch| set | batch.candidate(tables).amounts.jobs)
+    }
+
+    fn with(&self, tables: &Tables, machine: usize, candidate: usize, until: f64) -> Self {
+        let (mut child, own) = (self.clone(), &tables.candidates[machine][candidate]);
+        let (front, family) = (self.fronts[machine], own.fill.load.family);
+        let setup = tables.plant.setups.on(machine, front.family, family);
+        let start = child.network.add(own, candidate, setup.time, front.next_pin);
+        let end = start.plus(own.fill.duration);
+        child.network.order(front.free.plus(setup.time), start);
+        child.network.order(end, Event::at(until));
+        child.fronts[machine] = Front { free: end, family, ..front };
+        child.left = self.left.minus(&own.amounts);
+        (child.cost, child.kept, child.needs) =
+            (self.cost + setup.cost + own.cost, self.kept | own.keeps, 0);
+        child
+    }
+
+    /// Notes that the newest batch could not have been added before the event's batch.
+    pub fn depend_on(&mut self, event: Option<Event>) {
+        self.needs = self.needs.max(event.and_then(|it| it.batch).map_or(0, |batch| batch + 1));
+    }
+
+    /// The child in which the machine takes none of the batches that it could take now.
+    pub fn postponed(mut self, tables: &Tables, machine: usize) -> Self {
+        let is_left = |job: u32| self.left.jobs & tables.set_of(job) != 0;
+        let may_get_more = tables.links.iter().any(|link| {
+            (link.is_ordered || is_left(link.before))
+                && is_left(link.after)
+                && tables.plant.may_run(link.after, machine)
+        });
+        self.fronts[machine].status = Status::Postponed(self.network.batches.len() as u8);
+        if !may_get_more {
+            self.close(tables, machine);
+        }
+        self
+    }
+
+    fn close_if_complete(&mut self, tables: &Tables) {
+        if self.is_complete() {
+            (0..self.fronts.len()).for_each(|machine| self.close(tables, machine));
+        }
+    }
+
+    fn close(&mut self, tables: &Tables, machine: usize) {
+        while self.pass_pin(tables, machine) {}
+        self.fronts[machine].status = Status::Closed;
+    }
+
+    /// Makes the machine's next pin its next batch, if it has one.
+    fn pass_pin(&mut self, tables: &Tables, machine: usize) -> bool {
+        let front = &mut self.fronts[machine];
+        let Some(pin) = tables.plant.pins[front.next_pin..tables.pins[machine].end].first() else {
+            return false;
+        };
+        let setup = tables.plant.setups.on(machine, front.family, pin.family);
+        self.network.order(front.free.plus(setup.time), Event::at(pin.start));
+        self.cost += if pin.end > 0.0 { setup.cost } else { 0.0 };
+        (front.free, front.family) = (Event::at(pin.end), pin.family);
+        front.next_pin += 1;
+        true
+    }
+
+    /// The plan of a complete node, at its earliest starts.
+    pub fn plan(&self, tables: &Tables) -> Plan {
+        let plant = tables.plant;
+        let sequence = |machine: usize| {
+            let (mut sequence, mut pins) =
+                (Sequence::default(), tables.pins[machine].clone().peekable());
+            for batch in self.network.batches.iter().filter(|batch| batch.machine == machine) {
+                while let Some(pin) = pins.next_if(|&pin| pin < batch.next_pin) {
+                    sequence.push_pin(plant, pin as u32);
+                }
+                let own = batch.candidate(tables);
+                sequence.push_parts(batch.start, own.fill.load.family, &own.parts);
+            }
+            pins.for_each(|pin| sequence.push_pin(plant, pin as u32));
+            sequence
+        };
+        let is_left_out = |&job: &u32| {
+            plant.details[job as usize].units > 0 && tables.set_of(job) & self.selected == 0
+        };
+        let unscheduled = (0..plant.jobs.len() as u32).filter(is_left_out).collect();
+        Plan::new(plant, (0..self.fronts.len()).map(sequence).collect(), unscheduled)
+    }
+}

@@ -1,0 +1,150 @@
+//! What the search works out once for a plant.
+
+use std::ops::Range;
+
+use super::bound::Placing;
+use super::candidates::{self, Candidate, MOST_TRIALS};
+use super::cover::Covers;
+use super::jobs::{FreeJob, JobSet, free_jobs};
+use super::lags::Link;
+use super::{equipment, grid};
+use crate::solver::plant::model::{Hold, Plant};
+
+pub const MOST_MACHINES: usize = 16;
+const MOST_PINS: usize = 500;
+
+pub struct Tables<'a> {
+    pub plant: &'a Plant<'a>,
+    pub jobs: Vec<FreeJob>,
+    /// By the plant's jobs.
+    pub facts: Vec<Facts>,
+    /// The lags that have a free job at either end.
+    pub links: Vec<Link>,
+    /// By machine, shortest first.
+    pub candidates: Vec<Vec<Candidate>>,
+    /// By free job.
+    pub placings: Vec<Vec<Placing>>,
+    pub covers: Covers,
+    /// By machine: its pins among the plant's.
+    pub pins: Vec<Range<usize>>,
+    pub pinned_holds: Vec<Hold>,
+    pub pinned_makespan: f64,
+    /// The jobs of each batch of the baseline that depends on the search to be kept.
+    pub baseline: Vec<JobSet>,
+    /// What every plan costs by its pins, their setups aside, and by the baseline.
+    pub fixed_cost: f64,
+    /// If waiting can pay: some optimal plan starts every batch at a multiple of this.
+    pub grid: Option<f64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Facts {
+    /// Its position among the free jobs.
+    pub free: Option<usize>,
+    /// The most parts that it can have, pins included.
+    pub parts: u32,
+    pub has_pins: bool,
+    pub first_pinned_end: f64,
+    pub last_pinned_end: f64,
+}
+
+impl<'a> Tables<'a> {
+    pub fn new(plant: &'a Plant<'a>) -> Option<Self> {
+        let machines = 0..plant.machines.len();
+        if plant.is_single_stage || machines.len() > MOST_MACHINES || plant.pins.len() > MOST_PINS {
+            return None;
+        }
+        let (jobs, mut trials) = (free_jobs(plant)?, MOST_TRIALS);
+        let candidates = (machines.clone())
+            .map(|machine| candidates::on_machine(plant, &jobs, machine, &mut trials))
+            .collect::<Option<Vec<_>>>()?;
+        // A step that takes no time could share a batch with the next, or follow it on a machine.
+        let mut instant = candidates.iter().flatten().filter(|it| it.fill.duration == 0.0);
+        if instant.any(|it| it.parts.iter().any(|part| !plant.routes.successors(part.0).is_empty()))
+        {
+            return None;
+        }
+        let first_pin = |machine| plant.pins.partition_point(|pin| pin.machine < machine);
+        let facts = facts(plant, &jobs);
+        let mut tables = Self {
+            plant,
+            links: Link::all(plant, &facts),
+            placings: (0..jobs.len()).map(|job| Placing::all(plant, &candidates, job)).collect(),
+            covers: Covers::new(&jobs, &candidates),
+            pins: machines.map(|machine| first_pin(machine)..first_pin(machine + 1)).collect(),
+            pinned_holds: equipment::pinned_holds(plant),
+            pinned_makespan: plant.pins.iter().map(|pin| pin.end).fold(0.0, f64::max),
+            baseline: Vec::new(),
+            fixed_cost: pinned_cost(plant, &facts),
+            grid: None,
+            jobs,
+            facts,
+            candidates,
+        };
+        if plant.waiting_can_pay() {
+            tables.grid = Some(grid::spacing(&tables)?);
+        }
+        tables.add_baseline()?;
+        Some(tables)
+    }
+
+    /// The set of just this job of the plant, or the empty set if it is not free.
+    pub fn set_of(&self, number: u32) -> JobSet {
+        self.facts[number as usize].free.map_or(0, |job| 1 << job)
+    }
+
+    fn add_baseline(&mut self) -> Option<()> {
+        let (plant, fee) = (self.plant, self.plant.problem.objective().changed_batches);
+        if fee == 0.0 {
+            return Some(());
+        }
+        let mut is_open = vec![true; plant.baseline.batches.len()];
+        for pin in &plant.pins {
+            let kept = plant.baseline.kept_by(pin.machine, pin.parts.iter().map(|part| part.0));
+            kept.for_each(|old| is_open[old as usize] = false);
+        }
+        let mut open: Vec<u32> = Vec::new();
+        for Candidate { parts, fill, keeps, .. } in self.candidates.iter_mut().flatten() {
+            let kept = plant.baseline.kept_by(fill.machine, parts.iter().map(|part| part.0));
+            for old in kept.filter(|&old| is_open[old as usize]) {
+                if !open.contains(&old) {
+                    open.push(old);
+                }
+                *keeps |= 1_u64.checked_shl(open.iter().position(|&it| it == old)? as u32)?;
+            }
+        }
+        let jobs = |&old: &u32| {
+            let parts = plant.baseline.batches[old as usize].parts.iter();
+            parts.fold(0, |set, part| set | self.set_of(part.0))
+        };
+        self.baseline = open.iter().map(jobs).collect();
+        self.fixed_cost += fee * (is_open.iter().filter(|&&it| it).count() - open.len()) as f64;
+        Some(())
+    }
+}
+
+fn facts(plant: &Plant, jobs: &[FreeJob]) -> Vec<Facts> {
+    let (first_pinned_end, last_pinned_end) = (f64::INFINITY, f64::NEG_INFINITY);
+    let unpinned =
+        |parts| Facts { free: None, parts, has_pins: false, first_pinned_end, last_pinned_end };
+    let mut facts: Vec<Facts> = plant.details.iter().map(|own| unpinned(own.units)).collect();
+    for (job, own) in jobs.iter().enumerate() {
+        facts[own.number as usize].free = Some(job);
+    }
+    for pin in &plant.pins {
+        for &(number, _) in &pin.parts {
+            let own = &mut facts[number as usize];
+            (own.parts, own.has_pins) = (own.parts + 1, true);
+            own.first_pinned_end = own.first_pinned_end.min(pin.end);
+            own.last_pinned_end = own.last_pinned_end.max(pin.end);
+        }
+    }
+    facts
+}
+
+fn pinned_cost(plant: &Plant, facts: &[Facts]) -> f64 {
+    let runs = (plant.pins.iter().filter(|pin| pin.end > 0.0))
+        .map(|pin| plant.run_cost(pin.machine, pin.start, pin.end - pin.start));
+    let done = (0..).zip(facts).filter(|&(number, _)| plant.details[number as usize].units == 0);
+    runs.chain(done.map(|(number, own)| plant.job_cost(number, own.last_pinned_end))).sum()
+}
