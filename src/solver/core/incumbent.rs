@@ -16,6 +16,8 @@ pub struct Incumbent<'a> {
     speeds: &'a [f64],
     objective: Objective,
     run: &'a Run,
+    /// Called whenever a plan or a bound is offered.
+    pub on_offer: Option<&'a (dyn Fn(&Incumbent) + Sync)>,
 }
 
 /// Cost and bound are weighted completion times.
@@ -34,11 +36,12 @@ impl<'a> Incumbent<'a> {
     ) -> Self {
         let bound = classes.cost_without_waiting(speeds[0]);
         let best = Mutex::new(Best { plan: Vec::new(), cost: f64::INFINITY, bound });
-        Self { best, classes, speeds, objective, run }
+        Self { best, classes, speeds, objective, run, on_offer: None }
     }
 
     /// Keeps a better plan. Halts if that is good enough.
     pub fn offer(&self, plan: Vec<Cut>) -> Halt {
+        self.on_offer.inspect(|call| call(self));
         let cost = plan::cost(&plan, self.classes, self.speeds);
         let mut best = self.best();
         if cost < best.cost {
@@ -51,6 +54,7 @@ impl<'a> Incumbent<'a> {
     /// Keeps a better bound, which need only hold if the plan is not optimal. Halts if that is
     /// good enough.
     pub fn raise(&self, bound: f64) -> Halt {
+        self.on_offer.inspect(|call| call(self));
         let mut best = self.best();
         if bound > best.bound {
             best.bound = bound.min(best.cost);

@@ -50,15 +50,22 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let order = plan::machine_order(problem);
     let speeds: Vec<f64> = order.iter().map(|&l| problem.machines()[l].speed).collect();
 
-    let best = Incumbent::new(&classes, &speeds, objective, run);
-    let stop = improve(&classes, &speeds, &best, run).err();
-    Outcome {
+    let outcome = |best: &Incumbent, stop| Outcome {
         batches: plan::batches(&best.plan(), problem, &order),
         unscheduled: Vec::new(),
         lower_bound: best.lower_bound(),
         places_most: true,
-        stop: stop.unwrap_or(StopReason::FinishedUnproven),
-    }
+        stop,
+    };
+    let share = |best: &Incumbent| {
+        if best.cost().is_finite() {
+            run.share_plan(problem, || outcome(best, StopReason::FinishedUnproven));
+        }
+    };
+    let mut best = Incumbent::new(&classes, &speeds, objective, run);
+    best.on_offer = Some(&share);
+    let stop = improve(&classes, &speeds, &best, run).err();
+    outcome(&best, stop.unwrap_or(StopReason::FinishedUnproven))
 }
 
 /// A lower bound on the weighted completion time of the core problem with these jobs and speeds.
