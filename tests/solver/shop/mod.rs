@@ -3,6 +3,7 @@
 pub mod cases;
 mod judge;
 pub mod oracle;
+mod reasons;
 
 use kilnplan::model::{Instance, Job, Lag, Machine, Problem, Size, Terms, Time};
 

@@ -11,22 +11,38 @@ use super::judge::{Batch, duration, is_open, judge, position, quantity};
 
 /// For each number of jobs placed, the least value, or infinity if no plan places just so many.
 pub fn least_values(instance: &Instance) -> Vec<f64> {
+    let mut least = vec![f64::INFINITY; instance.jobs.len() + 1];
+    for_each_plan(instance, |left, value| {
+        let placed = left.iter().filter(|&&units| units == 0.0).count();
+        least[placed] = least[placed].min(value);
+    });
+    least
+}
+
+/// For each job, whether some plan places it.
+pub fn placeable(instance: &Instance) -> Vec<bool> {
+    let mut placeable = vec![false; instance.jobs.len()];
+    for_each_plan(instance, |left, _| {
+        placeable.iter_mut().zip(left).for_each(|(own, &units)| *own |= units == 0.0);
+    });
+    placeable
+}
+
+/// Shows the units that each plan leaves of each job, and its value.
+fn for_each_plan(instance: &Instance, mut take: impl FnMut(&[f64], f64)) {
     let mut plan: Vec<Batch> = instance.pinned_batches.iter().map(|it| pin(instance, it)).collect();
     let mut left: Vec<f64> = instance.jobs.iter().map(quantity).collect();
     plan.iter().flat_map(|pin| pin.parts.iter()).for_each(|&(job, units)| left[job] -= units);
     let choices: Vec<Batch> =
         (0..instance.machines.len()).flat_map(|at| batches(instance, at, &left, &plan)).collect();
-    let mut least = vec![f64::INFINITY; instance.jobs.len() + 1];
     let all = left.clone();
     extend(&mut plan, &mut left, &choices, &mut |plan, left| {
         if left.iter().zip(&all).all(|(left, all)| *left == 0.0 || left == all)
             && let Some(value) = judge(instance, plan, left)
         {
-            let placed = left.iter().filter(|&&units| units == 0.0).count();
-            least[placed] = least[placed].min(value);
+            take(left, value);
         }
     });
-    least
 }
 
 /// The most jobs that a plan places, and the least value of such a plan.

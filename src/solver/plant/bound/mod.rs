@@ -17,7 +17,6 @@ mod packing;
 mod proof;
 mod prover;
 mod r_algorithm;
-mod reach;
 pub(in crate::solver) mod relaxation;
 mod supply;
 pub mod uncapacitated;
@@ -28,7 +27,6 @@ pub use criterion::Criterion;
 pub use destructive::DestructiveBound;
 pub use prover::{Advance, Prover};
 pub use r_algorithm::RAlgorithm;
-pub(super) use reach::Reach;
 pub use relaxation::Relaxation;
 
 use crate::model::Terms;

@@ -1,0 +1,141 @@
+//! Why a job is left out of a plan.
+
+mod crowding;
+mod loads;
+mod machines;
+mod obstacle;
+mod pins;
+mod setups;
+mod wording;
+
+use super::model::larger;
+use crate::model::{Problem, Unscheduled, UnscheduledReason, ValidJob};
+use machines::{Machines, Request};
+use obstacle::{Limit, Obstacle};
+use pins::Pins;
+use wording::Wording;
+
+/// The jobs that no plan can place, in the order of their positions.
+pub fn unplaceable(problem: &Problem) -> Vec<Unscheduled> {
+    let pins = Pins::new(problem);
+    let obstacles = obstacles(problem, &pins);
+    if obstacles.is_empty() {
+        return Vec::new();
+    }
+    let wording = Wording::new(problem);
+    let mut all: Vec<_> = obstacles.iter().map(|(job, own)| wording.entry(*job, own)).collect();
+    add_linked_jobs(problem, &pins, &wording, &mut all);
+    all.sort_by_key(|entry| entry.job);
+    all
+}
+
+/// The whole list for a plan that leaves out the jobs at these positions, with or without those
+/// that no plan can place.
+pub fn explain(problem: &Problem, left_out: &[usize], places_most: bool) -> Vec<Unscheduled> {
+    let (mut all, wording) = (unplaceable(problem), Wording::new(problem));
+    let mut is_left_out = vec![false; problem.jobs().len()];
+    all.iter().for_each(|entry| is_left_out[entry.job] = true);
+    let others = left_out.iter().copied();
+    let others: Vec<usize> =
+        others.filter(|&job| !std::mem::replace(&mut is_left_out[job], true)).collect();
+    let crowding = crowding::Crowding::new(problem, &wording, places_most);
+    for job in others {
+        let mut before = problem.jobs()[job].after.iter().map(|lag| lag.job as usize);
+        all.push(match before.find(|&before| is_left_out[before]) {
+            Some(before) => wording.follows(job, before),
+            None => {
+                let message = crowding.message(job);
+                Unscheduled { job, reason: UnscheduledReason::NoRoomFound, message }
+            }
+        });
+    }
+    all.sort_by_key(|entry| entry.job);
+    all
+}
+
+/// One entry of [`explain`], for a job that nothing rules out on its own.
+pub fn no_room(problem: &Problem, job: usize, places_most: bool) -> Unscheduled {
+    let message =
+        crowding::Crowding::new(problem, &Wording::new(problem), places_most).message(job);
+    Unscheduled { job, reason: UnscheduledReason::NoRoomFound, message }
+}
+
+/// Tries each job as if the free batches were all its own, after the steps before it.
+fn obstacles(problem: &Problem, pins: &Pins) -> Vec<(usize, Obstacle)> {
+    let looser: Vec<_> = problem.machines().iter().map(machines::looser).collect();
+    let (jobs, order, machines) =
+        (problem.jobs(), problem.route_order(), Machines::new(problem, pins, &looser));
+    // For each job that a step follows: no plan ends its last part sooner.
+    let mut ends: Vec<Option<f64>> = vec![None; order.len()];
+    for lag in order.iter().flat_map(|&job| &jobs[job as usize].after) {
+        ends[lag.job as usize] = Some(pins.last_end(lag.job as usize));
+    }
+    let mut obstacles = Vec::new();
+    for turn in 0..jobs.len() {
+        let job = order.get(turn).map_or(turn, |&job| job as usize);
+        let Some(quantity) = pins.free_quantity(job) else { continue };
+        let wants_end = ends.get(job).is_some_and(Option::is_some);
+        let (first, last) = requests(&jobs[job], job, quantity, pins, &ends);
+        let first = first.map_or(Ok(0.0), |first| machines.earliest_end(&first, false));
+        match first.and_then(|_| machines.earliest_end(&last, wants_end)) {
+            Ok(end) if wants_end => ends[job] = ends[job].map(|pinned| larger(pinned, end)),
+            Ok(_) => {}
+            Err(obstacle) => obstacles.push((job, obstacle)),
+        }
+    }
+    obstacles
+}
+
+/// What a split job's first free part needs, if that is anything more, and what its last needs.
+fn requests<'a>(
+    own: &'a ValidJob,
+    job: usize,
+    quantity: f64,
+    pins: &Pins,
+    ends: &[Option<f64>],
+) -> (Option<Request<'a>>, Request<'a>) {
+    let deadline = Limit { time: own.deadline, other: None };
+    let first = Request {
+        job: own,
+        quantity,
+        ready: Limit { time: own.release, other: None },
+        start_by: pins.start_by(job),
+        end_by: pins.end_by(job).filter(|pin| pin.time < own.deadline).unwrap_or(deadline),
+    };
+    let mut last = first;
+    // A pin may be the last part, and its lags say nothing of the free ones.
+    for lag in own.after.iter().filter(|_| quantity == own.quantity) {
+        let time = ends[lag.job as usize].unwrap_or(f64::NEG_INFINITY) + lag.min;
+        if time > last.ready.time {
+            last.ready = Limit { time, other: Some(lag.job as usize) };
+        }
+    }
+    match first.start_by {
+        Some(_) if first.is_split() => (Some(first), Request { start_by: None, ..last }),
+        _ => (None, last),
+    }
+}
+
+/// Adds the later steps of the listed jobs, and the earlier ones that may not wait for ever.
+fn add_linked_jobs(problem: &Problem, pins: &Pins, wording: &Wording, all: &mut Vec<Unscheduled>) {
+    let jobs = problem.jobs();
+    let later = problem.route_order().iter().map(|&job| job as usize);
+    let mut pairs: Vec<(usize, usize)> = later
+        .flat_map(|job| jobs[job].after.iter().map(move |lag| (lag.job as usize, job)))
+        .collect();
+    pairs.sort_unstable();
+    let mut is_listed = vec![false; jobs.len()];
+    all.iter().for_each(|entry| is_listed[entry.job] = true);
+    let mut is_new =
+        |job| pins.free_quantity(job).is_some() && !std::mem::replace(&mut is_listed[job], true);
+    let mut next = 0;
+    while let Some(cause) = all.get(next).map(|entry| entry.job) {
+        let own = &pairs[pairs.partition_point(|pair| pair.0 < cause)..];
+        let later = own.iter().take_while(|pair| pair.0 == cause).filter(|pair| is_new(pair.1));
+        all.extend(later.map(|pair| wording.follows(pair.1, cause)));
+        let tied =
+            jobs[cause].after.iter().filter(|lag| lag.max.is_finite() && is_new(lag.job as usize));
+        all.extend(tied.map(|lag| wording.precedes(lag.job as usize, cause, lag.max)));
+        next += 1;
+    }
+}
