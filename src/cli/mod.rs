@@ -5,8 +5,10 @@ mod backup;
 mod cancel;
 mod check;
 mod client;
+mod compare;
 mod daemon;
 mod database;
+mod events;
 mod example;
 mod exit;
 mod get;
@@ -14,8 +16,12 @@ mod input;
 mod inspect;
 mod list;
 mod logging;
+mod next_plan;
 mod output;
 mod progress;
+mod quote;
+mod release;
+mod replan;
 mod restore;
 mod serve;
 mod show;
@@ -57,6 +63,11 @@ enum Command {
     Get(get::Get),
     List(list::List),
     Cancel(cancel::Cancel),
+    Replan(replan::Replan),
+    Compare(compare::Compare),
+    Release(release::Release),
+    Quote(quote::Quote),
+    Events(events::Events),
     Check(check::Check),
     Inspect(inspect::Inspect),
     Template(template::Template),
@@ -92,6 +103,11 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Get(get) => get.run().await,
         Command::List(list) => list.run().await,
         Command::Cancel(cancel) => cancel.run().await,
+        Command::Replan(replan) => replan.run().await,
+        Command::Compare(compare) => compare.run().await,
+        Command::Release(release) => release.run().await,
+        Command::Quote(quote) => quote.run().await,
+        Command::Events(events) => events.run().await,
         Command::Check(check) => check.run(),
         Command::Inspect(inspect) => inspect.run(),
         Command::Template(template) => template.run(),

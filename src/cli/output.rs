@@ -1,14 +1,15 @@
 //! Where a plan goes, and in which format.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 use clap::ValueEnum;
 
 use super::exit::BadInput;
-use crate::formats::{json, proto, report};
+use crate::formats::proto::{self, pb};
+use crate::formats::{json, report};
 use crate::model::{Problem, Solution};
 
 #[derive(clap::Args, Default)]
@@ -32,6 +33,10 @@ pub enum Format {
 }
 
 impl Output {
+    pub fn is_given(&self) -> bool {
+        self.format.is_some() || self.output.is_some()
+    }
+
     pub fn format(&self) -> Format {
         let ending = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         self.format.or_else(ending).unwrap_or(Format::Table)
@@ -59,7 +64,9 @@ impl Output {
     pub fn plan(&self, problem: &Problem, solution: &Solution) -> anyhow::Result<()> {
         self.write(|out| match self.format() {
             Format::Table => report::terminal::write(problem, solution, out),
-            Format::Json => json::write(&proto::solution(problem, solution), out),
+            Format::Json => {
+                json::write_encoded::<pb::Solution>(&proto::solution_wire(problem, solution), out)
+            }
             Format::Csv => report::csv::write(problem, solution, out),
             Format::Svg => report::svg::write(problem, solution, out),
             Format::Xlsx => report::workbook::write(problem, solution, out),
@@ -71,9 +78,37 @@ impl Output {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> anyhow::Result<()> {
         let Some(path) = &self.output else { return print(content) };
-        (File::create(path).and_then(|file| buffered(file, content)))
-            .with_context(|| format!("cannot write {}", path.display()))
+        replace(path, content).with_context(|| format!("cannot write {}", path.display()))
     }
+}
+
+/// Writes beside the file and then renames, so that a full disk leaves the old file whole. A
+/// device, a pipe, and a file in a folder that takes no new one are written in place.
+fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    let is_stream = path.starts_with("/dev/fd") || path == Path::new("/dev/stdout");
+    if is_stream || old.as_ref().is_some_and(|old| !old.is_file()) {
+        return buffered(File::create(path)?, content);
+    } else if old.is_some() {
+        // A rename would replace a file that may not be written.
+        File::options().write(true).open(path)?;
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let partial = target.with_file_name(format!(".kilnplan-{}.part", uuid::Uuid::now_v7()));
+    let file = match File::create_new(&partial) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            return buffered(File::create(path)?, content);
+        }
+        other => other?,
+    };
+    let write = move || {
+        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        buffered(&file, content)?;
+        file.sync_data()
+    };
+    write().and_then(|()| fs::rename(&partial, target)).inspect_err(|_| {
+        let _ = fs::remove_file(&partial);
+    })
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no fault.

@@ -50,7 +50,7 @@ pub async fn schedule(client: &Client, id: &str, output: &Output) -> anyhow::Res
 }
 
 fn heading(schedule: &pb::Schedule, out: &mut dyn Write) -> io::Result<()> {
-    let (id, created) = (printable(&schedule.id), created(schedule));
+    let (id, created) = (printable(&schedule.id), utc(schedule.create_time));
     writeln!(out, "Schedule {id}, submitted {created} UTC, is {}", state(schedule))?;
     if let Some(now) = schedule.progress {
         let (value, bound) = (number(now.objective_value), number(now.lower_bound));
@@ -80,7 +80,16 @@ pub fn table(schedules: &[pb::Schedule], out: &mut dyn Write) -> io::Result<()> 
         };
         let (id, jobs) = (schedule.id.clone(), schedule.job_count.to_string());
         let name = schedule.name.clone();
-        table.row([id, created(schedule), state(schedule), jobs, left_out, value, gap, name]);
+        table.row([
+            id,
+            utc(schedule.create_time),
+            state(schedule),
+            jobs,
+            left_out,
+            value,
+            gap,
+            name,
+        ]);
     }
     table.write(out)
 }
@@ -92,7 +101,7 @@ fn state(schedule: &pb::Schedule) -> String {
     }
 }
 
-fn created(schedule: &pb::Schedule) -> String {
-    let time = schedule.create_time.and_then(|own| DateTime::from_timestamp(own.seconds, 0));
+pub fn utc(time: Option<prost_types::Timestamp>) -> String {
+    let time = time.and_then(|own| DateTime::from_timestamp(own.seconds, 0));
     time.map(|time| time.naive_utc().to_string()).unwrap_or_default()
 }

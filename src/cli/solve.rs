@@ -1,17 +1,18 @@
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Once;
 use std::time::Instant;
 
-use tokio::signal::unix::{SignalKind, signal};
-
-use super::input::Input;
+use super::exit::BadInput;
+use super::input::{Input, file_name, read_file};
 use super::logging::{self, LogFormat};
 use super::output::Output;
 use super::progress::ProgressLine;
 use super::solve_options::{SolveOptions, refusal};
 use super::{exit, values};
-use crate::formats::proto;
-use crate::{Control, SolveError};
+use crate::formats::{json, proto};
+use crate::model::{Problem, plan_warnings};
+use crate::{Control, SolveError, replan};
 
 /// Solve an instance here, with no server or database
 ///
@@ -20,10 +21,17 @@ use crate::{Control, SolveError};
 #[command(after_help = "\
 Examples:
   kilnplan solve plant.json
-  kilnplan solve plant.json --time-limit 1m --gap-limit 0.01 --output plan.svg")]
+  kilnplan solve plant.json --time-limit 1m --gap-limit 0.01 --output plan.svg
+  kilnplan solve plant.json --baseline yesterday.json")]
 pub struct Solve {
     #[command(flatten)]
     input: Input,
+    /// Start from this earlier plan, as JSON. The result is no worse if that plan is still valid
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Let no job end after both its due date and its end in the baseline
+    #[arg(long, requires = "baseline")]
+    keep_promises: bool,
     #[command(flatten)]
     options: SolveOptions,
     /// The memory that the search may hold
@@ -38,7 +46,7 @@ impl Solve {
         logging::start(LogFormat::Text);
         let options = proto::options(&self.options.message()).map_err(refusal)?;
         self.output.check()?;
-        let problem = self.input.problem()?;
+        let problem = self.problem()?;
 
         let line = ProgressLine::start();
         let figures = line.figures.clone();
@@ -58,16 +66,35 @@ impl Solve {
             Err(SolveError::Refused(faults)) => return Err(refusal(faults).into()),
             other => other?,
         };
+        for warning in plan_warnings(&problem, &solution) {
+            exit::tell(&format!("warning: {warning}"));
+        }
         self.output.plan(&problem, &solution)?;
         // The process is about to end, and freeing a million ids would only delay that.
         std::mem::forget(problem);
         Ok(exit::of_plan(solution.unscheduled.len()))
     }
+
+    fn problem(&self) -> Result<Problem, BadInput> {
+        let Some(path) = &self.baseline else { return self.input.problem() };
+        let bad = |faults| BadInput::listing(&file_name(path), &faults);
+        let plan = json::read_solution(&read_file(path)?).map_err(bad)?;
+        if plan.batches.is_empty() {
+            return Err(BadInput(format!("{} holds no batches", file_name(path))));
+        }
+        let mut instance = self.input.instance()?;
+        instance.baseline = replan::baseline(plan, instance.start_time.is_some());
+        instance.keep_promises |= self.keep_promises;
+        proto::problem(instance).map_err(bad)
+    }
 }
 
 /// A second Ctrl-C ends the process, as the first would in another program.
 fn cancel_on_interrupt(control: Control) -> std::io::Result<()> {
-    let mut interrupts = signal(SignalKind::interrupt())?;
+    #[cfg(unix)]
+    let mut interrupts = tokio::signal::unix::signal(tokio::signal::unix::SignalKind::interrupt())?;
+    #[cfg(windows)]
+    let mut interrupts = tokio::signal::windows::ctrl_c()?;
     tokio::spawn(async move {
         interrupts.recv().await;
         control.cancel();

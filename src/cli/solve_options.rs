@@ -40,9 +40,8 @@ enum Algorithm {
 
 impl SolveOptions {
     pub fn message(&self) -> pb::Options {
-        let longest = prost_types::Duration { seconds: i64::MAX, nanos: 0 };
         pb::Options {
-            time_limit: self.time_limit.map(|limit| limit.try_into().unwrap_or(longest)),
+            time_limit: self.time_limit.map(values::duration_message),
             gap_limit: self.gap_limit,
             work_limit: self.work_limit.unwrap_or(0),
             threads: self.threads.unwrap_or(0),

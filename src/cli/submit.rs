@@ -16,6 +16,34 @@ Examples:
   kilnplan submit plant.json --wait
   kilnplan submit plant.json --request-id shift-0104 --priority 5 --label line=3")]
 pub struct Submit {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    queueing: Queueing,
+    #[command(flatten)]
+    options: SolveOptions,
+    #[command(flatten)]
+    server: ClientFlags,
+}
+
+impl Submit {
+    pub async fn run(self) -> anyhow::Result<ExitCode> {
+        let request = pb::SubmitInstanceRequest {
+            options: Some(self.queueing.options(&self.options)?),
+            instance: Some(self.input.instance()?),
+            request_id: self.queueing.request_id(),
+            ..Default::default()
+        };
+        let client = Client::connect(&self.server).await?;
+        let schedule = client.submit(request).await?;
+        self.queueing.show(&client, &schedule).await
+    }
+}
+
+/// The flags of a command that makes a schedule.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Submitting")]
+pub struct Queueing {
     /// Wait for the plan and print it
     #[arg(long)]
     wait: bool,
@@ -26,38 +54,35 @@ pub struct Submit {
     #[arg(long, value_name = "N", default_value = "0", allow_negative_numbers = true)]
     priority: i32,
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    options: SolveOptions,
-    #[command(flatten)]
     output: Output,
-    #[command(flatten)]
-    server: ClientFlags,
 }
 
-impl Submit {
-    pub async fn run(self) -> anyhow::Result<ExitCode> {
-        let options = pb::Options { priority: self.priority, ..self.options.message() };
+impl Queueing {
+    /// Refuses bad flags, before anything is sent.
+    pub fn options(&self, options: &SolveOptions) -> Result<pb::Options, BadInput> {
+        let options = pb::Options { priority: self.priority, ..options.message() };
         proto::options(&options).map_err(refusal)?;
         self.output.check()?;
         if !self.wait && !matches!(self.output.format(), Format::Table | Format::Json) {
-            return Err(BadInput("that format shows a plan, so it needs --wait".into()).into());
+            return Err(BadInput("that format shows a plan, so it needs --wait".into()));
         }
-        let request = pb::SubmitInstanceRequest {
-            instance: Some(self.input.instance()?),
-            options: Some(options),
-            request_id: self.request_id.unwrap_or_default(),
-            ..Default::default()
-        };
-        let client = Client::connect(&self.server).await?;
-        let schedule = client.submit(request).await?;
+        Ok(options)
+    }
+
+    /// There is always one, so that the client's own retries make one schedule.
+    pub fn request_id(&self) -> String {
+        let given = self.request_id.clone().filter(|id| !id.is_empty());
+        given.unwrap_or_else(|| uuid::Uuid::now_v7().to_string())
+    }
+
+    pub async fn show(&self, client: &Client, schedule: &pb::Schedule) -> anyhow::Result<ExitCode> {
         if self.wait {
             tell(&format!("submitted {}", schedule.id));
             client.wait(&schedule.id).await?;
-            return show::schedule(&client, &schedule.id, &self.output).await;
+            return show::schedule(client, &schedule.id, &self.output).await;
         }
         self.output.write(|out| match self.output.format() {
-            Format::Json => json::write(&schedule, out),
+            Format::Json => json::write(schedule, out),
             _ => writeln!(out, "{}", schedule.id),
         })?;
         Ok(ExitCode::SUCCESS)

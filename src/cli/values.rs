@@ -12,6 +12,10 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     parsed.ok_or_else(|| "expected a duration such as 500ms, 10s, 5m or 30days".to_owned())
 }
 
+pub fn duration_message(duration: Duration) -> prost_types::Duration {
+    duration.try_into().unwrap_or(prost_types::Duration { seconds: i64::MAX, nanos: 0 })
+}
+
 /// A duration within limits.
 pub fn duration_within(
     least: Duration,

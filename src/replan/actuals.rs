@@ -41,7 +41,7 @@ impl Load {
         self.has_reported_end |= report.end.is_some();
         self.end = match report.end {
             Some(end) => end,
-            None if report.aborted => self.end.min(0.0),
+            None if report.aborted => self.end.min(0.0).max(self.start),
             None if self.has_reported_end || self.start == planned.0 => self.end.max(self.start),
             None => self.start + duration,
         };

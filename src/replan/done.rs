@@ -50,13 +50,12 @@ impl Loads {
 
         let mut past = vec![Vec::new(); shop.machines().len()];
         for load in &self.all {
-            let has_run = load.state.is_pinned() || load.state == State::Aborted;
-            if has_run && load.end <= 0.0 && load.start <= 0.0 {
+            let has_run = load.state.is_pinned() || load.was_cut_short();
+            if has_run && load.end <= 0.0 {
                 past[load.machine].push(load);
             }
             // The machine stays busy with a load whose jobs are aborted or removed.
-            if load.end > 0.0
-                && (load.state == State::Aborted || load.has_begun() && load.parts.is_empty())
+            if load.end > 0.0 && (load.was_cut_short() || load.has_begun() && load.parts.is_empty())
             {
                 let down =
                     pb::Downtime { start: Some(0.0), end: Some(load.end), ..Default::default() };

@@ -61,6 +61,11 @@ impl Load {
         self.state.is_pinned() && self.start < 0.0
     }
 
+    /// An aborted load holds its machine from its start to its end, if it ever started.
+    pub fn was_cut_short(&self) -> bool {
+        self.state == State::Aborted && self.start < 0.0
+    }
+
     pub fn free(&mut self) {
         (self.state, self.is_displaced) = (State::Baseline, true);
     }

@@ -35,7 +35,7 @@ impl Loads {
         let facts = Spans::new(machines, reported.map(|own| (own.machine, (own.start, own.end))));
         let lost = || losses.iter().map(|loss| (loss.machine, (loss.start, loss.end)));
         let pinned = || shop.pins().iter().map(|pin| (pin.machine, (pin.start, pin.end)));
-        let aborted = self.all.iter().filter(|own| own.state == State::Aborted && own.end > 0.0);
+        let aborted = self.all.iter().filter(|own| own.was_cut_short() && own.end > 0.0);
         let aborted = aborted.map(|load| (load.machine, (0.0, load.end)));
         let barred = Spans::new(machines, lost().chain(pinned()).chain(aborted));
         loop {

@@ -2,7 +2,8 @@
 
 use kilnplan::formats::json;
 use kilnplan::formats::proto::{self, pb};
-use prost_reflect::DynamicMessage;
+use prost::Message;
+use prost_reflect::{DynamicMessage, SerializeOptions};
 
 const EVERY_FORM: &str = r#"{
     "request_id": "\u00e9\ud83d\udd25",
@@ -13,7 +14,9 @@ const EVERY_FORM: &str = r#"{
         "machines": [{"id": "m", "speed": "2.5", "initialFamily": ""}],
         "jobs": [{"id": "a", "processing_time": 0.30000000000000004, "weight": 0, "due": "-Infinity",
                   "size": 1e-320, "release": 123456789012345678901234567890,
-                  "eligibleMachineIds": ["m", "m"]}]}
+                  "eligibleMachineIds": ["m", "m"], "sizes": {"baskets": "0.5", "": 0},
+                  "labels": {"part": "gear"}, "dueTime": "2027-01-05T00:00:00.000001Z"}],
+        "calendars": [{"shifts": [{"days": [1, -7, 300]}]}], "baseline": [{"quantities": [0, 2.5]}]}
 }"#;
 
 fn read(bytes: &[u8]) -> Result<pb::SubmitInstanceRequest, String> {
@@ -31,6 +34,49 @@ fn it_reads_what_prost_reflect_reads_and_what_we_write() {
     let mut written = Vec::new();
     json::write(&expected, &mut written).unwrap();
     assert_eq!(read(&written), Ok(expected));
+}
+
+fn written_by_prost_reflect<M: prost::Name>(
+    wire: &[u8],
+    skips_defaults: bool,
+) -> serde_json::Value {
+    let message = DynamicMessage::decode(proto::descriptor::<M>(), wire).unwrap();
+    let options = SerializeOptions::new().skip_default_fields(skips_defaults);
+    message.serialize_with_options(serde_json::value::Serializer, &options).unwrap()
+}
+
+fn written<M: prost::Name>(wire: &[u8]) -> serde_json::Value {
+    serde_json::from_slice(&json::from_wire(proto::descriptor::<M>(), wire).unwrap()).unwrap()
+}
+
+#[test]
+fn it_writes_what_prost_reflect_writes() {
+    type Request = pb::SubmitInstanceRequest;
+    let request = read(EVERY_FORM.as_bytes()).unwrap();
+    let once = request.encode_to_vec();
+    // Two messages in a row are one, with their fields merged.
+    for wire in [Vec::new(), once.repeat(2), once] {
+        assert_eq!(written::<Request>(&wire), written_by_prost_reflect::<Request>(&wire, false));
+    }
+    let wire = request.instance.unwrap().encode_to_vec();
+    assert_eq!(
+        written::<pb::Instance>(&wire),
+        written_by_prost_reflect::<pb::Instance>(&wire, true)
+    );
+    assert!(json::from_wire(proto::descriptor::<pb::Instance>(), &wire[..wire.len() - 1]).is_err());
+}
+
+#[test]
+fn a_plan_is_read_from_any_wrapping_and_from_a_newer_server() {
+    let plan =
+        r#"{"stopReason": "STOP_REASON_NEW", "news": [1], "batches": [{"end": 2, "x": {}}]}"#;
+    let schedule = format!(r#"{{"state": "SCHEDULE_STATE_SUCCEEDED", "solution": {plan}}}"#);
+    let batches = vec![pb::Batch { end: 2.0, ..Default::default() }];
+    for text in [plan.to_owned(), format!(r#"{{"schedule": {schedule}}}"#), schedule] {
+        assert_eq!(json::read_solution(text.as_bytes()).unwrap().batches, batches);
+    }
+    let pending = json::read_solution(br#"{"schedule": {"state": "SCHEDULE_STATE_PENDING"}}"#);
+    assert!(pending.unwrap_err().to_string().contains("has no plan"));
 }
 
 #[test]

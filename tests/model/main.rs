@@ -1,4 +1,12 @@
 //! Tests of the model and its formats, with no service.
 
+mod batch_ids;
+mod calendars;
 mod checker;
+mod checker_shop;
 mod json_reading;
+mod late_causes;
+mod replan;
+mod support;
+mod validation;
+mod warnings;

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, anyhow};
 use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::Channel;
-use tonic::{Code, Request, Status};
+use tonic::{Code, Request, Response, Status};
 use tonic_types::StatusExt;
 
 pub use connection::ClientFlags;
@@ -53,15 +53,23 @@ impl Client {
         if message.request_id.is_empty() {
             message.request_id = uuid::Uuid::now_v7().to_string();
         }
-        let started = Instant::now();
-        loop {
-            match self.rpc().submit_instance(self.request(message.clone())).await {
-                Ok(reply) => return schedule(reply.into_inner().schedule),
-                Err(status) if may_pass(&status) && started.elapsed() < SUBMIT_PATIENCE => {}
-                Err(status) => return Err(explain(status)),
-            }
-            tokio::time::sleep(RETRY_PAUSE).await;
-        }
+        let call = || async { self.rpc().submit_instance(self.request(message.clone())).await };
+        schedule(retry(SUBMIT_PATIENCE, call).await?.schedule)
+    }
+
+    /// The same for a re-plan, whose request has an id.
+    pub async fn replan(&self, message: pb::ReplanScheduleRequest) -> anyhow::Result<pb::Schedule> {
+        let call = || async { self.rpc().replan_schedule(self.request(message.clone())).await };
+        schedule(retry(SUBMIT_PATIENCE, call).await?.schedule)
+    }
+
+    pub async fn events(
+        &self,
+        message: pb::ListEventsRequest,
+    ) -> anyhow::Result<pb::ListEventsResponse> {
+        let patience = if message.wait.is_some() { 2 * WAIT_PATIENCE } else { Duration::ZERO };
+        retry(patience, || async { self.rpc().list_events(self.request(message.clone())).await })
+            .await
     }
 
     pub async fn get(&self, id: &str) -> anyhow::Result<pb::Schedule> {
@@ -109,6 +117,21 @@ impl Client {
     }
 }
 
+async fn retry<R, F>(patience: Duration, call: impl Fn() -> F) -> anyhow::Result<R>
+where
+    F: Future<Output = Result<Response<R>, Status>>,
+{
+    let started = Instant::now();
+    loop {
+        match call().await {
+            Ok(reply) => return Ok(reply.into_inner()),
+            Err(status) if may_pass(&status) && started.elapsed() < patience => {}
+            Err(status) => return Err(explain(status)),
+        }
+        tokio::time::sleep(RETRY_PAUSE).await;
+    }
+}
+
 pub fn schedule(field: Option<pb::Schedule>) -> anyhow::Result<pb::Schedule> {
     field.context("the server's reply holds no schedule")
 }
@@ -134,7 +157,7 @@ pub fn explain(status: Status) -> anyhow::Error {
                 _ => BadInput::listing("the request", &faults).into(),
             }
         }
-        Code::NotFound | Code::AlreadyExists => BadInput(message).into(),
+        Code::NotFound | Code::AlreadyExists | Code::OutOfRange => BadInput(message).into(),
         Code::ResourceExhausted if !may_pass(&status) => BadInput(message).into(),
         Code::Unauthenticated => {
             anyhow!("the server needs a token that it knows: set KILNPLAN_TOKEN or --token-file")

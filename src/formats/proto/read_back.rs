@@ -126,7 +126,7 @@ fn read(
         gap: message.gap,
         optimal: message.optimal,
         stop_reason: stop_reason(message.stop_reason()),
-        terms: terms(&message.terms.unwrap_or_default()),
+        terms: read_terms(&message.terms.unwrap_or_default()),
         batches: batches.collect::<Result<_, _>>()?,
         unscheduled: unscheduled.collect::<Result<_, _>>()?,
         machines: uses,
@@ -161,7 +161,7 @@ impl<'a> Positions<'a> {
     }
 }
 
-fn terms(message: &pb::Terms) -> Terms {
+pub fn read_terms(message: &pb::Terms) -> Terms {
     Terms {
         weighted_completion: message.weighted_completion(),
         weighted_tardiness: message.weighted_tardiness(),

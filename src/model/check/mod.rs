@@ -13,7 +13,7 @@ mod walk;
 
 pub use claims::{Claims, claims};
 pub use pins::pin_warnings;
-pub use review::{Review, review, usual_end};
+pub use review::{Review, renew_ends, review, usual_end};
 
 use super::{Batch, Problem, Solution, Terms, quoted};
 use jobs::Runs;

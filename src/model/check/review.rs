@@ -20,6 +20,16 @@ pub fn usual_end(problem: &Problem, batch: &Batch) -> Time {
     Time(batch.start.0 + longest(problem, batch))
 }
 
+/// Gives each batch the end that follows from its start, or from its pin.
+pub fn renew_ends(problem: &Problem, batches: &mut [Batch]) {
+    let Ok(mut plan) = Plan::new(problem, batches) else { return };
+    plan.match_pins();
+    let facts = plan.facts;
+    for (batch, facts) in batches.iter_mut().zip(facts) {
+        batch.end = facts.pin_end.map_or_else(|| usual_end(problem, batch), Time);
+    }
+}
+
 /// Reads only each batch's machine, times, family, jobs and quantities. Fails only on what is not a
 /// plan at all, such as a position that does not exist.
 pub fn review(

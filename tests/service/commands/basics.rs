@@ -1,35 +1,11 @@
 //! The commands, as a script sees them.
 
-use std::process::Stdio;
-
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
-use tokio::io::AsyncWriteExt;
 
+use super::{Ended, run};
 use crate::harness::{Database, Process, Server, endless, kilnplan, until};
 use crate::samples::{small_plant, weighted};
-
-struct Ended {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-/// Runs the command with this on its standard input.
-async fn run(arguments: &[&str], input: impl ToString) -> Ended {
-    let mut command = kilnplan();
-    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    // A command that refuses its arguments does not read.
-    let _ = child.stdin.take().unwrap().write_all(input.to_string().as_bytes()).await;
-    let output = child.wait_with_output().await.unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Ended {
-        status: output.status.code().unwrap(),
-        out: text(output.stdout),
-        err: text(output.stderr),
-    }
-}
 
 #[tokio::test]
 async fn solve_prints_a_plan_that_check_accepts_until_it_is_changed() {

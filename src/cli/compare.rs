@@ -1,0 +1,123 @@
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use super::client::{Client, ClientFlags, explain};
+use super::output::print;
+use super::show::{self, ListFormat};
+use crate::formats::json;
+use crate::formats::proto::{self, pb};
+use crate::formats::report::{Align, Columns, number};
+
+/// Show how one schedule's plan differs from another's
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  kilnplan compare 01a4f0c2-7d3e-7b10-9c55-0e6d2b8a41f7 01a4f0f9-11c8-7e42-8d07-5b9e3c6a20d4")]
+pub struct Compare {
+    /// The first schedule, such as the one in force
+    id: String,
+    /// The schedule to hold against it, such as a re-plan
+    other_id: String,
+    /// List the jobs that only moved, too
+    #[arg(long)]
+    all: bool,
+    /// How to print the comparison
+    #[arg(long, default_value = "table")]
+    format: ListFormat,
+    #[command(flatten)]
+    server: ClientFlags,
+}
+
+impl Compare {
+    pub async fn run(self) -> anyhow::Result<ExitCode> {
+        let client = Client::connect(&self.server).await?;
+        let mut request = pb::CompareSchedulesRequest {
+            id: self.id,
+            other_id: self.other_id,
+            page_size: 10_000,
+            ..Default::default()
+        };
+        let mut whole = pb::CompareSchedulesResponse::default();
+        while whole.comparison.is_none() || !request.page_token.is_empty() {
+            let reply = client.rpc().compare_schedules(client.request(request.clone())).await;
+            let page = reply.map_err(explain)?.into_inner();
+            request.page_token = page.next_page_token;
+            whole.comparison = Some(page.comparison.unwrap_or_default());
+            whole.jobs.extend(page.jobs);
+        }
+        print(|out| match self.format {
+            ListFormat::Json => json::write(&whole, out),
+            ListFormat::Table => {
+                figures(&whole.comparison.unwrap_or_default(), out)?;
+                jobs(&whole.jobs, self.all, out)
+            }
+        })?;
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+fn figures(comparison: &pb::Comparison, out: &mut dyn Write) -> io::Result<()> {
+    let right = |name| (name, Align::Right);
+    let mut table =
+        Columns::new(&[("TERM", Align::Left), right("FIRST"), right("OTHER"), right("CHANGE")]);
+    let [first, other] = [comparison.terms, comparison.other_terms]
+        .map(|own| proto::read_terms(&own.unwrap_or_default()).named());
+    let terms =
+        first.into_iter().zip(other).map(|((name, first), (_, other))| (name, first, other));
+    let total = ("objective", comparison.objective_value, comparison.other_objective_value);
+    for (name, first, other) in terms.filter(|own| own.1 != 0.0 || own.2 != 0.0).chain([total]) {
+        let sign = if other > first { "+" } else { "" };
+        table.row([
+            name.to_owned(),
+            number(first),
+            number(other),
+            format!("{sign}{}", number(other - first)),
+        ]);
+    }
+    table.write(out)?;
+    let own = comparison;
+    writeln!(out, "\nLoads: {} kept, {} changed.", own.kept_batch_count, own.changed_batch_count)?;
+    writeln!(
+        out,
+        "Jobs: {} added, {} removed, {} moved, {} newly late, {} newly on time.",
+        own.added_count,
+        own.removed_count,
+        own.moved_count,
+        own.newly_late_count,
+        own.newly_on_time_count
+    )
+}
+
+fn jobs(jobs: &[pb::JobChange], all: bool, out: &mut dyn Write) -> io::Result<()> {
+    let mut table =
+        Columns::new(&["JOB", "ORDER", "CHANGE", "ENDED", "ENDS"].map(|name| (name, Align::Left)));
+    let is_notable =
+        |job: &pb::JobChange| job.added || job.removed || job.newly_late || job.newly_on_time;
+    let mut shown: Vec<_> = jobs.iter().filter(|job| all || is_notable(job)).collect();
+    shown.sort_by_key(|job| (!job.newly_late, !job.newly_on_time, !job.removed, !job.added));
+    for job in &shown {
+        let words = [
+            (job.newly_late, "newly late"),
+            (job.newly_on_time, "newly on time"),
+            (job.added, "added"),
+            (job.removed, "removed"),
+            (job.moved, "moved"),
+        ];
+        let words: Vec<&str> = words.iter().filter(|own| own.0).map(|own| own.1).collect();
+        let (id, order) = (job.job_id.clone(), job.order_id.clone());
+        table.row([id, order, words.join(", "), end(&job.part), end(&job.other_part)]);
+    }
+    if shown.is_empty() {
+        return Ok(());
+    }
+    writeln!(out)?;
+    table.write(out)
+}
+
+fn end(part: &Option<pb::Part>) -> String {
+    let text = |part: &pb::Part| match part.end_time {
+        Some(_) => format!("{} UTC on {}", show::utc(part.end_time), part.machine_id),
+        None => format!("{} on {}", number(part.end), part.machine_id),
+    };
+    part.as_ref().map(text).unwrap_or_default()
+}

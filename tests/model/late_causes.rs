@@ -1,0 +1,120 @@
+//! Each late job gets the cause that a planner would give.
+
+use kilnplan::formats::proto::pb::LateCause;
+use serde_json::{Value, json};
+
+use crate::support::{plan, with};
+
+/// Job "a" takes 2 hours, is due at hour 3, and starts at hour 4 on "m". Job "b" takes 4.
+fn cause(changes: &[(&str, Value)], other: (&str, f64)) -> (LateCause, String) {
+    let instance = json!({
+        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-03-01T00:00:00Z",
+        "machines": [{"id": "m"}, {"id": "n"}],
+        "jobs": [{"id": "a", "processingTime": 2, "due": 3}, {"id": "b", "processingTime": 4}],
+    });
+    let instance =
+        changes.iter().fold(instance, |own, (place, value)| with(own, place, value.clone()));
+    let plan = plan(
+        &instance,
+        &json!([
+            {"machineId": "m", "start": 4, "end": 6, "jobIds": ["a"]},
+            {"machineId": other.0, "start": other.1, "end": other.1 + 4.0, "jobIds": ["b"]},
+        ]),
+    );
+    assert_eq!((plan.late_count, plan.late.len()), (1, 1));
+    assert_eq!(plan.late[0].job_id, "a");
+    (plan.late[0].cause(), plan.late[0].message.clone())
+}
+
+#[test]
+fn each_cause_is_told_with_its_names_and_times() {
+    let tank = json!([{"resourceId": "tank"}]);
+    let crew = json!([{"id": "crew", "shifts": [{"start": "04:00", "end": "20:00"}]}]);
+    type Case<'a> = (&'a [(&'a str, Value)], (&'a str, f64), LateCause, &'a str);
+    let cases: [Case; 9] = [
+        (
+            &[],
+            ("m", 0.0),
+            LateCause::OtherBatches,
+            "it waits behind load 2 on \"m\", and starts at 2027-03-01 04:00",
+        ),
+        (
+            &[("/jobs/0/release", json!(2))],
+            ("m", 0.0),
+            LateCause::LateAlone,
+            "even alone it cannot end before 2027-03-01 04:00: it is released at 2027-03-01 02:00, and takes 2 h",
+        ),
+        (
+            &[("/jobs/0/after", json!([{"jobId": "b"}]))],
+            ("n", 0.0),
+            LateCause::LateAlone,
+            "the step \"b\" lets it start at",
+        ),
+        (
+            &[
+                ("/jobs/0/after", json!([{"jobId": "b"}])),
+                ("/jobs/1/machineTimes", json!({"m": 1})),
+            ],
+            ("n", 0.0),
+            LateCause::Step,
+            "it waits for the step \"b\", which ends at 2027-03-01 04:00",
+        ),
+        (
+            &[
+                ("/jobs/1/after", json!([{"jobId": "a", "maxLag": 0}])),
+                ("/jobs/1/release", json!(6)),
+            ],
+            ("n", 6.0),
+            LateCause::Step,
+            "so that the step \"b\" can follow in time",
+        ),
+        (
+            &[("/calendars", crew), ("/machines/0/startCalendarId", json!("crew"))],
+            ("n", 0.0),
+            LateCause::Shift,
+            "it waits for a shift of \"crew\" on \"m\"",
+        ),
+        (
+            &[
+                ("/resources", json!([{"id": "tank"}])),
+                ("/machines/0/uses", tank.clone()),
+                ("/machines/1/uses", tank),
+            ],
+            ("n", 0.0),
+            LateCause::Resource,
+            "it waits for \"tank\", which load 2 holds until 2027-03-01 04:00",
+        ),
+        (
+            &[("/pinnedBatches", json!([{"machineId": "m", "start": 4, "jobIds": ["a"]}]))],
+            ("n", 0.0),
+            LateCause::Pinned,
+            "its load 1 is pinned",
+        ),
+        (
+            &[("/machines/0/power", json!(9)), ("/objective", json!({"energyCost": 1}))],
+            ("n", 0.0),
+            LateCause::EnergyPrice,
+            "waits for a lower price",
+        ),
+    ];
+    for (changes, other, expected, words) in cases {
+        let (cause, message) = cause(changes, other);
+        assert!(cause == expected && message.contains(words), "{words}: {cause:?}, {message}");
+    }
+}
+
+#[test]
+fn a_job_can_be_late_for_the_sake_of_one_that_shares_its_load() {
+    for (mate, start, end, words) in [
+        (json!({"id": "b", "processingTime": 2, "release": 4}), 4, 6, "waits for job \"b\""),
+        (json!({"id": "b", "processingTime": 5}), 0, 5, "with job \"b\", which takes longer"),
+    ] {
+        let instance = json!({"machines": [{"id": "m"}], "jobs": [{"id": "a", "processingTime": 2, "due": 3}, mate]});
+        let plan = plan(
+            &instance,
+            &json!([{"machineId": "m", "start": start, "end": end, "jobIds": ["a", "b"]}]),
+        );
+        assert!(plan.late[0].message.contains(words), "{:?}", plan.late);
+        assert_eq!(plan.late[0].lateness, f64::from(end - 3));
+    }
+}
