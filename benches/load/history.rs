@@ -15,10 +15,12 @@ const UNDER_SNAPSHOT: usize = 20_000;
 
 pub async fn long() -> bool {
     let plants = [Plant::with_history(1_000).await, Plant::with_history(1_000_000).await];
-    compare(&plants, ["1,000", "1,000,000"]).await
+    let medians = compare(&plants, ["1,000", "1,000,000"]).await;
+    verdict("within 3 times", medians.iter().all(|[short, long]| *long <= 3.0 * short))
 }
 
-/// No vacuum can remove the old versions of the rows that pass through the queue meanwhile.
+/// No vacuum can remove the old versions of the rows that pass through the queue meanwhile, so
+/// times grow with their number, and the target is that of any other call.
 pub async fn under_old_snapshot() -> bool {
     let plants = [Plant::with_history(1_000).await, Plant::with_history(1_000).await];
     let mut report = plants[1].database.connect().await;
@@ -27,7 +29,8 @@ pub async fn under_old_snapshot() -> bool {
     for _ in 0..UNDER_SNAPSHOT / 50 {
         join_all((0..50).map(|_| plants[1].client.solve_example())).await;
     }
-    compare(&plants, ["None open", "Open for 20,000 schedules"]).await
+    let medians = compare(&plants, ["None open", "Open for 20,000 schedules"]).await;
+    verdict("a median under 20 ms", medians.iter().all(|[_, open]| *open < 20.0))
 }
 
 struct Plant {
@@ -98,7 +101,8 @@ fn filters(rare_end: prost_types::Timestamp) -> Vec<(String, Filter)> {
     filters
 }
 
-async fn compare(plants: &[Plant; 2], titles: [&str; 2]) -> bool {
+/// Prints the median of each call on both plants, and returns them.
+async fn compare(plants: &[Plant; 2], titles: [&str; 2]) -> Vec<[f64; 2]> {
     let mut columns = [Vec::new(), Vec::new()];
     for round in 0..ROUNDS {
         for (plant, column) in plants.iter().zip(&mut columns) {
@@ -111,13 +115,13 @@ async fn compare(plants: &[Plant; 2], titles: [&str; 2]) -> bool {
         }
     }
     println!("| Median, ms | {} | {} | Ratio |\n|---|--:|--:|--:|", titles[0], titles[1]);
-    let mut worst = 0.0_f64;
+    let mut medians = Vec::new();
     for ((name, first), (_, second)) in columns[0].iter().zip(&columns[1]) {
         let (first, second) = (first.median(), second.median());
         println!("| {name} | {first:.2} | {second:.2} | {:.2} |", second / first);
-        worst = worst.max(second / first);
+        medians.push([first, second]);
     }
-    verdict("within 3 times", worst <= 3.0)
+    medians
 }
 
 /// A claim is timed on the database's clock, from the submission's start to the solve's.

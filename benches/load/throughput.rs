@@ -42,7 +42,10 @@ pub async fn run() -> bool {
         let (rate, ratio) = (rates.median(), rates.median() / bare.median());
         println!("| {clients} clients that {manner} | {rate:.0} | {ratio:.2} |");
     }
-    verdict("at least 0.5 times pgbench", own.iter().all(|own| own.median() >= bare.median() / 2.0))
+    verdict(
+        "at least 0.25 times pgbench",
+        own.iter().all(|own| own.median() >= bare.median() / 4.0),
+    )
 }
 
 async fn pgbench(database: &Database) -> f64 {

@@ -1,5 +1,5 @@
-# One worker for every two schedules that wait or run. Running ones count, so that an empty queue
-# does not take away a worker in mid-solve.
+# One worker for every two schedules that wait or run. Scaling down may remove a busy worker. It then
+# hands its solves back with their best plans, and another goes on from those.
 apiVersion: keda.sh/v1alpha1
 kind: ScaledObject
 metadata:

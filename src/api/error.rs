@@ -10,8 +10,10 @@ use crate::model::{Fault, Faults, quoted};
 use crate::store::StoreError;
 
 const RETRY_DELAY: Duration = Duration::from_secs(1);
-/// Details travel in a header, in base64, and clients begin to refuse headers at 8 KiB.
-const DETAILS_BYTES: usize = 5_200;
+/// Clients begin to refuse headers at 8 KiB. This leaves room for the names and the other headers.
+const HEADER_BYTES: usize = 7_600;
+/// What the details take besides the message and the faults.
+const DETAILS_FRAME_BYTES: usize = 64;
 /// What one fault takes besides its text.
 const BYTES_PER_FAULT: usize = 6;
 const CLIPPED_BYTES: usize = 300;
@@ -26,12 +28,25 @@ pub enum ApiError {
     NotFound(String),
     #[error("this server has no {0}")]
     NoSuchCall(String),
-    #[error("the request id is taken by schedule {0}, which has another instance or options")]
+    #[error("the request id is taken by schedule {0}, which came of another request")]
     RequestIdTaken(Uuid),
     #[error("the schedule is not final; cancel it first")]
     NotFinal,
+    #[error("the schedule has been released, so it is kept for good")]
+    Released,
+    #[error("schedule {0} has no plan: it is not final, or it ended without one")]
+    NoPlan(Uuid),
+    #[error("no plan was in force for the plant {} at that time", quoted(.0))]
+    NoRelease(String),
+    #[error("replacesId is not in force for the plant {}: {} is", quoted(.plant),
+            .in_force.map_or("no schedule".to_owned(), |id| format!("schedule {id}")))]
+    NotInForce { plant: String, in_force: Option<Uuid> },
+    #[error("the cursor {0}; catch up with ListSchedules, and go on from an empty cursor")]
+    CursorLost(&'static str),
     #[error("the queue is at its limit of {0} pending schedules; try again")]
     QueueFull(u64),
+    #[error("this token is at its limit of {0} pending schedules; try again")]
+    TokenFull(u64),
     #[error("the server is at its limit of {0} waiting calls; try again")]
     TooManyWaiting(usize),
     #[error("{0}")]
@@ -52,17 +67,25 @@ impl ApiError {
     pub fn code(&self) -> Code {
         match self {
             Self::Invalid(_) => Code::InvalidArgument,
-            Self::NotFound(_) => Code::NotFound,
+            Self::NotFound(_) | Self::NoRelease(_) => Code::NotFound,
+            Self::NotInForce { .. } => Code::Aborted,
+            Self::CursorLost(_) => Code::OutOfRange,
             Self::NoSuchCall(_) => Code::Unimplemented,
             Self::RequestIdTaken(_) => Code::AlreadyExists,
-            Self::NotFinal | Self::Store(StoreError::Refused(_)) => Code::FailedPrecondition,
+            Self::NotFinal
+            | Self::Released
+            | Self::NoPlan(_)
+            | Self::Store(StoreError::Refused(_)) => Code::FailedPrecondition,
             Self::TooLarge(_)
             | Self::QueueFull(_)
+            | Self::TokenFull(_)
             | Self::TooManyWaiting(_)
             | Self::Store(StoreError::DiskFull(_)) => Code::ResourceExhausted,
             Self::Unauthenticated(_) => Code::Unauthenticated,
             Self::Forbidden(_) => Code::PermissionDenied,
-            Self::Stopping | Self::Store(StoreError::Unavailable(_)) => Code::Unavailable,
+            Self::Stopping | Self::Store(StoreError::Unavailable(_) | StoreError::Failed(_)) => {
+                Code::Unavailable
+            }
         }
     }
 
@@ -75,16 +98,17 @@ impl ApiError {
 
 impl From<ApiError> for Status {
     fn from(error: ApiError) -> Self {
-        let mut details = ErrorDetails::new();
+        let (message, mut details) =
+            (clipped(&error.to_string(), CLIPPED_BYTES), ErrorDetails::new());
         if let Some(delay) = error.retry_delay() {
             details.set_retry_info(Some(delay));
         }
         if let ApiError::Invalid(faults) = &error {
-            for (field, message) in fitted(faults) {
+            for (field, message) in fitted(faults, &message) {
                 details.add_bad_request_violation(field, message);
             }
         }
-        Self::with_error_details(error.code(), clipped(&error.to_string(), CLIPPED_BYTES), details)
+        Self::with_error_details(error.code(), message, details)
     }
 }
 
@@ -97,10 +121,15 @@ fn first_fault(faults: &Faults) -> String {
 }
 
 /// Every path, with as much of each message as a client's header limit leaves room for.
-fn fitted(faults: &Faults) -> Vec<(String, String)> {
+fn fitted(faults: &Faults, status_message: &str) -> Vec<(String, String)> {
+    // The status message travels twice: percent-encoded, and within the details, which are in base64.
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric();
+    let encoded: usize = status_message.bytes().map(|own| if is_plain(own) { 1 } else { 3 }).sum();
+    let room = (HEADER_BYTES - encoded) / 4 * 3 - status_message.len() - DETAILS_FRAME_BYTES;
+
     let faults = faults.as_slice();
     let clip_all = |most: usize| -> Vec<(String, String)> {
-        let field_bytes = (2 * most).max(40);
+        let field_bytes = (2 * most).max(36);
         let clip = |own: &Fault| (clipped(&own.field, field_bytes), clipped(&own.message, most));
         faults.iter().map(clip).collect()
     };
@@ -108,10 +137,10 @@ fn fitted(faults: &Faults) -> Vec<(String, String)> {
         all.iter().map(|(field, message)| BYTES_PER_FAULT + field.len() + message.len()).sum()
     };
     let tries = [CLIPPED_BYTES, 120, 80, 60, 50, 40, 32, 26, 20, 14, 8].into_iter();
-    tries.map(clip_all).find(|all| size(all) <= DETAILS_BYTES).unwrap_or_else(|| clip_all(4))
+    tries.map(clip_all).find(|all| size(all) <= room).unwrap_or_else(|| clip_all(4))
 }
 
-fn clipped(text: &str, most_bytes: usize) -> String {
+pub fn clipped(text: &str, most_bytes: usize) -> String {
     if text.len() <= most_bytes {
         return text.to_owned();
     }
@@ -128,6 +157,8 @@ pub fn code_name(code: Code) -> &'static str {
         Code::PermissionDenied => "PERMISSION_DENIED",
         Code::ResourceExhausted => "RESOURCE_EXHAUSTED",
         Code::FailedPrecondition => "FAILED_PRECONDITION",
+        Code::Aborted => "ABORTED",
+        Code::OutOfRange => "OUT_OF_RANGE",
         Code::Unimplemented => "UNIMPLEMENTED",
         Code::Unavailable => "UNAVAILABLE",
         Code::Unauthenticated => "UNAUTHENTICATED",

@@ -83,7 +83,7 @@ async fn unary(service: Arc<Service>, method: Method, request: Request) -> Respo
             let _turn = service.turn(request.len()).await;
             service.call(method, caller, &request).await
         };
-        let reply = service.measured(method.name(), call).await?;
+        let reply = service.measured(method.name(), call).await?.wire;
         let is_plain = !is_compressed && !WORTH_COMPRESSING.contains(&reply.len());
         let mut response = tonic::Response::new(reply);
         if is_plain {

@@ -12,16 +12,18 @@ use axum::routing::{MethodFilter, get, on};
 use bytes::Bytes;
 use http_body_util::{BodyExt, LengthLimitError, Limited};
 use hyper::body::Body as _;
+use prost::Message;
 use serde_json::{Value, json};
 use tonic::Code;
 
 use super::error::code_name;
 use super::methods::Method;
-use super::{ApiError, Service, openapi, query};
+use super::{ApiError, Service, openapi, query, streaming};
 use crate::blocking;
 use crate::formats::json;
+use crate::formats::proto::pb;
 use crate::formats::proto::shape::Shape;
-use crate::store::StoreError;
+use crate::store::{Encoded, StoreError};
 
 pub fn routes() -> Router<Arc<Service>> {
     let document = get(async || json_reply(openapi::document().to_string()));
@@ -42,32 +44,58 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
     let descriptor = method.descriptor();
     let shape = Shape::named(descriptor.input().full_name());
     let parameters = head.uri.query().unwrap_or("").to_owned();
+    let mut id = None;
+    if method.path().contains("{id}") {
+        let path = Path::<String>::from_request_parts(&mut head, &()).await;
+        id = Some(path.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?.0);
+    }
 
-    let (wire, _turn) = if method == Method::SubmitInstance {
+    let (wire, _turn) = if method.has_body() {
         if !parameters.is_empty() {
-            return Err(ApiError::invalid(
-                "",
-                "this call takes its fields in the body, not the URL",
-            ));
+            let message = "this call takes its fields in the body, not the URL";
+            return Err(ApiError::invalid("", message));
         }
         if head.headers.get(CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
             return Err(ApiError::invalid("", "send the body without a content encoding"));
         }
         let text = read_body(body, method.most_request_bytes()).await?;
         let turn = service.turn(text.len()).await;
-        (blocking::sized(text.len(), move || json::to_wire(shape, &text))?, turn)
+        (blocking::sized(text.len(), move || body_to_wire(shape, &text, id))?, turn)
     } else {
         let mut fields = query::fields(shape, &parameters)?;
-        if method.path().contains("{id}") {
-            let id = Path::<String>::from_request_parts(&mut head, &()).await;
-            let id = id.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?;
-            fields.insert("id".to_owned(), id.0.into());
-        }
+        fields.extend(id.map(|id| ("id".to_owned(), id.into())));
         (json::value_to_wire(shape, &fields.into())?, None)
     };
-    let reply = service.call(method, caller, &wire).await?;
-    let text = blocking::sized(reply.len(), || json::from_wire(descriptor.output(), &reply));
-    Ok(json_reply(text.map_err(|error| StoreError::Refused(error.to_string()))?))
+    let Encoded { wire, turn } = service.call(method, caller, &wire).await?;
+    if turn.is_some() {
+        return Ok(json_reply(streaming::body(move |out| {
+            let _turn = turn;
+            json::write_wire(descriptor.output(), &wire, out)
+        })));
+    }
+    let mut text = Vec::new();
+    let written =
+        blocking::sized(wire.len(), || json::write_wire(descriptor.output(), &wire, &mut text));
+    written.map_err(|error| StoreError::Refused(error.to_string()))?;
+    Ok(json_reply(text))
+}
+
+/// With an id in the path, the body may be empty.
+fn body_to_wire(
+    shape: &'static Shape,
+    text: &[u8],
+    id: Option<String>,
+) -> Result<Vec<u8>, ApiError> {
+    /// Every request on one schedule has its id where this one does.
+    type OnlyId = pb::GetInstanceRequest;
+
+    let Some(id) = id else { return Ok(json::to_wire(shape, text)?) };
+    let mut wire = if text.is_empty() { Vec::new() } else { json::to_wire(shape, text)? };
+    if OnlyId::decode(&*wire).is_ok_and(|own| !own.id.is_empty() && own.id != id) {
+        return Err(ApiError::invalid("id", "differs from the id in the path"));
+    }
+    wire.extend(OnlyId { id }.encode_to_vec());
+    Ok(wire)
 }
 
 /// Refuses a body that announces too much without reading it.
@@ -122,7 +150,7 @@ fn http_status(error: &ApiError) -> StatusCode {
     match error.code() {
         _ if matches!(error, ApiError::TooLarge(_)) => StatusCode::PAYLOAD_TOO_LARGE,
         Code::NotFound | Code::Unimplemented => StatusCode::NOT_FOUND,
-        Code::AlreadyExists => StatusCode::CONFLICT,
+        Code::AlreadyExists | Code::Aborted => StatusCode::CONFLICT,
         Code::Unauthenticated => StatusCode::UNAUTHORIZED,
         Code::PermissionDenied => StatusCode::FORBIDDEN,
         Code::ResourceExhausted => StatusCode::TOO_MANY_REQUESTS,

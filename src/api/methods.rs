@@ -12,9 +12,10 @@ use super::{ApiError, Role, Service};
 use crate::blocking;
 use crate::formats::proto::{self, POOL};
 use crate::model::limits;
+use crate::store::Encoded;
 
 pub const SERVICE_NAME: &str = "kilnplan.v1.SchedulerService";
-/// For every request that holds no instance.
+/// For every request that holds neither an instance nor changes to one.
 pub const SMALL_REQUEST_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,10 +27,16 @@ pub enum Method {
     ListAssignments,
     CancelSchedule,
     DeleteSchedule,
+    ReplanSchedule,
+    CompareSchedules,
+    ReleaseSchedule,
+    GetRelease,
+    ListAuditEntries,
+    ListEvents,
 }
 
 impl Method {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 13] = [
         Self::SubmitInstance,
         Self::GetSchedule,
         Self::ListSchedules,
@@ -37,6 +44,12 @@ impl Method {
         Self::ListAssignments,
         Self::CancelSchedule,
         Self::DeleteSchedule,
+        Self::ReplanSchedule,
+        Self::CompareSchedules,
+        Self::ReleaseSchedule,
+        Self::GetRelease,
+        Self::ListAuditEntries,
+        Self::ListEvents,
     ];
 
     fn row(self) -> (&'static str, Verb, &'static str) {
@@ -50,6 +63,12 @@ impl Method {
             }
             Self::CancelSchedule => ("CancelSchedule", Verb::POST, "/v1/schedules/{id}/cancel"),
             Self::DeleteSchedule => ("DeleteSchedule", Verb::DELETE, "/v1/schedules/{id}"),
+            Self::ReplanSchedule => ("ReplanSchedule", Verb::POST, "/v1/schedules/{id}/replan"),
+            Self::CompareSchedules => ("CompareSchedules", Verb::GET, "/v1/schedules/{id}/compare"),
+            Self::ReleaseSchedule => ("ReleaseSchedule", Verb::POST, "/v1/schedules/{id}/release"),
+            Self::GetRelease => ("GetRelease", Verb::GET, "/v1/release"),
+            Self::ListAuditEntries => ("ListAuditEntries", Verb::GET, "/v1/audit"),
+            Self::ListEvents => ("ListEvents", Verb::GET, "/v1/events"),
         }
     }
 
@@ -69,8 +88,16 @@ impl Method {
         if self.verb() == Verb::GET { Role::Read } else { Role::Write }
     }
 
+    /// Over HTTP its fields are in the body, and not in the query.
+    pub fn has_body(self) -> bool {
+        self.verb() == Verb::POST && self != Self::CancelSchedule
+    }
+
     pub fn most_request_bytes(self) -> usize {
-        if self == Self::SubmitInstance { limits::REQUEST_BYTES } else { SMALL_REQUEST_BYTES }
+        match self {
+            Self::SubmitInstance | Self::ReplanSchedule => limits::REQUEST_BYTES,
+            _ => SMALL_REQUEST_BYTES,
+        }
     }
 
     pub fn descriptor(self) -> MethodDescriptor {
@@ -81,21 +108,29 @@ impl Method {
 }
 
 impl Service {
-    /// Answers a protobuf request with a protobuf reply.
+    /// Answers a protobuf request with a protobuf reply. Hold its turn while it is written out.
     pub(super) async fn call(
         &self,
         method: Method,
         caller: &str,
         request: &[u8],
-    ) -> Result<Vec<u8>, ApiError> {
+    ) -> Result<Encoded, ApiError> {
         Ok(match method {
             Method::SubmitInstance => encode(self.submit_instance(caller, decode(request)?).await?),
-            Method::GetSchedule => encode(self.get_schedule(decode(request)?).await?),
+            Method::GetSchedule => self.get_schedule_encoded(decode(request)?).await?,
             Method::ListSchedules => encode(self.list_schedules(decode(request)?).await?),
-            Method::GetInstance => encode(self.get_instance(decode(request)?).await?),
+            Method::GetInstance => self.get_instance_encoded(decode(request)?).await?,
             Method::ListAssignments => encode(self.list_assignments(decode(request)?).await?),
             Method::CancelSchedule => encode(self.cancel_schedule(decode(request)?).await?),
             Method::DeleteSchedule => encode(self.delete_schedule(decode(request)?).await?),
+            Method::ReplanSchedule => encode(self.replan_schedule(caller, decode(request)?).await?),
+            Method::CompareSchedules => encode(self.compare_schedules(decode(request)?).await?),
+            Method::ReleaseSchedule => {
+                encode(self.release_schedule(caller, decode(request)?).await?)
+            }
+            Method::GetRelease => encode(self.get_release(decode(request)?).await?),
+            Method::ListAuditEntries => encode(self.list_audit_entries(decode(request)?).await?),
+            Method::ListEvents => encode(self.list_events(decode(request)?).await?),
         })
     }
 
@@ -120,6 +155,7 @@ pub fn decode<M: Name + Default>(bytes: &[u8]) -> Result<M, ApiError> {
     Ok(blocking::sized(bytes.len(), || proto::decode(bytes))?)
 }
 
-fn encode(message: impl Message) -> Vec<u8> {
-    blocking::sized(message.encoded_len(), move || message.encode_to_vec())
+pub fn encode(message: impl Message) -> Encoded {
+    let wire = blocking::sized(message.encoded_len(), move || message.encode_to_vec());
+    Encoded { wire, turn: None }
 }

@@ -1,6 +1,5 @@
 //! The OpenAPI document, made from the table of methods and the proto's own comments.
 
-use axum::http::Method as Verb;
 use prost_reflect::{FieldDescriptor, FileDescriptor, Kind, MessageDescriptor};
 use serde_json::{Map, Value, json};
 
@@ -42,12 +41,15 @@ fn operation(method: Method, schemas: &mut Schemas) -> Value {
             "default": {"description": "Refused.", "content": content(reference("Status"))},
         },
     });
-    if method.verb() == Verb::POST && !method.path().contains("{id}") {
-        let body = content(message(&rpc.input(), schemas));
-        operation["requestBody"] = json!({"required": true, "content": body});
-    } else {
-        operation["parameters"] =
-            rpc.input().fields().map(|own| parameter(&own, schemas)).collect();
+    let input = rpc.input();
+    let in_url = input.fields().filter(|own| !method.has_body() || own.name() == "id");
+    let parameters: Vec<Value> = in_url.map(|own| parameter(&own, schemas)).collect();
+    if method.has_body() {
+        let body = content(message(&input, schemas));
+        operation["requestBody"] = json!({"required": parameters.is_empty(), "content": body});
+    }
+    if !parameters.is_empty() {
+        operation["parameters"] = parameters.into();
     }
     operation
 }
@@ -80,8 +82,9 @@ fn message(own: &MessageDescriptor, schemas: &mut Schemas) -> Value {
 }
 
 fn field(own: &FieldDescriptor, schemas: &mut Schemas) -> Value {
-    let mut schema = if own.is_map() {
-        json!({"type": "object", "additionalProperties": {"type": "string"}})
+    let mut schema = if let (true, Kind::Message(entry)) = (own.is_map(), own.kind()) {
+        let values = value(&entry.map_entry_value_field().kind(), schemas);
+        json!({"type": "object", "additionalProperties": values})
     } else if own.is_list() {
         json!({"type": "array", "items": value(&own.kind(), schemas)})
     } else {
@@ -101,7 +104,12 @@ fn value(kind: &Kind, schemas: &mut Schemas) -> Value {
         Kind::Enum(own) => {
             let names: Vec<String> = own.values().map(|value| value.name().to_owned()).collect();
             let description = comment(&own.parent_file(), own.path());
-            let schema = json!({"type": "string", "description": description, "enum": names});
+            // With `enum`, a generated client would refuse the values that are added later.
+            let schema = json!({
+                "type": "string",
+                "description": format!("{description} Known values: {}.", names.join(", ")),
+                "x-extensible-enum": names,
+            });
             schemas.insert(own.name().to_owned(), schema);
             reference(own.name())
         }

@@ -20,17 +20,20 @@ use super::{ApiError, Role, Service};
 use crate::store::Store;
 
 const CHECK_PAUSE: Duration = Duration::from_millis(500);
+/// A scrape must end in time also when the database is slow.
+const FIGURES_PATIENCE: Duration = Duration::from_secs(1);
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 
 pub async fn routes(service: &Arc<Service>, stopping: CancellationToken) -> Router {
     let (reporter, health) = tonic_health::server::health_reporter();
-    let readiness = Arc::new(Readiness { reporter, is_ready: AtomicBool::new(false) });
-    readiness.set(true).await;
+    let readiness = Arc::new(Readiness { reporter, is_ready: AtomicBool::new(true) });
+    readiness.reporter.set_service_status(SERVICE_NAME, ServingStatus::Serving).await;
+    readiness.check(&service.store).await;
     tokio::spawn(Arc::clone(&readiness).follow(service.store.clone(), stopping));
 
     let ready = async move || match readiness.is_ready.load(Ordering::Relaxed) {
         true => (StatusCode::OK, "ready\n"),
-        false => (StatusCode::SERVICE_UNAVAILABLE, "the database is down or the server stopping\n"),
+        false => (StatusCode::SERVICE_UNAVAILABLE, "not ready: the log says why\n"),
     };
     let health = health.accept_compressed(CompressionEncoding::Gzip);
     Router::new()
@@ -46,7 +49,8 @@ async fn metrics(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, ApiError> {
     service.tokens.authorize(&headers, Role::Read)?;
-    let text = service.metrics.text(service.store.queue_figures().await.ok()).unwrap_or_default();
+    let queue = tokio::time::timeout(FIGURES_PATIENCE, service.store.queue_figures()).await;
+    let text = service.metrics.text(queue.ok().and_then(Result::ok)).unwrap_or_default();
     Ok(([(CONTENT_TYPE, OPEN_METRICS)], text))
 }
 
@@ -67,18 +71,23 @@ impl Readiness {
         is_change
     }
 
-    async fn follow(self: Arc<Self>, store: Store, stopping: CancellationToken) {
-        let check = async || {
-            tokio::time::sleep(CHECK_PAUSE).await;
-            store.ping().await
-        };
-        while let Some(answer) = stopping.run_until_cancelled(check()).await {
-            match (self.set(answer.is_ok()).await, answer) {
-                (true, Ok(())) => tracing::info!("the database is back"),
-                (true, Err(error)) => tracing::warn!(%error, "not ready"),
-                (false, _) => {}
-            }
+    async fn check(&self, store: &Store) {
+        let answer = store.check_ready().await;
+        match (self.set(answer.is_ok()).await, answer) {
+            (true, Ok(())) => tracing::info!("the database is back"),
+            (true, Err(error)) => tracing::warn!(%error, "not ready"),
+            (false, _) => {}
         }
+    }
+
+    async fn follow(self: Arc<Self>, store: Store, stopping: CancellationToken) {
+        let checks = async {
+            loop {
+                tokio::time::sleep(CHECK_PAUSE).await;
+                self.check(&store).await;
+            }
+        };
+        stopping.run_until_cancelled(checks).await;
         self.set(false).await;
     }
 }

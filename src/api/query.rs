@@ -30,6 +30,10 @@ pub fn fields(shape: &Shape, query: &str) -> Result<Map<String, Value>, ApiError
             (Some(field), None) if matches!(field.kind, Kind::Timestamp) => {
                 fields.insert(field.json_name.clone(), value.replace(' ', "+").into()).is_some()
             }
+            (Some(field), None) if matches!(field.kind, Kind::Bool) => {
+                let value = value.parse().map_or(json!(value), Value::Bool);
+                fields.insert(field.json_name.clone(), value).is_some()
+            }
             _ => fields.insert(parameter.to_string(), json!(value)).is_some(),
         };
         if is_repeated {

@@ -14,6 +14,9 @@ use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tracing::{debug, warn};
 
+use super::Reloadable;
+use crate::crypto;
+
 /// For a new connection to say what it wants.
 const GREETING_PATIENCE: Duration = Duration::from_secs(30);
 /// For open calls at a stop. A health watch never ends by itself.
@@ -25,7 +28,7 @@ const CALLS_PER_CONNECTION: u32 = 20_000;
 
 pub async fn serve(
     listener: TcpListener,
-    tls: Option<TlsAcceptor>,
+    tls: Reloadable<Option<TlsAcceptor>>,
     router: Router,
     stopping: CancellationToken,
 ) {
@@ -33,10 +36,14 @@ pub async fn serve(
     while let Some(accepted) = stopping.run_until_cancelled(listener.accept()).await {
         match accepted {
             Ok((stream, peer)) => {
-                let connection = greet(stream, tls.clone(), router.clone(), connections.watcher());
+                let tls = Option::clone(&tls.current());
+                let connection = greet(stream, tls, router.clone(), connections.watcher());
                 tokio::spawn(async move {
                     if let Err(error) = connection.await {
-                        debug!(%peer, error, "a connection failed");
+                        match crypto::advice(&error.to_string()) {
+                            Some(advice) => warn!(%peer, error, "a client was refused: {advice}"),
+                            None => debug!(%peer, error, "a connection failed"),
+                        }
                     }
                 });
             }

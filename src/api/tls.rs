@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, anyhow, ensure};
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::pki_types::pem::PemObject;
 use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use tokio_rustls::rustls::server::WebPkiClientVerifier;
 use tokio_rustls::rustls::{RootCertStore, ServerConfig};
 
-use crate::crypto::provider;
+use crate::crypto::{explained, provider};
 
 /// With `client_authority`, a client must show a certificate that it signed.
 pub fn acceptor(
@@ -34,7 +34,8 @@ pub fn acceptor(
     };
     let secret = PrivateKeyDer::from_pem_file(key)
         .with_context(|| format!("cannot read a PEM private key from {}", key.display()))?;
-    let mut config = builder.with_single_cert(certificates(chain)?, secret).with_context(|| {
+    let config = builder.with_single_cert(certificates(chain)?, secret);
+    let mut config = config.map_err(|error| anyhow!(explained(&error))).with_context(|| {
         format!("cannot use the certificate {} with the key {}", chain.display(), key.display())
     })?;
     config.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];

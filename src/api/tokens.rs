@@ -1,12 +1,15 @@
 //! Bearer tokens, each with a name and a role.
 
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
+
 use anyhow::{bail, ensure};
 use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
 use sha2::{Digest, Sha256};
 use subtle::ConstantTimeEq;
 
-use super::ApiError;
+use super::{ApiError, Reloadable};
 use crate::model::{limits, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -21,7 +24,7 @@ pub enum Role {
 pub struct Tokens(Vec<Token>);
 
 struct Token {
-    name: String,
+    name: &'static str,
     role: Role,
     /// Digests have one length, so a comparison does not even give away the secret's.
     digest: [u8; 32],
@@ -69,7 +72,7 @@ impl Tokens {
             let digest = Sha256::digest(secret).into();
             let is_new = self.0.iter().all(|other| other.digest != digest);
             ensure!(is_new, "{place}: another token has the same secret");
-            self.0.push(Token { name: name.to_owned(), role, digest });
+            self.0.push(Token { name: lasting(name), role, digest });
         }
         // An emptied file must not open the server to all.
         ensure!(self.0.len() > count_before, "it holds no token; write each as {form}");
@@ -79,10 +82,13 @@ impl Tokens {
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
+}
 
+impl Reloadable<Tokens> {
     /// The name of the caller's token, if it has the role. Empty on a server without tokens.
-    pub fn authorize(&self, headers: &HeaderMap, needed: Role) -> Result<&str, ApiError> {
-        if self.is_empty() {
+    pub fn authorize(&self, headers: &HeaderMap, needed: Role) -> Result<&'static str, ApiError> {
+        let tokens = self.current();
+        if tokens.is_empty() {
             return Ok("");
         }
         let header = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok());
@@ -92,16 +98,25 @@ impl Tokens {
         };
         let digest = Sha256::digest(secret);
         let mut found = None;
-        for token in &self.0 {
+        for token in &tokens.0 {
             if bool::from(token.digest.ct_eq(digest.as_slice())) {
                 found = Some(token);
             }
         }
         let token = found.ok_or(ApiError::Unauthenticated("the token is not known"))?;
         if token.role < needed {
-            let message = format!("the token {} may only read", quoted(&token.name));
+            let message = format!("the token {} may only read", quoted(token.name));
             return Err(ApiError::Forbidden(message));
         }
-        Ok(&token.name)
+        Ok(token.name)
     }
+}
+
+/// A call keeps its caller's name through a reload, so each name is kept once, for good.
+fn lasting(name: &str) -> &'static str {
+    static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+    names.insert(name);
+    name
 }

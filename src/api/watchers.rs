@@ -54,14 +54,19 @@ impl Watchers {
 
     /// Call this before reading the schedule, so that no hint falls between the two.
     pub fn watch(self: &Arc<Self>, id: Uuid) -> Result<Watcher, ApiError> {
-        let place = (Arc::clone(&self.room).try_acquire_owned())
-            .map_err(|_| ApiError::TooManyWaiting(self.most_waiting))?;
+        let place = self.place()?;
         let updates = self
             .watched()
             .entry(id)
             .or_insert_with(|| watch::Sender::new(Seen::NotYet))
             .subscribe();
         Ok(Watcher { id, updates, watchers: Arc::clone(self), _place: place })
+    }
+
+    /// A place among the calls that wait.
+    pub fn place(&self) -> Result<OwnedSemaphorePermit, ApiError> {
+        let place = Arc::clone(&self.room).try_acquire_owned();
+        place.map_err(|_| ApiError::TooManyWaiting(self.most_waiting))
     }
 
     fn watched(&self) -> MutexGuard<'_, HashMap<Uuid, watch::Sender<Seen>>> {

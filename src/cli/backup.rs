@@ -1,16 +1,16 @@
 use std::fs::{self, File};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 
+use super::daemon::stop;
 use super::database::DatabaseFlags;
 use super::exit::BadInput;
 use super::output;
 use crate::store::back_up;
 
-/// Write every schedule to one file, also while the service runs
+/// Write every schedule, release and event to one file, also while the service runs
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -42,14 +42,35 @@ impl Backup {
 
 /// A file under the final name is complete and on disk.
 async fn write_whole(path: &Path, url: &str) -> anyhow::Result<i64> {
-    let draft = path.with_added_extension(format!("{}.partial", std::process::id()));
-    let file = File::options().write(true).create_new(true).mode(0o600).open(&draft)?;
+    let interrupted = stop::requested()?;
+    let draft = path.with_added_extension("partial");
+    let file = create_draft(&draft)?;
     let finish = async {
         let count = back_up(url, &file).await?;
         file.sync_all()?;
         fs::rename(&draft, path)?;
+        #[cfg(unix)]
         File::open(std::path::absolute(path)?.with_file_name(""))?.sync_all()?;
         Ok(count)
     };
-    finish.await.inspect_err(|_| drop(fs::remove_file(&draft)))
+    let written = tokio::select! {
+        written = finish => written,
+        () = interrupted => Err(anyhow!("it was interrupted")),
+    };
+    written.inspect_err(|_| drop(fs::remove_file(&draft)))
+}
+
+/// It takes the place of a draft that a killed backup has left, which nobody has locked.
+fn create_draft(draft: &Path) -> anyhow::Result<File> {
+    if let Ok(old) = File::open(draft) {
+        old.try_lock().map_err(|_| anyhow!("another backup is writing {draft:?}"))?;
+        fs::remove_file(draft)?;
+    }
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let file = options.write(true).create_new(true).open(draft)?;
+    // Some network file systems have no locks, and a backup matters more.
+    let _ = file.try_lock();
+    Ok(file)
 }

@@ -13,7 +13,7 @@ use crate::formats::proto::pb;
 const INSTANCE: &[u8] = include_bytes!("../../examples/burn-in-ovens.json");
 
 pub fn check_reachable(port: &Port) -> Result<(), BadInput> {
-    if port.tls.is_some() || !port.tokens.is_empty() {
+    if port.tls.current().is_some() || !port.tokens.current().is_empty() {
         let message = "--example calls the server as any client would, so it cannot go with \
                        tokens or TLS; use `kilnplan submit` for that";
         return Err(BadInput(message.to_owned()));

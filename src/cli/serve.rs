@@ -9,6 +9,8 @@ use super::database::DatabaseFlags;
 use super::example;
 use super::values::{duration_within, switch};
 use crate::api::{Capacity, Offer};
+use crate::model::limits;
+use crate::store::QueueLimits;
 use crate::worker;
 
 /// A century, in the years that durations are read in.
@@ -30,13 +32,29 @@ pub struct Serve {
     /// Refuse submissions while this many schedules are pending
     #[arg(long, value_name = "N", env = "KILNPLAN_MAX_PENDING", default_value = "100000")]
     max_pending: u32,
-    /// The most calls that may wait for a schedule or watch one at once
+    /// Refuse a token's submissions while this many of its schedules are pending [default: no limit]
+    #[arg(long, value_name = "N", env = "KILNPLAN_MAX_PENDING_PER_TOKEN")]
+    max_pending_per_token: Option<u32>,
+    /// Solve at most this many of one token's schedules at once [default: no limit]
+    #[arg(long, value_name = "N", env = "KILNPLAN_MAX_RUNNING_PER_TOKEN",
+          value_parser = clap::value_parser!(i32).range(1..))]
+    max_running_per_token: Option<i32>,
+    /// Refuse a timeLimit that is longer than this [default: 24h]
+    #[arg(long, value_name = "DURATION", env = "KILNPLAN_MAX_TIME_LIMIT",
+          value_parser = duration_within(Duration::ZERO, limits::TIME_LIMIT))]
+    max_time_limit: Option<Duration>,
+    /// The most calls that may wait or watch at once
     #[arg(long, value_name = "N", env = "KILNPLAN_MAX_WAITING", default_value = "10000")]
     max_waiting: u32,
-    /// Delete schedules that have been final for this long [default: keep them for ever]
+    /// Delete schedules that have been final for this long, but for released ones
+    /// [default: keep them for ever]
     #[arg(long, value_name = "DURATION", env = "KILNPLAN_RETENTION",
           value_parser = duration_within(Duration::from_secs(1), LONGEST_RETENTION))]
     retention: Option<Duration>,
+    /// Delete events that are older than this
+    #[arg(long, value_name = "DURATION", env = "KILNPLAN_EVENT_RETENTION", default_value = "30days",
+          value_parser = duration_within(Duration::from_secs(1), LONGEST_RETENTION))]
+    event_retention: Duration,
     #[command(flatten)]
     database: DatabaseFlags,
     #[command(flatten)]
@@ -63,9 +81,9 @@ impl Serve {
 
     async fn serve(&self, url: &str, port: Port, stop: CancellationToken) -> anyhow::Result<()> {
         let Some(mut daemon) = self.daemon.start(url, stop).await? else { return Ok(()) };
-        let (address, most_pending) = (port.address, self.max_pending.into());
-        let capacity = Capacity { most_pending, most_waiting: self.max_waiting as usize };
-        daemon.listen(port, Offer::Everything, capacity).await?;
+        let address = port.address;
+        daemon.listen(port, Offer::Everything, self.capacity()).await?;
+        tokio::spawn(worker::keep_events(daemon.store.clone(), self.event_retention));
         if let Some(age) = self.retention {
             tokio::spawn(worker::delete_old_schedules(daemon.store.clone(), age));
         }
@@ -73,5 +91,15 @@ impl Serve {
             tokio::spawn(daemon.stopping.clone().run_until_cancelled_owned(example::show(address)));
         }
         daemon.run().await
+    }
+
+    fn capacity(&self) -> Capacity {
+        let per_token = self.max_pending_per_token.map(u64::from);
+        Capacity {
+            most_pending: QueueLimits { in_all: self.max_pending.into(), per_token },
+            most_running_per_token: self.max_running_per_token,
+            longest_time_limit: self.max_time_limit,
+            most_waiting: self.max_waiting as usize,
+        }
     }
 }

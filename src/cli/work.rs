@@ -33,8 +33,7 @@ impl Work {
         };
         if let Some(mut daemon) = self.daemon.start(&url, stopping).await? {
             if let Some(port) = port {
-                let no_calls = Capacity { most_pending: 0, most_waiting: 0 };
-                daemon.listen(port, Offer::ProbesOnly, no_calls).await?;
+                daemon.listen(port, Offer::ProbesOnly, Capacity::default()).await?;
             }
             daemon.run().await?;
         }

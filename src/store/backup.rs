@@ -1,4 +1,4 @@
-//! Copies every schedule to a file, and back.
+//! Copies every schedule, release and event to a file, and back.
 //!
 //! A backup is a zip archive: the schema's version, and each table in the text form of COPY.
 //! Unlike the output of `pg_dump`, it needs no other program and fits an older PostgreSQL too.
@@ -12,7 +12,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
-use super::database::Address;
+use super::address::Address;
 use super::migrate;
 
 const VERSION_ENTRY: &str = "kilnplan-schema";
@@ -20,7 +20,16 @@ const CHUNK_BYTES: usize = 1 << 20;
 
 /// Values are written in full and read alike, whatever the server's own settings.
 const SETTINGS: &str = "SET LOCAL extra_float_digits = 3; SET LOCAL DateStyle = ISO; \
-    SET LOCAL statement_timeout = 0; SET LOCAL row_security = off";
+    SET LOCAL statement_timeout = 0; SET LOCAL lock_timeout = 0; SET LOCAL row_security = off";
+
+/// Tables are filled in any order, and their rows are no new events.
+const RESTORING: &str = "SET CONSTRAINTS ALL DEFERRED; SET LOCAL kilnplan.restoring = on";
+
+/// The workers that held leases serve another database, and new events go behind the restored ones.
+const RESTORED: &str = "
+    UPDATE kilnplan.schedule SET attempts = attempts - 1, lease_end = now() WHERE state = 'RUNNING';
+    SELECT setval(pg_get_serial_sequence('kilnplan.new_event', 'serial'), max(serial))
+    FROM kilnplan.new_event";
 
 struct Table {
     name: String,
@@ -94,17 +103,14 @@ impl Backup {
             schedule_count(&mut transaction).await? == 0,
             "the database already holds schedules; restore into a new one"
         );
+        sqlx::raw_sql(RESTORING).execute(&mut *transaction).await?;
         for table in tables(&mut transaction).await? {
             let loaded = self.load(&table, &mut transaction).await;
             loaded.with_context(|| format!("cannot load the table {}", table.name))?;
         }
+        sqlx::raw_sql("SET CONSTRAINTS ALL IMMEDIATE").execute(&mut *transaction).await?;
         migrate::up_to(&mut transaction, migrate::NEWEST).await?;
-
-        // The workers that held these leases serve another database.
-        const HAND_BACK: &str = "
-            UPDATE kilnplan.schedule SET attempts = attempts - 1, lease_end = now()
-            WHERE state = 'RUNNING'";
-        sqlx::raw_sql(HAND_BACK).execute(&mut *transaction).await?;
+        sqlx::raw_sql(RESTORED).execute(&mut *transaction).await?;
         let count = schedule_count(&mut transaction).await?;
         transaction.commit().await?;
         Ok(count)
@@ -114,6 +120,9 @@ impl Backup {
     async fn load(&mut self, table: &Table, connection: &mut PgConnection) -> anyhow::Result<()> {
         let Table { name, columns } = table;
         let mut entry = self.archive.by_name(&format!("{name}.tsv"))?;
+        // Schedules that were deleted leave events.
+        let clear = format!("DELETE FROM kilnplan.{name}");
+        sqlx::raw_sql(AssertSqlSafe(clear)).execute(&mut *connection).await?;
         let copy = format!("COPY kilnplan.{name} ({columns}) FROM STDIN");
         let mut sink = connection.copy_in_raw(&copy).await?;
         let mut chunk = vec![0; CHUNK_BYTES];

@@ -4,19 +4,21 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
 use sqlx::pool::PoolConnection;
 use sqlx::postgres::{PgArguments, PgConnectOptions, PgPoolOptions, PgRow};
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection, PgConnection, PgPool, Postgres, Row};
+use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool, Postgres};
 use tokio::time::timeout;
 
 use super::StoreError;
+use super::room::Disk;
 
 pub type Statement = sqlx::query::Query<'static, Postgres, PgArguments>;
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
-/// How long a start waits for a database that is starting too.
-const STARTUP_PATIENCE: Duration = Duration::from_secs(10);
+/// How long a statement waits for a connection, besides the time that logins take.
+const CONNECTION_WAIT: Duration = Duration::from_secs(2);
+/// A login goes on for this long after its statement has given up, and then serves the next.
+const LOGIN_GRACE: Duration = Duration::from_secs(6);
+const PING_TIMEOUT: Duration = Duration::from_secs(2);
 const STATEMENT_TIMEOUT: Duration = Duration::from_secs(10);
 /// For statements whose work grows with an instance.
 const BULK_TIMEOUT: Duration = Duration::from_secs(600);
@@ -24,96 +26,21 @@ const BULK_TIMEOUT: Duration = Duration::from_secs(600);
 const FRESH: Duration = Duration::from_millis(50);
 
 const MOST_AT_HAND: usize = 2;
+const READ_ONLY: &str = "25006";
 
 /// Each statement is written for one plan: index scans in nested loops. A queue's statistics swing
 /// too fast to be trusted with that choice.
-const PLANNER_SETTINGS: [(&str, &str); 6] = [
+///
+/// The database gives up on a lock before we give up on the statement, so the connection is kept.
+pub const SESSION_SETTINGS: [(&str, &str); 7] = [
     ("enable_seqscan", "off"),
     ("enable_bitmapscan", "off"),
     ("enable_hashjoin", "off"),
     ("enable_mergejoin", "off"),
     ("plan_cache_mode", "force_generic_plan"),
     ("jit", "off"),
+    ("lock_timeout", "8s"),
 ];
-
-/// Where the database is, and whether a pooler such as PgBouncer stands before it.
-#[derive(Clone)]
-pub struct Address {
-    options: PgConnectOptions,
-    pub has_pooler: bool,
-}
-
-impl Address {
-    pub async fn probe(url: &str) -> anyhow::Result<Self> {
-        let is_postgres = url.starts_with("postgres://") || url.starts_with("postgresql://");
-        anyhow::ensure!(is_postgres, "the database URL must begin with postgres://");
-        let plain = (url.parse::<PgConnectOptions>().context("the database URL is not valid")?)
-            .application_name("kilnplan")
-            .extra_float_digits(None)
-            .disable_statement_logging();
-        reach(&plain).await.with_context(|| {
-            let host = plain.get_socket().map(|path| path.display().to_string());
-            let host = host.unwrap_or_else(|| plain.get_host().to_owned());
-            format!("cannot connect to the database at {host}, port {}", plain.get_port())
-        })?;
-
-        // A pooler refuses or drops settings that are sent at connection; PostgreSQL keeps them.
-        let direct = plain.clone().options(PLANNER_SETTINGS).options([("kilnplan.direct", "on")]);
-        Ok(if keeps_settings(&direct).await {
-            Self { options: direct, has_pooler: false }
-        } else {
-            Self { options: plain.statement_cache_capacity(0), has_pooler: true }
-        })
-    }
-
-    pub async fn connect(&self) -> sqlx::Result<PgConnection> {
-        self.options.connect().await
-    }
-
-    /// Connections are opened when needed.
-    pub fn database(&self, most_connections: u32) -> Database {
-        let pool = PgPoolOptions::new()
-            .max_connections(most_connections)
-            .acquire_timeout(CONNECT_TIMEOUT)
-            .idle_timeout(Duration::from_secs(60))
-            .test_before_acquire(false)
-            .before_acquire(|connection, age| {
-                Box::pin(async move { Ok(age.idle_for < FRESH || connection.ping().await.is_ok()) })
-            })
-            .connect_lazy_with(self.options.clone());
-        Database { pool, has_pooler: self.has_pooler, at_hand: Arc::default() }
-    }
-}
-
-async fn reach(options: &PgConnectOptions) -> anyhow::Result<()> {
-    let started = Instant::now();
-    loop {
-        let attempt = timeout(STARTUP_PATIENCE, options.connect()).await.context("no answer")?;
-        let error = match attempt {
-            Ok(connection) => return Ok(connection.close().await?),
-            Err(error) => error,
-        };
-        let may_pass = match &error {
-            sqlx::Error::Io(cause) => cause.kind() != std::io::ErrorKind::InvalidData,
-            sqlx::Error::Database(cause) => cause.is_transient_in_connect_phase(),
-            _ => false,
-        };
-        if !may_pass || started.elapsed() > STARTUP_PATIENCE {
-            anyhow::bail!("{error}");
-        }
-        tokio::time::sleep(Duration::from_millis(200)).await;
-    }
-}
-
-async fn keeps_settings(options: &PgConnectOptions) -> bool {
-    let ask = async {
-        let mut connection = PgConnection::connect_with(options).await.ok()?;
-        let question = sqlx::raw_sql("SELECT current_setting('kilnplan.direct', true) = 'on'");
-        let answer = question.fetch_one(&mut connection).await.ok()?.try_get(0).ok();
-        connection.close().await.ok().and(answer)
-    };
-    timeout(STARTUP_PATIENCE, ask).await == Ok(Some(true))
-}
 
 /// A connection, and when it last answered.
 type Recent = (PoolConnection<Postgres>, Instant);
@@ -122,12 +49,49 @@ type Recent = (PoolConnection<Postgres>, Instant);
 pub struct Database {
     pub pool: PgPool,
     has_pooler: bool,
+    connection_wait: Duration,
+    disk: Option<Arc<Disk>>,
     /// The pool tests each connection that comes back, at the cost of a round trip. These have just
     /// answered, so they are kept out of it.
     at_hand: Arc<Mutex<Vec<Recent>>>,
 }
 
 impl Database {
+    /// Connections are opened when needed.
+    pub fn new(
+        options: PgConnectOptions,
+        most_connections: u32,
+        has_pooler: bool,
+        login_time: Duration,
+        disk: Option<Arc<Disk>>,
+    ) -> Self {
+        let connection_wait = CONNECTION_WAIT + 2 * login_time;
+        let pool = PgPoolOptions::new()
+            .max_connections(most_connections)
+            .acquire_timeout(connection_wait + LOGIN_GRACE)
+            .acquire_slow_level("debug".parse().expect("it names a level"))
+            .idle_timeout(Duration::from_secs(60))
+            .test_before_acquire(false)
+            .before_acquire(|connection, age| {
+                let answers =
+                    async { matches!(timeout(PING_TIMEOUT, connection.ping()).await, Ok(Ok(()))) };
+                Box::pin(async move { Ok(age.idle_for < FRESH || answers.await) })
+            })
+            .connect_lazy_with(options);
+        Self { pool, has_pooler, connection_wait, disk, at_hand: Arc::default() }
+    }
+
+    /// Set for a private database.
+    pub fn disk(&self) -> Option<&Disk> {
+        self.disk.as_deref()
+    }
+
+    /// Fails unless the database answers and takes writes.
+    pub async fn ping(&self) -> Result<(), StoreError> {
+        let no_change = sqlx::query("DELETE FROM kilnplan.new_event WHERE false");
+        self.run_within(PING_TIMEOUT, no_change).await.map(drop)
+    }
+
     pub async fn run(&self, statement: Statement) -> Result<Vec<PgRow>, StoreError> {
         self.run_within(STATEMENT_TIMEOUT, statement).await
     }
@@ -146,7 +110,21 @@ impl Database {
         self.run_within(if is_small { STATEMENT_TIMEOUT } else { BULK_TIMEOUT }, statement).await
     }
 
-    pub async fn run_within(
+    async fn run_within(
+        &self,
+        limit: Duration,
+        statement: Statement,
+    ) -> Result<Vec<PgRow>, StoreError> {
+        self.try_within(limit, statement).await.map_err(|error| match (&error, self.disk()) {
+            // A database that has stopped for want of room cannot say so itself.
+            (StoreError::Unavailable(_) | StoreError::DiskFull(_), Some(disk)) => {
+                disk.check(0).err().unwrap_or(error)
+            }
+            _ => error,
+        })
+    }
+
+    async fn try_within(
         &self,
         limit: Duration,
         statement: Statement,
@@ -163,6 +141,14 @@ impl Database {
             drop(connection.detach());
             return Err(StoreError::Unavailable(format!("no answer within {}s", limit.as_secs())));
         };
+        let code = rows.as_ref().err().and_then(|error| error.as_database_error()?.code());
+        if code.is_some_and(|code| code == READ_ONLY) {
+            // A new session may take writes again, or be on another host.
+            connection.close_on_drop();
+        }
+        if limit == BULK_TIMEOUT {
+            connection.shrink_buffers();
+        }
         let rows = rows?;
         let mut at_hand = self.at_hand();
         if at_hand.len() < MOST_AT_HAND {
@@ -177,10 +163,11 @@ impl Database {
             at_hand.retain(|(_, answered)| answered.elapsed() < FRESH);
             at_hand.pop()
         };
-        match fresh {
-            Some((connection, _)) => Ok(connection),
-            None => self.pool.acquire().await,
+        if let Some((connection, _)) = fresh {
+            return Ok(connection);
         }
+        let acquired = timeout(self.connection_wait, tokio::spawn(self.pool.acquire())).await;
+        acquired.ok().and_then(Result::ok).unwrap_or(Err(sqlx::Error::PoolTimedOut))
     }
 
     fn at_hand(&self) -> MutexGuard<'_, Vec<Recent>> {
@@ -194,8 +181,10 @@ async fn through_pooler(
     connection: &mut PgConnection,
     statement: Statement,
 ) -> sqlx::Result<Vec<PgRow>> {
-    let mut begin = "BEGIN; SET LOCAL idle_in_transaction_session_timeout = '10s'".to_owned();
-    begin.extend(PLANNER_SETTINGS.map(|(name, value)| format!("; SET LOCAL {name} = {value}")));
+    let mut begin = "BEGIN ISOLATION LEVEL READ COMMITTED; \
+        SET LOCAL idle_in_transaction_session_timeout = '10s'"
+        .to_owned();
+    begin.extend(SESSION_SETTINGS.map(|(name, value)| format!("; SET LOCAL {name} = '{value}'")));
     let mut transaction = connection.begin_with(AssertSqlSafe(begin)).await?;
     let rows = statement.persistent(false).fetch_all(&mut *transaction).await?;
     transaction.commit().await?;

@@ -4,12 +4,19 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
-use sqlx::AssertSqlSafe;
+use sqlx::{AssertSqlSafe, Row};
 use uuid::Uuid;
 
 use super::summary::{short_name, summary_columns};
 use super::{Store, StoreError, Summary, tag};
 use crate::formats::proto::pb::ScheduleState;
+
+/// Two filters that each match much and seldom the same would walk the whole history. A page ends
+/// after this many rounds, however few it has found.
+const MOST_ROUNDS: usize = 4_000;
+
+/// A creation time and an id, by which schedules are listed.
+pub type ListKey = (DateTime<Utc>, Uuid);
 
 /// Empty text matches everything.
 pub struct Filter {
@@ -18,15 +25,20 @@ pub struct Filter {
     pub name: String,
     pub job_id: String,
     pub machine_id: String,
+    pub order_id: String,
+    pub parent_id: Option<Uuid>,
+    pub released: Option<bool>,
     /// Inclusive.
     pub created_after: DateTime<Utc>,
-    /// Only schedules that sort before this creation time and id.
-    pub before: (DateTime<Utc>, Uuid),
+    /// Only schedules that sort before this.
+    pub before: ListKey,
 }
 
 /// Each source gives `(create_time, id)` by an index. `$5` is the job's id, `$6` the states and
 /// `$7` the tags.
 const BY_TIME: &str = "SELECT create_time, id FROM kilnplan.schedule";
+const RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE released";
+const NOT_RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE NOT released";
 const BY_JOB: &str = "SELECT create_time, schedule_id AS id FROM kilnplan.job WHERE job_id = $5";
 const BY_STATE: &str =
     "SELECT create_time, id FROM kilnplan.schedule WHERE lower(state) = wanted.state";
@@ -36,8 +48,12 @@ fn by_tag(number: usize) -> String {
 }
 
 impl Store {
-    /// Newest first.
-    pub async fn list(&self, filter: &Filter, count: usize) -> Result<Vec<Summary>, StoreError> {
+    /// Newest first. If the search was cut short, the key is the `before` to go on with.
+    pub async fn list(
+        &self,
+        filter: &Filter,
+        count: usize,
+    ) -> Result<(Vec<Summary>, Option<ListKey>), StoreError> {
         let mut states: Vec<String> = (filter.states.iter())
             .map(|state| short_name(state.as_str_name(), "SCHEDULE_STATE_").to_lowercase())
             .collect();
@@ -46,18 +62,23 @@ impl Store {
         let mut tags = Vec::new();
         tags.extend((!filter.name.is_empty()).then(|| tag::name(&filter.name)));
         tags.extend((!filter.machine_id.is_empty()).then(|| tag::machine(&filter.machine_id)));
+        tags.extend((!filter.order_id.is_empty()).then(|| tag::order(&filter.order_id)));
+        tags.extend(filter.parent_id.map(tag::parent));
         tags.extend(filter.labels.iter().map(|(key, value)| tag::label(key, value)));
 
         let mut sources: Vec<String> = (1..=tags.len()).map(by_tag).collect();
         sources.extend((!filter.job_id.is_empty()).then(|| BY_JOB.to_owned()));
         sources.extend((!states.is_empty()).then(|| BY_STATE.to_owned()));
+        sources.extend(
+            filter.released.map(|yes| if yes { RELEASED } else { NOT_RELEASED }.to_owned()),
+        );
         let page = match sources.as_slice() {
-            [] => newest(BY_TIME, "< ($2, $3)", "$4"),
-            [only] => newest(only, "< ($2, $3)", "$4"),
+            [] => newest_in_one(BY_TIME),
+            [only] => newest_in_one(only),
             several => newest_in_all(several),
         };
         let sql = format!(
-            "SELECT {} FROM ({page}) AS page,
+            "SELECT page.matches, page.is_cut, {} FROM ({page}) AS page,
              LATERAL (SELECT * FROM kilnplan.schedule WHERE id = page.id OFFSET 0) AS s
              ORDER BY page.create_time DESC, page.id DESC",
             summary_columns!()
@@ -70,7 +91,17 @@ impl Store {
             .bind(filter.job_id.as_str())
             .bind(states)
             .bind(tags);
-        self.calls.run(statement).await?.iter().map(Summary::from_row).collect()
+        let (mut found, mut cut) = (Vec::new(), None);
+        for row in self.calls.run(statement).await? {
+            let (summary, matches) = (Summary::from_row(&row)?, row.try_get::<bool, _>("matches")?);
+            if row.try_get("is_cut")? {
+                // A row that has not matched yet may still do so.
+                let id = summary.id.as_u128().saturating_add(u128::from(!matches));
+                cut = Some((summary.create_time, Uuid::from_u128(id)));
+            }
+            found.extend(matches.then_some(summary));
+        }
+        Ok((found, cut))
     }
 }
 
@@ -85,6 +116,11 @@ fn newest(source: &str, bound: &str, count: &str) -> String {
     } else {
         rows
     }
+}
+
+fn newest_in_one(source: &str) -> String {
+    let rows = newest(source, "< ($2, $3)", "$4");
+    format!("SELECT *, true AS matches, false AS is_cut FROM ({rows}) AS all_match")
 }
 
 /// Each source in turn jumps to its first row at or past the one before, and a round in which none
@@ -102,11 +138,13 @@ fn newest_in_all(sources: &[String]) -> String {
     }
     let last = sources.len() - 1;
     format!(
-        "WITH RECURSIVE walk (create_time, id, matches) AS (
-             SELECT $2, $3, NULL::boolean
+        "WITH RECURSIVE walk (create_time, id, matches, round) AS (
+             SELECT $2, $3, NULL::boolean, 0
              UNION ALL
-             SELECT s{last}.create_time, s{last}.id, s{last}.id = s0.id FROM walk{jumps}
+             SELECT s{last}.create_time, s{last}.id, s{last}.id = s0.id, round + 1
+             FROM walk{jumps} WHERE round < {MOST_ROUNDS}
          )
-         SELECT create_time, id FROM walk WHERE matches LIMIT $4"
+         SELECT create_time, id, matches, round = {MOST_ROUNDS} AS is_cut
+         FROM walk WHERE matches OR round = {MOST_ROUNDS} LIMIT $4"
     )
 }

@@ -3,26 +3,21 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{Mutex, mpsc, oneshot};
+use futures_util::future::join_all;
+use tokio::sync::{mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
 
+use super::depth::{Depth, QueueLimits};
 use super::{Admission, Store, StoreError, Submission};
 use crate::blocking::SMALL_BYTES;
 
 const GROUP_SIZE: usize = 128;
 /// How long a group waits for the callers that the last commit has just set free.
 const GATHERING: Duration = Duration::from_millis(1);
-/// Other processes add to the queue too, so a count is trusted for this long only.
-const COUNT_LIFE: Duration = Duration::from_secs(1);
 
-/// The stored schedule, or the submission back if it was not stored.
-enum Entry {
-    Stored(Box<super::Summary>),
-    IdTaken(Submission),
-    NoRoom(Submission),
-}
-
-type Reply = oneshot::Sender<Result<Entry, StoreError>>;
+/// `None` is a submission whose request id was taken.
+type Outcome = Result<Option<Admission>, StoreError>;
+type Reply = oneshot::Sender<Outcome>;
 
 #[derive(Clone)]
 pub struct Intake {
@@ -32,14 +27,12 @@ pub struct Intake {
 
 struct Gate {
     store: Store,
-    most_pending: u64,
-    /// The last count with what was let in since, and when it was taken.
-    depth: Mutex<Option<(u64, Instant)>>,
+    depth: Depth,
 }
 
 impl Intake {
-    pub fn start(store: Store, most_pending: u64) -> Self {
-        let gate = Arc::new(Gate { store, most_pending, depth: Mutex::new(None) });
+    pub fn start(store: Store, limits: QueueLimits) -> Self {
+        let gate = Arc::new(Gate { store, depth: Depth::new(limits) });
         let (line, waiting) = mpsc::channel(8 * GROUP_SIZE);
         tokio::spawn(write_groups(Arc::clone(&gate), waiting));
         Self { gate, line }
@@ -48,19 +41,23 @@ impl Intake {
     /// Returns after the commit.
     pub async fn submit(&self, submission: Submission) -> Result<Admission, StoreError> {
         let unanswered = || StoreError::Unavailable("the submission was not stored".into());
-        let entry = if submission.instance.len() > SMALL_BYTES {
-            self.gate.enter(vec![submission]).await?.pop().ok_or_else(unanswered)?
+        let retry = submission.retry.clone();
+        let (reply, answer) = oneshot::channel();
+        if submission.instance.len() > SMALL_BYTES {
+            self.gate.enter(vec![(submission, reply)]).await?;
         } else {
-            let (reply, answer) = oneshot::channel();
             self.line.send((submission, reply)).await.map_err(|_| unanswered())?;
-            answer.await.map_err(|_| unanswered())??
-        };
-        let store = &self.gate.store;
-        match entry {
-            Entry::Stored(summary) => Ok(Admission::Stored(*summary)),
-            Entry::IdTaken(own) => store.earlier(&own).await?.ok_or_else(unanswered),
-            Entry::NoRoom(own) => Ok(store.earlier(&own).await?.unwrap_or(Admission::QueueFull)),
         }
+        let outcome = answer.await.map_err(|_| unanswered())?;
+        // A retry gets its schedule even when there is no room for a new one.
+        let may_be_retry = match &outcome {
+            Ok(admission) => !matches!(admission, Some(Admission::Stored(_))),
+            Err(error) => matches!(error, StoreError::DiskFull(_)),
+        };
+        if may_be_retry && let Some(earlier) = self.gate.store.earlier(retry.as_ref()).await? {
+            return Ok(earlier);
+        }
+        outcome?.ok_or_else(unanswered)
     }
 }
 
@@ -75,51 +72,59 @@ async fn write_groups(gate: Arc<Gate>, mut waiting: mpsc::Receiver<(Submission, 
                 break;
             }
         }
-        let (group, replies): (Vec<_>, Vec<_>) = arrived.drain(..).unzip();
-        let entered = gate.enter(group).await;
-        expected = (replies.len() + waiting.len()).min(GROUP_SIZE);
-        until = Instant::now() + GATHERING;
-        // A caller that has hung up cannot take its answer, and needs none.
-        match entered {
-            Ok(entries) => {
-                for (reply, entry) in replies.into_iter().zip(entries) {
-                    let _ = reply.send(Ok(entry));
-                }
-            }
-            Err(error) => {
-                // Those behind would each wait as long for the same answer.
-                let behind = std::iter::from_fn(|| Some(waiting.try_recv().ok()?.1));
-                for reply in replies.into_iter().chain(behind) {
-                    let _ = reply.send(Err(error.clone()));
-                }
-            }
+        let count = arrived.len();
+        if let Err(error) = gate.enter(std::mem::take(&mut arrived)).await {
+            // Those behind would each wait as long for the same answer.
+            refuse(std::iter::from_fn(|| Some(waiting.try_recv().ok()?.1)), &error);
         }
+        expected = (count + waiting.len()).min(GROUP_SIZE);
+        until = Instant::now() + GATHERING;
     }
 }
 
 impl Gate {
-    async fn enter(&self, mut group: Vec<Submission>) -> Result<Vec<Entry>, StoreError> {
-        let refused = group.split_off(self.reserve(group.len() as u64).await? as usize);
-        let stored = if group.is_empty() { Vec::new() } else { self.store.insert(&group).await? };
-        let entries = group.into_iter().zip(stored).map(|(own, summary)| match summary {
-            Some(summary) => Entry::Stored(Box::new(summary)),
-            None => Entry::IdTaken(own),
-        });
-        Ok(entries.chain(refused.into_iter().map(Entry::NoRoom)).collect())
+    /// Answers every caller. It fails too if the database is unavailable.
+    async fn enter(&self, arrived: Vec<(Submission, Reply)>) -> Result<(), StoreError> {
+        let tokens: Vec<&str> = arrived.iter().map(|own| own.0.submitted_by.as_str()).collect();
+        let refusals = match self.depth.reserve(&self.store, &tokens).await {
+            Ok(refusals) => refusals,
+            Err(error) => return Err(refuse(arrived.into_iter().map(|own| own.1), &error)),
+        };
+        let (mut group, mut replies) = (Vec::new(), Vec::new());
+        for ((submission, reply), refusal) in arrived.into_iter().zip(refusals) {
+            if refusal.is_some() {
+                answer(reply, Ok(refusal));
+            } else {
+                group.push(submission);
+                replies.push(reply);
+            }
+        }
+        if group.is_empty() {
+            return Ok(());
+        }
+        let stored = match self.store.insert(&group).await {
+            Ok(stored) => stored.into_iter().map(Ok).collect(),
+            Err(error @ StoreError::Unavailable(_)) => return Err(refuse(replies, &error)),
+            Err(error) if group.len() == 1 => vec![Err(error)],
+            // One submission may be at fault, and must not fail the others.
+            Err(_) => {
+                let alone = async |own| Ok(self.store.insert(own).await?.pop().flatten());
+                join_all(group.chunks(1).map(alone).collect::<Vec<_>>()).await
+            }
+        };
+        for (reply, summary) in replies.into_iter().zip(stored) {
+            answer(reply, summary.map(|summary| summary.map(Admission::Stored)));
+        }
+        Ok(())
     }
+}
 
-    /// How many of `wanted` places the queue has. Only a fresh count refuses any.
-    async fn reserve(&self, wanted: u64) -> Result<u64, StoreError> {
-        let mut depth = self.depth.lock().await;
-        let usable = |&(count, taken): &(u64, Instant)| {
-            count + wanted <= self.most_pending && taken.elapsed() < COUNT_LIFE
-        };
-        let (count, taken) = match depth.filter(usable) {
-            Some(known) => known,
-            None => (self.store.queue_figures().await?.pending, Instant::now()),
-        };
-        let granted = wanted.min(self.most_pending.saturating_sub(count));
-        *depth = Some((count + granted, taken));
-        Ok(granted)
-    }
+/// A caller that has hung up cannot take its answer, and needs none.
+fn answer(reply: Reply, outcome: Outcome) {
+    let _ = reply.send(outcome);
+}
+
+fn refuse(replies: impl IntoIterator<Item = Reply>, error: &StoreError) -> StoreError {
+    replies.into_iter().for_each(|reply| answer(reply, Err(error.clone())));
+    error.clone()
 }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use prost::Message;
 use sqlx::Row;
+use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
 use super::database::column;
@@ -51,17 +52,17 @@ impl Store {
     pub async fn hand_back(&self, leases: &[Lease]) -> Result<(), StoreError> {
         const SQL: &str = "
             UPDATE kilnplan.schedule s
-            SET state = CASE WHEN cancel_requested THEN 'CANCELLED' ELSE 'PENDING' END,
-                finish_time = CASE WHEN cancel_requested THEN clock_timestamp() END,
+            SET state = CASE WHEN NOT cancel_requested THEN 'PENDING'
+                             WHEN best_plan IS NULL THEN 'CANCELLED' ELSE 'RUNNING' END,
+                finish_time = CASE WHEN cancel_requested AND best_plan IS NULL THEN clock_timestamp() END,
                 attempts = attempts - 1, lease_end = now(), progress = NULL, revision = revision + 1
             FROM unnest($1::uuid[], $2::bigint[]) AS own (id, claim)
-            WHERE s.id = own.id AND s.claim = own.claim AND s.state = 'RUNNING'";
+            WHERE s.id = own.id AND s.claim = own.claim AND s.state = 'RUNNING'
+            RETURNING s.id, s.claim, s.state";
         let statement = sqlx::query(SQL)
             .bind(column(leases, |lease| lease.id))
             .bind(column(leases, |lease| lease.claim));
-        self.workers.run(statement).await?;
-        self.signals.announce_work();
-        Ok(())
+        self.settle(self.workers.run(statement).await?).await.map(drop)
     }
 
     /// Takes back the schedules whose lease has ended, but for `own`. Returns their new states.
@@ -72,7 +73,8 @@ impl Store {
     ) -> Result<Vec<(Uuid, String)>, StoreError> {
         const SQL: &str = "
             WITH lost AS (
-                SELECT id, CASE WHEN cancel_requested THEN 'CANCELLED'
+                SELECT id, CASE WHEN cancel_requested AND best_plan IS NOT NULL THEN 'RUNNING'
+                                WHEN cancel_requested THEN 'CANCELLED'
                                 WHEN attempts >= $2 THEN 'FAILED' ELSE 'PENDING' END AS state
                 FROM kilnplan.schedule
                 WHERE lower(state) = 'running' AND lease_end < now() AND id <> ALL ($1)
@@ -80,19 +82,33 @@ impl Store {
             )
             UPDATE kilnplan.schedule s
             SET state = lost.state, progress = NULL, revision = revision + 1,
-                finish_time = CASE WHEN lost.state <> 'PENDING' THEN clock_timestamp() END,
+                lease_end = CASE lost.state WHEN 'RUNNING' THEN now() + interval '15 seconds'
+                                            ELSE lease_end END,
+                best_plan = CASE WHEN lost.state <> 'FAILED' THEN best_plan END,
+                finish_time = CASE WHEN lost.state IN ('CANCELLED', 'FAILED') THEN clock_timestamp() END,
                 error_reason = CASE lost.state WHEN 'FAILED' THEN 'ATTEMPTS_EXHAUSTED' END,
                 error_message = CASE lost.state WHEN 'FAILED' THEN format(
                     'its worker died or lost the database on each of %s attempts', attempts) END
             FROM lost WHERE s.id = lost.id
-            RETURNING s.id, s.state";
-        let mut rescued = Vec::new();
-        for row in self.workers.run(sqlx::query(SQL).bind(own).bind(max_attempts)).await? {
-            let id = row.try_get(0)?;
-            self.signals.announce_change(id);
+            RETURNING s.id, s.claim, s.state";
+        self.settle(self.workers.run(sqlx::query(SQL).bind(own).bind(max_attempts)).await?).await
+    }
+
+    /// Tells of schedules that have lost their worker. Those left RUNNING are cancelled ones that
+    /// have a plan to keep.
+    async fn settle(&self, rows: Vec<PgRow>) -> Result<Vec<(Uuid, String)>, StoreError> {
+        let mut settled = Vec::new();
+        for row in rows {
+            let lease = Lease { id: row.try_get("id")?, claim: row.try_get("claim")? };
+            let state: String = row.try_get("state")?;
+            self.signals.announce_change(lease.id);
             self.signals.announce_work();
-            rescued.push((id, row.try_get(1)?));
+            if state != "RUNNING" {
+                settled.push((lease.id, state));
+            } else if self.cancel_with_best_plan(lease).await? {
+                settled.push((lease.id, "CANCELLED".to_owned()));
+            }
         }
-        Ok(rescued)
+        Ok(settled)
     }
 }

@@ -5,19 +5,43 @@ use sqlx::migrate::{Migration, MigrationType, Migrator};
 use sqlx::{Connection, PgConnection, PgTransaction, Row, SqlSafeStr};
 
 /// Forward only. A released file is never edited: its checksum is stored.
-const MIGRATIONS: [(&str, &str); 1] =
-    [("schedules", include_str!("../../migrations/0001_schedules.sql"))];
+const MIGRATIONS: [(&str, &str); 2] = [
+    ("schedules", include_str!("../../migrations/0001_schedules.sql")),
+    ("whole shop", include_str!("../../migrations/0002_whole_shop.sql")),
+];
 pub const NEWEST: i64 = MIGRATIONS.len() as i64;
 
 /// The lock is the transaction's, so processes that start together take turns, behind a pooler too.
-const BEGIN: &str = "BEGIN; SET LOCAL client_min_messages = warning; \
-    SET LOCAL idle_in_transaction_session_timeout = '30s'; \
+/// Only at this isolation level does each see what the one before it did.
+const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; \
+    SET LOCAL client_min_messages = warning; SET LOCAL statement_timeout = 0; \
+    SET LOCAL lock_timeout = 0; SET LOCAL idle_in_transaction_session_timeout = '30s'; \
     SELECT pg_advisory_xact_lock(hashtext('kilnplan.migration'))";
 
+/// A migration can lose a deadlock with the statements of processes that are running.
+const TRIES: usize = 10;
+
 pub async fn run(connection: &mut PgConnection) -> anyhow::Result<()> {
+    for _ in 1..TRIES {
+        match run_once(connection).await {
+            Err(error) if is_deadlock(&error) => tracing::info!("the migration starts again"),
+            result => return result,
+        }
+    }
+    run_once(connection).await
+}
+
+async fn run_once(connection: &mut PgConnection) -> anyhow::Result<()> {
     let mut transaction = begin(connection).await?;
     up_to(&mut transaction, NEWEST).await?;
     Ok(transaction.commit().await?)
+}
+
+fn is_deadlock(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|own| own.downcast_ref::<sqlx::Error>());
+    causes.any(|own| {
+        own.as_database_error().and_then(|own| own.code()).is_some_and(|own| own == "40P01")
+    })
 }
 
 pub async fn begin(connection: &mut PgConnection) -> sqlx::Result<PgTransaction<'_>> {

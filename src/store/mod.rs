@@ -1,22 +1,35 @@
 //! All SQL, and the private database.
 
+mod address;
 mod assignments;
+mod audit;
 mod backup;
+mod best_plan;
 mod database;
+mod depth;
 mod error;
+mod events;
+mod format;
 mod history;
+mod insert;
 mod intake;
 mod leases;
 mod migrate;
+mod plan;
+#[cfg_attr(not(unix), path = "private/unsupported.rs")]
 pub mod private;
 mod queue;
+mod releases;
 mod result;
+mod room;
 mod schedules;
 mod signals;
 mod submission;
 mod summary;
 mod tag;
 mod upkeep;
+mod url;
+mod whole;
 
 use std::sync::Arc;
 
@@ -25,39 +38,42 @@ use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
 pub use assignments::AssignmentFilter;
+pub use audit::{AuditFilter, AuditKey};
 pub use backup::{Backup, back_up};
+pub use best_plan::BestPlan;
+pub use depth::QueueLimits;
 pub use error::StoreError;
-pub use history::Filter;
+pub use events::{Cursor, Events};
+pub use history::{Filter, ListKey};
 pub use intake::Intake;
+pub use plan::StoredPlan;
 pub use queue::{Appetite, Claim, Exchange, Lease};
-pub use result::{Finished, StoredPlan};
-pub use schedules::{Deletion, StoredRequest};
+pub use releases::Releasing;
+pub use result::Finished;
+pub use schedules::Deletion;
 pub use signals::Signals;
-pub use submission::{Admission, Submission};
+pub use submission::{ActualRow, Admission, Chain, JobRow, Replan, RetryKey, Submission};
 pub use summary::Summary;
 pub use upkeep::QueueFigures;
+pub use whole::{Encoded, Outline, StoredRequest, Turn};
 
-use database::{Address, Database};
-
-/// The newest format of instance and options that this release can solve. A worker claims no
-/// schedule that needs a newer one, since it would drop constraints that it does not know.
-const FORMAT_VERSION: i32 = 1;
+use address::Address;
+use database::Database;
 
 const CALL_CONNECTIONS: u32 = 10;
 /// For claims, heartbeats, rescues and readiness. Each solver slot may add one for large rows.
 const WORKER_CONNECTIONS: u32 = 4;
-/// Large reads leave the other connections to quick calls.
-const BULK_READS: usize = 3;
+const LARGE_READS_AT_ONCE: usize = 3;
 
 #[derive(Clone)]
 pub struct Store {
     calls: Database,
     /// Apart from `calls`, so that a flood of calls cannot cost a lease.
     workers: Database,
-    bulk_turns: Arc<Semaphore>,
+    large_reads: Arc<Semaphore>,
     signals: Arc<Signals>,
     /// They end with the last clone.
-    _signal_tasks: Arc<JoinSet<()>>,
+    _tasks: Arc<JoinSet<()>>,
 }
 
 impl Store {
@@ -65,6 +81,7 @@ impl Store {
     pub async fn open(url: &str, solver_slots: usize) -> anyhow::Result<Self> {
         let address = Address::probe(url).await?;
         let workers = address.database(WORKER_CONNECTIONS + solver_slots as u32);
+        let (calls, listener) = (address.database(CALL_CONNECTIONS), address.database(1));
         let mut connection = address.connect().await.context("cannot connect to the database")?;
         migrate::run(&mut connection).await?;
         sqlx::Connection::close(connection).await?;
@@ -77,14 +94,15 @@ impl Store {
                 "the database is behind a pooler, so this process polls and does not listen"
             );
         } else {
-            tasks.spawn(Arc::clone(&signals).listen_to_others(address.database(1)));
+            tasks.spawn(Arc::clone(&signals).listen_to_others(listener.clone()));
         }
+        tasks.spawn(address.follow_failovers(vec![workers.clone(), calls.clone(), listener]));
         Ok(Self {
-            calls: address.database(CALL_CONNECTIONS),
+            calls,
             workers,
-            bulk_turns: Arc::new(Semaphore::new(BULK_READS)),
+            large_reads: Arc::new(Semaphore::new(LARGE_READS_AT_ONCE)),
             signals,
-            _signal_tasks: Arc::new(tasks),
+            _tasks: Arc::new(tasks),
         })
     }
 

@@ -7,8 +7,8 @@ use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
 use super::result::{bind_results, finish_results};
-use super::schedules::read_request;
-use super::{FORMAT_VERSION, Finished, Store, StoreError, StoredRequest};
+use super::whole::read_request;
+use super::{Finished, Store, StoreError, StoredRequest, format};
 use crate::blocking;
 
 /// A worker's hold on a schedule. Every write of the worker names both parts.
@@ -18,8 +18,8 @@ pub struct Lease {
     pub claim: i64,
 }
 
-/// What a process can take on.
-#[derive(Clone, Copy)]
+/// What a process can take on. The default claims nothing.
+#[derive(Clone, Copy, Default)]
 pub struct Appetite {
     pub free_slots: usize,
     /// No solve is running in the process.
@@ -35,6 +35,8 @@ pub struct Claim {
     pub runs_alone: bool,
     /// It shares one slot with the other quick claims of its exchange.
     pub is_quick: bool,
+    /// An earlier attempt left one: see [`Store::best_plan`].
+    pub has_best_plan: bool,
     /// `None` if it is large: see [`Store::claimed_request`].
     pub request: Option<StoredRequest>,
 }
@@ -51,6 +53,9 @@ pub struct Exchange {
 /// A last attempt waits for an idle process. After a minute, busy processes take nothing that is
 /// behind it in the queue, so that one of them becomes idle.
 ///
+/// A token at its limit of running schedules is passed over. `running` says so cheaply, and
+/// `running_count` says it exactly.
+///
 /// Large instances are fetched apart: a claim is not committed until its rows are sent, and a
 /// frozen process would hold their locks.
 macro_rules! claim_pending {
@@ -59,17 +64,29 @@ macro_rules! claim_pending {
              SELECT bool_and(is_quick) OVER (ORDER BY priority DESC, create_time, id) AS quick
              FROM kilnplan.schedule WHERE state = 'PENDING'
              ORDER BY priority DESC, create_time, id LIMIT least($1, 1) * 64
+         ), running AS MATERIALIZED (
+             SELECT submitted_by AS token, count(*) FROM kilnplan.schedule
+             WHERE lower(state) = 'running' GROUP BY 1
          ), candidate AS (
-             SELECT id, priority, create_time, is_quick, attempts >= greatest($4 - 1, 1) AS alone
+             SELECT id, priority, create_time, is_quick, submitted_by, running_limit,
+                    attempts >= greatest($4 - 1, 1) AS alone
              FROM kilnplan.schedule
              WHERE state = 'PENDING' AND format_version <= $5
                AND ($2 OR attempts < greatest($4 - 1, 1) OR lease_end < now() - interval '1 minute')
+               AND (running_limit IS NULL OR NOT EXISTS (
+                   SELECT FROM running WHERE token = submitted_by AND count >= running_limit))
              ORDER BY priority DESC, create_time, id
              LIMIT greatest($1, (SELECT count(*) FROM front WHERE quick)) FOR UPDATE SKIP LOCKED
+         ), allowed AS (
+             SELECT *, CASE WHEN running_limit IS NULL THEN true
+                            ELSE kilnplan.running_count(submitted_by) + row_number() OVER own
+                                 <= running_limit END AS has_room
+             FROM candidate
+             WINDOW own AS (PARTITION BY submitted_by ORDER BY priority DESC, create_time, id)
          ), ranked AS (
              SELECT id, alone, row_number() OVER ahead AS rank, bool_or(alone) OVER ahead AS blocked,
                     bool_and(is_quick) OVER ahead AS quick
-             FROM candidate WINDOW ahead AS (ORDER BY priority DESC, create_time, id)
+             FROM allowed WHERE has_room WINDOW ahead AS (ORDER BY priority DESC, create_time, id)
          ), claimed AS (
              UPDATE kilnplan.schedule s
              SET state = 'RUNNING', claim = claim + 1, attempts = attempts + 1,
@@ -77,9 +94,9 @@ macro_rules! claim_pending {
                  lease_end = clock_timestamp() + make_interval(secs => $3)
              FROM ranked WHERE s.id = ranked.id AND (rank <= $1 OR quick)
                            AND (NOT blocked OR (rank = 1 AND $2))
-             RETURNING s.id, s.claim, s.attempts, alone, quick
+             RETURNING s.id, s.claim, s.attempts, alone, quick, s.best_plan IS NOT NULL AS resumes
          )
-         SELECT claimed.*, small.*, NULL::int AS place, NULL::text AS state
+         SELECT claimed.*, small.*, NULL::int AS place, NULL::text AS state, false AS limited
          FROM claimed LEFT JOIN LATERAL (
              SELECT instance, options FROM kilnplan.submission
              WHERE schedule_id = claimed.id AND octet_length(instance) <= 4096 OFFSET 0
@@ -93,7 +110,8 @@ const FINISH_AND_CLAIM: &str = concat!(
     finish_results!(),
     ", ",
     claim_pending!(),
-    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state FROM finished"
+    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state,
+                       running_limit IS NOT NULL FROM finished"
 );
 
 impl Store {
@@ -108,9 +126,10 @@ impl Store {
             .bind(appetite.is_idle)
             .bind(appetite.lease.as_secs_f64())
             .bind(appetite.max_attempts)
-            .bind(FORMAT_VERSION);
+            .bind(format::NEWEST);
         let bytes = results.iter().map(Finished::bytes).sum();
         if !results.is_empty() {
+            self.check_room_for_plans(results.iter().map(Finished::job_count).sum(), bytes)?;
             statement = blocking::sized(bytes, || bind_results(statement, results));
         }
 
@@ -120,6 +139,9 @@ impl Store {
                 let position = place as usize - 1;
                 exchange.states[position] = row.try_get("state")?;
                 self.signals.announce_change(results[position].lease.id);
+                if row.try_get("limited")? {
+                    self.signals.announce_work();
+                }
             } else {
                 exchange.claims.push(claim(&row)?);
             }
@@ -140,6 +162,7 @@ fn claim(row: &PgRow) -> sqlx::Result<Claim> {
         attempt: row.try_get("attempts")?,
         runs_alone: row.try_get("alone")?,
         is_quick: row.try_get("quick")?,
+        has_best_plan: row.try_get("resumes")?,
         request: instance.map(|instance| StoredRequest { instance, options }),
     })
 }

@@ -15,7 +15,7 @@ macro_rules! summary_columns {
         "s.id, s.revision, s.create_time, s.solve_start_time, s.finish_time, s.attempts,
          s.job_count, s.machine_count, s.cancel_requested, s.state, s.name,
          s.labels::text AS labels, s.warnings::text AS warnings, s.submitted_by,
-         s.progress, s.summary, s.error_reason, s.error_message"
+         s.progress, s.summary, s.error_reason, s.error_message, s.parent_id, s.released"
     };
 }
 pub(super) use summary_columns;
@@ -33,7 +33,7 @@ pub struct Summary {
 
 impl Summary {
     pub(super) fn from_row(row: &PgRow) -> Result<Self, StoreError> {
-        let time = |name| Ok::<_, sqlx::Error>(row.try_get::<Option<_>, _>(name)?.map(timestamp));
+        let time = |name| optional_time(row, name);
         let bytes = |name| row.try_get::<Option<&[u8]>, _>(name);
         let state = format!("SCHEDULE_STATE_{}", row.try_get::<&str, _>("state")?);
         let warnings: Vec<(String, String)> = from_json(row.try_get("warnings")?)?;
@@ -46,7 +46,7 @@ impl Summary {
             }),
             None => None,
         };
-        let id: Uuid = row.try_get("id")?;
+        let (id, parent_id): (Uuid, Option<Uuid>) = (row.try_get("id")?, row.try_get("parent_id")?);
         let schedule = pb::Schedule {
             id: id.to_string(),
             name: row.try_get("name")?,
@@ -66,7 +66,8 @@ impl Summary {
             submitted_by: row.try_get("submitted_by")?,
             job_count: row.try_get("job_count")?,
             machine_count: row.try_get("machine_count")?,
-            ..Default::default()
+            parent_id: parent_id.map(|id| id.to_string()).unwrap_or_default(),
+            released: row.try_get("released")?,
         };
         let (create_time, revision) = (row.try_get("create_time")?, row.try_get("revision")?);
         Ok(Self { id, create_time, revision, schedule, small_solution: None })
@@ -86,6 +87,13 @@ pub(super) fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
         seconds: time.timestamp(),
         nanos: time.timestamp_subsec_nanos() as i32,
     }
+}
+
+pub(super) fn optional_time(
+    row: &PgRow,
+    name: &str,
+) -> sqlx::Result<Option<prost_types::Timestamp>> {
+    Ok(row.try_get::<Option<_>, _>(name)?.map(timestamp))
 }
 
 /// An enum value's name without its prefix, as it is stored.

@@ -1,4 +1,4 @@
-//! The text under which a name, a machine or a label is indexed.
+//! The text under which a name, a machine, an order, a parent or a label is indexed.
 
 pub fn name(name: &str) -> String {
     format!("name:{name}")
@@ -6,6 +6,14 @@ pub fn name(name: &str) -> String {
 
 pub fn machine(id: &str) -> String {
     format!("machine:{id}")
+}
+
+pub fn order(id: &str) -> String {
+    format!("order:{id}")
+}
+
+pub fn parent(id: uuid::Uuid) -> String {
+    format!("parent:{id}")
 }
 
 /// The key's length keeps "a=b" with "c" apart from "a" with "b=c".

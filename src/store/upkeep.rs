@@ -7,7 +7,19 @@ use sqlx::Row;
 use super::schedules::delete_doomed;
 use super::{Store, StoreError};
 
-const PING_TIMEOUT: Duration = Duration::from_secs(2);
+/// The first right that the role needs and lacks.
+const MISSING_GRANT: &str = "
+    SELECT privilege || ' on ' || name
+    FROM (VALUES
+        ('SELECT INSERT UPDATE DELETE', 'kilnplan.', 'schedule'),
+        ('SELECT INSERT DELETE', 'kilnplan.', 'submission tag job solution batch assignment'),
+        ('SELECT INSERT DELETE', 'kilnplan.', 'actual new_event event'),
+        ('SELECT INSERT', 'kilnplan.', 'release'),
+        ('SELECT', 'kilnplan_report.', 'audit')
+    ) AS needed (privileges, prefix, tables),
+    string_to_table(privileges, ' ') AS privilege, string_to_table(tables, ' ') AS own,
+    concat(prefix, own) AS name
+    WHERE NOT has_table_privilege(name, privilege) LIMIT 1";
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct QueueFigures {
@@ -18,7 +30,19 @@ pub struct QueueFigures {
 
 impl Store {
     pub async fn ping(&self) -> Result<(), StoreError> {
-        self.workers.run_within(PING_TIMEOUT, sqlx::query("SELECT 1")).await.map(drop)
+        self.workers.ping().await
+    }
+
+    /// Fails unless the database takes writes, and the role has every right that it needs.
+    pub async fn check_ready(&self) -> Result<(), StoreError> {
+        self.ping().await?;
+        match self.workers.run(sqlx::query(MISSING_GRANT)).await?.first() {
+            Some(row) => {
+                let grant: &str = row.try_get(0)?;
+                Err(StoreError::Unavailable(format!("the role needs the grant {grant}")))
+            }
+            None => Ok(()),
+        }
     }
 
     pub async fn queue_figures(&self) -> Result<QueueFigures, StoreError> {
@@ -36,17 +60,20 @@ impl Store {
     }
 
     /// Deletes some of the schedules that have been final for longer than `age`, and counts them.
+    /// Released ones stay.
     pub async fn delete_older_than(&self, age: Duration) -> Result<usize, StoreError> {
         const SQL: &str = concat!(
             "WITH doomed AS (
                  SELECT id FROM kilnplan.schedule
                  WHERE create_time < now() - make_interval(secs => $1)
-                   AND finish_time < now() - make_interval(secs => $1)
+                   AND finish_time < now() - make_interval(secs => $1) AND NOT released
                  ORDER BY create_time LIMIT 50 FOR UPDATE SKIP LOCKED
              ), ",
             delete_doomed!(),
             " SELECT FROM gone"
         );
-        Ok(self.calls.run_bulk(sqlx::query(SQL).bind(age.as_secs_f64())).await?.len())
+        let count = self.calls.run_bulk(sqlx::query(SQL).bind(age.as_secs_f64())).await?.len();
+        self.calls.disk().filter(|_| count > 0).inspect(|disk| disk.note_deletion());
+        Ok(count)
     }
 }

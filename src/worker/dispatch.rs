@@ -9,7 +9,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
 use super::attempt::{self, Ending};
-use super::{POLL, Pool, upkeep};
+use super::{POLL, Pool, recording, upkeep};
 use crate::store::{Appetite, Claim, Finished, Lease, StoreError};
 
 /// Solves that were just claimed get this long to end, so that their results share the next commit.
@@ -95,15 +95,15 @@ impl Dispatcher {
         match answer {
             Ok(exchange) => {
                 for (finished, state) in self.solved.drain(..).zip(exchange.states) {
-                    attempt::report(&self.pool, &finished, state.as_deref());
+                    recording::report(&self.pool, &finished, state.as_deref());
                     self.pool.held.remove(finished.lease);
                 }
                 self.start(exchange.claims);
             }
             // One result may be at fault, and must not hold up the others.
-            Err(StoreError::Refused(_)) if !self.solved.is_empty() => {
+            Err(StoreError::Refused(_) | StoreError::Failed(_)) if !self.solved.is_empty() => {
                 for finished in self.solved.drain(..) {
-                    let task = attempt::record_alone(Arc::clone(&self.pool), finished);
+                    let task = recording::record_alone(Arc::clone(&self.pool), finished);
                     self.attempts.spawn(async { vec![task.await] });
                 }
             }

@@ -1,7 +1,8 @@
 //! The leases that this process holds.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
@@ -19,6 +20,8 @@ pub struct Hold {
     is_quick: bool,
     progress: Arc<Mutex<Option<pb::Progress>>>,
     is_cancel_requested: AtomicBool,
+    /// When the solve began, and the time that earlier attempts had used.
+    clock: OnceLock<(Instant, Duration)>,
 }
 
 impl Held {
@@ -29,8 +32,9 @@ impl Held {
         let control = Control::default()
             .with_memory_budget(memory_budget)
             .on_progress(move |now| *lock(&latest) = Some(proto::progress(now)));
-        let is_cancel_requested = AtomicBool::new(false);
-        let hold = Arc::new(Hold { control, runs_alone, is_quick, progress, is_cancel_requested });
+        let (is_cancel_requested, clock) = (AtomicBool::new(false), OnceLock::new());
+        let hold =
+            Arc::new(Hold { control, runs_alone, is_quick, progress, is_cancel_requested, clock });
         lock(&self.0).insert(lease, Arc::clone(&hold));
         hold
     }
@@ -43,6 +47,12 @@ impl Held {
         lock(&self.0).iter().map(|(lease, hold)| (*lease, Arc::clone(hold))).collect()
     }
 
+    pub fn is_cancelled(&self, lease: Lease) -> bool {
+        lock(&self.0)
+            .get(&lease)
+            .is_some_and(|hold| hold.is_cancel_requested.load(Ordering::SeqCst))
+    }
+
     /// The solves that need a share of the cores.
     pub fn long_count(&self) -> usize {
         lock(&self.0).values().filter(|hold| !hold.is_quick).count()
@@ -52,6 +62,15 @@ impl Held {
 impl Hold {
     pub fn progress(&self) -> Option<pb::Progress> {
         *lock(&self.progress)
+    }
+
+    pub fn start_clock(&self, time_used: Duration) {
+        self.clock.get_or_init(|| (Instant::now(), time_used));
+    }
+
+    /// The solving time of this attempt and the earlier ones.
+    pub fn time_used(&self) -> Duration {
+        self.clock.get().map_or(Duration::ZERO, |(started, earlier)| *earlier + started.elapsed())
     }
 
     /// Stops the solve at a client's wish. Its best plan is still wanted.

@@ -4,7 +4,9 @@ mod attempt;
 mod dispatch;
 mod held;
 mod memory;
+mod recording;
 mod retention;
+mod saving;
 mod solving;
 mod upkeep;
 
@@ -14,7 +16,7 @@ use std::time::Duration;
 use tokio_util::sync::CancellationToken;
 
 pub use memory::default_memory_budget;
-pub use retention::delete_old_schedules;
+pub use retention::{delete_old_schedules, keep_events};
 
 use crate::metrics::Metrics;
 use crate::model::{Options, Problem, Solution};

@@ -1,59 +1,84 @@
 //! One solve, from the stored request to the rows of its plan. It runs off the async runtime.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc;
 
 use super::Pool;
 use super::held::Hold;
+use super::saving::Snapshot;
 use crate::SolveError;
 use crate::formats::proto::{self, pb};
 use crate::model::{Faults, Options, Problem};
 use crate::solver::cores;
-use crate::store::{StoredPlan, StoredRequest};
+use crate::store::{BestPlan, StoredPlan, StoredRequest};
 
-/// Gives `None` if the solve was cut short and nobody wants its plan.
-pub fn solve(
-    pool: &Pool,
-    hold: &Hold,
-    request: StoredRequest,
-) -> Option<Result<StoredPlan, pb::ScheduleError>> {
-    let attempt = AssertUnwindSafe(|| plan(pool, hold, request).transpose());
-    catch_unwind(attempt).unwrap_or_else(|panic| {
+pub struct Task {
+    pub hold: Arc<Hold>,
+    pub request: StoredRequest,
+    /// What earlier attempts left.
+    pub start: Option<BestPlan>,
+    /// Takes the plans that are asked for during the solve.
+    pub snapshots: mpsc::Sender<Snapshot>,
+}
+
+pub enum Outcome {
+    Solved(Box<StoredPlan>),
+    Failed(pb::ScheduleError),
+    /// The lease is lost or the process is stopping. Another attempt may go on from this plan.
+    Interrupted(Snapshot),
+}
+
+pub fn solve(pool: &Pool, task: Task) -> Outcome {
+    let outcome = catch_unwind(AssertUnwindSafe(|| plan(pool, task))).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        Some(Err(failure(pb::ErrorReason::SolverFailed, format!("the solver panicked: {text}"))))
-    })
+        Err(failure(pb::ErrorReason::SolverFailed, format!("the solver panicked: {text}")))
+    });
+    outcome.unwrap_or_else(Outcome::Failed)
 }
 
 pub fn failure(reason: pb::ErrorReason, message: impl ToString) -> pb::ScheduleError {
     pb::ScheduleError { reason: reason.into(), message: message.to_string() }
 }
 
-fn plan(
-    pool: &Pool,
-    hold: &Hold,
-    request: StoredRequest,
-) -> Result<Option<StoredPlan>, pb::ScheduleError> {
+fn plan(pool: &Pool, task: Task) -> Result<Outcome, pb::ScheduleError> {
+    let Task { hold, request, start, snapshots } = task;
     let invalid = |faults| failure(pb::ErrorReason::InvalidInstance, faults);
     let (problem, mut options) = read(request).map_err(invalid)?;
     share_cores(&mut options, pool.held.long_count());
 
+    let problem = Arc::new(problem);
+    let shared = Arc::clone(&problem);
+    let observer = move |plan| drop(snapshots.try_send(Snapshot::of(&shared, &plan)));
+    let (mut control, mut time_used) = (hold.control.clone().on_plan(observer), Duration::ZERO);
+    // With a work limit the plan must repeat, so each attempt starts afresh.
+    if let Some(start) = start.filter(|_| options.work_limit.is_none())
+        && let Some(solution) = start.solution(&problem)
+    {
+        (control, time_used) = (control.starting_from(solution), start.time_used);
+        options.time_limit = options.time_limit.saturating_sub(time_used);
+    }
+
     let started = Instant::now();
-    let solution = match (pool.settings.solver)(&problem, &options, &hold.control) {
+    hold.start_clock(time_used);
+    let solution = match (pool.settings.solver)(&problem, &options, &control) {
         Ok(solution) => solution,
         Err(SolveError::Refused(faults)) => return Err(invalid(faults)),
         Err(error) => return Err(failure(pb::ErrorReason::SolverFailed, error)),
     };
     if hold.is_abandoned() && !solution.optimal {
-        return Ok(None);
+        return Ok(Outcome::Interrupted(Snapshot::of(&problem, &solution)));
     }
     pool.metrics.solved(started.elapsed(), solution.gap);
-    Ok(Some(StoredPlan::new(&problem, &solution)))
+    Ok(Outcome::Solved(Box::new(StoredPlan::new(&problem, &solution))))
 }
 
 fn read(request: StoredRequest) -> Result<(Problem, Options), Faults> {
     let options = proto::options(&proto::decode(&request.options.unwrap_or_default())?)?;
-    Ok((proto::problem(proto::decode(&request.instance)?)?, options))
+    Ok((proto::problem_from_wire(&request.instance)?, options))
 }
 
 fn share_cores(options: &mut Options, solves: usize) {

@@ -3,7 +3,7 @@
 use tokio::process::Command;
 
 use crate::harness::{
-    Authority, Database, PASSWORD, PlantPostgres, Server, kilnplan, refusal, success,
+    Authority, Database, PASSWORD, PlantPostgres, Server, isolated, kilnplan, refusal, success,
 };
 
 fn list(server: &Server, authority: &Authority) -> Command {
@@ -67,16 +67,67 @@ async fn postgres_is_reached_over_tls_and_its_password_is_never_logged() {
         command.env("DATABASE_URL", url).env("RUST_LOG", "trace");
         command
     };
-    let server = Server::spawn(&mut serve(plant.url())).await;
+    let log = refusal(serve(plant.url()).env("PGCHANNELBINDING", "require")).await;
+    assert!(log.contains("PGCHANNELBINDING is not supported"), "{log}");
+    let url = format!("{}&channel_binding=prefer&secret={PASSWORD}", plant.url());
+    let server = Server::spawn(&mut serve(url.replace("verify-full", "require"))).await;
+    server.process.wait_for_log("is not used").await;
     server.client().solve_example().await;
     assert!(!server.process.log().contains(PASSWORD));
 
     for (url, cause) in [
         (plant.url_trusting(&Authority::new()), "certificate"),
+        (plant.url_trusting(&Authority::new()).replace("verify-full", "require"), "certificate"),
+        (format!("{}&sslpassword={PASSWORD}", plant.url()), "sslpassword is not supported"),
+        (plant.url() + "&channel_binding=require", "channel_binding is not supported"),
+        (plant.url() + "&sslcrl=revoked.pem", "sslcrl is not supported"),
         (plant.url().replace("verify-full", "disable"), "no encryption"),
         (plant.url().replace("mes:", "mes:not-"), "password authentication failed"),
     ] {
         let log = refusal(&mut serve(url)).await;
         assert!(log.contains(cause) && !log.contains(PASSWORD), "{log}");
     }
+}
+
+#[tokio::test]
+async fn a_renewed_certificate_is_served_without_a_restart() {
+    let (database, old, new) = (Database::new().await, Authority::new(), Authority::new());
+    let (own, renewed) = (old.issue("server"), new.issue("server"));
+    let flags = ["--tls-cert", &own.certificate, "--tls-key", &own.key];
+    let server = Server::start(&database.url, &flags).await;
+
+    std::fs::copy(&renewed.certificate, &own.certificate).unwrap();
+    server.process.wait_for_log("not reloaded").await;
+    success(&mut list(&server, &old)).await;
+    std::fs::copy(&renewed.key, &own.key).unwrap();
+    server.process.wait_for_log("reloaded the tokens and certificates").await;
+    success(&mut list(&server, &new)).await;
+    refusal(&mut list(&server, &old)).await;
+}
+
+#[tokio::test]
+async fn certificates_that_only_openssl_takes_are_refused_with_advice() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let recipe = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=db -keyout key -out own \
+                      -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:TRUE";
+    success(isolated("sh").args(["-c", recipe]).current_dir(&folder)).await;
+    std::fs::write(path("old"), include_str!("harness/version-1.crt")).unwrap();
+
+    let plant = PlantPostgres::showing(Some([path("own"), path("key")])).await;
+    let mut serve = Server::command("serve");
+    serve.args([
+        "--database-url",
+        &plant.url(),
+        "--tls-cert",
+        &path("old"),
+        "--tls-key",
+        &path("key"),
+    ]);
+    let log = refusal(&mut serve).await;
+    assert!(log.contains("version 1; issue it again"), "{log}");
+
+    let url = plant.url().replace(&plant.authority.certificate, &path("own"));
+    let log = refusal(Server::command("serve").args(["--database-url", &url])).await;
+    assert!(log.contains("CA:FALSE"), "{log}");
 }

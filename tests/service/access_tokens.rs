@@ -161,3 +161,23 @@ async fn listening_beyond_loopback_needs_a_guard_or_a_plain_word() {
     server.process.wait_for_log("tokens cross the network in clear").await;
     Server::spawn(open("work").arg("--allow-unauthenticated")).await;
 }
+
+#[tokio::test]
+async fn a_changed_file_of_tokens_takes_effect_and_a_broken_one_does_not() {
+    let (database, tokens) = (Database::new().await, file_with(FILE));
+    let mut serve = Server::command("serve");
+    let serve = serve.args(["--database-url", &database.url, "--tokens-file"]).arg(tokens.path());
+    let server = Server::spawn(serve).await;
+    let status = async |secret: &str| {
+        let http = server.http().header("authorization", &format!("Bearer {secret}"));
+        http.get("/v1/schedules").await.status
+    };
+    std::fs::write(&tokens, "").unwrap();
+    server.process.wait_for_log("not reloaded").await;
+    assert_eq!([status("old-s3cret").await, status("any").await], [200, 401]);
+
+    std::fs::write(&tokens, "mes write new-s3cret").unwrap();
+    server.process.signal(Signal::SIGHUP);
+    server.process.wait_for_log("reloaded the tokens").await;
+    assert_eq!([status("old-s3cret").await, status("new-s3cret").await], [401, 200]);
+}

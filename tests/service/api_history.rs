@@ -94,6 +94,7 @@ async fn a_lot_is_traced_to_its_plans_its_oven_and_its_time() {
     assert_eq!(assignments("c", "dryer").await, []);
     assert_eq!(assignments("", "no such machine").await, []);
 
+    let batch = client.get(&id).await.solution.unwrap().batches.remove(1);
     let late = pb::Assignment {
         job_id: "c".into(),
         machine_id: "kiln".into(),
@@ -103,6 +104,17 @@ async fn a_lot_is_traced_to_its_plans_its_oven_and_its_time() {
         start_time: "2027-01-04T22:40:00Z".parse().ok(),
         end_time: "2027-01-04T23:00:00Z".parse().ok(),
         lateness: Some(15.0),
+        batch_id: batch.id.clone(),
+        parts: vec![pb::Part {
+            machine_id: batch.machine_id,
+            batch_index: 1,
+            batch_id: batch.id,
+            quantity: 1.0,
+            start: 40.0,
+            end: 60.0,
+            start_time: batch.start_time,
+            end_time: batch.end_time,
+        }],
         ..Default::default()
     };
     assert_eq!(all[0], late);
@@ -117,6 +129,7 @@ async fn the_views_show_the_plan_in_the_columns_that_the_docs_name() {
     let server = Server::start(&database.url, &[]).await;
     let id = server.client().submit(instance(&small_plant())).await;
     server.client().finished(&id).await;
+    server.client().release(&id, "north", "").await.unwrap();
 
     let views = [
         (
@@ -144,6 +157,13 @@ async fn the_views_show_the_plan_in_the_columns_that_the_docs_name() {
             json!({"machine_id": "kiln", "end_at": 60, "lateness": 15}),
         ),
         ("assignments", "job_id = 'huge'", json!({"machine_id": null, "reason": "TOO_LARGE"})),
+        ("parts", "job_id = 'c'", json!({"job_index": 0, "part_index": 0, "quantity": 1})),
+        ("releases", "true", json!({"plant": "north", "replace_time": null})),
+        (
+            "audit",
+            "job_id = 'd'",
+            json!({"plant": "north", "machine_id": "dryer", "aborted": null}),
+        ),
     ];
     let mut connection = database.connect().await;
     sqlx::raw_sql("SET TIME ZONE 'UTC'").execute(&mut connection).await.unwrap();

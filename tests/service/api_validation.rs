@@ -88,6 +88,15 @@ async fn the_first_hundred_faults_fit_a_clients_header_limit() {
     let reply = status.into_http::<()>();
     let sizes = reply.headers().iter().map(|(name, value)| name.as_str().len() + value.len() + 32);
     assert!(sizes.sum::<usize>() < 8 << 10);
+
+    // Fewer faults keep longer messages, and the status message triples in its header.
+    for (count, length) in (15..=45).flat_map(|count| [(count, 30), (count, 48), (count, 80)]) {
+        let mut faulty = with_jobs(count);
+        faulty.jobs.iter_mut().for_each(|job| job.eligible_machine_ids = vec!["窯".repeat(length)]);
+        let reply = server.client().try_submit(faulty).await.unwrap_err().into_http::<()>();
+        let sizes = reply.headers().iter().map(|(name, own)| name.as_str().len() + own.len() + 32);
+        assert!(sizes.sum::<usize>() < 8_000, "{count} ids of {length}");
+    }
 }
 
 #[tokio::test]
@@ -147,6 +156,7 @@ async fn doubts_are_kept_as_warnings() {
     let server = Server::start(&database.url, &[]).await;
     let mut doubtful = weighted();
     doubtful["jobs"][0]["size"] = json!(2);
+    doubtful["machines"][0]["capacity"] = json!(9);
     doubtful["objective"] = json!({"makespan": 1, "weightedTardiness": 1});
     let accepted = server.client().try_submit(instance(&doubtful)).await.unwrap();
     let fields: Vec<_> = accepted.warnings.iter().map(|warning| &*warning.field).collect();
@@ -180,4 +190,22 @@ async fn bad_ids_and_paging_are_named() {
     }
     let far = pb::ListSchedulesRequest { page_token: latest.into(), ..Default::default() };
     assert_eq!(client.rpc().list_schedules(far).await.unwrap().into_inner().schedules, []);
+}
+
+#[tokio::test]
+async fn a_clients_warnings_are_stored_within_limits_and_are_no_part_of_a_retry() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let client = server.client();
+    let warning = |message: String| pb::Warning { field: "Jobs!C1".into(), message };
+    let mut warnings = vec![warning("is passed over".into()); 103];
+    warnings[1] = warning("\0".repeat(5_000));
+    let request = crate::harness::with_request_id("order");
+    let id = client.submit(pb::SubmitInstanceRequest { warnings, ..request.clone() }).await;
+    assert_eq!(client.submit(request).await, id);
+
+    let stored = client.finished(&id).await.warnings;
+    assert_eq!((stored.len(), &stored[0]), (101, &warning("is passed over".into())));
+    assert!(stored[1].message.starts_with("\\0") && stored[1].message.len() <= 1_000);
+    assert!(stored[100].message.starts_with("3 more"));
 }

@@ -11,8 +11,8 @@ use tokio::process::Command;
 
 use crate::harness::pb::ScheduleState;
 use crate::harness::{
-    API_ONLY, DataDir, Database, HOUR, PlantPostgres, Server, endless, kilnplan, paper_example, pb,
-    refusal, success, with_request_id,
+    API_ONLY, DataDir, Database, HOUR, PlantPostgres, Process, Server, endless, kilnplan,
+    paper_example, pb, refusal, success, until, with_request_id,
 };
 
 fn on_database(command: &str, file: &Path, url: &str) -> Command {
@@ -113,4 +113,22 @@ async fn nothing_is_overwritten_and_a_bad_file_restores_nothing() {
 
     success(&mut on_database("restore", &good, &database.url)).await;
     assert_eq!(server.client().get(&schedule.id).await, schedule);
+}
+
+#[tokio::test]
+async fn a_backup_that_is_interrupted_or_killed_leaves_no_partial_file_for_good() {
+    let (database, files) = (Database::new().await, TempDir::new().unwrap());
+    drop(Server::start(&database.url, API_ONLY).await);
+    let (file, count) = (files.path().join("monday"), || fs::read_dir(&files).unwrap().count());
+    let mut locker = database.connect().await;
+    sqlx::raw_sql("BEGIN; LOCK kilnplan.tag").execute(&mut locker).await.unwrap();
+    for (signal, left) in [(Signal::SIGINT, 0), (Signal::SIGTERM, 0), (Signal::SIGKILL, 1)] {
+        let mut backup = Process::spawn(&mut on_database("backup", &file, &database.url));
+        until("it has begun", async || count() == 1).await;
+        assert!(!backup.end(signal).await.success());
+        assert_eq!(count(), left, "{signal}");
+    }
+    drop(locker);
+    success(&mut on_database("backup", &file, &database.url)).await;
+    assert!(file.exists() && count() == 1);
 }

@@ -119,6 +119,49 @@ async fn a_full_disk_is_named_and_service_resumes_when_there_is_room() {
 }
 
 #[tokio::test]
+#[ignore = "needs root"]
+async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
+    let directory = DataDir::new();
+    let path = directory.path().display();
+    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=150m,mode=755 none '{path}'"));
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
+    let mut server = Server::spawn(&mut serve).await;
+    let client = server.client();
+    let (mut ids, submit) = (Vec::new(), || client.try_submit(with_jobs(20_000)));
+    let status = loop {
+        match submit().await {
+            Ok(schedule) => ids.push(client.finished(&schedule.id).await.id),
+            Err(status) => break status,
+        }
+    };
+    assert_eq!(status.code(), Code::ResourceExhausted, "{status}");
+    assert!(status.message().contains(&path.to_string()), "{status}");
+    assert!(ids.len() >= 3 && client.list().await.iter().all(|own| own.solution.is_some()));
+
+    // The newest plan stays at the end of each file, so no file shrinks.
+    for id in ids.drain(..ids.len() - 1) {
+        client.rpc().delete_schedule(pb::DeleteScheduleRequest { id }).await.unwrap();
+    }
+    let id = submit().await.unwrap().id;
+    assert_eq!(client.finished(&id).await.state(), ScheduleState::Succeeded);
+    assert!(!server.process.log().contains("PANIC"));
+
+    // Another program fills the disk, and PostgreSQL dies.
+    let root = format!("/proc/{}/root{path}", server.process.pid());
+    let mut file = fs::File::create(format!("{root}/ballast")).unwrap();
+    while file.write_all(&[0; 4096]).is_ok() {}
+    let pid = fs::read_to_string(format!("{root}/postgres/postmaster.pid")).unwrap();
+    let pid = nix::unistd::Pid::from_raw(pid.lines().next().unwrap().parse().unwrap());
+    nix::sys::signal::kill(pid, Signal::SIGKILL).unwrap();
+    server.process.wait_for_log("the room kept for this").await;
+    let delete =
+        async || client.rpc().delete_schedule(pb::DeleteScheduleRequest { id: id.clone() }).await;
+    eventually("it deletes", async || delete().await.ok()).await;
+    assert_eq!(client.assignments(&ids[0]).await.len(), 20_000);
+    server.process.end(Signal::SIGTERM).await;
+}
+
+#[tokio::test]
 #[ignore = "needs PgBouncer"]
 async fn everything_works_behind_pgbouncer_in_transaction_mode() {
     let database = Database::new().await;
@@ -140,6 +183,10 @@ async fn everything_works_behind_pgbouncer_in_transaction_mode() {
     client.rpc().delete_schedule(pb::DeleteScheduleRequest { id: id() }).await.unwrap();
     let of_job = pb::ListSchedulesRequest { job_id: "A".into(), ..Default::default() };
     assert_eq!(client.rpc().list_schedules(of_job).await.unwrap().get_ref().schedules.len(), 20);
+
+    client.release(&solved[1].id, "", "").await.unwrap();
+    let events = client.events("").await.unwrap().events;
+    assert!(events.iter().any(|own| own.kind() == pb::EventKind::Released));
 
     let id = client.submit(endless(HOUR)).await;
     client.running(&id, 1).await;

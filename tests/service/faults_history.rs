@@ -1,6 +1,7 @@
 //! A long history under an old open transaction. Work is counted here; benches/load times it.
 
 use nix::sys::signal::Signal;
+use sqlx::{Connection, PgConnection};
 
 use crate::harness::pb::{ListSchedulesRequest as Filter, ScheduleState};
 use crate::harness::{Database, Server, paper_example, pb, until};
@@ -62,4 +63,64 @@ async fn claims_and_listings_do_not_read_the_history() {
     server.process.end(Signal::SIGTERM).await;
     let read = rows_read(&database).await - before;
     assert!((100..HISTORY as i64 / 2).contains(&read), "{read} rows were read");
+}
+
+#[tokio::test]
+async fn two_common_filters_that_seldom_meet_give_short_pages_and_miss_nothing() {
+    let database = Database::new().await;
+    let mut server = Server::start(&database.url, &[]).await;
+    let client = server.client();
+    let named = |name: &str, line: &str| {
+        let labels = [("line".into(), line.into())].into();
+        pb::Instance { name: name.into(), labels, ..paper_example() }
+    };
+    // The copies of the first two alternate. The copies of the third lie between them here and there.
+    let mut ids = Vec::new();
+    for (name, line) in [("day", "1"), ("night", "2"), ("day", "2")] {
+        ids.push(client.finished(&client.submit(named(name, line)).await).await.id);
+    }
+    database.copy_into_the_past(&ids[0], HISTORY, 1).await;
+    database.copy_into_the_past(&ids[1], HISTORY, 1).await;
+    for (first, last) in [(4_002, 3_995), (HISTORY, HISTORY)] {
+        database.copy_into_the_past(&ids[2], first, last).await;
+    }
+    let both = Filter { name: "day".into(), labels: named("", "2").labels, ..Default::default() };
+    assert_eq!(client.try_filter(both.clone()).await.unwrap().len(), 1 + 8 + 1);
+    server.process.end(Signal::SIGTERM).await;
+
+    let before = rows_read(&database).await;
+    let mut server = Server::start(&database.url, &[]).await;
+    let page = server.client().rpc().list_schedules(both).await.unwrap().into_inner();
+    assert_ne!(page.next_page_token, "");
+    server.process.end(Signal::SIGTERM).await;
+    let read = rows_read(&database).await - before;
+    assert!(read < HISTORY as i64, "{read} rows were read");
+}
+
+#[tokio::test]
+async fn the_sample_queries_of_the_views_do_not_read_the_history() {
+    let database = Database::new().await;
+    let mut server = Server::start(&database.url, &[]).await;
+    let client = server.client();
+    let mut wanted = paper_example();
+    (wanted.jobs[0].id, wanted.jobs[0].order_id) = ("mcu-4411".into(), "WO-1".into());
+    let id = client.finished(&client.submit(wanted).await).await.id;
+    client.release(&id, "", "").await.unwrap();
+    database.copy_into_the_past(&client.solve_example().await.id, HISTORY, 1).await;
+    server.process.end(Signal::SIGTERM).await;
+    database.execute("ANALYZE").await;
+
+    let before = rows_read(&database).await;
+    let url = format!("{}&application_name=kilnplan", database.url);
+    let mut report = PgConnection::connect(&url).await.unwrap();
+    let blocks = include_str!("../../docs/views.md").split("```sql\n");
+    let queries: Vec<_> = blocks.filter(|own| own.starts_with("SELECT")).collect();
+    assert_eq!(queries.len(), 2);
+    for query in queries {
+        let rows = sqlx::raw_sql(query.split_once("```").unwrap().0).fetch_all(&mut report).await;
+        assert_eq!(rows.unwrap().len(), 1);
+    }
+    drop(report);
+    let read = rows_read(&database).await - before;
+    assert!((1..HISTORY as i64 / 2).contains(&read), "{read} rows were read");
 }

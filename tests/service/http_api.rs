@@ -21,7 +21,10 @@ fn assert_conforms(value: &Value, schema: &Value, document: &Value) {
             items.iter().for_each(|item| assert_conforms(item, &schema["items"], document));
         }
         (Value::String(_), "string") => {
-            assert!(schema["enum"].as_array().is_none_or(|names| names.contains(value)));
+            assert!(schema.get("enum").is_none(), "a client would refuse a new value");
+            assert!(
+                schema["x-extensible-enum"].as_array().is_none_or(|names| names.contains(value))
+            );
         }
         (Value::Number(_), "number" | "integer") | (Value::Bool(_), "boolean") => {}
         _ => panic!("{value} does not conform to {schema}"),
@@ -44,8 +47,19 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
             let id = accepted["schedule"]["id"].as_str().unwrap();
             server.client().finished(id).await;
 
-            let body = verbs[verb].get("requestBody").map(|_| submission.to_string());
-            let url = path.replace("{id}", id);
+            let (query, body) = match verbs[verb]["operationId"].as_str().unwrap_or_default() {
+                "SubmitInstance" => (String::new(), Some(submission.to_string())),
+                "ReplanSchedule" => {
+                    (String::new(), Some(json!({"nowTime": "2027-01-04T22:10:00Z"}).to_string()))
+                }
+                "CompareSchedules" => (format!("?otherId={id}"), None),
+                "GetRelease" | "ListAuditEntries" => {
+                    server.client().release(id, "", "").await.unwrap();
+                    (if path.ends_with("audit") { "?jobId=a" } else { "" }.to_owned(), None)
+                }
+                _ => (String::new(), None),
+            };
+            let url = path.replace("{id}", id) + &query;
             let reply = http.send(&verb.to_uppercase(), &url, body.unwrap_or_default()).await;
             let Some(operation) = verbs.get(verb) else {
                 assert_eq!(reply.status, 405, "{verb} {path} is not in the document");

@@ -11,7 +11,8 @@ use nix::unistd::{Uid, User};
 use sqlx::{Connection, PgConnection};
 
 use crate::harness::{
-    DataDir, Process, Server, eventually, in_own_mounts, isolated, paper_example, refusal,
+    DataDir, Process, Server, eventually, in_own_mounts, isolated, paper_example, program_folder,
+    refusal,
 };
 
 #[tokio::test]
@@ -185,4 +186,31 @@ async fn a_machine_without_postgres_fetches_it_once() {
 
     let server = Server::spawn(&mut offline()).await;
     assert_eq!(server.client().list().await[0].id, id);
+}
+
+#[tokio::test]
+async fn a_cluster_that_is_started_by_hand_is_private_too() {
+    let directory = DataDir::new();
+    fs::set_permissions(directory.path(), Permissions::from_mode(0o755)).unwrap();
+    PrivatePostgres::start(directory.path(), None).await.unwrap().stop().await;
+    // As format 1 left it.
+    let (cluster, settings) = (directory.cluster(), directory.cluster().join("postgresql.conf"));
+    fs::write(&settings, fs::read_to_string(&settings).unwrap().replace("include 'kiln", "#"))
+        .unwrap();
+    fs::remove_file(cluster.join("kilnplan.conf")).unwrap();
+    let postgres = PrivatePostgres::start(directory.path(), None).await.unwrap();
+    let (url, programs) = (postgres.url(), program_folder(&postgres.url()).await);
+    postgres.stop().await;
+
+    let (mut command, owner) = (isolated(programs.join("postgres")), cluster.metadata().unwrap());
+    command.arg("-D").arg(&cluster).uid(owner.uid()).gid(owner.gid()).current_dir("/");
+    let mut by_hand = Process::spawn(&mut command);
+    by_hand.wait_for_log("ready to accept connections").await;
+    assert_eq!(by_hand.log().matches("listening on").count(), 1, "{}", by_hand.log());
+    assert_eq!(cluster.join(".s.PGSQL.5432").metadata().unwrap().mode() & 0o777, 0o700);
+
+    let log = refusal(Server::command("serve").arg("--data-dir").arg(directory.path())).await;
+    assert!(log.contains("postmaster.pid"), "{log}");
+    PgConnection::connect(&url).await.expect("the server that was started by hand was stopped");
+    by_hand.end(Signal::SIGINT).await;
 }

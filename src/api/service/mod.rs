@@ -1,55 +1,69 @@
 //! What each RPC does. gRPC, HTTP and the page all call this.
 
+mod events;
 mod listings;
+mod pages;
+mod releases;
+mod replans;
 mod schedules;
 mod submit;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, watch};
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 use super::watchers::Watchers;
-use super::{ApiError, Tokens};
+use super::{ApiError, Reloadable, Tokens};
+use crate::blocking;
 use crate::metrics::Metrics;
-use crate::model::limits;
-use crate::store::{Intake, Store};
+use crate::model::{Faults, limits};
+use crate::store::{Intake, QueueLimits, Store, StoreError};
 
 /// A large request takes many times its size in memory while it is decoded and stored.
 const LARGE_REQUESTS_AT_ONCE: usize = 2;
 const LARGE_REQUEST_BYTES: usize = 1 << 20;
 
 pub struct Service {
-    pub tokens: Tokens,
+    pub tokens: Reloadable<Tokens>,
     pub(super) store: Store,
     pub(super) metrics: Arc<Metrics>,
     intake: Intake,
-    most_pending: u64,
+    capacity: Capacity,
     watchers: Arc<Watchers>,
+    /// The position of the last event, kept up to date while a call waits for one.
+    last_event: watch::Sender<i64>,
     large_turns: Semaphore,
     stopping: CancellationToken,
 }
 
-#[derive(Clone, Copy)]
+/// The operator's limits. The default takes no calls.
+#[derive(Clone, Copy, Default)]
 pub struct Capacity {
-    pub most_pending: u64,
+    pub most_pending: QueueLimits,
+    pub most_running_per_token: Option<i32>,
+    pub longest_time_limit: Option<Duration>,
     pub most_waiting: usize,
 }
 
 impl Service {
     pub fn start(
         store: Store,
-        tokens: Tokens,
+        tokens: Reloadable<Tokens>,
         capacity: Capacity,
         metrics: Arc<Metrics>,
         stopping: CancellationToken,
     ) -> Arc<Self> {
+        let last_event = watch::Sender::new(0);
+        tokio::spawn(events::follow(store.clone(), last_event.clone()));
         Arc::new(Self {
             tokens,
             metrics,
             intake: Intake::start(store.clone(), capacity.most_pending),
-            most_pending: capacity.most_pending,
+            capacity,
+            last_event,
             watchers: Watchers::start(store.clone(), capacity.most_waiting),
             large_turns: Semaphore::new(LARGE_REQUESTS_AT_ONCE),
             store,
@@ -64,16 +78,26 @@ impl Service {
 }
 
 /// Ids are opaque to clients, so text of another form is merely an id that no schedule has.
-fn schedule_id(text: &str) -> Result<Uuid, ApiError> {
+fn schedule_id(field: &str, text: &str) -> Result<Uuid, ApiError> {
     if text.is_empty() {
-        return Err(ApiError::invalid("id", "is required"));
+        return Err(ApiError::invalid(field, "is required"));
     }
     if let Some(fault) = limits::text_fault(text, limits::ID_BYTES) {
-        return Err(ApiError::invalid("id", fault));
+        return Err(ApiError::invalid(field, fault));
     }
     text.parse().map_err(|_| ApiError::NotFound(text.to_owned()))
 }
 
 fn found<T>(id: Uuid, thing: Option<T>) -> Result<T, ApiError> {
     thing.ok_or_else(|| ApiError::NotFound(id.to_string()))
+}
+
+fn check_text(field: &str, text: &str, most_bytes: usize, faults: &mut Faults) {
+    if let Some(fault) = limits::text_fault(text, most_bytes) {
+        faults.add(field, fault);
+    }
+}
+
+fn decode_stored<M: prost::Message + Default>(wire: &[u8]) -> Result<M, ApiError> {
+    Ok(blocking::sized(wire.len(), || M::decode(wire)).map_err(StoreError::from)?)
 }

@@ -3,46 +3,77 @@
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
-use prost::Message;
+use prost::encoding::{WireType, encode_key, encode_varint};
+use prost::{Message, Name};
 use tracing::info;
 use uuid::Uuid;
 
-use super::{Service, found, schedule_id};
+use super::{Service, decode_stored, found, schedule_id};
 use crate::api::ApiError;
+use crate::api::methods::encode;
 use crate::api::watchers::Watcher;
-use crate::blocking;
 use crate::formats::proto::{self, pb};
 use crate::model::Faults;
-use crate::store::{Deletion, StoreError, Summary};
+use crate::store::{Deletion, Encoded, StoredRequest, Summary};
 
 impl Service {
     pub async fn get_schedule(
         &self,
         request: pb::GetScheduleRequest,
     ) -> Result<pb::GetScheduleResponse, ApiError> {
-        let id = schedule_id(&request.id)?;
+        let (mut schedule, large) = self.find_schedule(request).await?;
+        if let Some(large) = large {
+            schedule.solution = Some(decode_stored(&large.wire)?);
+        }
+        Ok(pb::GetScheduleResponse { schedule: Some(schedule) })
+    }
+
+    /// The same reply. A large solution goes into it as it is stored.
+    pub(in crate::api) async fn get_schedule_encoded(
+        &self,
+        request: pb::GetScheduleRequest,
+    ) -> Result<Encoded, ApiError> {
+        let (schedule, large) = self.find_schedule(request).await?;
+        let Some(Encoded { mut wire, turn }) = large else {
+            return Ok(encode(pb::GetScheduleResponse { schedule: Some(schedule) }));
+        };
+        wrap::<pb::Schedule>("solution", &mut wire);
+        wire.extend(schedule.encode_to_vec());
+        wrap::<pb::GetScheduleResponse>("schedule", &mut wire);
+        Ok(Encoded { wire, turn })
+    }
+
+    async fn find_schedule(
+        &self,
+        request: pb::GetScheduleRequest,
+    ) -> Result<(pb::Schedule, Option<Encoded>), ApiError> {
+        let id = schedule_id("id", &request.id)?;
         let mut faults = Faults::default();
         let wait = proto::duration(request.wait, "wait", &mut faults).filter(|own| !own.is_zero());
         faults.into_result()?;
 
         let watcher = wait.map(|_| self.watchers.watch(id));
-        let mut current = self.read(id, request.view()).await?;
+        let (mut current, mut large) = self.read(id, request.view()).await?;
         if let (false, Some(wait), Some(watcher)) = (current.is_final(), wait, watcher) {
-            current = match self.wait_until_final(watcher?, current, wait).await? {
-                Some(last) if request.view() == pb::ScheduleView::Summary => last,
+            (current, large) = match self.wait_until_final(watcher?, current, wait).await? {
+                Some(last) if request.view() == pb::ScheduleView::Summary => (last, None),
                 Some(mut last) if last.small_solution.is_some() => {
                     last.schedule.solution = last.small_solution.take().map(|solution| *solution);
-                    last
+                    (last, None)
                 }
                 _ => self.read(id, request.view()).await?,
             };
         }
-        Ok(pb::GetScheduleResponse { schedule: Some(current.schedule) })
+        Ok((current.schedule, large))
     }
 
-    async fn read(&self, id: Uuid, view: pb::ScheduleView) -> Result<Summary, ApiError> {
+    async fn read(
+        &self,
+        id: Uuid,
+        view: pb::ScheduleView,
+    ) -> Result<(Summary, Option<Encoded>), ApiError> {
         match view {
-            pb::ScheduleView::Summary => found(id, self.store.summary(id).await?),
+            pb::ScheduleView::Summary => Ok((found(id, self.store.summary(id).await?)?, None)),
             _ => found(id, self.store.full(id).await?),
         }
     }
@@ -68,7 +99,7 @@ impl Service {
         request: pb::WatchScheduleRequest,
     ) -> Result<impl Stream<Item = Result<pb::WatchScheduleResponse, ApiError>> + use<>, ApiError>
     {
-        let id = schedule_id(&request.id)?;
+        let id = schedule_id("id", &request.id)?;
         let watcher = self.watchers.watch(id);
         let first = found(id, self.store.summary(id).await?)?;
         let watcher = if first.is_final() { None } else { Some(watcher?) };
@@ -89,22 +120,30 @@ impl Service {
         &self,
         request: pb::GetInstanceRequest,
     ) -> Result<pb::GetInstanceResponse, ApiError> {
-        let id = schedule_id(&request.id)?;
-        let stored = found(id, self.store.request(id).await?)?;
-        let decode = || {
-            Ok::<_, StoreError>(pb::GetInstanceResponse {
-                instance: Some(Message::decode(&*stored.instance)?),
-                options: stored.options.as_deref().map(Message::decode).transpose()?,
-            })
-        };
-        Ok(blocking::sized(stored.instance.len(), decode)?)
+        decode_stored(&self.get_instance_encoded(request).await?.wire)
+    }
+
+    pub(in crate::api) async fn get_instance_encoded(
+        &self,
+        request: pb::GetInstanceRequest,
+    ) -> Result<Encoded, ApiError> {
+        let id = schedule_id("id", &request.id)?;
+        let turn = self.store.turn(found(id, self.store.outline(id).await?)?.instance_bytes).await;
+        let StoredRequest { instance: mut wire, options } =
+            found(id, self.store.request(id).await?)?;
+        wrap::<pb::GetInstanceResponse>("instance", &mut wire);
+        if let Some(mut options) = options {
+            wrap::<pb::GetInstanceResponse>("options", &mut options);
+            wire.extend(options);
+        }
+        Ok(Encoded { wire, turn })
     }
 
     pub async fn cancel_schedule(
         &self,
         request: pb::CancelScheduleRequest,
     ) -> Result<pb::CancelScheduleResponse, ApiError> {
-        let id = schedule_id(&request.id)?;
+        let id = schedule_id("id", &request.id)?;
         let (summary, is_changed) = found(id, self.store.cancel(id).await?)?;
         if is_changed {
             info!(schedule_id = %id, "cancel requested");
@@ -119,12 +158,22 @@ impl Service {
         &self,
         request: pb::DeleteScheduleRequest,
     ) -> Result<pb::DeleteScheduleResponse, ApiError> {
-        let id = schedule_id(&request.id)?;
+        let id = schedule_id("id", &request.id)?;
         match self.store.delete(id).await? {
             Deletion::Done => info!(schedule_id = %id, "deleted"),
             Deletion::NotFinal => return Err(ApiError::NotFinal),
+            Deletion::Released => return Err(ApiError::Released),
             Deletion::NotFound => return Err(ApiError::NotFound(request.id)),
         }
         Ok(pb::DeleteScheduleResponse {})
     }
+}
+
+/// Turns an encoded message into an encoded `M` that has it in this field.
+fn wrap<M: Name>(field: &str, wire: &mut Vec<u8>) {
+    let field = proto::descriptor::<M>().get_field_by_name(field).expect("the message has it");
+    let mut head = Vec::new();
+    encode_key(field.number(), WireType::LengthDelimited, &mut head);
+    encode_varint(wire.len() as u64, &mut head);
+    wire.splice(..0, head);
 }

@@ -1,19 +1,19 @@
 //! The cluster's folder: creating it, and running programs on it.
 
-use std::fs::{self, File, Permissions, TryLockError};
-use std::io;
+use std::fs::{self, File, Permissions};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::fs::{PermissionsExt, fchown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use nix::fcntl::{FcntlArg, FdFlag, fcntl};
 
 use super::account::Account;
 use super::binaries;
+use super::lock::lock;
 
 pub const FOLDER: &str = "postgres";
 pub const SUPERUSER: &str = "kilnplan";
@@ -96,18 +96,5 @@ impl Cluster {
             });
         }
         command
-    }
-}
-
-/// Locks a folder until the returned file is closed. `None` if it stays locked by another.
-pub fn lock(folder: &Path, patience: Duration) -> io::Result<Option<File>> {
-    let (file, start) = (File::open(folder)?, Instant::now());
-    loop {
-        match file.try_lock() {
-            Ok(()) => return Ok(Some(file)),
-            Err(TryLockError::Error(error)) => return Err(error),
-            Err(TryLockError::WouldBlock) if start.elapsed() >= patience => return Ok(None),
-            Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(10)),
-        }
     }
 }

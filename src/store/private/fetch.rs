@@ -11,7 +11,8 @@ use sha2::{Digest, Sha256};
 use ureq::Agent;
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 
-use super::{cluster, conda, hex, user_dir};
+use super::lock::lock;
+use super::{conda, hex, user_dir};
 
 const CHANNEL: &str = "https://conda.anaconda.org/conda-forge";
 const PACKAGES: &str = include_str!("linux-64.lock");
@@ -36,7 +37,7 @@ pub fn pinned_build(data_major: Option<u32>) -> anyhow::Result<PathBuf> {
     let prefix = cache.join(FOLDER);
     if !prefix.exists() {
         fs::create_dir_all(&cache).with_context(|| format!("cannot create {cache:?}"))?;
-        let _lock = cluster::lock(&cache, PATIENCE)?.context("another process is fetching it")?;
+        let _lock = lock(&cache, PATIENCE)?.context("another process is fetching it")?;
         if !prefix.exists() {
             install(&prefix)?;
             open_folders(&cache)?;

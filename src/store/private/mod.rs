@@ -7,8 +7,11 @@ mod account;
 mod binaries;
 mod cluster;
 mod conda;
+mod disk;
 mod fetch;
+mod lock;
 mod postmaster;
+mod settings;
 mod socket;
 mod supervisor;
 
@@ -20,6 +23,7 @@ use anyhow::Context;
 use nix::unistd::Uid;
 use tokio::sync::oneshot;
 
+pub use disk::free_bytes;
 use supervisor::Supervisor;
 
 /// A running private database. Dropping it stops the database without waiting.
@@ -45,7 +49,7 @@ impl PrivatePostgres {
                     let _ = report_start.send(Ok(supervisor.url()));
                     supervisor.run();
                 }
-                Err(error) => drop(report_start.send(Err(error))),
+                Err(error) => drop(report_start.send(Err(disk::blame(&data_dir, error)))),
             }
             let _ = report_stop.send(());
         })?;

@@ -11,24 +11,10 @@ use anyhow::Context;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
-use super::cluster::{Cluster, LEFTOVER_PATIENCE, lock};
+use super::cluster::{Cluster, LEFTOVER_PATIENCE};
+use super::lock::lock;
 use super::socket::{self, Socket};
-
-/// These override the cluster's files: privacy and durability rest on them. Anything else can be
-/// tuned with `ALTER SYSTEM`.
-const SETTINGS: [&str; 10] = [
-    "listen_addresses=",
-    "port=5432",
-    // Relative to the cluster, which keeps it within the length limit of a socket's path.
-    "unix_socket_directories=.",
-    "unix_socket_permissions=0700",
-    "fsync=on",
-    "synchronous_commit=on",
-    "max_connections=200",
-    "logging_collector=off",
-    "log_line_prefix=",
-    "log_min_error_statement=panic",
-];
+use super::{disk, settings};
 
 const PID_FILE: &str = "postmaster.pid";
 const KEPT_LOG_LINES: usize = 8;
@@ -41,8 +27,14 @@ pub struct Postmaster {
 impl Postmaster {
     pub fn spawn(cluster: &Cluster, socket: &Socket) -> anyhow::Result<Self> {
         let folder = clear_leftovers(cluster, socket)?;
+        disk::make_room_to_start(&cluster.path);
+        if let Err(error) = settings::write(&cluster.path, disk::is_tight(&cluster.path)) {
+            tracing::warn!(%error, "cannot write the cluster's settings; do not start it by hand");
+        }
         let mut command = cluster.command("postgres", &folder);
-        command.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
+        for (name, value) in settings::ESSENTIAL.iter().chain(&settings::SUPERVISED) {
+            command.arg("-c").arg(format!("{name}={value}"));
+        }
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
         let log = child.stderr.take().map(|pipe| thread::spawn(|| forward_log(pipe)));
         Ok(Self { child, log })
@@ -50,6 +42,17 @@ impl Postmaster {
 
     pub fn is_ready(&self, cluster: &Cluster) -> bool {
         PidFile::read(cluster).is_some_and(|file| file.pid == self.pid() && file.ready)
+    }
+
+    /// On a disk that is getting full, keeps the log small and some room in reserve.
+    pub fn mind_disk(&self, cluster: &Cluster) {
+        let is_tight = disk::is_tight(&cluster.path);
+        if is_tight {
+            disk::keep_reserve(&cluster.path);
+        }
+        if settings::write(&cluster.path, is_tight).unwrap_or(false) {
+            let _ = kill(self.pid(), Signal::SIGHUP);
+        }
     }
 
     pub fn has_ended(&mut self) -> bool {
@@ -86,16 +89,17 @@ impl Drop for Postmaster {
 
 /// Ends what a killed server left running, and returns the locked cluster folder.
 fn clear_leftovers(cluster: &Cluster, socket: &Socket) -> anyhow::Result<File> {
-    let own_pid_file = || PidFile::read(cluster).filter(|file| file.started_by_kilnplan);
-    // A socket that answers shows that the recorded id has not passed to another process.
-    if let Some(file) = own_pid_file().filter(|_| socket.answers()) {
+    let own_pid_file = || PidFile::read(cluster).filter(|file| file.has_private_socket);
+    // A socket that answers shows that the recorded id has not passed to another process. A server
+    // that was started by hand holds no lock of ours, and is left for Postgres to judge.
+    let is_ours = lock(&cluster.path, Duration::ZERO)?.is_none();
+    if let Some(file) = own_pid_file().filter(|_| is_ours && socket.answers()) {
         let _ = kill(file.pid, Signal::SIGINT);
     }
     let folder = lock(&cluster.path, LEFTOVER_PATIENCE)?.with_context(|| {
         format!("PostgreSQL processes of an earlier run still use {:?}", cluster.path)
     })?;
-    // Postgres would take a zombie or a reused process id for a live server. The file of a server
-    // that was started by hand, and so holds no lock of ours, is left for Postgres to judge.
+    // Postgres would take a zombie or a reused process id for a live server.
     if own_pid_file().is_some() && !socket.answers() {
         let _ = fs::remove_file(cluster.path.join(format!("{}.lock", socket::FILE)));
         fs::remove_file(cluster.path.join(PID_FILE))?;
@@ -105,7 +109,7 @@ fn clear_leftovers(cluster: &Cluster, socket: &Socket) -> anyhow::Result<File> {
 
 struct PidFile {
     pid: Pid,
-    started_by_kilnplan: bool,
+    has_private_socket: bool,
     ready: bool,
 }
 
@@ -117,7 +121,7 @@ impl PidFile {
         let pid = lines.first()?.parse().ok().filter(|&pid| pid > 1)?;
         Some(Self {
             pid: Pid::from_raw(pid),
-            started_by_kilnplan: lines.get(4) == Some(&"."),
+            has_private_socket: lines.get(4) == Some(&"."),
             ready: lines.last() == Some(&"ready"),
         })
     }

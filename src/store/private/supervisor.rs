@@ -4,13 +4,17 @@ use std::fs::{DirBuilder, File};
 use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 
-use super::cluster::{Cluster, lock};
+use super::cluster::Cluster;
+use super::disk;
+use super::lock::lock;
 use super::postmaster::Postmaster;
 use super::socket::Socket;
+
+const DISK_PAUSE: Duration = Duration::from_secs(1);
 
 /// Fields drop in this order: Postgres ends before the directory is unlocked.
 pub struct Supervisor {
@@ -44,6 +48,7 @@ impl Supervisor {
         let postmaster = Postmaster::spawn(&cluster, &socket)?;
         let mut supervisor = Self { postmaster, socket, cluster, stop_request, _data_dir_lock };
         supervisor.wait_until_ready()?;
+        supervisor.postmaster.mind_disk(&supervisor.cluster);
         let programs = &supervisor.cluster.bin_dir;
         tracing::info!(
             ?data_dir,
@@ -59,15 +64,20 @@ impl Supervisor {
     }
 
     pub fn run(mut self) {
-        let mut pause = Duration::from_millis(100);
+        let (mut pause, mut disk_minded) = (Duration::from_millis(100), Instant::now());
         while self.keeps_running_after(pause) {
             if !self.postmaster.has_ended() {
+                if disk_minded.elapsed() > DISK_PAUSE {
+                    self.postmaster.mind_disk(&self.cluster);
+                    disk_minded = Instant::now();
+                }
                 continue;
             }
             tracing::warn!("the private PostgreSQL has stopped; starting it again");
             pause = match self.restart() {
                 Ok(()) => Duration::from_millis(100),
                 Err(error) => {
+                    let error = disk::blame(&self.cluster.path, error);
                     tracing::error!(error = format!("{error:#}"), "cannot start PostgreSQL");
                     Duration::from_secs(1)
                 }

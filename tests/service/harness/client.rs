@@ -73,6 +73,22 @@ impl Client {
         self.rpc().cancel_schedule(request).await.unwrap().into_inner().schedule.unwrap()
     }
 
+    pub async fn release(
+        &self,
+        id: &str,
+        plant: &str,
+        replaces_id: &str,
+    ) -> Result<pb::Release, tonic::Status> {
+        let [id, plant, replaces_id] = [id, plant, replaces_id].map(str::to_owned);
+        let request = pb::ReleaseScheduleRequest { id, plant, replaces_id };
+        Ok(self.rpc().release_schedule(request).await?.into_inner().release.unwrap())
+    }
+
+    pub async fn events(&self, cursor: &str) -> Result<pb::ListEventsResponse, tonic::Status> {
+        let request = pb::ListEventsRequest { cursor: cursor.to_owned(), ..Default::default() };
+        Ok(self.rpc().list_events(request).await?.into_inner())
+    }
+
     /// Every assignment of a plan, in pages as large as the server allows.
     pub async fn assignments(&self, id: &str) -> Vec<pb::Assignment> {
         let (id, mut all) = (id.to_owned(), Vec::new());

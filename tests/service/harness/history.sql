@@ -1,7 +1,8 @@
 -- Copies a solved schedule, with the rows that claims, gets and listings read. Oldest first.
+SET kilnplan.restoring = on;
 CREATE TEMPORARY TABLE copy AS
 SELECT s.id AS original, at,
-       (lpad(to_hex((extract(epoch FROM at) * 1000)::bigint), 12, '0') || left(md5(n::text), 20))::uuid AS id
+       (lpad(to_hex((extract(epoch FROM at) * 1000)::bigint), 12, '0') || left(md5(s.id || n::text), 20))::uuid AS id
 FROM kilnplan.schedule s, generate_series($FIRST, $LAST, -1) n,
      LATERAL (SELECT s.create_time - make_interval(secs => n) AS at) AS made
 WHERE s.id = '$ID';
@@ -23,3 +24,6 @@ SELECT id, at, position, job_id FROM copy JOIN kilnplan.job ON schedule_id = ori
 
 INSERT INTO kilnplan.solution (schedule_id, figures, message)
 SELECT id, figures, message FROM copy JOIN kilnplan.solution ON schedule_id = original;
+
+INSERT INTO kilnplan.assignment (schedule_id, position, batch_index)
+SELECT id, position, batch_index FROM copy JOIN kilnplan.assignment ON schedule_id = original;

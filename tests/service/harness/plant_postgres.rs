@@ -20,6 +20,11 @@ pub struct PlantPostgres {
 
 impl PlantPostgres {
     pub async fn start() -> Self {
+        Self::showing(None).await
+    }
+
+    /// With the paths of a certificate and its key, in place of those that its authority issues.
+    pub async fn showing(pair: Option<[String; 2]>) -> Self {
         let (directory, authority) = (DataDir::new(), Authority::new());
         fs::set_permissions(directory.path(), Permissions::from_mode(0o755)).unwrap();
         let private = PrivatePostgres::start(directory.path(), None).await.unwrap();
@@ -34,7 +39,8 @@ impl PlantPostgres {
         let cluster = directory.cluster();
         let owner = cluster.metadata().unwrap();
         let issued = authority.issue("postgres");
-        for (from, to) in [(issued.certificate, "server.crt"), (issued.key, "server.key")] {
+        let pair = pair.unwrap_or([issued.certificate, issued.key]);
+        for (from, to) in pair.into_iter().zip(["server.crt", "server.key"]) {
             fs::copy(from, cluster.join(to)).unwrap();
             fs::set_permissions(cluster.join(to), Permissions::from_mode(0o600)).unwrap();
             chown(cluster.join(to), Some(owner.uid()), None).unwrap();

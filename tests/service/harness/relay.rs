@@ -1,6 +1,7 @@
 //! A network between a process and its database, which a test can break.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use tokio::net::{TcpListener, UnixStream};
 use tokio::sync::watch;
@@ -11,20 +12,26 @@ use super::Database;
 pub struct Relay {
     /// The database's URL by way of the relay.
     pub url: String,
+    /// Such as `127.0.0.1:40123`.
+    pub address: String,
     is_up: watch::Sender<bool>,
     _listener: JoinSet<()>,
 }
 
 impl Relay {
     pub async fn to(database: &Database) -> Self {
+        Self::delaying_logins(database, Duration::ZERO).await
+    }
+
+    pub async fn delaying_logins(database: &Database, delay: Duration) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let (address, name) = (listener.local_addr().unwrap(), &database.name);
+        let (address, name) = (listener.local_addr().unwrap().to_string(), &database.name);
         let url = format!("postgres://kilnplan@{address}/{name}?sslmode=disable");
         let socket = database.socket_folder().join(".s.PGSQL.5432");
         let (is_up, state) = watch::channel(true);
         let mut _listener = JoinSet::new();
-        _listener.spawn(forward(listener, socket, state));
-        Self { url, is_up, _listener }
+        _listener.spawn(forward(listener, socket, delay, state));
+        Self { url, address, is_up, _listener }
     }
 
     /// Packets vanish, and neither end is told. Connections that this hits never work again.
@@ -37,7 +44,12 @@ impl Relay {
     }
 }
 
-async fn forward(listener: TcpListener, socket: PathBuf, state: watch::Receiver<bool>) {
+async fn forward(
+    listener: TcpListener,
+    socket: PathBuf,
+    delay: Duration,
+    state: watch::Receiver<bool>,
+) {
     let mut connections = JoinSet::new();
     loop {
         let (mut near, _) = listener.accept().await.unwrap();
@@ -45,6 +57,7 @@ async fn forward(listener: TcpListener, socket: PathBuf, state: watch::Receiver<
         let mut state = state.clone();
         near.set_nodelay(true).unwrap();
         connections.spawn(async move {
+            tokio::time::sleep(delay).await;
             tokio::select! {
                 biased;
                 _ = state.wait_for(|is_up| !is_up) => {}

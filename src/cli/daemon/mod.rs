@@ -1,10 +1,10 @@
 //! What `serve` and `work` share: a process that runs until it is told to stop.
 
+pub mod stop;
+
 use std::sync::Arc;
 use std::time::Duration;
 
-use nix::sys::resource::{Resource, getrlimit, setrlimit};
-use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
@@ -55,19 +55,12 @@ impl DaemonFlags {
     /// Starts the log, and returns what SIGTERM and Ctrl-C cancel.
     pub fn prepare_process(&self) -> anyhow::Result<CancellationToken> {
         logging::start(self.log_format);
-        // Each waiting HTTP call holds a socket, and the usual allowance is only 1,024.
-        if let Ok((_, most)) = getrlimit(Resource::RLIMIT_NOFILE) {
-            let _ = setrlimit(Resource::RLIMIT_NOFILE, most, most);
-        }
-        let (mut terminate, mut interrupt) =
-            (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-        let stopping = CancellationToken::new();
+        #[cfg(unix)]
+        allow_more_sockets();
+        let (requested, stopping) = (stop::requested()?, CancellationToken::new());
         let stop = stopping.clone();
         tokio::spawn(async move {
-            tokio::select! {
-                _ = terminate.recv() => {}
-                _ = interrupt.recv() => {}
-            }
+            requested.await;
             tracing::info!("stopping");
             stop.cancel();
         });
@@ -118,5 +111,15 @@ impl Daemon {
             result = result.and(ended);
         }
         Ok(result?)
+    }
+}
+
+/// Each waiting HTTP call holds a socket, and the usual allowance is only 1,024.
+#[cfg(unix)]
+fn allow_more_sockets() {
+    use nix::sys::resource::{Resource, getrlimit, setrlimit};
+
+    if let Ok((_, most)) = getrlimit(Resource::RLIMIT_NOFILE) {
+        let _ = setrlimit(Resource::RLIMIT_NOFILE, most, most);
     }
 }
