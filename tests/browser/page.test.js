@@ -1,154 +1,118 @@
+// Looking at a plan.
+
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { after, afterEach, before, beforeEach, test } from "node:test";
+import { test } from "node:test";
 
-import { fromRoot, screenshot, startBrowser, startServer } from "./support.js";
-
-const [WRITER, READER] = ["secret-of-the-planner", "secret-of-the-viewer"];
-const example = (name) => JSON.parse(readFileSync(fromRoot(`examples/${name}.json`)));
-let server, browser, page, troubles;
-
-before(async () => {
-  server = await startServer(`planner:write:${WRITER},viewer:read:${READER}`);
-  browser = await startBrowser();
-});
-
-after(async () => {
-  await browser?.close();
-  await server?.stop();
-});
-
-beforeEach(async () => {
-  page = await browser.newPage({ viewport: { width: 1360, height: 800 } });
-  troubles = [];
-  page.on("pageerror", (error) => troubles.push(error.message));
-  page.on("console", (line) => line.text().includes("Content Security") && troubles.push(line.text()));
-  page.on("request", (sent) => sent.url().includes(server.url) || troubles.push(sent.url()));
-});
-
-afterEach(async () => {
-  await page.close();
-  assert.deepEqual(troubles, []);
-});
-
-async function submit(instance, timeLimit = "2s") {
-  const headers = { authorization: `Bearer ${WRITER}`, "content-type": "application/json" };
-  const body = JSON.stringify({ instance, options: { timeLimit } });
-  const reply = await (await fetch(`${server.url}/v1/schedules`, { method: "POST", headers, body })).json();
-  assert.ok(reply.schedule, reply.message);
-  return `/schedules/${reply.schedule.id}`;
-}
-
-async function open(view, token = WRITER) {
-  await page.goto(`${server.url}/`);
-  await page.getByLabel("Token").fill(token);
-  await page.getByRole("button", { name: "Sign in" }).click();
-  await see("Sign out");
-  await page.goto(`${server.url}/#${view}`);
-}
-
-const see = (text) => page.getByText(text).filter({ visible: true }).first().waitFor();
-const press = (name) => page.getByRole("button", { name, exact: true }).click();
-const choose = (field, name, text) =>
-  page.setInputFiles(`[name=${field}]`, { name, mimeType: "text/csv", buffer: Buffer.from(text) });
-
-async function saved(button) {
-  const [download] = await Promise.all([page.waitForEvent("download"), press(button)]);
-  return readFileSync(await download.path());
-}
-
-function crowded(count) {
-  const machines = Array.from({ length: 12 }, (_, at) => ({ id: `oven-${at}`, capacity: 20 }));
-  const jobs = Array.from({ length: count }, (_, at) => ({
-    id: `lot-${at}`,
-    family: `recipe ${at % 7}`,
-    processingTime: 20 + ((at * 37) % 71),
-    size: 2 + ((at * 13) % 11),
-    due: (at * 7919) % (2 * count),
-  }));
-  return { name: `${count} lots`, startTime: "2027-01-04T06:00:00Z", timeUnit: "TIME_UNIT_MINUTES", machines, jobs };
-}
+import { bar, crowded, example, gone, MONDAY, open, page, press, READER, saved, see, solved, submit } from "./planner.js";
+import { screenshot } from "./support.js";
 
 test("a plan is drawn, searched and downloaded", async () => {
   const instance = example("heat-treatment");
   await open(await submit(instance));
-  await page.locator("rect.batch").first().click();
-  await see("Batch 0 on pit-1");
+  await bar(0).click();
+  await see("Load 1 on pit-1");
   const chart = await page.locator(".gantt").textContent();
   for (const text of ["vacuum-2", "12:00", "carburise"]) assert.ok(chart.includes(text), text);
   for (const mark of ["setup", "closed"]) assert.ok(await page.locator(`path.${mark}[d^=M]`).count(), mark);
-  await screenshot(page, "page");
 
   const { id } = instance.jobs.at(-1);
   await page.getByLabel("Find a job").fill(id);
   assert.equal(await page.locator("mark").textContent(), id);
-  assert.equal((await saved("CSV")).toString().trim().split("\n").length, instance.jobs.length + 1);
+  const csv = (await saved("CSV")).toString();
+  assert.ok(csv.startsWith("\ufeffjob_id,"));
+  assert.equal(csv.trim().split("\n").length, instance.jobs.length + 1);
   assert.equal((await saved("Excel")).toString("latin1", 0, 2), "PK");
-  assert.match((await saved("SVG")).toString(), /<svg/);
   assert.equal(JSON.parse(await saved("JSON")).unscheduledCount, 0);
-});
-
-test("an upload shows its faults by row, and then its plan", async () => {
-  await open("/new");
-  await page.locator("[name=speeds]").fill("1, 2");
-  await choose("jobs", "monday.csv", "Lot;Duration;Weight\nA;2;3\nB;soon;1\nC;6;-5\n");
-  await press("Make the plan");
-  await see("2 things to mend");
-  assert.deepEqual(await page.locator(".faults td.number").allTextContents(), ["3", "4"]);
-  await screenshot(page, "upload");
-
-  await choose("jobs", "monday.csv", "Lot;Duration;Weight;Colour\nA;2;3;red\nB;4;1;\nC;6;5;\n");
-  await press("Make the plan");
-  await see("Proven optimal");
-  await see("Bound 24");
-  await see("columns not used");
-});
-
-test("the template can be uploaded as it is", async () => {
-  await open("/new");
-  await choose("jobs", "plant.xlsx", await saved("Download a template"));
-  await press("Make the plan");
-  await see("8 of 8");
+  const svg = (await saved("SVG")).toString();
+  const fills = await page.locator(".gantt rect.batch").evaluateAll((bars) => bars.map((own) => own.getAttribute("fill")));
+  for (const fill of fills) assert.ok(svg.includes(`fill="${fill}"`), fill);
 });
 
 test("a solve of 5,000 jobs shows progress, stops, and is drawn in few elements", async () => {
   await open(await submit(crowded(5000), "600s"));
   await see("Best so far");
   await screenshot(page, "progress");
+  const { x, y } = await page.getByRole("button", { name: "Stop solving" }).boundingBox();
   await press("Stop solving");
   await see("The best plan before it was cancelled");
+  assert.equal(await page.evaluate(([x, y]) => document.elementFromPoint(x + 9, y + 9).closest("button")?.textContent, [x, y]), undefined);
   await page.locator("path.late[d^=M]").first().waitFor({ state: "attached" });
   assert.ok((await page.locator(".gantt *").count()) < 5000);
   await screenshot(page, "large");
   await page.getByLabel("Find a job").fill("lot-4321");
   assert.equal(await page.locator("mark").textContent(), "lot-4321");
   await page.locator("rect.selected").waitFor();
-  await screenshot(page, "found");
 });
 
-test("the history filters, and a read token changes nothing", async () => {
-  await submit(example("ceramics-kiln"));
-  await submit(example("burn-in-ovens"));
-  await open("/", READER);
-  await see("Studio kilns, week 2");
-  await screenshot(page, "history");
-  await page.getByLabel("Has job").fill("mcu-4411");
-  await press("Filter");
-  await page.getByText("Studio kilns, week 2").waitFor({ state: "detached" });
-  await page.getByRole("link", { name: "Burn-in, night shift" }).click();
-  page.on("dialog", (dialog) => dialog.accept());
-  await press("Delete");
-  await page.locator("#trouble").waitFor();
-  await page.reload();
-  await see("Proven optimal");
+test("late jobs are one whole list, which sorts and keeps its place", async () => {
+  const jobs = Array.from({ length: 600 }, (_, at) => ({ id: `lot-${at}`, processingTime: 60, due: -at, weight: 7 }));
+  jobs.push({ id: "huge", processingTime: 60, size: 9999, due: 5 });
+  await open(await submit({ ...MONDAY, machines: [{ id: "oven", capacity: 600 }], jobs }));
+  await see("600 late jobs, 1 left out");
+  const items = page.locator(".troubled .job strong");
+  assert.deepEqual((await items.allTextContents()).slice(0, 2), ["huge", "lot-599"]);
+  await page.getByLabel("Sort by").selectOption("Job");
+  await page.locator(".findings .list").evaluate((list) => (list.scrollTop = list.scrollHeight));
+  await items.nth(600).waitFor();
+  await items.nth(550).click();
+  const place = () => page.locator(".findings .list").evaluate((list) => list.scrollTop);
+  const before = await place();
+  assert.match(await page.locator(".detail").innerText(), /lot-549[^]*Even alone[^]*Due\s+Sun 4 Jan 20:51\s+Weight\s+7[^]*Machines\s+Any/);
+  await press("Close");
+  assert.ok(before > 0 && (await place()) === before);
+});
+
+test("a job with a due date that is left out is not on time", async () => {
+  const jobs = [{ id: "A", processingTime: 60, due: 90 }, { id: "B", processingTime: 60, due: 30, deadline: 40 }];
+  await open(await submit({ ...MONDAY, machines: [{ id: "oven" }], jobs }));
+  await see("1 with a due date left out");
+  await see(/07:00.*06:40/);
+  await gone("All on time");
+});
+
+test("the axis gets finer marks as the chart is zoomed", async () => {
+  await open(await submit({ ...MONDAY, timeZone: "Asia/Kolkata", machines: [{ id: "oven" }], jobs: [{ id: "A", processingTime: 600 }] }));
+  await see("12:00");
+  await gone("16:15");
+  for (let times = 0; times < 2; times += 1) await press("Zoom in");
+  await see("16:15");
+});
+
+test("paper has every machine, and a load list for one machine and day", async () => {
+  const path = await submit(crowded(2000, 16), "0s");
+  await open(path);
+  await bar(0).waitFor();
+  await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+  const names = await page.locator(".paper text.strong title").allTextContents();
+  assert.equal(new Set(names).size, 16);
+
+  await page.getByRole("link", { name: "Load list" }).click();
+  await page.getByLabel("Machine").selectOption("oven-3");
+  await page.getByLabel("Day").selectOption("Tue 6 Jan 2037");
+  const loads = (await solved(path)).batches.filter((own) => own.machineId === "oven-3" && own.startTime.startsWith("2037-01-06"));
+  const lines = await page.locator(".sheet tbody th strong").allTextContents();
+  assert.deepEqual(lines.map((line) => line.split(" · ")[0]), loads.map((load) => `Load ${load.index + 1}`));
+  await see(`In all: ${loads.length} loads · Size ${loads.reduce((sum, load) => sum + load.load, 0)}`);
+  await screenshot(page, "loads");
+});
+
+test("a read token sees its name, and nothing that it may not do", async () => {
+  await open(await submit(example("burn-in-ovens")), READER);
+  await see("viewer (read only)");
+  await bar(0).click();
+  await see("Load 1 on");
+  for (const text of ["New plan", "Delete", "Re-plan", "Release…", "Move…", /^Pin$/]) await gone(text);
 });
 
 test("users' text stays text", async () => {
   const text = `<img src=x onerror="document.title='run'">`;
-  const jobs = [{ id: text, family: text, processingTime: 1 }];
+  const jobs = [{ id: text, family: text, processingTime: 1, orderId: text, labels: { [text]: text } }];
   await open(await submit({ name: text, labels: { [text]: text }, machines: [{ id: text }], jobs }));
-  await page.locator("rect.batch").click();
-  await see(`Batch 0 on ${text}`);
+  await bar(0).click();
+  await see(`Load 1 on ${text}`);
+  assert.equal(await page.locator("main img").count(), 0);
+  await page.getByRole("link", { name: "Load list" }).click();
+  await see("In all: 1 load");
   assert.equal(await page.locator("main img").count(), 0);
   await page.getByRole("link", { name: "History" }).click();
   await page.getByRole("link", { name: text }).waitFor();

@@ -1,4 +1,4 @@
-// A real server on a private PostgreSQL, and a real Chromium.
+// A real server on a private PostgreSQL, and a real browser.
 
 import { execSync, spawn } from "node:child_process";
 import { once } from "node:events";
@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
 
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 export const fromRoot = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -28,16 +28,17 @@ export async function startServer(tokens) {
     rmSync(folder, { recursive: true });
   };
   for await (const line of createInterface(server.stdout)) {
-    return { url: line.replace("listening on ", "http://"), stop };
+    return { url: line.replace("listening on ", "http://"), stop, signal: (name) => server.kill(name) };
   }
   throw new Error("the server did not start");
 }
 
 export function startBrowser() {
+  if (process.env.FIREFOX) return firefox.launch({ channel: "moz-firefox", executablePath: process.env.FIREFOX });
   const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
   return chromium.launch({ executablePath, args: ["--disable-background-networking"] });
 }
 
 export async function screenshot(page, name) {
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), caret: "initial" });
 }

@@ -7,19 +7,15 @@ use axum::extract::{Path, State};
 use axum::http::HeaderMap;
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
-use prost::Message;
 
+use super::stored::{self, failure};
 use crate::api::{ApiError, Role, Service};
-use crate::blocking;
-use crate::formats::proto::{self, pb};
+use crate::formats::proto::pb;
 use crate::formats::table::template;
 use crate::formats::{json, report};
 use crate::model::quoted;
-use crate::store::StoreError;
 
 const PLAN_FILES: [&str; 4] = ["plan.xlsx", "plan.csv", "plan.svg", "plan.json"];
-/// Roughly what a job takes in a workbook that is being built.
-const BYTES_PER_JOB: usize = 1_000;
 
 pub async fn plan(
     State(service): State<Arc<Service>>,
@@ -32,15 +28,9 @@ pub async fn plan(
         if !PLAN_FILES.contains(&file.as_str()) {
             return Err(ApiError::NoSuchCall(format!("file {}", quoted(&file))));
         }
-        let request = pb::GetScheduleRequest { id: id.clone(), ..Default::default() };
-        let schedule = service.get_schedule(request).await?.schedule.unwrap_or_default();
-        let solution = schedule.solution.ok_or_else(|| ApiError::invalid("id", "has no plan"))?;
-        let bytes = solution.encoded_len() + schedule.job_count as usize * BYTES_PER_JOB;
-        let _turn = service.turn(bytes).await;
-        let stored = service.get_instance(pb::GetInstanceRequest { id }).await?;
-        let instance = stored.instance.unwrap_or_default();
-        let content = blocking::sized(bytes, || write(&file, instance, &solution));
-        Ok(attachment(&file, content.map_err(failure)?))
+        let content =
+            stored::with_plan(&service, &id, |instance, plan| write(&file, instance, plan));
+        Ok(attachment(&file, content.await?))
     };
     service.measured("DownloadPlan", call).await
 }
@@ -53,17 +43,17 @@ pub async fn template(
     Ok(attachment("plant.xlsx", template::build().map_err(failure)?))
 }
 
-fn write(file: &str, instance: pb::Instance, message: &pb::Solution) -> anyhow::Result<Vec<u8>> {
-    let mut out = Vec::new();
+fn write(file: &str, instance: pb::Instance, message: &pb::Solution) -> Result<Vec<u8>, ApiError> {
+    // Without this mark, Excel reads a CSV file in a code page of its own.
+    let mut out = Vec::from(if file == "plan.csv" { "\u{feff}" } else { "" });
     let writer = match file {
         "plan.xlsx" => report::workbook::write,
         "plan.csv" => report::csv::write,
         "plan.svg" => report::svg::write,
-        _ => return Ok(json::write(message, &mut out).map(|()| out)?),
+        _ => return json::write(message, &mut out).map(|()| out).map_err(failure),
     };
-    let problem = proto::problem(instance)?;
-    let solution = proto::read_solution(&problem, message).map_err(|b| anyhow::anyhow!(b.0))?;
-    writer(&problem, &solution, &mut out)?;
+    let (problem, solution) = stored::read(instance, message)?;
+    writer(&problem, &solution, &mut out).map_err(failure)?;
     Ok(out)
 }
 
@@ -71,8 +61,4 @@ fn attachment(file: &str, content: Vec<u8>) -> Response {
     let disposition = format!("attachment; filename=\"{file}\"");
     let headers = [(CONTENT_TYPE, super::content_type(file)), (CONTENT_DISPOSITION, &disposition)];
     (headers, content).into_response()
-}
-
-fn failure(error: impl std::fmt::Display) -> StoreError {
-    StoreError::Refused(format!("the file cannot be written: {error}"))
 }

@@ -1,13 +1,19 @@
 //! The web page: its files, built into the binary, and the calls that only it makes.
 
 mod download;
+mod draft;
+mod edits;
+mod replan;
+mod rush_order;
+mod stored;
 mod upload;
+mod view;
 
 use std::sync::Arc;
 
 use axum::Router;
 use axum::http::header::CONTENT_TYPE;
-use axum::routing::get;
+use axum::routing::{get, post};
 
 use super::Service;
 
@@ -18,27 +24,51 @@ macro_rules! assets {
 }
 
 const ASSETS: &[(&str, &str)] = &assets![
-    "index.html",
-    "icon.svg",
-    "page.css",
-    "schedule.css",
     "api.js",
-    "clock.js",
+    "axis.js",
+    "chart.js",
+    "compare.js",
+    "details.js",
+    "dialog.js",
     "dom.js",
     "drawing.js",
+    "editor.js",
     "figures.js",
+    "floor.js",
     "gantt.js",
+    "gestures.js",
     "history.js",
+    "icon.svg",
+    "index.html",
     "inspector.js",
+    "job_list.js",
+    "load_list.js",
+    "long_list.js",
     "main.js",
+    "page.css",
+    "paint.js",
+    "paper.css",
     "plan.js",
+    "progress.js",
+    "releases.js",
+    "replan.js",
+    "schedule.css",
     "schedule.js",
+    "session.js",
+    "tables.js",
     "words.js"
 ];
 
 /// The files hold no data and need no token, so that the page can ask for one.
 pub fn routes() -> Router<Arc<Service>> {
     let router = upload::routes()
+        .route("/ui/session", get(view::session))
+        .route("/ui/releases", get(view::releases))
+        .route("/ui/axis", get(view::axis))
+        .route("/ui/now", get(view::now))
+        .route("/ui/schedules/{id}/view", get(view::plan))
+        .route("/ui/schedules/{id}/draft", post(draft::answer))
+        .route("/ui/schedules/{id}/replan", post(replan::answer))
         .route("/ui/schedules/{id}/{file}", get(download::plan))
         .route("/ui/template.xlsx", get(download::template));
     with_assets(router, ASSETS)

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::terminal::printable;
+use super::text::printable;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Align {
@@ -30,6 +30,10 @@ impl Columns {
             cells.into_iter().map(|cell| printable(cell.as_ref()).into_owned()).collect();
         row.resize(self.aligns.len(), String::new());
         self.rows.push(row);
+    }
+
+    pub fn row_count(&self) -> usize {
+        self.rows.len() - 1
     }
 
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -1,33 +1,9 @@
-//! Numbers and a solution's headline in words, the same in every report.
+//! A solution's headline and terms in words, the same in every report.
 
-use crate::model::{Problem, Solution, StopReason, TimeUnit, UnscheduledReason};
-
-/// A number for reading: three decimals, or four digits of a small one.
-pub fn number(value: f64) -> String {
-    let size = value.abs();
-    if size == 0.0 {
-        return "0".to_owned();
-    }
-    if !(1e-5..1e15).contains(&size) {
-        return format!("{value:.3e}");
-    }
-    let decimals = (3 - size.log10().floor() as i32).max(3) as usize;
-    format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
-}
-
-/// A share as a percentage. Only an exact 0 reads `0%`, so that a small gap is not hidden.
-pub fn percent(share: f64) -> String {
-    match share * 100.0 {
-        0.0 => "0%".to_owned(),
-        small if small < 0.01 => "<0.01%".to_owned(),
-        small if small < 10.0 => format!("{small:.2}%"),
-        large => format!("{large:.1}%"),
-    }
-}
-
-pub fn count(amount: usize, one: &str, many: &str) -> String {
-    format!("{amount} {}", if amount == 1 { one } else { many })
-}
+use super::clock;
+use super::outcome::Outcomes;
+use super::text::count;
+use crate::model::{Problem, Solution, StopReason, UnscheduledReason};
 
 pub fn status(solution: &Solution) -> &'static str {
     match solution.stop_reason {
@@ -42,11 +18,11 @@ pub fn status(solution: &Solution) -> &'static str {
 }
 
 /// Such as `12 jobs in 4 batches, 1 late, 2 unscheduled`.
-pub fn tally(problem: &Problem, solution: &Solution) -> String {
-    let placed = solution.batches.iter().map(|batch| batch.jobs.len()).sum();
+pub fn tally(solution: &Solution, outcomes: &Outcomes) -> String {
+    let placed = outcomes.all().filter(|own| own.end.is_some()).count();
+    let late = outcomes.all().filter(|own| own.late_by.is_some()).count();
     let batches = count(solution.batches.len(), "batch", "batches");
     let mut text = format!("{} in {batches}", count(placed, "job", "jobs"));
-    let late = solution.batches.iter().map(|batch| super::late_jobs(problem, batch)).sum();
     for (amount, what) in [(late, "late"), (solution.unscheduled.len(), "unscheduled")] {
         if amount > 0 {
             text += &format!(", {amount} {what}");
@@ -56,25 +32,42 @@ pub fn tally(problem: &Problem, solution: &Solution) -> String {
 }
 
 pub struct Term {
+    /// Its name in JSON.
+    pub key: &'static str,
     pub name: &'static str,
+    pub meaning: &'static str,
     pub value: f64,
     pub factor: f64,
 }
 
+/// In the order of `Terms::named`.
+const TERMS: [(&str, &str); 10] = [
+    ("weighted completion", "The sum over jobs of weight times the time at which it ends"),
+    ("weighted tardiness", "The sum over late jobs of weight times the time past due"),
+    ("weighted late jobs", "The sum of the late jobs' weights"),
+    ("makespan", "The end of the last load"),
+    ("run time", "The sum of the loads' durations"),
+    ("setup cost", "The sum of the setups' costs"),
+    ("setup time", "The sum of the setups' durations"),
+    (
+        "changed batches",
+        "The loads of the earlier plan that are no longer together on their machine",
+    ),
+    ("weighted delay", "The sum over jobs of weight times how much later it ends than before"),
+    ("energy cost", "The price of the energy that the loads draw"),
+];
+
 /// The terms that count toward the objective or are not 0.
 pub fn terms(problem: &Problem, solution: &Solution) -> Vec<Term> {
-    const NAMES: [&str; 7] = [
-        "weighted completion",
-        "weighted tardiness",
-        "weighted late jobs",
-        "makespan",
-        "run time",
-        "setup cost",
-        "setup time",
-    ];
     let numbers = solution.terms.named().into_iter().zip(problem.objective().named());
-    (NAMES.into_iter().zip(numbers))
-        .map(|(name, ((_, value), (_, factor)))| Term { name, value, factor })
+    (TERMS.into_iter().zip(numbers))
+        .map(|((name, meaning), ((key, value), (_, factor)))| Term {
+            key,
+            name,
+            meaning,
+            value,
+            factor,
+        })
         .filter(|term| term.value != 0.0 || term.factor != 0.0)
         .collect()
 }
@@ -90,31 +83,11 @@ pub fn reason(reason: UnscheduledReason) -> &'static str {
 
 /// Such as `durations in minutes, clock times in UTC`.
 pub fn units(problem: &Problem) -> Option<String> {
-    let unit = match problem.time_unit()? {
-        TimeUnit::Seconds => "seconds",
-        TimeUnit::Minutes => "minutes",
-        TimeUnit::Hours => "hours",
-        TimeUnit::Days => "days",
-    };
-    Some(match super::clock::Clock::new(problem).zone() {
-        Some(zone) => format!("durations in {unit}, clock times in {zone}"),
+    let unit = clock::unit_name(problem.time_unit()?);
+    Some(match problem.clock().start() {
+        Some(_) => {
+            format!("durations in {unit}, clock times in {}", clock::zone_name(problem.clock()))
+        }
         None => format!("times in {unit}"),
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{number, percent};
-
-    #[test]
-    fn numbers_are_short_and_keep_their_size() {
-        let values = [0.0, 100.0, 0.1 + 0.2, 2.0 / 3.0, 1234.56789, 0.000_123_44, -2.5, 1e300];
-        let texts = ["0", "100", "0.3", "0.6667", "1234.568", "0.0001234", "-2.5", "1.000e300"];
-        assert_eq!(values.map(number), texts);
-    }
-
-    #[test]
-    fn a_small_gap_never_reads_as_none() {
-        assert_eq!([0.0, 1e-7, 0.0123, 0.5].map(percent), ["0%", "<0.01%", "1.23%", "50.0%"]);
-    }
 }

@@ -1,17 +1,18 @@
 //! Plans as a terminal table, CSV, a workbook and SVG.
 
-use std::io::{Cursor, Write};
+use std::io::Cursor;
 use std::time::Duration;
 
 use calamine::{Data, Reader, Xlsx};
 use kilnplan::formats::{json, proto, report};
-use kilnplan::model::{Options, Problem, Solution};
+use kilnplan::model::Options;
 use serde_json::{Value, json};
 
+use super::support::Writer;
 use crate::tables::support::assert_has;
 
-type Writer = fn(&Problem, &Solution, &mut dyn Write) -> std::io::Result<()>;
-
+const RELEASED_HEADER: &str =
+    "job_id,machine_id,batch_index,family,start,end,start_time,end_time,lateness,reason,message,";
 const FORMULA: &str = "=1+1";
 const MARKUP: &str = "</title><script>&\u{1b}[2J";
 
@@ -60,15 +61,16 @@ fn csv_has_a_row_for_each_job_and_no_formula() {
     let csv = text(&plant(), report::csv::write);
     let rows: Vec<&str> = csv.lines().collect();
     let times = "2027-03-28T01:30:00+01:00,2027-03-28T03:30:00+02:00";
-    assert_eq!(rows[1], format!("'=1+1,'@oven/1,0,'-x,30,90,{times},10,,"));
-    assert!(rows[3].starts_with("'+big,,,,,,,,,") && !rows[3].ends_with(','), "{csv}");
+    assert!(rows[0].starts_with(RELEASED_HEADER), "{csv}");
+    assert!(rows[1].starts_with(&format!("'=1+1,'@oven/1,0,'-x,30,90,{times},10,,,1,")), "{csv}");
+    assert!(rows[3].starts_with("'+big,,,,,,,,,TOO_LARGE,"), "{csv}");
     assert_eq!(rows.len(), 4);
 }
 
 #[test]
 fn the_workbook_has_a_load_list_with_dates_and_no_formula() {
     let mut book = Xlsx::new(Cursor::new(bytes(&plant(), report::workbook::write))).unwrap();
-    assert_eq!(book.sheet_names(), ["Summary", "Unscheduled", "@oven_1"]);
+    assert_eq!(book.sheet_names(), ["Summary", "Unscheduled", "@oven_1", "Late and left out"]);
     assert!(book.worksheet_formula("@oven_1").unwrap().is_empty());
     let list = book.worksheet_range("@oven_1").unwrap();
     let row = list.rows().find(|row| row[6] == Data::String(FORMULA.to_owned())).unwrap();

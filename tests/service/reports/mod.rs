@@ -1,3 +1,6 @@
-//! Plans for people.
+//! Plans as a terminal table, CSV, a workbook, SVG, and the page's view.
 
+mod clocks;
 mod formats;
+mod shop;
+mod support;

@@ -1,21 +1,18 @@
 // Calls to the server. It asks for a token when the server wants one, and keeps it for the tab.
 
-import { html, showTrouble } from "./dom.js";
+import { clearTrouble, html, showTrouble } from "./dom.js";
 
 const RETRY_MS = 2000;
+const SLOW_MS = 4000;
+/** A connection can die in silence. Each further try waits twice as long, for a large plan. */
+const FIRST_PATIENCE_MS = 30_000;
 const dialog = document.querySelector("#sign-in");
-const signOut = document.querySelector("#sign-out");
 let signingIn;
-
-signOut.hidden = !sessionStorage.getItem("token");
-signOut.addEventListener("click", () => {
-  sessionStorage.clear();
-  location.reload();
-});
 
 export class Refusal extends Error {
   constructor(message, status, faults = []) {
     super(message.charAt(0).toUpperCase() + message.slice(1));
+    this.status = status;
     this.mayPass = status === 0 || status === 429 || status >= 500;
     this.faults = faults;
   }
@@ -28,61 +25,81 @@ function signIn(wasRefused) {
     dialog.querySelector("#token-refused").hidden = !wasRefused;
     dialog.showModal();
     dialog.onclose = () => {
-      const token = form.checkValidity() ? form.elements.token.value.trim() : "";
-      sessionStorage.setItem("token", token);
-      signOut.hidden = !token;
+      sessionStorage.setItem("token", form.checkValidity() ? form.elements.token.value.trim() : "");
       signingIn = undefined;
       resolve();
+      dispatchEvent(new Event("signin"));
     };
   });
   return signingIn;
 }
 
-async function send(path, options) {
-  for (;;) {
-    const token = sessionStorage.getItem("token");
-    const headers = token ? { authorization: `Bearer ${token}` } : {};
-    const response = await fetch(path, { ...options, headers }).catch((error) => {
-      throw error.name === "AbortError" ? error : new Refusal("The server cannot be reached.", 0);
-    });
-    if (response.ok) return response;
-    if (response.status !== 401) {
-      const status = await response.json().catch(() => ({}));
-      const faults = status.details?.flatMap((detail) => detail.fieldViolations ?? []);
-      const message = status.message ?? `The server answered ${response.status}.`;
-      throw new Refusal(message, response.status, faults);
-    }
-    await signIn(Boolean(token));
+/** One request, with its body read by `take`. It says so if the server is slow. */
+async function exchange(path, { patience, ...options }, take) {
+  const slow = new Error("The server has not answered yet. Still waiting…");
+  const timer = setTimeout(() => showTrouble(slow), SLOW_MS);
+  const signal = AbortSignal.any([options.signal, patience && AbortSignal.timeout(patience)].filter(Boolean));
+  try {
+    const response = await fetch(path, { ...options, signal });
+    if (response.ok) return { response, body: await take(response) };
+    return { response, body: await response.json().catch(() => ({})) };
+  } catch {
+    options.signal?.throwIfAborted();
+    throw new Refusal("The server cannot be reached.", 0);
+  } finally {
+    clearTimeout(timer);
+    clearTrouble(slow);
   }
 }
 
-export async function call(path, options) {
-  return (await send(path, options)).json();
+async function send(path, options, take) {
+  for (;;) {
+    const token = sessionStorage.getItem("token");
+    const headers = token ? { authorization: `Bearer ${token}` } : {};
+    const { response, body } = await exchange(path, { ...options, headers }, take);
+    if (response.ok) return body;
+    if (response.status !== 401) {
+      const faults = body.details?.flatMap((detail) => detail.fieldViolations ?? []);
+      throw new Refusal(body.message ?? `The server answered ${response.status}.`, response.status, faults);
+    }
+    if (sessionStorage.getItem("token") === token) await signIn(Boolean(token));
+  }
+}
+
+export function call(path, options) {
+  return send(path, options, (response) => response.json());
+}
+
+export function post(path, message, signal) {
+  return call(path, { method: "POST", body: JSON.stringify(message), signal });
 }
 
 /** Reads, and keeps trying through a restart of the server or its database. */
 export async function read(path, signal) {
-  for (let failed = false; ; failed = true) {
-    try {
-      const reply = await call(path, { signal });
-      if (failed) showTrouble();
-      return reply;
-    } catch (error) {
-      if (!error.mayPass) throw error;
-      showTrouble(new Error(`${error.message} Trying again…`));
-      await pause(RETRY_MS, signal);
+  let trouble;
+  try {
+    for (let tries = 0; ; tries += 1) {
+      try {
+        return await call(path, { signal, patience: FIRST_PATIENCE_MS * 2 ** Math.min(tries, 4) });
+      } catch (error) {
+        if (!error.mayPass) throw error;
+        showTrouble((trouble = new Error(`${error.message.replace(/\.?$/, ".")} Trying again…`)));
+        await pause(RETRY_MS, signal);
+      }
     }
+  } finally {
+    clearTrouble(trouble);
   }
 }
 
 export async function pause(milliseconds, signal) {
   await new Promise((resolve) => setTimeout(resolve, milliseconds));
-  signal.throwIfAborted();
+  signal?.throwIfAborted();
 }
 
 /** A plain link would not carry the token. */
 export async function download(path, name) {
-  const href = URL.createObjectURL(await (await send(path)).blob());
+  const href = URL.createObjectURL(await send(path, {}, (response) => response.blob()));
   html("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

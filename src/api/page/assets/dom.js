@@ -30,24 +30,51 @@ export function template(id) {
 
 /** A header that starts with `#` is over numbers. */
 export function table(headers, rows) {
-  const kind = (column) => headers[column].startsWith("#") && "number";
-  const head = headers.map((text, at) => html("th", { class: kind(at) }, text.replace(/^#/, "")));
-  const row = (cells) => html("tr", {}, cells.map((cell, at) => html("td", { class: kind(at) }, cell)));
-  return html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, rows.map(row)));
+  const head = headers.map((text) => html("th", { class: alignment(text) }, text.replace(/^#/, "")));
+  const body = rows.map((cells) => tableRow(headers, cells));
+  return html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, body));
 }
 
-export function swatch(colour) {
-  const element = html("span", { class: "swatch" });
-  element.style.background = colour;
-  return element;
+export function tableRow(headers, cells) {
+  return html("tr", {}, cells.map((cell, at) => html("td", { class: alignment(headers[at]) }, cell)));
 }
+
+function alignment(header) {
+  return header.startsWith("#") && "number";
+}
+
+/** Terms with their values. A term without a value is left out. */
+export function facts(pairs) {
+  const shown = pairs.filter((pair) => pair?.[1]);
+  return html("dl", {}, shown.map(([term, value]) => [html("dt", {}, term), html("dd", {}, value)]));
+}
+
+export function card(headline, ...content) {
+  return html("section", { class: "card" }, html("div", { class: "toolbar" }, html("h2", {}, headline)), content);
+}
+
+export function note(headline, text) {
+  return html("div", { class: "card empty" }, html("h2", {}, headline), html("p", {}, text));
+}
+
+export function loading() {
+  return html("div", { class: "empty loading", role: "status" }, html("progress"), html("p", {}, "Loading…"));
+}
+
+let shownTrouble;
 
 /** Shows an error at the top of the page, or with none, takes it away. */
 export function showTrouble(error) {
   if (error?.name === "AbortError") return;
+  shownTrouble = error;
   const banner = document.querySelector("#trouble");
   banner.hidden = !error;
   banner.textContent = error?.message ?? "";
+}
+
+/** Takes an error away, unless another has come since. */
+export function clearTrouble(error) {
+  if (error && error === shownTrouble) showTrouble();
 }
 
 /** A click handler that keeps its button disabled while it works, and shows what goes wrong. */

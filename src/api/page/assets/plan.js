@@ -1,56 +1,36 @@
-// An instance and its solution, joined for the chart: machines hold batches, and batches jobs.
+// A plan as the server describes it, with its positions turned into references. Colours, labels
+// and clock times all come from the server, which draws the SVG download from the same ones.
 
-import { Clock } from "./clock.js";
+import { read } from "./api.js";
 
-/** The same as in the SVG download. None is red, which marks late jobs. */
-const COLOURS = [
-  "#3b74b8", "#2a8a70", "#b9741a", "#7d5fb2", "#1f8499",
-  "#6d8226", "#b0568f", "#86664b", "#4d58a8", "#5d7285",
-];
-const TOLERANCE = 1e-9;
-
-export function joinPlan(instance, solution) {
-  const jobs = new Map((instance.jobs ?? []).map((job) => [job.id, { ...job }]));
-  const machines = new Map(instance.machines.map((machine, row) => [
-    machine.id,
-    { ...machine, row, batches: [], closed: closedSpans(machine), use: solution.machines[row] },
-  ]));
-  const names = [...new Set(solution.batches.map((batch) => batch.family))].sort();
-  const families = new Map(names.map((name, at) => [name, COLOURS[at % COLOURS.length]]));
-
-  const batches = solution.batches.map((stated) => {
-    const machine = machines.get(stated.machineId);
-    const batch = { ...stated, machine, colour: families.get(stated.family) };
-    batch.jobs = stated.jobIds.map((id) => jobs.get(id));
-    for (const job of batch.jobs) Object.assign(job, { batch, lateBy: lateBy(job, batch) });
-    batch.isLate = batch.jobs.some((job) => job.lateBy > 0);
-    machine.batches.push(batch);
-    return batch;
-  });
-  const leftOut = solution.unscheduled.map(({ jobId, message }) =>
-    Object.assign(jobs.get(jobId), { whyLeftOut: message }));
-  const late = [...jobs.values()].filter((job) => job.lateBy > 0).sort((a, b) => b.lateBy - a.lateBy);
-
-  const until = batches.reduce((last, batch) => Math.max(last, batch.end), 0);
-  const first = batches.reduce((first, batch) => Math.min(first, batch.start - batch.setupTime), until);
-  const from = first > until / 4 ? first : 0;
-  return {
-    clock: new Clock(instance),
-    jobs: [...jobs.values()],
-    machines: [...machines.values()],
-    span: until - from > 1e-300 ? until - from : Math.max(from, 1),
-    from, until, batches, families, late, leftOut,
-  };
+export async function readPlan(id, signal) {
+  return joined(await read(`ui/schedules/${id}/view`, signal));
 }
 
-function lateBy({ due = Infinity }, { end }) {
-  return end - due > TOLERANCE * Math.max(Math.abs(end), Math.abs(due)) ? end - due : 0;
+/** A plan too large to draw has its figures and no `loads`. */
+export function joined({ chart, ...summary }) {
+  if (!chart) return summary;
+  const { rows, families, loads, jobs, orders } = { ...summary, ...chart };
+  for (const [position, row] of rows.entries()) Object.assign(row, { position, loads: [] });
+  for (const job of jobs) job.loads = [];
+  for (const [index, load] of loads.entries()) {
+    Object.assign(load, { index, machine: rows[load.machine], family: families[load.family] });
+    load.machine.loads.push(load);
+    for (const part of load.parts) (part.job = jobs[part.job]).loads.push(load);
+  }
+  for (const job of jobs) job.loads.sort((a, b) => a.end - b.end);
+  for (const order of orders) {
+    order.jobs = order.jobs.map((position) => Object.assign(jobs[position], { order }));
+  }
+  return { ...summary, ...chart, machines: rows.filter((row) => row.kind === "machine") };
 }
 
-/** When a machine does not work, sorted by start. */
-function closedSpans({ availableFrom = 0, availableUntil, downtimes = [] }) {
-  const spans = downtimes.map(({ start = 0, end = 0 }) => [start, end]);
-  if (availableFrom > 0) spans.push([-Infinity, availableFrom]);
-  if (availableUntil !== undefined) spans.push([availableUntil, Infinity]);
-  return spans.sort((a, b) => a[0] - b[0]);
+/** The loads of a job's whole order, or else of the job. */
+export function loadsWith(job) {
+  return (job.order?.jobs ?? [job]).flatMap((step) => step.loads);
+}
+
+/** The present as a point of the plan, or NaN if it has no start time. */
+export function now({ clock }) {
+  return (Date.now() - Date.parse(clock.start)) / 1000 / clock.unit;
 }

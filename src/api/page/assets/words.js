@@ -59,5 +59,11 @@ export function title(schedule) {
 
 export function labels(schedule) {
   const entries = Object.entries(schedule.labels ?? {}).filter(([key]) => key !== "timeZone");
+  entries.sort(([a], [b]) => (a < b ? -1 : 1));
   return entries.map(([key, value]) => html("span", { class: "tag" }, `${key}=${value}`));
+}
+
+/** A name of the API, such as `maxProcessingTime`, as words. */
+export function spelledOut(name) {
+  return name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
 }

@@ -1,0 +1,42 @@
+// The tables beneath the chart: orders, machines and the objective's terms.
+
+import { card, html, table } from "./dom.js";
+import { verdict } from "./job_list.js";
+import { sortableTable } from "./long_list.js";
+import { number } from "./words.js";
+
+export function orders(plan, open) {
+  const labelNames = [...new Set(plan.orders.flatMap((order) => Object.keys(order.labels ?? {})))].sort();
+  return plan.orders.length > 0 && card("Orders", sortableTable([
+    ["Order", (order) => html("button", { class: "link", onclick: () => open(order) }, order.id), (order) => order.id],
+    ...labelNames.slice(0, 6).map((name) => [name.replace(/^#/, " #"), (order) => order.labels?.[name]]),
+    ["#Steps", (order) => number(order.jobs.length), (order) => order.jobs.length],
+    ["Ends", (order) => order.endText, (order) => order.end],
+    ["Due", (order) => order.dueText, (order) => order.due],
+    ["Late", verdict, (order) => (order.leftOut ? -Infinity : -(order.lateBy ?? 0))],
+    plan.orders.some((order) => order.why) && ["Why", (order) => order.why],
+  ], plan.orders));
+}
+
+export function machines(plan, id) {
+  const amount = (header, name) => [header, (row) => number(row[name]), (row) => row[name]];
+  const share = (header, name) => [header, (row) => row[name] !== undefined && `${Math.round(100 * row[name])}%`, (row) => row[name]];
+  const address = (row) => `#/schedules/${id}/loads?${new URLSearchParams({ machine: row.id })}`;
+  const { energy, hasPrices } = plan.figures;
+  return card("Use of the machines", sortableTable([
+    ["Machine", (row) => html("a", { href: address(row), title: "Its load list" }, row.id), (row) => row.id],
+    ["#Loads", (row) => number(row.loads.length), (row) => row.loads.length],
+    share("#Busy, of the time that it can work", "busy"),
+    plan.machines.some((row) => row.fill !== undefined) && share("#Full", "fill"),
+    energy > 0 && amount("#kWh", "energy"),
+    energy > 0 && hasPrices && amount("#Energy cost", "energyCost"),
+    energy > 0 && hasPrices && amount("#At the earliest starts", "earliestEnergyCost"),
+  ], plan.machines));
+}
+
+export function terms(plan) {
+  const rows = plan.terms.filter((term) => term.factor > 0).map(({ title, meaning, value, factor }) =>
+    [title, meaning, number(value), number(factor), number(value * factor)]);
+  const headers = ["Term", "Meaning", "#Value", "#Factor", "#In the objective"];
+  return card("What the plan keeps small", html("div", { class: "scroll terms" }, table(headers, rows)));
+}

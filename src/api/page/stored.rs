@@ -1,0 +1,60 @@
+//! What the page's calls share: reading their requests, and reading a stored plan.
+
+use axum::extract::{FromRequestParts, Path, Request};
+use prost::Message;
+use serde::de::DeserializeOwned;
+
+use crate::api::http::read_body;
+use crate::api::{ApiError, Service};
+use crate::blocking;
+use crate::formats::proto::{self, pb};
+use crate::model::{Problem, Solution};
+use crate::store::StoreError;
+
+/// Roughly what a job takes in a workbook that is being built.
+const BYTES_PER_JOB: usize = 1_000;
+const MOST_BODY_BYTES: usize = 1 << 20;
+
+/// The schedule's id from the path, and the body.
+pub async fn request<T: DeserializeOwned>(request: Request) -> Result<(String, T), ApiError> {
+    let (mut head, body) = request.into_parts();
+    let id = Path::<String>::from_request_parts(&mut head, &()).await;
+    let Path(id) = id.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?;
+    let body = serde_json::from_slice(&read_body(body, MOST_BODY_BYTES).await?);
+    Ok((
+        id,
+        body.map_err(|error| ApiError::invalid("", format!("the body cannot be read: {error}")))?,
+    ))
+}
+
+/// Works on a schedule's instance and plan. Large ones take turns.
+pub async fn with_plan<T>(
+    service: &Service,
+    id: &str,
+    work: impl FnOnce(pb::Instance, &pb::Solution) -> Result<T, ApiError>,
+) -> Result<T, ApiError> {
+    let request = pb::GetScheduleRequest { id: id.to_owned(), ..Default::default() };
+    let schedule = service.get_schedule(request).await?.schedule.unwrap_or_default();
+    let solution = schedule.solution.ok_or_else(|| ApiError::invalid("id", "has no plan"))?;
+    let bytes = solution.encoded_len() + schedule.job_count as usize * BYTES_PER_JOB;
+    let _turn = service.turn(bytes).await;
+    let stored = service.get_instance(pb::GetInstanceRequest { id: id.to_owned() }).await?;
+    blocking::sized(bytes, || work(stored.instance.unwrap_or_default(), &solution))
+}
+
+pub fn read(instance: pb::Instance, plan: &pb::Solution) -> Result<(Problem, Solution), ApiError> {
+    let problem = proto::problem(instance).map_err(failure)?;
+    let solution = proto::read_solution(&problem, plan).map_err(failure)?;
+    Ok((problem, solution))
+}
+
+/// A plan of format 1 was stored without ids.
+pub fn batch_ids(problem: &Problem, solution: &Solution, plan: &pb::Solution) -> Vec<String> {
+    let is_named = plan.batches.iter().all(|batch| !batch.id.is_empty());
+    let named = (!is_named).then(|| proto::solution(problem, solution));
+    named.as_ref().unwrap_or(plan).batches.iter().map(|batch| batch.id.clone()).collect()
+}
+
+pub fn failure(error: impl std::fmt::Display) -> ApiError {
+    StoreError::Refused(format!("the plan cannot be shown: {error}")).into()
+}

@@ -1,0 +1,83 @@
+//! The terminal's table of batches.
+
+use super::{Table, unless_zero};
+use crate::formats::report::Align::{Left, Right};
+use crate::formats::report::outcome::Outcomes;
+use crate::formats::report::{Columns, clock, load, number};
+use crate::model::{Batch, Problem, Solution};
+
+const MOST_BATCHES: usize = 200;
+/// A batch's list of jobs ends once it has this many characters.
+const JOB_LIST_CHARS: usize = 48;
+
+pub fn table(problem: &Problem, solution: &Solution, outcomes: &Outcomes) -> Table {
+    let mut columns = Columns::new(&[
+        ("MACHINE", Left),
+        ("BATCH", Right),
+        ("SETUP", Right),
+        ("START", Left),
+        ("END", Left),
+        ("FAMILY", Left),
+        ("LOAD", Right),
+        ("LATE", Right),
+        ("JOBS", Left),
+        ("ALSO HOLDS", Left),
+        ("PINNED", Left),
+        ("KWH", Right),
+        ("COST", Right),
+        ("AT EARLIEST", Right),
+    ]);
+    for (index, batch) in earliest(problem, solution) {
+        let further = load::dimensions(problem, &[(index, batch)]).into_iter().map(|own| {
+            let amount = of(load::amount(problem, batch, own), load::limit(problem, batch, own));
+            format!("{amount} {}", problem.dimensions()[own as usize])
+        });
+        columns.row([
+            problem.machine_id(batch.machine),
+            &load::number_of(index).to_string(),
+            &unless_zero(batch.setup_time.0),
+            &clock::long(problem.clock(), batch.start.0),
+            &clock::long(problem.clock(), batch.end.0),
+            load::family(problem, batch),
+            &of(batch.load.0, load::capacity(problem, batch)),
+            &unless_zero(outcomes.late_jobs(batch) as f64),
+            &job_list(problem, batch, outcomes),
+            &further.collect::<Vec<_>>().join(", "),
+            if batch.pinned { "yes" } else { "" },
+            &unless_zero(batch.energy),
+            &unless_zero(batch.energy_cost),
+            &unless_zero(batch.earliest_energy_cost),
+        ]);
+    }
+    Table { columns, length: solution.batches.len(), rest: "csv or json lists all batches" }
+}
+
+fn of(amount: f64, limit: Option<f64>) -> String {
+    number(amount) + &limit.map(|limit| format!("/{}", number(limit))).unwrap_or_default()
+}
+
+/// The first batches of each machine, as many as fit, in the solution's order.
+fn earliest<'a>(problem: &Problem, solution: &'a Solution) -> Vec<(usize, &'a Batch)> {
+    let machines = load::by_machine(problem, solution);
+    let turns = (0..MOST_BATCHES).flat_map(|turn| machines.iter().filter_map(move |m| m.get(turn)));
+    let mut shown: Vec<_> = turns.copied().take(MOST_BATCHES).collect();
+    shown.sort_by_key(|&(index, _)| index);
+    shown
+}
+
+fn job_list(problem: &Problem, batch: &Batch, outcomes: &Outcomes) -> String {
+    let mut list = String::new();
+    for (listed, (job, quantity)) in load::parts(problem, batch).enumerate() {
+        if list.chars().count() >= JOB_LIST_CHARS {
+            return format!("{list} and {} more", batch.jobs.len() - listed);
+        }
+        list += if listed > 0 { ", " } else { "" };
+        list += problem.job_id(job);
+        let whole = problem.jobs()[job].quantity;
+        if quantity != whole {
+            list += &format!(" ({} of {})", number(quantity), number(whole));
+        }
+        list += if outcomes.late_in(batch, job).is_some() { " (late)" } else { "" };
+    }
+    list
+}

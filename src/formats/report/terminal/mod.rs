@@ -1,0 +1,161 @@
+//! A plan as tables for a terminal. Long lists are cut, and say so.
+
+mod batches;
+
+use std::io::{self, Write};
+
+use super::Align::{Left, Right};
+use super::outcome::Outcomes;
+pub use super::text::printable;
+use super::text::{number, percent};
+use super::{Columns, clock, load, order, usage, words};
+use crate::model::{Problem, Solution};
+
+const MOST_MACHINES: usize = 50;
+const MOST_LISTED: usize = 30;
+
+pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
+    let outcomes = Outcomes::new(problem, solution);
+    headline(problem, solution, &outcomes, out)?;
+    let tables = [
+        terms(problem, solution),
+        machines(problem, solution),
+        resources(problem, solution),
+        batches::table(problem, solution, &outcomes),
+        orders(problem, &outcomes),
+        late(&outcomes),
+        unscheduled(problem, solution),
+    ];
+    for Table { columns, length, rest } in tables.into_iter().filter(|own| own.length > 0) {
+        writeln!(out)?;
+        columns.write(out)?;
+        if length > columns.row_count() {
+            writeln!(out, "... and {} more; --format {rest}", length - columns.row_count())?;
+        }
+    }
+    Ok(())
+}
+
+struct Table {
+    columns: Columns,
+    /// Before it was cut.
+    length: usize,
+    /// Where the rest is.
+    rest: &'static str,
+}
+
+fn headline(
+    problem: &Problem,
+    solution: &Solution,
+    outcomes: &Outcomes,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    if !problem.name().is_empty() {
+        writeln!(out, "Plan   {}", printable(problem.name()))?;
+    }
+    writeln!(out, "Value  {} ({})", number(solution.objective_value), words::status(solution))?;
+    writeln!(out, "Bound  {} (gap {})", number(solution.lower_bound), percent(solution.gap))?;
+    writeln!(out, "Jobs   {}", words::tally(solution, outcomes))?;
+    match usage::energy(&solution.batches).map(number) {
+        [energy, ..] if energy == "0" => {}
+        [energy, ..] if problem.energy_prices().is_empty() => writeln!(out, "Energy {energy} kWh")?,
+        [energy, cost, earliest] => {
+            writeln!(out, "Energy {energy} kWh for {cost}, or {earliest} at the earliest starts")?;
+        }
+    }
+    words::units(problem).map_or(Ok(()), |units| writeln!(out, "Units  {units}"))
+}
+
+fn terms(problem: &Problem, solution: &Solution) -> Table {
+    let mut columns = Columns::new(&[("TERM", Left), ("VALUE", Right), ("FACTOR", Right)]);
+    for term in words::terms(problem, solution) {
+        columns.row([term.name, &number(term.value), &unless_zero(term.factor)]);
+    }
+    Table { length: columns.row_count(), columns, rest: "" }
+}
+
+fn machines(problem: &Problem, solution: &Solution) -> Table {
+    let mut columns = Columns::new(&[
+        ("MACHINE", Left),
+        ("BATCHES", Right),
+        ("BUSY", Right),
+        ("SETUP", Right),
+        ("FILL", Right),
+        ("BUSY SHARE", Right),
+        ("KWH", Right),
+        ("COST", Right),
+        ("AT EARLIEST", Right),
+    ]);
+    let (batches, extent) = (load::by_machine(problem, solution), usage::extent(solution));
+    for (machine, own) in solution.machines.iter().enumerate().take(MOST_MACHINES) {
+        let cells = [
+            problem.machine_id(machine).to_owned(),
+            own.batch_count.to_string(),
+            number(own.busy_time.0),
+            unless_zero(own.setup_time.0),
+            own.mean_fill.map(percent).unwrap_or_default(),
+            percent(usage::busy(problem, machine, &batches[machine], extent)),
+        ];
+        let energy = usage::energy(batches[machine].iter().map(|own| own.1));
+        columns.row(cells.into_iter().chain(energy.map(unless_zero)));
+    }
+    let length = if solution.batches.is_empty() { 0 } else { solution.machines.len() };
+    Table { columns, length, rest: "csv or json lists all machines" }
+}
+
+fn resources(problem: &Problem, solution: &Solution) -> Table {
+    let mut columns =
+        Columns::new(&[("EQUIPMENT", Left), ("USES", Right), ("IN USE", Right), ("PEAK", Right)]);
+    let uses = problem.resources().iter().zip(usage::resources(problem, solution));
+    for (resource, own) in uses.take(MOST_MACHINES) {
+        let peak = format!("{}/{}", number(own.peak()), number(resource.capacity));
+        columns.row([&*resource.id, &own.hold_count.to_string(), &number(own.time()), &peak]);
+    }
+    Table { columns, length: problem.resources().len(), rest: "xlsx lists all equipment" }
+}
+
+/// Those that are left out or late come first.
+fn orders(problem: &Problem, outcomes: &Outcomes) -> Table {
+    let mut columns = Columns::new(&[
+        ("ORDER", Left),
+        ("STEPS", Right),
+        ("END", Left),
+        ("DUE", Left),
+        ("LATE BY", Right),
+    ]);
+    let mut orders = order::all(outcomes);
+    orders.sort_by_cached_key(|order| (!order.is_left_out(), order.late_by().is_none()));
+    let time = |point| clock::long(problem.clock(), point);
+    for order in orders.iter().take(MOST_LISTED) {
+        columns.row([
+            order.id,
+            &order.steps.len().to_string(),
+            &order.end().map_or("left out".to_owned(), time),
+            &order.due().map(time).unwrap_or_default(),
+            &order.late_by().map(number).unwrap_or_default(),
+        ]);
+    }
+    Table { columns, length: orders.len(), rest: "xlsx lists all orders" }
+}
+
+fn late(outcomes: &Outcomes) -> Table {
+    let mut columns = Columns::new(&[("LATE", Left), ("BY", Right), ("WHY", Left)]);
+    let troubled = outcomes.troubled();
+    let late = || troubled.iter().filter_map(|own| Some((own, own.late_by?)));
+    for (own, late_by) in late().take(MOST_LISTED) {
+        columns.row([&*own.job.id, &number(late_by), own.why]);
+    }
+    Table { columns, length: late().count(), rest: "csv or json lists all jobs" }
+}
+
+fn unscheduled(problem: &Problem, solution: &Solution) -> Table {
+    let mut columns = Columns::new(&[("UNSCHEDULED", Left), ("REASON", Left), ("WHY", Left)]);
+    for entry in solution.unscheduled.iter().take(MOST_LISTED) {
+        columns.row([problem.job_id(entry.job), words::reason(entry.reason), &entry.message]);
+    }
+    Table { columns, length: solution.unscheduled.len(), rest: "csv or json lists all jobs" }
+}
+
+fn unless_zero(value: f64) -> String {
+    if value == 0.0 { String::new() } else { number(value) }
+}
