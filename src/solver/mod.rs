@@ -8,7 +8,7 @@ mod plant;
 mod run;
 
 pub use control::{Control, Progress};
-pub use plant::{anneal, bound, branch, exact, model, placement, plan};
+pub use plant::{bound, branch, exact, model, placement, plan};
 pub use run::Run;
 pub use run::cores;
 
@@ -75,25 +75,5 @@ pub fn admit(problem: &Problem, options: &Options) -> Result<(), Faults> {
     {
         faults.add("options.algorithm", message);
     }
-    if has_new_rule(problem) {
-        faults.add("", "this build cannot yet solve the rules of a whole shop");
-    }
     faults.into_result()
-}
-
-fn has_new_rule(problem: &Problem) -> bool {
-    let parts = problem.parts();
-    let factors = parts.objective;
-    parts.jobs.iter().any(|job| {
-        job.quantity != 1.0
-            || job.split_step > 0.0
-            || job.other_families.len() + job.machine_times.len() + job.after.len() > 0
-    }) || parts.machines.iter().any(|machine| {
-        !machine.family_capacities.is_empty()
-            || machine.min_load > 0.0
-            || machine.max_jobs < u32::MAX
-    }) || parts.setups.iter().any(|row| row.machine.is_some())
-        || parts.dimensions.len() + parts.calendars.len() + parts.resources.len() > 0
-        || parts.pins.len() + parts.baseline.len() + parts.energy_prices.len() > 0
-        || factors.energy_cost > 0.0
 }

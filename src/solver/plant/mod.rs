@@ -3,15 +3,17 @@
 //! A construction gives the first plan. Annealing then improves it while the prover raises the
 //! bound, until the two meet or a limit is reached. `docs/plant-solver.md` has the method.
 
-pub mod anneal;
+mod anneal;
 pub mod bound;
 pub mod branch;
+mod earlier;
 pub mod exact;
 pub mod model;
 pub mod placement;
 pub mod plan;
 mod record;
 mod session;
+mod shop;
 mod stage;
 mod threads;
 mod value;
@@ -21,18 +23,59 @@ use super::run::Run;
 use crate::model::{Problem, StopReason};
 use bound::Relaxation;
 use model::Plant;
+use plan::Plan;
 use record::Record;
 use session::Session;
 
 pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let ruled_out: Vec<usize> = placement::unplaceable(problem).iter().map(|own| own.job).collect();
     let plant = Plant::new(problem, &ruled_out);
-    let mut record = Record::new(&plant, run, stage::first_plan(&plant));
-    let stop = improve(&mut record, &ruled_out);
-    record.outcome(stop)
+    let search = match plant.is_single_stage {
+        true => Search::Stage,
+        false => Search::Shop(shop::Estimates::new(&plant)),
+    };
+    let mut record = Record::new(&plant, run, search.first_plan(&plant));
+    for plan in earlier::plans(&plant, run) {
+        record.offer(&plan);
+    }
+    let stop = improve(&mut record, &search, &ruled_out);
+    match &search {
+        Search::Shop(estimates) if plant.waiting_can_pay() => {
+            shop::outcome(record, estimates, stop)
+        }
+        _ => record.outcome(stop),
+    }
 }
 
-fn improve(record: &mut Record, ruled_out: &[usize]) -> StopReason {
+enum Search {
+    Stage,
+    Shop(shop::Estimates),
+}
+
+impl Search {
+    fn first_plan(&self, plant: &Plant) -> Plan {
+        match self {
+            Self::Stage => stage::first_plan(plant),
+            Self::Shop(estimates) => shop::first_plan(plant, estimates),
+        }
+    }
+
+    fn improve(&self, session: &mut Session) {
+        match self {
+            Self::Stage => stage::improve(session),
+            Self::Shop(estimates) => shop::improve(session, estimates),
+        }
+    }
+
+    fn bytes_per_thread(&self, plant: &Plant) -> usize {
+        match self {
+            Self::Stage => stage::bytes_per_thread(plant),
+            Self::Shop(_) => shop::bytes_per_thread(plant),
+        }
+    }
+}
+
+fn improve(record: &mut Record, search: &Search, ruled_out: &[usize]) -> StopReason {
     let (plant, run) = (record.plant, record.run);
     let may_skip_bound = plant.jobs.len() > bound::ALWAYS_BOUNDED && record.bound.is_finite();
     if let Some(stop) = record.stop().filter(|_| may_skip_bound) {
@@ -41,18 +84,16 @@ fn improve(record: &mut Record, ruled_out: &[usize]) -> StopReason {
     let relaxation = Relaxation::without(plant.problem, ruled_out);
     let placed = record.incumbent().placed;
     record.raise(bound::quick(&relaxation, placed, run), false);
-    let Some(threads) = affordable_threads(plant, run) else {
+    let Some(threads) = affordable_threads(search.bytes_per_thread(plant), run) else {
         return record.stop().unwrap_or(StopReason::MemoryLimit);
     };
-    stage::try_parameter_sets(record, threads);
-    stage::improve(&mut Session::new(record, &relaxation, threads));
+    search.improve(&mut Session::new(record, &relaxation, threads));
     if record.incumbent().placed != placed {
         record.raise(bound::quick(&relaxation, record.incumbent().placed, run), false);
     }
     record.stop().unwrap_or(StopReason::FinishedUnproven)
 }
 
-fn affordable_threads(plant: &Plant, run: &Run) -> Option<usize> {
-    let each = stage::bytes_per_thread(plant);
+fn affordable_threads(each: usize, run: &Run) -> Option<usize> {
     (each <= run.memory_budget).then(|| (anneal::memory_share(run) / each).clamp(1, run.threads))
 }

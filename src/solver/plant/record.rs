@@ -107,14 +107,13 @@ impl<'a> Record<'a> {
         if self.incumbent().placed == problem.jobs().len() {
             return Vec::new();
         }
-        let mut unscheduled = placement::unplaceable(problem);
-        let position = |&job: &u32| self.plant.positions[job as usize] as usize;
-        let left_out = self.best.unscheduled.iter().map(position);
-        unscheduled
-            .extend(left_out.map(|job| placement::no_room(problem, job, self.places_most())));
-        unscheduled.sort_by_key(|entry| entry.job);
-        unscheduled.dedup_by_key(|entry| entry.job);
-        unscheduled
+        let (mut is_placed, plant) = (vec![false; problem.jobs().len()], self.plant);
+        plant.positions.iter().for_each(|&position| is_placed[position as usize] = true);
+        for &job in &self.best.unscheduled {
+            is_placed[plant.positions[job as usize] as usize] = false;
+        }
+        let left_out: Vec<usize> = (0..is_placed.len()).filter(|&job| !is_placed[job]).collect();
+        placement::explain(problem, &left_out, self.places_most())
     }
 
     fn report(&self) {

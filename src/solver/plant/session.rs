@@ -2,6 +2,7 @@
 //! merged only between turns and in a fixed order, so timing cannot change them.
 
 use super::bound::{Advance, Prover, Relaxation};
+use super::branch;
 use super::plan::Plan;
 use super::record::Record;
 use super::threads::{self, Task};
@@ -10,12 +11,17 @@ use super::threads::{self, Task};
 const PROVABLE: usize = 64;
 const SHARE_IF_PROVABLE: f64 = 0.6;
 const SHARE_OTHERWISE: f64 = 0.15;
+/// Most shops that a branch and bound can take are proven within this much work.
+const FIRST_PROOF: u64 = 20_000;
 
 pub struct Session<'a, 'b> {
     pub record: &'b mut Record<'a>,
     pub threads: usize,
     prover: Prover<'b>,
+    /// For a small shop, until it has finished.
+    branch: Option<branch::Search<'a>>,
     proving_work: u64,
+    proving_turns: u64,
     /// The prover has nothing to do while the best plan places this many jobs.
     finished_at: Option<usize>,
 }
@@ -23,6 +29,8 @@ pub struct Session<'a, 'b> {
 impl<'a, 'b> Session<'a, 'b> {
     pub fn new(record: &'b mut Record<'a>, relaxation: &'b Relaxation<'b>, threads: usize) -> Self {
         Self {
+            branch: branch::Search::new(record.plant),
+            proving_turns: 0,
             record,
             threads,
             prover: Prover::new(relaxation),
@@ -36,20 +44,46 @@ impl<'a, 'b> Session<'a, 'b> {
         self.threads - usize::from(self.is_provers_turn())
     }
 
+    /// Gives the branch and bound a first turn of its own.
+    pub fn try_to_prove(&mut self) {
+        if self.branch.is_some() && self.record.stop().is_none() {
+            self.run(self.record.grant(FIRST_PROOF, 1), true, Vec::new());
+        }
+    }
+
     /// Runs the search's tasks, which together do `work` for each of its threads.
     pub fn turn(&mut self, work: u64, tasks: Vec<Task>) {
-        let (incumbent, run) = (self.record.incumbent(), self.record.run);
-        let (searchers, mut advance) = (self.searchers(), None);
+        let searchers = self.searchers();
+        self.run(work, searchers < self.threads, tasks);
+        self.record.work += work * searchers as u64;
+        self.record.share();
+    }
+
+    fn run(&mut self, work: u64, proves: bool, tasks: Vec<Task>) {
+        let (incumbent, run, best) = (self.record.incumbent(), self.record.run, &self.record.best);
+        let is_bounding = self.is_bounding();
+        let (mut bounded, mut branched) = (None, None);
         let mut all: Vec<Task> = Vec::with_capacity(tasks.len() + 1);
-        if searchers < self.threads {
-            all.push(Box::new(|| advance = Some(self.prover.advance(incumbent, work, run))));
+        self.proving_turns += u64::from(proves);
+        // The branch and bound has three turns in four.
+        match self.branch.as_mut().filter(|_| !is_bounding || !self.proving_turns.is_multiple_of(4))
+        {
+            _ if !proves => {}
+            Some(branch) => all.push(Box::new(|| branched = Some(branch.advance(best, work, run)))),
+            None => {
+                all.push(Box::new(|| bounded = Some(self.prover.advance(incumbent, work, run))))
+            }
         }
         all.extend(tasks);
         threads::run(self.threads, all);
-        self.record.work += work * searchers as u64;
-        self.record.share();
-        if let Some(advance) = advance {
-            self.take(advance);
+        if let Some(Advance { plan, bound, places_most, work, finished }) = bounded {
+            let plan = plan.map(|batches| Plan::of_batches(self.record.plant, &batches));
+            self.take(plan, Some(bound), places_most, work);
+            self.finished_at = finished.then_some(self.record.incumbent().placed);
+        }
+        if let Some(branch::Advance { plan, bound, places_most, work, finished }) = branched {
+            self.take(plan, bound, places_most, work);
+            self.branch.take_if(|_| finished);
         }
     }
 
@@ -60,17 +94,20 @@ impl<'a, 'b> Session<'a, 'b> {
     fn is_provers_turn(&self) -> bool {
         let record = &self.record;
         let share = if self.is_provable() { SHARE_IF_PROVABLE } else { SHARE_OTHERWISE };
-        self.finished_at != Some(record.incumbent().placed)
+        (self.is_bounding() || self.branch.is_some())
             && (self.proving_work as f64) < share * record.work as f64
     }
 
-    fn take(&mut self, advance: Advance) {
-        self.proving_work += advance.work.max(1);
-        self.record.work += advance.work;
-        if let Some(batches) = &advance.plan {
-            self.record.offer(&Plan::of_batches(self.record.plant, batches));
+    fn is_bounding(&self) -> bool {
+        self.finished_at != Some(self.record.incumbent().placed)
+    }
+
+    fn take(&mut self, plan: Option<Plan>, bound: Option<f64>, places_most: bool, work: u64) {
+        self.proving_work += work.max(1);
+        self.record.work += work;
+        if let Some(plan) = plan {
+            self.record.offer(&plan);
         }
-        self.record.raise(advance.bound, advance.places_most);
-        self.finished_at = advance.finished.then_some(self.record.incumbent().placed);
+        self.record.raise(bound.unwrap_or(f64::NEG_INFINITY), places_most);
     }
 }

@@ -66,6 +66,7 @@ pub struct Details<'a> {
     /// What no pin holds is so many units: each of `step`, but for one of `rest` if that is not 0.
     /// A job that is never split has one unit, and one that is all pinned has none.
     pub units: u32,
+    pub free_quantity: f64,
     pub step: f64,
     pub rest: f64,
     pub other_families: Box<[u32]>,
@@ -100,6 +101,7 @@ impl<'a> Details<'a> {
         Self {
             source,
             units,
+            free_quantity: source.quantity - pinned,
             step,
             rest,
             other_families: others.into_iter().map(|family| setups.number(family)).collect(),
@@ -114,6 +116,7 @@ impl<'a> Details<'a> {
     #[inline]
     pub fn quantity(&self, units: u32, with_rest: bool) -> f64 {
         match with_rest {
+            _ if units == self.units => self.free_quantity,
             true => f64::from(units - 1) * self.step + self.rest,
             false => f64::from(units) * self.step,
         }
@@ -124,7 +127,8 @@ impl<'a> Details<'a> {
         [false, true].into_iter().filter(|&rest| !rest || self.rest > 0.0).find_map(|with_rest| {
             let rest = if with_rest { self.rest } else { 0.0 };
             let units = ((quantity - rest) / self.step).round() + f64::from(with_rest);
-            let exists = (1.0..=f64::from(self.units)).contains(&units);
+            let most = self.units - u32::from(self.rest > 0.0 && !with_rest);
+            let exists = (1.0..=f64::from(most)).contains(&units);
             let misses = || (self.quantity(units as u32, with_rest) - quantity).abs();
             (exists && misses() <= TOLERANCE * quantity).then_some((units as u32, with_rest))
         })

@@ -75,6 +75,13 @@ impl Fill {
         self.sizes.resize(plant.machines[machine].dimensions.len(), 0.0);
     }
 
+    /// Like `clone_from`, and keeps its memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        let mut sizes = std::mem::take(&mut self.sizes);
+        sizes.clone_from(&other.sizes);
+        *self = Self { sizes, ..*other };
+    }
+
     /// Adds a quantity of a job that it does not hold yet.
     #[inline]
     pub fn add(&mut self, plant: &Plant, job: u32, quantity: f64) {
@@ -108,6 +115,15 @@ impl Fill {
     pub fn shortfall(&self, plant: &Plant) -> f64 {
         let least = plant.machines[self.machine].min_load;
         if within(least, self.load.size) { 0.0 } else { 1.0 - self.load.size / least }
+    }
+
+    /// Whether a job that takes so long here could join, if there is room for its size.
+    #[inline]
+    pub fn admits(&self, plant: &Plant, job: u32, duration: f64) -> bool {
+        let machine = &plant.machines[self.machine];
+        let time = larger(self.duration, duration) * machine.speed;
+        plant.may_ride(job, self.load.family)
+            && within(time, smaller(self.load.max_time, plant.jobs[job as usize].max_time))
     }
 
     /// The quantity of the job that the capacities still have room for. It guides the choice of a

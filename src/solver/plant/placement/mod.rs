@@ -53,13 +53,6 @@ pub fn explain(problem: &Problem, left_out: &[usize], places_most: bool) -> Vec<
     all
 }
 
-/// One entry of [`explain`], for a job that nothing rules out on its own.
-pub fn no_room(problem: &Problem, job: usize, places_most: bool) -> Unscheduled {
-    let message =
-        crowding::Crowding::new(problem, &Wording::new(problem), places_most).message(job);
-    Unscheduled { job, reason: UnscheduledReason::NoRoomFound, message }
-}
-
 /// Tries each job as if the free batches were all its own, after the steps before it.
 fn obstacles(problem: &Problem, pins: &Pins) -> Vec<(usize, Obstacle)> {
     let looser: Vec<_> = problem.machines().iter().map(machines::looser).collect();

@@ -11,8 +11,6 @@ mod subproblem;
 
 use fastrand::Rng;
 
-pub use construct::try_parameter_sets;
-
 use super::anneal::Pace;
 use super::anneal::population::{Needs, Round};
 use super::record::Record;
@@ -44,6 +42,7 @@ pub fn bytes_per_thread(plant: &Plant) -> usize {
 
 /// Returns when the session's record says to stop.
 pub fn improve(session: &mut Session) {
+    construct::try_parameter_sets(session.record, session.threads);
     let plant = session.record.plant;
     let mut rng = Rng::with_seed(session.record.run.seed);
     if plant.jobs.len() <= MOST_JOBS && plant.machines.len() <= MOST_MACHINES {

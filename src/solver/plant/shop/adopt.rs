@@ -1,0 +1,146 @@
+//! Brings batches from elsewhere into the search's state: a plan's, or what is left of a baseline.
+
+use super::state::{Limit, NONE, State};
+use crate::solver::plant::model::{Fill, GivenBatch, Plant};
+use crate::solver::plant::plan::Plan;
+
+/// A batch with the parts that can be adopted.
+struct Adopted {
+    machine: usize,
+    start: f64,
+    end: f64,
+    family: u32,
+    /// Each job with its units, and whether the job's rest is among them.
+    parts: Vec<(u32, u32, bool)>,
+}
+
+pub fn free_batches(plant: &Plant, plan: &Plan) -> Vec<GivenBatch> {
+    let mut all = Vec::with_capacity(plan.batch_count());
+    for (machine, sequence) in plan.sequences.iter().enumerate() {
+        for batch in sequence.shop_batches().filter(|batch| batch.pin.is_none()) {
+            let (start, family) = (batch.start, batch.family);
+            let end = start + batch.fill(plant, machine).duration;
+            all.push(GivenBatch { machine, start, end, family, parts: batch.parts().collect() });
+        }
+    }
+    all
+}
+
+/// Takes in as many whole jobs as the rules allow, at the given times or later. The state must have
+/// only its pins.
+pub fn adopt(state: &mut State, given: &[GivenBatch]) {
+    let plant = state.plant;
+    let batches = adoptable(plant, given);
+    let mut ids = vec![NONE; batches.len()];
+    let all = batches
+        .iter()
+        .enumerate()
+        .flat_map(|(at, own)| own.parts.iter().map(move |&part| (at, part)));
+    if !try_parts(state, &batches, &mut ids, all.clone()) {
+        let mut by_route: Vec<_> = all.collect();
+        let route = |entry: &(usize, (u32, u32, bool))| plant.routes.route_of[entry.1.0 as usize];
+        by_route.sort_by_key(route);
+        let mut routes: Vec<_> = by_route.chunk_by(|a, b| route(a) == route(b)).collect();
+        routes.sort_by_key(|parts| {
+            (!super::construct::has_begun(state, route(&parts[0])), parts[0].0)
+        });
+        for parts in routes {
+            try_parts(state, &batches, &mut ids, parts.iter().copied());
+        }
+    }
+    if !plant.waiting_can_pay() {
+        stop_waiting(state, 0.0);
+    }
+}
+
+/// Lets every batch start as early as it can, if that adds at most `limit` to the energy.
+pub fn stop_waiting(state: &mut State, limit: f64) -> bool {
+    state.begin();
+    for id in state.free_batches().collect::<Vec<_>>() {
+        state.set_not_before(id, 0.0);
+    }
+    let noise = 1e-12 * state.energy().abs();
+    state.finish(Limit { energy: limit + noise, hope: f64::INFINITY, ..Limit::NONE })
+}
+
+fn try_parts(
+    state: &mut State,
+    batches: &[Adopted],
+    ids: &mut [u32],
+    parts: impl Iterator<Item = (usize, (u32, u32, bool))> + Clone,
+) -> bool {
+    state.begin();
+    let mut opened = Vec::new();
+    for (at, (job, units, has_rest)) in parts.clone() {
+        let batch = &batches[at];
+        if ids[at] == NONE {
+            let is_before = |&id: &u32| {
+                let times = state.times(id);
+                (times.start, times.end) <= (batch.start, batch.end)
+            };
+            let position = state.sequences[batch.machine].partition_point(is_before);
+            ids[at] = state.open(batch.machine, position, batch.family, batch.start);
+            state.set_not_before(ids[at], batch.start);
+            opened.push(at);
+        }
+        state.set_left_out(job, false);
+        let index = state.parts[job as usize].len() - 1;
+        state.cut(job, index, units, has_rest);
+        state.put(job, index, ids[at]);
+    }
+    let is_kept = state.finish(Limit::NONE);
+    if !is_kept {
+        opened.into_iter().for_each(|at| ids[at] = NONE);
+    }
+    is_kept
+}
+
+/// In order of time, without the jobs that are not there in full or that wait for such a job.
+fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
+    let is_pinned = |batch: &GivenBatch| {
+        let first = plant
+            .pins
+            .partition_point(|pin| (pin.machine, pin.start) < (batch.machine, batch.start));
+        let pin = plant
+            .pins
+            .get(first)
+            .filter(|pin| (pin.machine, pin.start) == (batch.machine, batch.start));
+        pin.is_some_and(|pin| pin.parts == batch.parts)
+    };
+    let mut sorted: Vec<&GivenBatch> = given.iter().filter(|batch| !is_pinned(batch)).collect();
+    sorted.sort_by(|a, b| a.start.total_cmp(&b.start).then(a.end.total_cmp(&b.end)));
+    let mut missing: Vec<(u32, bool)> =
+        plant.details.iter().map(|own| (own.units, own.rest > 0.0)).collect();
+    let mut batches = Vec::with_capacity(sorted.len());
+    for &GivenBatch { machine, start, end, family, ref parts } in sorted {
+        let mut batch = Adopted { machine, start: start.max(0.0), end, family, parts: Vec::new() };
+        let mut fill = Fill::new(plant, machine, family);
+        for &(job, quantity) in parts {
+            let Some((units, has_rest)) = plant.details[job as usize].units_of(quantity) else {
+                continue;
+            };
+            let (units_left, rest_left) = missing[job as usize];
+            let most = units_left - u32::from(rest_left && !has_rest);
+            let mut fuller = fill.clone();
+            fuller.add(plant, job, quantity);
+            if units <= most && (rest_left || !has_rest) && fuller.fits(plant) {
+                missing[job as usize] = (units_left - units, rest_left && !has_rest);
+                batch.parts.push((job, units, has_rest));
+                fill = fuller;
+            }
+        }
+        batches.push(batch);
+    }
+    let mut is_dropped = vec![false; missing.len()];
+    let mut stack: Vec<u32> =
+        (0..missing.len() as u32).filter(|&job| missing[job as usize].0 > 0).collect();
+    while let Some(job) = stack.pop() {
+        if plant.details[job as usize].units > 0
+            && !std::mem::replace(&mut is_dropped[job as usize], true)
+        {
+            stack.extend(plant.routes.dependants(job));
+        }
+    }
+    batches.iter_mut().for_each(|batch| batch.parts.retain(|part| !is_dropped[part.0 as usize]));
+    batches
+}

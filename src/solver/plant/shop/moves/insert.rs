@@ -1,0 +1,141 @@
+//! Inserts the parts that are in no batch.
+
+use super::places::{Target, Window};
+use super::{Mover, Tow};
+use crate::solver::plant::model::{larger, smaller};
+use crate::solver::plant::shop::state::{NONE, Part};
+
+/// A construction remembers so many batches of each family.
+const RECENT: usize = 12;
+
+impl Mover<'_> {
+    /// Has the job's parts that are in no batch inserted, after the jobs that wait already.
+    pub fn queue(&mut self, job: u32, near: Option<f64>) {
+        let is_short = self.pending.len() < 64;
+        if !(is_short && self.pending.iter().any(|own| own.0 == job)) {
+            self.pending.push_back((job, near));
+        }
+    }
+
+    /// Takes a part out, to be inserted again near where it was.
+    pub(super) fn evict(&mut self, job: u32, index: usize) {
+        let start = self.state.times(self.state.part(job, index).batch).start;
+        self.state.take(job, index);
+        self.queue(job, Some(start));
+    }
+
+    pub fn insert_pending(&mut self) -> Option<()> {
+        while let Some((job, near)) = self.pending.pop_front() {
+            self.insert(job, near)?;
+        }
+        Some(())
+    }
+
+    pub(super) fn insert(&mut self, job: u32, near: Option<f64>) -> Option<()> {
+        if self.state.standings[job as usize].is_left_out {
+            return Some(());
+        }
+        self.state.merge(job);
+        self.mark_placed(job);
+        let mut index = 0;
+        while index < self.state.parts[job as usize].len() {
+            if self.state.part(job, index).batch == NONE {
+                self.cut_like_neighbours(job, index);
+                self.insert_part(job, index, near)?;
+            }
+            index += 1;
+        }
+        self.state.merge(job);
+        Some(())
+    }
+
+    /// Inserts as much of the part as the best place takes. The rest becomes the next part.
+    fn insert_part(&mut self, job: u32, index: usize, near: Option<f64>) -> Option<()> {
+        let part = self.state.part(job, index);
+        let place = self.best_place(job, part, self.window(job, part, near))?;
+        self.state.cut(job, index, place.units, place.takes_rest);
+        let id = match place.target {
+            Target::Join(id) => id,
+            Target::Open { machine, position, family } => {
+                let id = self.state.open(machine, position, family, place.start);
+                if let Some(recent) = self.recent.get_mut(family as usize) {
+                    recent.truncate(RECENT - 1);
+                    recent.push_front(id);
+                }
+                self.after_setting_down(id);
+                id
+            }
+        };
+        self.state.put(job, index, id);
+        if place.start > self.state.times(id).start {
+            self.state.expect(id, place.start);
+        }
+        if place.waits {
+            self.state.set_not_before(id, place.start);
+        }
+        self.tow(job, index);
+        Some(())
+    }
+
+    pub(super) fn after_setting_down(&mut self, id: u32) {
+        if self.style.yields {
+            self.state.set_yields(id);
+        }
+    }
+
+    /// Ends the part where a linked job goes on in another batch, so that its units need not wait
+    /// for each other.
+    fn cut_like_neighbours(&mut self, job: u32, index: usize) {
+        let routes = &self.state.plant.routes;
+        for lag in routes.predecessors(job).iter().chain(routes.successors(job)) {
+            let part = self.state.part(job, index);
+            if part.units < 2 {
+                return;
+            }
+            let linked = self.state.overlapping(lag.job, part.from, part.to);
+            let linked = &self.state.parts[lag.job as usize][linked];
+            let differs = |pair: &&[Part]| pair[0].batch != pair[1].batch;
+            if let Some(pair) = linked.windows(2).find(differs)
+                && (lag.is_tie() || (!self.style.appends && self.random.one_in(3)))
+            {
+                self.state.cut_at(job, pair[0].to);
+            }
+        }
+    }
+
+    /// When the part can run, by the linked parts that will stay where they are.
+    pub(super) fn window(&self, job: u32, part: Part, near: Option<f64>) -> Window {
+        let (state, routes) = (&self.state, &self.state.plant.routes);
+        let estimate = &state.estimates.jobs[job as usize];
+        let mut window = Window::from(larger(estimate.head, estimate.after_pins), near);
+        let staying = |other: u32, may_tow: bool| {
+            let linked = state.overlapping(other, part.from, part.to);
+            let batches = state.parts[other as usize][linked].iter().map(|part| part.batch);
+            let is_towed = may_tow && !self.is_placed(other);
+            let stays = move |&id: &u32| id != NONE && (!is_towed || state.is_pin(id));
+            batches.filter(stays).map(|id| state.times(id))
+        };
+        for lag in routes.predecessors(job) {
+            for times in staying(lag.job, self.style.tow.takes_earlier_steps()) {
+                window.ready = larger(window.ready, times.end + lag.min);
+                window.latest_start = smaller(window.latest_start, times.end + lag.max);
+            }
+        }
+        for lag in routes.successors(job) {
+            for times in staying(lag.job, self.style.tow != Tow::Nothing) {
+                window.latest_end = smaller(window.latest_end, times.start - lag.min);
+                window.earliest_end = larger(window.earliest_end, times.start - lag.max);
+            }
+        }
+        window
+    }
+
+    pub(super) fn mark_placed(&mut self, job: u32) {
+        self.placed_in[job as usize] = self.move_number;
+    }
+
+    /// Whether this move has chosen a place for the job.
+    pub(super) fn is_placed(&self, job: u32) -> bool {
+        self.placed_in[job as usize] == self.move_number
+    }
+}

@@ -1,0 +1,188 @@
+//! Random changes of a shop's plan.
+//!
+//! A move decides where a few parts or batches go. The steps before and after them that no longer
+//! fit are taken along: they wait in a queue, and are inserted where they seem to cost least.
+
+mod batches;
+mod insert;
+mod jobs;
+mod mix;
+mod pick;
+mod places;
+mod routes;
+mod tow;
+mod unscheduled;
+mod waits;
+
+use std::collections::VecDeque;
+
+pub use mix::{Kind, Mix, Tow};
+
+use super::state::{Limit, NONE, State};
+use super::tune;
+use crate::solver::plant::anneal::{NeighbourList, Random};
+use crate::solver::plant::model::Fill;
+
+/// A batch that a move has to time this often is given up.
+const VISITS: u32 = 6;
+
+pub struct Mover<'a> {
+    pub state: State<'a>,
+    pub random: Random,
+    pub style: Style,
+    /// By family: its latest batches. Only a construction keeps it.
+    pub recent: Vec<VecDeque<u32>>,
+    /// Moves pick only batches that are below their least load.
+    pub mends_only: bool,
+    neighbours: NeighbourList,
+    /// The jobs with parts in no batch, each with a time near which to look for one.
+    pending: VecDeque<(u32, Option<f64>)>,
+    /// By job: the last move that placed it. It is not taken along again in that move.
+    placed_in: Vec<u64>,
+    pub move_number: u64,
+    /// These may be out of date.
+    critical_path: Vec<u32>,
+    short_batches: Vec<u32>,
+    left_out: Vec<u32>,
+    priced_jobs: Vec<u32>,
+    empty_fill: Fill,
+    jobs: Vec<u32>,
+}
+
+/// How one move inserts parts. It is drawn anew each time, so that no one rule has to be right.
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub tow: Tow,
+    /// For each unit of time by which other batches are delayed, and by which the job ends later.
+    pub delay_price: f64,
+    pub end_price: f64,
+    pub noise: f64,
+    /// How many machines, and how many positions on each, are looked at.
+    pub machines: usize,
+    pub positions: usize,
+    /// A job that may be split tops up batches that cannot take all of it.
+    pub tops_up: bool,
+    /// New and moved batches wait for shared equipment, instead of making others wait.
+    pub yields: bool,
+    /// Only new batches after all others: nothing is disturbed, so that almost always works.
+    pub appends: bool,
+    /// A batch that no part may join.
+    pub avoided: u32,
+}
+
+impl<'a> Mover<'a> {
+    pub fn new(state: State<'a>, seed: u64) -> Self {
+        let (plant, estimates) = (state.plant, state.estimates);
+        let families =
+            plant.jobs.iter().zip(&estimates.jobs).map(|own| (own.0.family, own.1.duration));
+        let jobs = 0..plant.jobs.len() as u32;
+        let mut random = Random::new(seed);
+        Self {
+            style: Style::draw(&state, Tow::Nothing, 0.0, &mut random),
+            random,
+            recent: Vec::new(),
+            mends_only: false,
+            neighbours: NeighbourList::new(families),
+            pending: VecDeque::new(),
+            placed_in: vec![0; plant.jobs.len()],
+            move_number: 0,
+            critical_path: Vec::new(),
+            short_batches: Vec::new(),
+            left_out: Vec::new(),
+            priced_jobs: jobs.filter(|&job| estimates.jobs[job as usize].is_priced).collect(),
+            empty_fill: Fill::default(),
+            jobs: Vec::new(),
+            state,
+        }
+    }
+
+    /// Must come before the first move, and now and then after it.
+    pub fn refresh(&mut self) {
+        let state = &self.state;
+        let steps = self.neighbours.refresh(|job| {
+            let estimate = &state.estimates.jobs[job as usize];
+            state.end_of(job).max(estimate.head + estimate.duration)
+        });
+        self.state.steps += steps;
+        self.list_faults();
+    }
+
+    /// Finds the jobs that are left out and the batches that are short, for the moves to pick.
+    pub fn list_faults(&mut self) {
+        let state = &self.state;
+        self.left_out.clear();
+        self.short_batches.clear();
+        if state.totals.left_out > 0 {
+            let may_be_placed = |&job: &u32| !state.plant.details[job as usize].is_ruled_out;
+            self.left_out.extend(state.left_out_jobs().filter(may_be_placed));
+        }
+        if state.totals.short_batches > 0 {
+            let is_short = |&id: &u32| state.batch(id).contents.shortfall > 0.0;
+            self.short_batches.extend(state.free_batches().filter(is_short));
+        }
+    }
+
+    /// Starts a transaction.
+    pub fn begin(&mut self, style: Style) {
+        self.state.begin();
+        self.pending.clear();
+        (self.style, self.move_number) = (style, self.move_number + 1);
+        self.state.steps += 80;
+    }
+
+    /// Tries one move, and keeps it if it adds at most `limit` to the energy. Returns what it added.
+    pub fn attempt(&mut self, kind: Kind, tow: Tow, temperature: f64, limit: f64) -> Option<f64> {
+        let style = Style::draw(&self.state, tow, temperature, &mut self.random);
+        self.begin(style);
+        let hope = tune(1, 1.0) * self.state.estimates.cost_step;
+        let is_made = self.propose(kind).and_then(|()| self.insert_pending()).is_some();
+        if !(is_made && self.state.retime(Limit { energy: limit, hope, visits: VISITS })) {
+            self.state.roll_back();
+            return None;
+        }
+        let change = self.state.change();
+        self.state.commit();
+        if change != 0.0 {
+            self.critical_path.clear();
+        }
+        let is_short = |&id: &u32| self.state.batch(id).contents.shortfall > 0.0;
+        self.short_batches.extend(self.state.edited().filter(is_short));
+        Some(change)
+    }
+
+    fn propose(&mut self, kind: Kind) -> Option<()> {
+        match kind {
+            Kind::Reinsert => self.reinsert(),
+            Kind::Join => self.join_neighbour(),
+            Kind::Rebuild => self.rebuild_batches(),
+            Kind::MoveBatch => self.move_batch(),
+            Kind::SwapBatches => self.swap_batches(),
+            Kind::ChangeFamily => self.change_family(),
+            Kind::Follow => self.follow_route(),
+            Kind::SwapRoutes => self.swap_routes(),
+            Kind::Wait => self.change_wait(),
+            Kind::Restore => self.restore_baseline_batch(),
+            Kind::Schedule => self.schedule(),
+            Kind::Unschedule => self.unschedule(),
+        }
+    }
+}
+
+impl Style {
+    pub fn draw(state: &State, tow: Tow, temperature: f64, random: &mut Random) -> Self {
+        const SCALES: [f64; 8] = [0.03, 0.1, 0.2, 0.4, 0.7, 1.0, 2.0, 5.0];
+        let (bits, price) = (random.bits() as usize, state.estimates.delay_price);
+        Self {
+            tow,
+            delay_price: price * SCALES[bits & 7] * tune(2, 1.0),
+            end_price: price * SCALES[bits >> 3 & 7] * tune(3, 0.2),
+            noise: temperature * [0.1, 0.5, 1.0, 3.0][bits >> 6 & 3],
+            machines: [3, 4, 8, 24][bits >> 8 & 3],
+            positions: [3, 4, 6, 10][bits >> 10 & 3],
+            tops_up: bits >> 12 & 1 == 0,
+            yields: bits >> 13 & 1 == 0,
+            appends: false,
+            avoided: NONE,
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! The value of the plan, and the energy that the search minimises in its place.
+
+use super::{Standing, State};
+use crate::solver::plant::shop::estimates::Estimates;
+
+/// Sums that are kept up change by change.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    /// Of the batches and the jobs.
+    pub(super) cost: f64,
+    /// How many of the baseline's batches nothing keeps.
+    pub changed: u32,
+    pub left_out: u32,
+    pub broken_promises: u32,
+    /// Batches below their least load, and the shares of it that they lack.
+    pub short_batches: u32,
+    pub(super) shortfall: f64,
+    pub(super) looseness: f64,
+    /// Parts beyond the first free one of each job.
+    pub cuts: u32,
+    makespan_term: f64,
+}
+
+/// What the search pays, besides the value.
+#[derive(Clone, Copy, Debug)]
+pub struct Weights {
+    /// For each job left out.
+    pub left_out: f64,
+    /// For a batch that lacks all of its least load.
+    pub shortfall: f64,
+    pub cut: f64,
+}
+
+/// A promised job counts as this many others.
+const PROMISE: f64 = 50.0;
+/// A cut's weight, as a share of the smallest typical cost. It keeps orders in few parts.
+const CUT: f64 = 0.01;
+
+impl Weights {
+    pub fn new(estimates: &Estimates) -> Self {
+        let step = estimates.cost_step;
+        Self { left_out: 100.0 * step, shortfall: step, cut: CUT * estimates.least_cost_step }
+    }
+}
+
+/// The makespan tells nothing about any job but the last to end. The search uses
+/// `centre + width * ln(sum(exp((end - centre) / width)))` over the last steps of the routes.
+#[derive(Clone, Copy, Debug)]
+pub struct SoftMakespan {
+    centre: f64,
+    width: f64,
+}
+
+impl SoftMakespan {
+    pub fn new(width: f64) -> Self {
+        Self { centre: 0.0, width }
+    }
+
+    #[inline]
+    fn term(&self, end: f64) -> f64 {
+        // Far beyond the centre it goes on as a power, which cannot overflow.
+        match (end - self.centre) / self.width {
+            ..-30.0 => 0.0,
+            far @ 200.0.. => 200.0_f64.exp() * (far / 200.0).min(1e50).powi(3),
+            near => near.exp(),
+        }
+    }
+}
+
+impl State<'_> {
+    /// Batches below their least load count as if they were legal.
+    pub fn value(&self) -> f64 {
+        let factors = self.plant.problem.objective();
+        let makespan = if factors.makespan > 0.0 { self.last_end() } else { 0.0 };
+        self.totals.cost
+            + factors.makespan * makespan
+            + factors.changed_batches * f64::from(self.totals.changed)
+    }
+
+    #[inline]
+    pub fn energy(&self) -> f64 {
+        let (totals, factors) = (&self.totals, self.plant.problem.objective());
+        let left_out = f64::from(totals.left_out) + PROMISE * f64::from(totals.broken_promises);
+        // A small shortfall is as illegal as a large one.
+        let shortfall = 0.5 * (totals.shortfall + f64::from(totals.short_batches));
+        let mut energy = totals.cost
+            + totals.looseness
+            + factors.changed_batches * f64::from(totals.changed)
+            + self.weights.left_out * left_out
+            + self.weights.shortfall * shortfall
+            + self.weights.cut * f64::from(totals.cuts);
+        if factors.makespan > 0.0 {
+            let SoftMakespan { centre, width } = self.makespan;
+            energy += factors.makespan * (centre + width * totals.makespan_term.max(1e-9).ln());
+        }
+        energy
+    }
+
+    pub fn last_end(&self) -> f64 {
+        let last = self.sequences.iter().filter_map(|sequence| sequence.last());
+        last.fold(0.0, |end, &id| end.max(self.times(id).end))
+    }
+
+    /// Sums everything up afresh, with the soft makespan centred on the plan as it is.
+    pub fn resum(&mut self, makespan_width: f64) {
+        self.makespan = SoftMakespan { centre: self.last_end(), width: makespan_width };
+        let totals = &mut self.totals;
+        (totals.cost, totals.shortfall, totals.looseness, totals.makespan_term) =
+            (0.0, 0.0, 0.0, 0.0);
+        for batch in &self.batches {
+            totals.cost += batch.times.cost;
+            totals.shortfall += batch.contents.shortfall;
+            totals.looseness += batch.contents.looseness;
+        }
+        for job in 0..self.standings.len() {
+            let standing = self.standing(job as u32, self.standings[job].is_left_out);
+            self.standings[job] = standing;
+            self.totals.cost += standing.cost;
+            self.totals.makespan_term += standing.makespan_term;
+        }
+        self.steps += 4 * self.batches.len() as u64 + 8 * self.standings.len() as u64;
+    }
+
+    pub(super) fn keep_makespan_in_range(&mut self) {
+        let has_makespan = self.plant.problem.objective().makespan > 0.0;
+        let is_off = self.totals.makespan_term > 1e12 || self.totals.makespan_term < 1e-3;
+        if has_makespan && is_off && self.last_end() != self.makespan.centre {
+            self.resum(self.makespan.width);
+        }
+    }
+
+    /// Its parts must be in no batch if it is left out, and be placed before timing if not.
+    pub fn set_left_out(&mut self, job: u32, is_left_out: bool) {
+        self.note_job(job);
+        let was_left_out = self.standings[job as usize].is_left_out;
+        let (now, before) = (u32::from(is_left_out), u32::from(was_left_out));
+        self.totals.left_out = self.totals.left_out + now - before;
+        if self.plant.details[job as usize].source.promised {
+            self.totals.broken_promises = self.totals.broken_promises + now - before;
+        }
+        self.set_standing(job, Standing { is_left_out, ..Standing::default() });
+    }
+
+    #[inline]
+    pub(super) fn price_job(&mut self, job: u32) {
+        if self.estimates.jobs[job as usize].is_priced {
+            self.set_standing(job, self.standing(job, self.standings[job as usize].is_left_out));
+            self.steps += 10;
+        }
+    }
+
+    #[inline]
+    fn standing(&self, job: u32, is_left_out: bool) -> Standing {
+        let mut standing = Standing { is_left_out, ..Standing::default() };
+        if self.estimates.jobs[job as usize].is_priced && !is_left_out {
+            let end = self.end_of(job);
+            standing.cost = if end.is_finite() { self.plant.job_cost(job, end) } else { 0.0 };
+            if self.estimates.jobs[job as usize].can_set_makespan {
+                standing.makespan_term = self.makespan.term(end);
+            }
+        }
+        standing
+    }
+
+    #[inline]
+    fn set_standing(&mut self, job: u32, standing: Standing) {
+        let old = std::mem::replace(&mut self.standings[job as usize], standing);
+        self.journal.standings.push((job, old));
+        self.totals.cost += standing.cost - old.cost;
+        self.totals.makespan_term += standing.makespan_term - old.makespan_term;
+    }
+}
