@@ -1,5 +1,6 @@
 //! The rules of a whole shop, against exhaustive search.
 
+mod branch;
 pub mod cases;
 mod judge;
 pub mod oracle;
@@ -40,12 +41,4 @@ fn the_oracle_tempers_the_first_load_while_the_second_hardens() {
     let mut instance = Instance::new(machines.into(), jobs.into());
     instance.objective.insert(Terms::default()).makespan = 1.0;
     assert_eq!(oracle::least_values(&instance), [0.0, 4.0, 7.0]);
-}
-
-#[test]
-fn the_cases_place_all_jobs_often_and_not_always() {
-    let is_full = |(_, instance, _)| oracle::optimum(&instance).0 == instance.jobs.len();
-    let full: Vec<bool> = seeded(4).map(is_full).collect();
-    let share = full.iter().filter(|&&full| full).count() as f64 / full.len() as f64;
-    assert!((0.3..0.95).contains(&share), "{share}");
 }

@@ -52,6 +52,9 @@ pub fn separate(tables: &Tables, node: &Node, steps: &mut u64) -> Option<Vec<Nod
             ..*it
         }));
     }
+    if holds.is_empty() {
+        return None;
+    }
     let meets = |pin: &&Hold| holds.iter().any(|it| it.start <= pin.end && pin.start <= it.end);
     holds.extend(tables.pinned_holds.iter().filter(meets).copied().collect::<Vec<_>>());
     *steps += 3 * (holds.len() * (holds.len() + tables.pinned_holds.len())) as u64;

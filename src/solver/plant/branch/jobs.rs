@@ -20,6 +20,7 @@ pub fn members(mut set: JobSet) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// A job that has units outside the pins, and is not ruled out.
+#[derive(Clone)]
 pub struct FreeJob {
     /// Among the plant's jobs.
     pub number: u32,
@@ -55,6 +56,12 @@ impl Amounts {
     pub fn includes(&self, other: &Self) -> bool {
         (other.jobs & !self.jobs) | (other.rests & !self.rests) == 0
             && members(other.jobs).all(|job| other.steps[job] <= self.steps[job])
+    }
+
+    /// What it has of a set of the jobs.
+    pub fn only(&self, jobs: &[FreeJob], set: JobSet) -> Self {
+        let largest = |job: usize| jobs[job].parts.iter().rfind(|part| self.includes(part));
+        members(self.jobs & set).filter_map(largest).fold(Self::default(), Self::plus)
     }
 
     pub fn plus(mut self, other: &Self) -> Self {

@@ -15,6 +15,7 @@ mod jobs;
 mod lags;
 mod network;
 mod node;
+mod routes;
 mod selections;
 mod tables;
 mod tree;
@@ -22,9 +23,12 @@ mod tree;
 use super::model::Plant;
 use super::plan::Plan;
 use crate::solver::run::Run;
+use jobs::JobSet;
+use node::Node;
+use routes::RouteSearch;
 use selections::Selection;
 use tables::Tables;
-use tree::Tree;
+use tree::{Expansion, Tree};
 
 /// Work is counted in steps of about a nanosecond.
 const STEPS_PER_WORK_UNIT: u64 = 1_000;
@@ -35,6 +39,8 @@ pub struct Search<'a> {
     /// Those not yet ruled out, with the best last. The tree belongs to that one.
     selections: Vec<Selection>,
     tree: Option<Tree>,
+    untried_routes: Vec<JobSet>,
+    route: Option<RouteSearch<'a>>,
     best: Plan,
 }
 
@@ -55,8 +61,14 @@ impl<'a> Search<'a> {
     /// `None` if the plant is beyond reach, or was compiled as a single stage.
     pub fn new(plant: &'a Plant<'a>) -> Option<Self> {
         let tables = Tables::new(plant)?;
-        let selections = selections::all(&tables);
-        Some(Self { tables, selections, tree: None, best: Plan::of_pins(plant) })
+        Some(Self {
+            selections: selections::all(&tables),
+            tree: None,
+            untried_routes: routes::tied_sets(&tables),
+            route: None,
+            best: Plan::of_pins(plant),
+            tables,
+        })
     }
 
     /// Goes on for about `work` units. The incumbent must keep the rules, and hold the pins.
@@ -100,14 +112,42 @@ impl<'a> Search<'a> {
     fn step(&mut self, run: &Run, steps: &mut u64) -> bool {
         let Some(&selection) = self.open_selections().last() else { return false };
         let seeks_any = selection.left_out < self.best.left_out();
+        if seeks_any && self.try_routes(selection.jobs, run, steps) {
+            return true;
+        }
         // A tree that sought any plan has dropped nodes without a look at their costs.
         let mut tree = (self.tree.take().filter(|tree| tree.seeks_any == seeks_any))
             .unwrap_or_else(|| Tree::new(&self.tables, selection.jobs, seeks_any, run, steps));
-        if tree.expand(&self.tables, &mut self.best, steps) {
-            self.tree = Some(tree);
-        } else {
-            self.selections.pop();
+        match tree.expand(&self.tables, self.best.value, steps) {
+            Expansion::Branched => {}
+            Expansion::Complete(node) => self.offer(&node, steps),
+            Expansion::Exhausted => return self.selections.pop().is_some(),
+        }
+        self.tree = Some(tree);
+        true
+    }
+
+    /// Takes a step of the search for a route alone. False once all within `jobs` have been tried.
+    fn try_routes(&mut self, jobs: JobSet, run: &Run, steps: &mut u64) -> bool {
+        if self.route.is_none() {
+            let next = self.untried_routes.iter().rposition(|&route| route & !jobs == 0);
+            let next = next.map(|at| self.untried_routes.remove(at));
+            self.route = next.map(|route| RouteSearch::new(&self.tables, route, run, steps));
+        }
+        let Some(route) = &mut self.route else { return false };
+        if let Some(may_be_placed) = route.step(steps) {
+            self.selections.retain(|selection| may_be_placed || route.jobs & !selection.jobs != 0);
+            self.route = None;
         }
         true
+    }
+
+    fn offer(&mut self, node: &Node, steps: &mut u64) {
+        *steps += 1_000 + 20 * self.tables.plant.jobs.len() as u64;
+        let plan = node.plan(&self.tables);
+        debug_assert!(node.bound <= plan.value + 1e-9 * plan.value.abs().max(1.0));
+        if plan.beats(&self.best) {
+            self.best = plan;
+        }
     }
 }

@@ -2,8 +2,9 @@
 
 use std::cmp::Reverse;
 
-use super::jobs::{JobSet, members};
+use super::jobs::{FreeJob, JobSet, members};
 use super::tables::Tables;
+use crate::solver::plant::model::Plant;
 
 #[derive(Clone, Copy)]
 pub struct Selection {
@@ -12,18 +13,25 @@ pub struct Selection {
     pub left_out: (usize, usize),
 }
 
+/// The jobs without which a job is not placed: the steps before it, and those tied to it after.
+fn needed<'a>(plant: &'a Plant, job: &FreeJob) -> impl Iterator<Item = u32> + use<'a> {
+    let tied = plant.routes.successors(job.number).iter().filter(|lag| lag.is_tie());
+    plant.routes.predecessors(job.number).iter().chain(tied).map(|lag| lag.job)
+}
+
+/// By free job: the free jobs that it needs.
+pub fn needs(tables: &Tables) -> Vec<JobSet> {
+    let set = |job| needed(tables.plant, job).fold(0, |set, other| set | tables.set_of(other));
+    tables.jobs.iter().map(set).collect()
+}
+
 /// Those that hold, with each job, the jobs that it needs. The best is last.
 pub fn all(tables: &Tables) -> Vec<Selection> {
-    let Tables { plant, jobs, .. } = tables;
+    let (Tables { plant, jobs, .. }, needs) = (tables, needs(tables));
     let mut placeable = tables.candidates.iter().flatten().fold(0, |set, it| set | it.amounts.jobs);
-    let mut needs: Vec<JobSet> = vec![0; jobs.len()];
     for (job, own) in jobs.iter().enumerate() {
-        let tied = plant.routes.successors(own.number).iter().filter(|lag| lag.is_tie());
-        for lag in plant.routes.predecessors(own.number).iter().chain(tied) {
-            needs[job] |= tables.set_of(lag.job);
-            if plant.details[lag.job as usize].is_ruled_out {
-                placeable &= !(1 << job);
-            }
+        if needed(plant, own).any(|other| plant.details[other as usize].is_ruled_out) {
+            placeable &= !(1 << job);
         }
     }
     let open = || plant.details.iter().filter(|details| details.units > 0);

@@ -8,6 +8,7 @@ use super::cover::Covers;
 use super::jobs::{FreeJob, JobSet, free_jobs};
 use super::lags::Link;
 use super::{equipment, grid};
+use crate::model::Changeover;
 use crate::solver::plant::model::{Hold, Plant};
 
 pub const MOST_MACHINES: usize = 16;
@@ -25,6 +26,7 @@ pub struct Tables<'a> {
     /// By free job.
     pub placings: Vec<Vec<Placing>>,
     pub covers: Covers,
+    pub has_setups: bool,
     /// By machine: its pins among the plant's.
     pub pins: Vec<Range<usize>>,
     pub pinned_holds: Vec<Hold>,
@@ -71,6 +73,7 @@ impl<'a> Tables<'a> {
             links: Link::all(plant, &facts),
             placings: (0..jobs.len()).map(|job| Placing::all(plant, &candidates, job)).collect(),
             covers: Covers::new(&jobs, &candidates),
+            has_setups: plant.setups.exist(),
             pins: machines.map(|machine| first_pin(machine)..first_pin(machine + 1)).collect(),
             pinned_holds: equipment::pinned_holds(plant),
             pinned_makespan: plant.pins.iter().map(|pin| pin.end).fold(0.0, f64::max),
@@ -91,6 +94,14 @@ impl<'a> Tables<'a> {
     /// The set of just this job of the plant, or the empty set if it is not free.
     pub fn set_of(&self, number: u32) -> JobSet {
         self.facts[number as usize].free.map_or(0, |job| 1 << job)
+    }
+
+    pub fn setup(&self, machine: usize, from: u32, to: u32) -> Changeover {
+        if self.has_setups {
+            self.plant.setups.on(machine, from, to)
+        } else {
+            Changeover::default()
+        }
     }
 
     fn add_baseline(&mut self) -> Option<()> {

@@ -5,7 +5,6 @@ use super::jobs::JobSet;
 use super::node::Node;
 use super::tables::Tables;
 use super::{bound, energy, equipment};
-use crate::solver::plant::plan::Plan;
 use crate::solver::run::Run;
 
 /// A bound within this share of the best value differs from it only by the order of a sum.
@@ -17,6 +16,13 @@ pub struct Tree {
     pub seeks_any: bool,
     open: Vec<Node>,
     memo: Option<Memo>,
+}
+
+pub enum Expansion {
+    Branched,
+    /// The node's earliest starts are a plan.
+    Complete(Node),
+    Exhausted,
 }
 
 impl Tree {
@@ -34,31 +40,25 @@ impl Tree {
         bounds.reduce(f64::min).filter(|_| !self.seeks_any)
     }
 
-    /// Replaces a node by its children, and `best` by a better plan. False if no node is left.
-    pub fn expand(&mut self, tables: &Tables, best: &mut Plan, steps: &mut u64) -> bool {
-        let Some(node) = self.open.pop() else { return false };
-        let clearly_less = best.value - ROUNDING * best.value.abs();
-        let limit = if self.seeks_any { f64::INFINITY } else { clearly_less };
+    /// Replaces a node by those of its children that may cost clearly less than `value`.
+    pub fn expand(&mut self, tables: &Tables, value: f64, steps: &mut u64) -> Expansion {
+        let Some(node) = self.open.pop() else { return Expansion::Exhausted };
+        let limit = if self.seeks_any { f64::INFINITY } else { value - ROUNDING * value.abs() };
         *steps += 100;
         if node.bound >= limit {
-            return true;
+            return Expansion::Branched;
         }
         if let Some(children) = equipment::separate(tables, &node, steps) {
             self.add(tables, children, false, limit, steps);
         } else if node.is_complete() {
-            *steps += 2_000 + 20 * tables.plant.jobs.len() as u64;
-            let plan = node.plan(tables);
-            debug_assert!(node.bound <= plan.value + 1e-9 * plan.value.abs().max(1.0));
-            if plan.beats(best) {
-                *best = plan;
-            }
             self.add(tables, energy::split(tables, &node, steps), false, limit, steps);
+            return Expansion::Complete(node);
         } else if let Some(machine) = node.next_machine() {
             let children = node.extend(tables, machine, steps);
             self.add(tables, vec![node.postponed(tables, machine)], false, limit, steps);
             self.add(tables, children, true, limit, steps);
         }
-        true
+        Expansion::Branched
     }
 
     /// Keeps the nodes that may lead to a plan below the limit, with the least bound on top.

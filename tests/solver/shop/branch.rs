@@ -1,0 +1,78 @@
+//! The branch and bound on its own.
+
+use std::path::Path;
+use std::time::Duration;
+
+use kilnplan::Control;
+use kilnplan::formats::{json, proto};
+use kilnplan::model::{GivenBatch, Instance, Job, Machine, Options, Problem, Time};
+use kilnplan::solver::Run;
+use kilnplan::solver::branch::Search;
+use kilnplan::solver::model::Plant;
+use kilnplan::solver::plan::Plan;
+
+use super::{oracle, seeded};
+
+/// The jobs placed and the value. It goes in short turns, and checks each turn's claims against
+/// the result.
+fn prove(problem: &Problem, most_work: u64) -> Option<(usize, f64)> {
+    let plant = Plant::in_full(problem, &[]);
+    let mut options = Options::default();
+    options.time_limit = Duration::from_secs(600);
+    let run = Run::start(problem, &options, &Control::default());
+    let (mut search, mut best) = (Search::new(&plant)?, Plan::of_pins(&plant));
+    let (mut work, mut bound, mut fewest_left_out) = (0, f64::NEG_INFINITY, 0);
+    while work < most_work {
+        let advance = search.advance(&best, 5 + work / 4, &run);
+        (best, work) = (advance.plan.unwrap_or(best), work + advance.work);
+        bound = bound.max(advance.bound.unwrap_or(bound));
+        if advance.places_most {
+            fewest_left_out = fewest_left_out.max(best.unscheduled.len());
+        }
+        if advance.finished {
+            assert_eq!((fewest_left_out, bound), (best.unscheduled.len(), best.value));
+            return Some((problem.jobs().len() - fewest_left_out, best.value));
+        }
+    }
+    None
+}
+
+#[test]
+fn it_matches_exhaustive_search() {
+    let (mut cases, mut proven) = (0, 0);
+    for (name, instance, problem) in seeded(8) {
+        cases += 1;
+        if let Some(found) = prove(&problem, u64::MAX) {
+            assert_eq!(found, oracle::optimum(&instance), "{name}");
+            proven += 1;
+        }
+    }
+    assert!(proven * 100 >= cases * 95, "{proven} of {cases} were within reach");
+}
+
+#[test]
+fn it_proves_the_known_optima() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/solvers/rules");
+    let rows = csv::Reader::from_path(folder.join("expected.csv")).unwrap().into_deserialize();
+    let rows: Vec<(String, usize, f64)> = rows.map(Result::unwrap).collect();
+    assert_eq!(rows.len(), 120);
+    for (name, placed, best) in rows {
+        let text = std::fs::read(folder.join(&name).with_extension("json")).unwrap();
+        let problem = proto::problem(json::read(&text).unwrap()).unwrap();
+        assert_eq!(prove(&problem, 1_000_000), Some((placed, best)), "{name}");
+    }
+}
+
+#[test]
+fn a_promised_job_is_not_left_out_for_two_others() {
+    let mut oven = Machine::new("oven");
+    (oven.max_jobs, oven.available_until) = (Some(1), Some(Time(4.0)));
+    let jobs =
+        [("promised", 4.0), ("a", 1.0), ("b", 2.0)].map(|(id, time)| Job::new(id, Time(time)));
+    let mut instance = Instance::new(vec![oven], jobs.into());
+    instance.baseline.push(GivenBatch::new("oven", Time(0.0), vec!["promised".to_owned()]));
+    for (keep_promises, best) in [(false, (2, 1.0 + 3.0)), (true, (1, 4.0))] {
+        instance.keep_promises = keep_promises;
+        assert_eq!(prove(&Problem::new(instance.clone()).unwrap(), u64::MAX), Some(best));
+    }
+}
