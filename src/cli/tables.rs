@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::exit::BadInput;
-use super::input::{file_name, read_table};
+use super::input::file::{file_name, read_table};
 use crate::formats::report::terminal::printable;
-use crate::formats::table::{self, File, Files, Import, Origin, Settings};
+use crate::formats::table::{self, Earlier, File, Files, Kind, Origin, Reading, Settings};
 use crate::model::Faults;
 
 const HEADING: &str = "Tables";
@@ -15,15 +15,39 @@ pub struct Tables {
     /// One machine of each speed, such as 1,1,2
     #[arg(long, value_name = "LIST", conflicts_with = "machines", help_heading = HEADING)]
     speeds: Option<String>,
-    /// A table of machines, or a workbook that also has their downtimes and setups
+    /// A table of machines, or a workbook that also has the rest of the plant
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     machines: Option<PathBuf>,
     /// A table of downtimes
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     downtimes: Option<PathBuf>,
-    /// A table of setups
+    /// A table or a matrix of setups
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     setups: Option<PathBuf>,
+    /// A table of routings: the steps of the orders that name one
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    routings: Option<PathBuf>,
+    /// A table of shifts and holidays
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    shifts: Option<PathBuf>,
+    /// A table of holidays
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    holidays: Option<PathBuf>,
+    /// A table of the equipment that machines share
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    equipment: Option<PathBuf>,
+    /// A table of energy prices
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    prices: Option<PathBuf>,
+    /// Take the machines, calendars and setups of an earlier schedule, or of a JSON instance
+    #[arg(long, value_name = "ID|FILE", help_heading = HEADING)]
+    pub reuse: Option<String>,
+    /// Say what a column is, such as "Target qty=quantity" or "Dauer=duration (h)"; may be repeated
+    #[arg(long = "column", value_name = "HEADER=FIELD", help_heading = HEADING)]
+    columns: Vec<String>,
+    /// Settings and columns that `inspect --save-settings` has saved. A flag wins over them
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    settings: Option<PathBuf>,
     /// What to minimise, such as weightedTardiness=10,makespan=1 [default: weightedCompletion]
     #[arg(long, value_name = "TERMS", help_heading = HEADING)]
     objective: Option<String>,
@@ -42,15 +66,29 @@ pub struct Tables {
     /// Settles a number such as 1,250: point or comma
     #[arg(long, value_name = "MARK", help_heading = HEADING)]
     decimal_mark: Option<String>,
-    /// Settles a date such as 03/04/2027: day-first or month-first
+    /// Settles a date such as 03/04/2027: day-first, month-first or year-first
     #[arg(long, value_name = "ORDER", help_heading = HEADING)]
     date_order: Option<String>,
+    /// Use the column Quantity: unit-size if Size is for one unit, total-size if for all, or ignore
+    #[arg(long, value_name = "MEANING", help_heading = HEADING)]
+    quantities: Option<String>,
+    /// Let each job with a quantity run in parts that are multiples of this
+    #[arg(long, value_name = "N", help_heading = HEADING)]
+    split_step: Option<String>,
+    /// Whether to use or skip the rows that a workbook hides [default: use, with a warning]
+    #[arg(long, value_name = "use|skip", help_heading = HEADING)]
+    hidden_rows: Option<String>,
 }
 
 impl Tables {
-    pub fn read(&self, jobs: &Path, bytes: &[u8]) -> Result<Import, BadInput> {
+    pub fn read(
+        &self,
+        jobs: &Path,
+        bytes: &[u8],
+        earlier: Option<Earlier>,
+    ) -> Result<Reading, BadInput> {
         let mut settings = Settings::new(Origin::CommandLine);
-        for (name, value) in [
+        let single = [
             ("speeds", &self.speeds),
             ("objective", &self.objective),
             ("time-unit", &self.time_unit),
@@ -59,19 +97,33 @@ impl Tables {
             ("due-time", &self.due_time),
             ("decimal-mark", &self.decimal_mark),
             ("date-order", &self.date_order),
-        ] {
-            let value = value.as_deref().unwrap_or_default();
+            ("quantities", &self.quantities),
+            ("split-step", &self.split_step),
+            ("hidden-rows", &self.hidden_rows),
+        ];
+        let single = single.into_iter().filter_map(|(name, value)| Some((name, value.as_ref()?)));
+        for (name, value) in single.chain(self.columns.iter().map(|value| ("column", value))) {
             settings.set(name, value).map_err(|fault| BadInput(fault.to_string()))?;
         }
-        let load = |path: &Option<PathBuf>| {
-            path.as_deref().map(|path| Ok((file_name(path), read_table(path)?))).transpose()
-        };
-        let loaded = [load(&self.machines)?, load(&self.downtimes)?, load(&self.setups)?];
-        let [machines, downtimes, setups] =
-            loaded.each_ref().map(|file| file.as_ref().map(|(name, bytes)| File { name, bytes }));
-        let name = &file_name(jobs);
-        let files = Files { jobs: File { name, bytes }, machines, downtimes, setups };
-        table::read(&files, settings).map_err(|faults| refusal(&faults))
+        let load = |path: &PathBuf| Ok::<_, BadInput>((file_name(path), read_table(path)?));
+        let mut loaded = Vec::new();
+        for (kind, path) in [
+            (Kind::Machines, &self.machines),
+            (Kind::Downtimes, &self.downtimes),
+            (Kind::Setups, &self.setups),
+            (Kind::Routings, &self.routings),
+            (Kind::Shifts, &self.shifts),
+            (Kind::Holidays, &self.holidays),
+            (Kind::Equipment, &self.equipment),
+            (Kind::Prices, &self.prices),
+        ] {
+            loaded.extend(path.as_ref().map(load).transpose()?.map(|file| (kind, file)));
+        }
+        let (name, saved) = (&file_name(jobs), self.settings.as_ref().map(load).transpose()?);
+        let mut tables = vec![(Kind::Jobs, File { name, bytes })];
+        tables.extend(loaded.iter().map(|(kind, (name, bytes))| (*kind, File { name, bytes })));
+        let saved = saved.as_ref().map(|(name, bytes)| File { name, bytes });
+        Ok(table::read(&Files { tables, settings: saved, earlier }, settings))
     }
 
     /// A flag that had no effect would pass for a constraint that holds.

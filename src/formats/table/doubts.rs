@@ -4,15 +4,27 @@ use foldhash::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::header::Table;
+use super::layout::Kind;
 use super::settings::{OBJECTIVE, Settings};
+use super::text::measure;
 use crate::formats::proto::pb;
 use crate::model::{Fault, quoted};
 
-pub fn ignored_due_dates(instance: &pb::Instance, settings: &Settings) -> Option<Fault> {
-    let ignored = instance.objective.is_none() && instance.jobs.iter().any(|job| job.due.is_some());
-    let advice = settings.advice(OBJECTIVE, "weightedTardiness");
-    let message = format!("the plan does not aim at the due dates; to make it, {advice}");
-    ignored.then(|| Fault::new("", message))
+/// Due dates and prices that the objective takes no account of.
+pub fn ignored_aims(instance: &pb::Instance, settings: &Settings) -> Vec<Fault> {
+    let objective = instance.objective;
+    let dues = objective.is_none() && instance.jobs.iter().any(|job| job.due.is_some());
+    let prices =
+        objective.is_none_or(|own| own.energy_cost.is_none()) && !instance.energy_prices.is_empty();
+    let warning = |(is_ignored, aim, term): (bool, &str, &str)| {
+        let advice = settings.advice(OBJECTIVE, &settings.term(term));
+        is_ignored.then(|| {
+            Fault::new("", format!("the plan does not aim at {aim}; to make it, {advice}"))
+        })
+    };
+    let aims =
+        [(dues, "the due dates", "weightedTardiness"), (prices, "cheap energy", "energyCost")];
+    aims.into_iter().filter_map(warning).collect()
 }
 
 pub fn families_alike(instance: &pb::Instance) -> Option<Fault> {
@@ -44,11 +56,22 @@ fn gist(name: &str) -> String {
     letters.flat_map(char::to_lowercase).collect()
 }
 
-/// Sizes in kilograms beside capacities in tonnes would give a plan that looks right.
-pub fn size_units(jobs: &Table, machines: &Table) -> Option<Fault> {
-    let (size, capacity) = (jobs.site.column("size")?, machines.site.column("capacity")?);
-    let differ = !size.note.is_empty() && !capacity.note.is_empty() && size.note != capacity.note;
-    let (one, other) = (quoted(&capacity.note), quoted(&size.note));
-    let message = format!("capacities are in {one} but sizes in {other}; use one unit for both");
-    differ.then(|| Fault::new(&machines.site.place, message))
+/// `Weight` beside `Capacity (kg)`, with no size, is likely a mass.
+pub fn weight_as_mass(
+    tables: &[Table],
+    instance: &pb::Instance,
+    settings: &Settings,
+) -> Option<Fault> {
+    let jobs = tables.iter().find(|table| table.kind == Kind::Jobs && !table.site.has("size"))?;
+    let weight = jobs.site.column("weight").filter(|column| !column.is_mapped)?;
+    let mut capacities = tables.iter().flat_map(|table| table.site.columns("capacity"));
+    let most = instance.machines.iter().filter_map(|machine| machine.capacity).reduce(f64::max)?;
+    let is_mass = capacities.any(|column| measure::is_mass(&column.unit))
+        || most > instance.jobs.len().max(50) as f64;
+    let advice = settings.column_advice(&weight.header, "Size");
+    let message = format!(
+        "is read as each job's importance, so no job has a size to count against the capacity; \
+         if it is a mass, name it \"Size\", or {advice}"
+    );
+    is_mass.then(|| Fault::new(jobs.site.cell(jobs.header.number(), Some(weight)), message))
 }

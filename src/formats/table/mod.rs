@@ -1,45 +1,36 @@
 //! An instance from CSV files, TSV files and workbooks. `docs/tables.md` has the rules.
 //!
-//! Files become sheets, sheets become tables under a header, and their cells become the instance.
-//! A fault names its file, sheet, row and column.
+//! Files become sheets (`file`), sheets become tables under a header (`header`), and their cells
+//! (`cells`) become the instance (`plant`). A fault names its file, sheet, row and column.
 
 mod cells;
-mod date;
-mod delimited;
+mod choice;
 mod doubts;
-mod duration;
-mod files;
-mod habits;
+mod file;
+mod findings;
+mod gather;
 mod header;
 mod layout;
-mod number;
 mod places;
 mod plant;
-mod scale;
+mod reading;
 mod settings;
-mod sheet;
 pub mod template;
-mod workbook;
+mod text;
 
-use std::time::SystemTime;
-
-use cells::{Cells, Findings};
-use files::Book;
-use header::Table;
+use cells::{Context, Scale};
+use choice::Books;
+use file::Book;
+use findings::Findings;
+use header::{Names, Table};
+pub use layout::Kind;
 pub use places::Places;
-use scale::Scale;
+pub use plant::Earlier;
+pub use reading::TableReading;
 pub use settings::Settings;
-use settings::Stated;
 
 use super::proto::{self, pb};
-use super::report::ZONE_LABEL;
-use crate::model::{Fault, Faults, limits};
-
-/// How far down a sheet its header may be.
-const TITLE_ROWS: usize = 50;
-const MOST_ROWS: usize = limits::JOBS + 1_000;
-/// For a file once it is unpacked, and again for its cells.
-const MOST_BYTES: usize = 512 << 20;
+use crate::model::{Fault, Faults};
 
 /// Who is reading. It decides how a message names a setting.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,149 +46,147 @@ pub struct File<'a> {
     pub bytes: &'a [u8],
 }
 
+#[derive(Default)]
 pub struct Files<'a> {
-    pub jobs: File<'a>,
-    pub machines: Option<File<'a>>,
-    pub downtimes: Option<File<'a>>,
-    pub setups: Option<File<'a>>,
+    /// Each with the table that it is given for. One is that of the jobs.
+    pub tables: Vec<(Kind, File<'a>)>,
+    /// Saved settings. They yield to those that are set, and win over a Settings sheet.
+    pub settings: Option<File<'a>>,
+    /// It gives the parts of the plant that no table does.
+    pub earlier: Option<Earlier>,
+}
+
+/// What reading gave, whether or not it found faults.
+#[derive(Default)]
+pub struct Reading {
+    pub tables: Vec<TableReading>,
+    /// In the order of the files and their rows.
+    pub faults: Faults,
+    pub import: Import,
+    /// A file that gives the same settings again.
+    pub saved_settings: String,
 }
 
 /// An instance that is not yet validated. `places` finds the cells of its later faults.
+#[derive(Default)]
 pub struct Import {
     pub instance: pb::Instance,
     pub warnings: Vec<Fault>,
     pub places: Places,
 }
 
-/// Tells JSON from a table by its first character, in UTF-8 or UTF-16.
-pub fn is_json(bytes: &[u8]) -> bool {
-    let mark = encoding_rs::Encoding::for_bom(bytes).map_or(0, |(_, length)| length);
-    let first = bytes[mark..].iter().find(|byte| **byte != 0 && !byte.is_ascii_whitespace());
-    matches!(first, Some(b'{' | b'['))
+impl Reading {
+    pub fn into_result(self) -> Result<Import, Faults> {
+        self.faults.into_result().map(|()| self.import)
+    }
 }
 
-pub fn read(files: &Files, mut settings: Settings) -> Result<Import, Faults> {
-    let one = |fault: Fault| Faults::one(fault.field, fault.message);
-    let mut found = Findings::default();
-    let mut books = [None, None, None, None];
-    let given = [Some(files.jobs), files.machines, files.downtimes, files.setups];
-    for (book, file) in books.iter_mut().zip(given) {
-        let opened = file.map(|file| Book::open(&file, settings.origin, &mut found.warnings));
-        *book = opened.transpose().map_err(one)?;
+impl Import {
+    /// The warnings, to be stored with a schedule.
+    pub fn warning_messages(&self) -> Vec<pb::Warning> {
+        let message =
+            |own: &Fault| pb::Warning { field: own.field.clone(), message: own.message.clone() };
+        self.warnings.iter().map(message).collect()
     }
+}
 
+/// Tells JSON from a table by its first characters, in UTF-8 or UTF-16.
+pub fn is_json(bytes: &[u8]) -> bool {
+    let mark = encoding_rs::Encoding::for_bom(bytes).map_or(0, |(_, length)| length);
+    let mut signs = bytes[mark..].iter().filter(|byte| **byte != 0 && !byte.is_ascii_whitespace());
+    // A table's title may start with a bracket.
+    matches!(
+        (signs.next(), signs.next()),
+        (Some(b'{'), _) | (Some(b'['), Some(b'{' | b'[' | b']') | None)
+    )
+}
+
+pub fn read(files: &Files, mut settings: Settings) -> Reading {
+    let mut found = Findings::default();
+    let mut open = |file: &File| {
+        let book = Book::open(file, settings.origin, &mut found.warnings);
+        book.map_err(|fault| found.faults.extend([fault])).ok()
+    };
+    let books =
+        Books(files.tables.iter().filter_map(|(kind, file)| Some((*kind, open(file)?))).collect());
+    let saved = files.settings.as_ref().and_then(open);
+    if !found.faults.is_empty() {
+        return Reading { faults: found.faults, ..Reading::default() };
+    }
+    let saved = saved.iter().map(|book| (book, choice::settings(book).unwrap_or(&book.sheets[0])));
+    let sheets = books.0.iter().filter_map(|(_, book)| Some((book, choice::settings(book)?)));
     let mut used = Vec::new();
-    for (book, sheet) in books.iter().flatten().filter_map(|book| Some((book, book.settings()?))) {
+    for (book, sheet) in saved.chain(sheets) {
         settings.add_sheet(sheet, &book.place(sheet), &mut found.faults);
         used.push(sheet);
     }
-    let stated = settings.understand(&mut found.faults);
-    let mut chosen = files::choose(&books).map_err(one)?;
-    if stated.speeds.is_some() {
-        chosen[1] = None;
-    }
-    used.extend(chosen.iter().flatten().map(|(_, _, sheet)| *sheet));
-    found.warnings.extend(books.iter().flatten().filter_map(|book| book.unused_sheets(&used)));
+    let earlier = files.earlier.as_ref();
+    let stated = settings.understand(earlier.and_then(Earlier::zone), &mut found.faults);
+    let mut names = Names { settings: &settings, stated: &stated, machines: Vec::new() };
+    let tables = gather::tables(&books, used, earlier, &mut names, &mut found);
 
-    let tables: [_; 4] = std::array::from_fn(|position| {
-        let (file, book, sheet) = chosen[position]?;
-        let (layout, place) = (layout::LAYOUTS[position], book.place(sheet));
-        Table::new((file, &place, sheet), layout, &mut found.faults, &mut found.warnings)
-    });
-    if chosen[1].is_none() && stated.speeds.is_none() && found.faults.is_empty() {
-        found.faults.add("", no_machines(settings.origin));
-    }
-    if let [Some(jobs), Some(machines), ..] = &tables {
-        found.faults.extend(doubts::size_units(jobs, machines));
-    }
-    if !found.faults.is_empty() {
-        return Err(found.faults);
-    }
-
-    let instance = instance(&tables, &settings, &stated, &mut found);
-    let [jobs, machines, _, setups] = tables.each_ref().map(Option::as_ref);
-    let places =
-        Places::new(&settings, [("jobs", jobs), ("machines", machines), ("setups", setups)]);
-    if !(found.faults.is_empty() && found.lacking.is_empty()) {
-        return Err(all_faults(found, instance, &places));
-    }
-    let mut warnings = found.warnings;
-    warnings.extend(instance.jobs.is_empty().then(|| Fault::new(files.jobs.name, "has no jobs")));
+    let scale = Scale::new(stated.unit, &tables);
+    let context = Context { settings: &settings, stated: &stated, scale, tables: &tables };
+    let mut places = Places::new(&settings);
+    let instance = plant::instance(context, earlier, &mut found, &mut places);
+    let readings =
+        tables.iter().map(|table| TableReading::new(table, &names, scale.plain, &found)).collect();
+    let has_no_jobs =
+        tables.iter().find(|own| own.kind == Kind::Jobs && own.is_whole && own.rows.is_empty());
+    let mut warnings = std::mem::take(&mut found.warnings);
+    warnings.extend(has_no_jobs.map(|jobs| Fault::new(&jobs.site.place, "has no jobs")));
+    warnings.extend(doubts::weight_as_mass(&tables, &instance, &settings));
     warnings.extend(doubts::families_alike(&instance).map(|doubt| places.locate(doubt)));
-    warnings.extend(doubts::ignored_due_dates(&instance, &settings));
-    Ok(Import { instance, warnings, places })
+    warnings.extend(doubts::ignored_aims(&instance, &settings));
+    sort(&mut warnings, &tables);
+    Reading {
+        tables: readings,
+        faults: all_faults(found, &instance, &places, context),
+        import: Import { instance, warnings, places },
+        saved_settings: settings.to_file(),
+    }
 }
 
-fn instance(
-    tables: &[Option<Table>; 4],
-    settings: &Settings,
-    stated: &Stated,
-    found: &mut Findings,
-) -> pb::Instance {
-    let all: Vec<&Table> = tables.iter().flatten().collect();
-    let scale = Scale::new(stated.unit, &all);
-    let context = (settings, stated, scale);
-    let [jobs, machines, downtimes, setups] = tables;
-
-    let mut instance = pb::Instance::default();
-    if let Some(table) = machines {
-        instance.machines =
-            plant::each(&mut Cells::new(table, &all, context, found), plant::machine);
+/// If there are faults, adds those of validation, so that one round of mending is enough.
+fn all_faults(
+    found: Findings,
+    instance: &pb::Instance,
+    places: &Places,
+    context: Context,
+) -> Faults {
+    // A setting that was given and is lacking has a fault of its own.
+    let lacking = found
+        .lacking
+        .into_iter()
+        .filter(|own| !context.settings.has(own.0) || own.0 == settings::DECIMAL_MARK);
+    let is_whole = !found.faults.is_full();
+    let mut all: Vec<Fault> = lacking.map(|(_, fault)| fault).chain(found.faults).collect();
+    if is_whole && !all.is_empty() {
+        let has_machines = !instance.machines.is_empty();
+        let mut later = Faults::default();
+        later.extend(
+            proto::problem(instance.clone())
+                .err()
+                .into_iter()
+                .flatten()
+                .filter(|fault| has_machines || !fault.field.to_lowercase().contains("machine")),
+        );
+        let known: Vec<String> = all.iter().map(|fault| fault.field.clone()).collect();
+        all.extend(places.locate_all(later).into_iter().filter(|own| !known.contains(&own.field)));
     }
-    for (&speed, number) in stated.speeds.iter().flatten().zip(1..) {
-        let id = format!("machine-{number}");
-        instance.machines.push(pb::Machine { id, speed: Some(speed), ..Default::default() });
-    }
-    let ids = instance.machines.iter().map(|machine| machine.id.clone()).zip(0..).collect();
-    if let Some(table) = jobs {
-        let cells = &mut Cells::new(table, &all, context, found);
-        instance.jobs = plant::each(cells, |cells, row| plant::job(cells, row, &ids));
-    }
-    if let Some(table) = downtimes {
-        let cells = &mut Cells::new(table, &all, context, found);
-        plant::add_downtimes(cells, &ids, &mut instance.machines);
-    }
-    if let Some(table) = setups {
-        instance.setups = plant::each(&mut Cells::new(table, &all, context, found), plant::setup);
-    }
-
-    let dated = stated.start.is_some() || found.lacking.iter().any(|l| l.0 == settings::START_TIME);
-    if found.on_the_clock || dated || scale.in_headers || stated.unit.is_some() {
-        instance.set_time_unit(scale.unit);
-        found.lacking.extend(found.unitless.take().map(|fault| (settings::TIME_UNIT, fault)));
-    }
-    instance.name = stated.name.clone().unwrap_or_default();
-    instance.objective = stated.objective;
-    instance.start_time = stated.start.map(|start| SystemTime::from(start).into());
-    instance.labels.extend(stated.zone.map(|zone| (ZONE_LABEL.to_owned(), zone.to_string())));
-    instance
-}
-
-/// Adds what validation finds, so that one round of mending is enough.
-fn all_faults(found: Findings, instance: pb::Instance, places: &Places) -> Faults {
-    let complete = found.lacking.is_empty() && !found.faults.is_full();
+    sort(&mut all, context.tables);
     let mut faults = Faults::default();
-    faults.extend(found.lacking.into_iter().map(|(_, fault)| fault).chain(found.faults));
-    if complete && let Err(later) = proto::problem(instance) {
-        let known: Vec<String> = faults.as_slice().iter().map(|f| f.field.clone()).collect();
-        faults.extend(places.locate_all(later).into_iter().filter(|f| !known.contains(&f.field)));
-    }
+    faults.extend(all);
     faults
 }
 
-fn no_machines(origin: Origin) -> &'static str {
-    match origin {
-        Origin::CommandLine => {
-            "no machines: give --speeds 1,1,2 or --machines FILE, or add a sheet named \"Machines\""
-        }
-        Origin::Page => {
-            "no machines: add a file of machines or a sheet named \"Machines\", or set \"Speeds\""
-        }
-    }
-}
-
-fn too_large(file: &str) -> Fault {
-    let (packed, unpacked) = (limits::REQUEST_BYTES >> 20, MOST_BYTES >> 20);
-    let limits = format!("{packed} MiB, {unpacked} MiB unpacked, or {} rows", limits::JOBS);
-    Fault::new(file, format!("exceeds the limit of {limits}"))
+/// Settings first, then by table, row and column.
+fn sort(faults: &mut [Fault], tables: &[Table]) {
+    faults.sort_by_cached_key(|fault| {
+        let (place, cell) = fault.field.split_once(", row ").unwrap_or((&fault.field, ""));
+        let (row, column) = cell.split_once(", column ").unwrap_or((cell, ""));
+        let letters = column.split(' ').next().unwrap_or_default().to_owned();
+        let table = tables.iter().position(|table| table.site.place == place);
+        (table, table.and(row.parse::<u32>().ok()), letters.len(), letters)
+    });
 }

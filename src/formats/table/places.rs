@@ -1,28 +1,31 @@
 //! Turns a path in the instance, such as `jobs[17].weight`, into the cell that it came from.
 
-use super::header::{Site, Table};
+use super::Origin;
+use super::header::{Column, Site, Table};
 use super::settings::{self, Settings};
-use crate::model::{Fault, Faults};
+use super::text::spaced;
+use crate::model::{Fault, Faults, quoted};
 
 #[derive(Default)]
 pub struct Places {
     lists: Vec<List>,
     /// The start of a path, and the place of the setting that it comes from.
     settings: Vec<(&'static str, String)>,
+    /// Messages are for the page, where no one has seen a field's name in JSON.
+    in_plain_words: bool,
 }
 
 struct List {
     name: &'static str,
     site: Site,
+    /// Of each item. Empty where an item has no one row.
     rows: Vec<u32>,
+    /// The table of routings, and each job's row in it.
+    routings: Option<(Site, Vec<Option<u32>>)>,
 }
 
 impl Places {
-    pub(super) fn new(settings: &Settings, tables: [(&'static str, Option<&Table>); 3]) -> Self {
-        let lists = tables.into_iter().filter_map(|(name, table)| {
-            let rows = table?.rows.iter().map(|row| row.number()).collect();
-            Some(List { name, site: table?.site.clone(), rows })
-        });
+    pub(super) fn new(settings: &Settings) -> Self {
         let paths = [
             ("name", settings::NAME),
             ("objective", settings::OBJECTIVE),
@@ -30,8 +33,31 @@ impl Places {
             ("startTime", settings::START_TIME),
             ("machines", settings::SPEEDS),
         ];
-        let settings = paths.map(|(path, name)| (path, settings.place(name))).into();
-        Self { lists: lists.collect(), settings }
+        let paths =
+            paths.into_iter().filter(|own| own.1 != settings::SPEEDS || settings.has(own.1));
+        Self {
+            lists: Vec::new(),
+            settings: paths.map(|(path, name)| (path, settings.place(name))).collect(),
+            in_plain_words: settings.origin == Origin::Page,
+        }
+    }
+
+    pub(super) fn add(&mut self, name: &'static str, table: &Table, rows: Vec<u32>) {
+        self.lists.push(List { name, site: table.site.clone(), rows, routings: None });
+    }
+
+    /// A list with an item for each of the table's rows.
+    pub(super) fn add_table(&mut self, name: &'static str, table: &Table) {
+        self.add(name, table, table.rows.iter().map(|row| row.number()).collect());
+    }
+
+    /// The jobs are steps, each from a row of orders and maybe one of routings.
+    pub(super) fn add_routings(&mut self, routings: &Table, rows: &[(u32, Option<u32>)]) {
+        for list in self.lists.iter_mut().filter(|list| list.name == "jobs") {
+            let steps;
+            (list.rows, steps) = rows.iter().copied().unzip();
+            list.routings = Some((routings.site.clone(), steps));
+        }
     }
 
     /// Whether the instance came from no table at all.
@@ -42,43 +68,96 @@ impl Places {
     /// The fault at its cell or setting. One that has neither stays as it is.
     pub fn locate(&self, fault: Fault) -> Fault {
         let path = fault.field.strip_prefix("instance.").unwrap_or(&fault.field);
-        if let Some(list) = self.lists.iter().find(|list| path.starts_with(list.name)) {
-            return list.locate(path, &fault.message);
-        }
-        match self.settings.iter().find(|(start, _)| path.starts_with(start)) {
-            Some((_, place)) => match path.split_once('.') {
+        let (first, _) = path.split_once(['[', '.']).unwrap_or((path, ""));
+        // A file may be named `jobs.csv`, and no list has a dot right after its name.
+        let is_list = !path[first.len()..].starts_with('.');
+        let list = self.lists.iter().find(|list| list.name == first && is_list);
+        let setting =
+            self.settings.iter().find(|own| own.0 == first && (is_list || first == "objective"));
+        let mut located = match (list, setting) {
+            (Some(list), _) => list.locate(path, &fault.message),
+            (None, Some((_, place))) => match path.split_once('.') {
                 Some((_, part)) => Fault::new(place, format!("{part} {}", fault.message)),
                 None => Fault::new(place, fault.message),
             },
-            None => fault,
+            (None, None) => return fault,
+        };
+        if self.in_plain_words {
+            located.message = plain_words(&located.message);
         }
+        located
     }
 
+    /// Each once, though the steps of many orders may share a row of routings.
     pub fn locate_all(&self, faults: Faults) -> Faults {
         let mut located = Faults::default();
-        located.extend(faults.into_iter().map(|fault| self.locate(fault)));
+        for fault in faults.into_iter().map(|fault| self.locate(fault)) {
+            if !located.as_slice().contains(&fault) {
+                located.extend([fault]);
+            }
+        }
         located
     }
 }
 
 impl List {
-    /// The row of `jobs[17].weight`, and what follows it.
-    fn row<'a>(&self, path: &'a str) -> Option<(u32, &'a str)> {
+    /// The position in `jobs[17].weight`, and what follows it.
+    fn item<'a>(&self, path: &'a str) -> Option<(usize, &'a str)> {
         let (position, rest) = path.strip_prefix(self.name)?.strip_prefix('[')?.split_once(']')?;
-        Some((*self.rows.get(position.parse::<usize>().ok()?)?, rest))
+        Some((position.parse().ok().filter(|&at: &usize| at < self.rows.len())?, rest))
     }
 
     fn locate(&self, path: &str, message: &str) -> Fault {
-        let place = self.row(path).map(|(row, rest)| {
-            let field = rest.split(['.', '[']).nth(1).unwrap_or_default();
-            self.site.cell(row, self.site.column(field))
-        });
         // A message may end with the path of another item.
-        let other = message.rsplit_once(' ').and_then(|(text, last)| Some((text, self.row(last)?)));
+        let other =
+            message.rsplit_once(' ').and_then(|(text, last)| Some((text, self.item(last)?)));
         let message = match other {
-            Some((text, (row, ""))) => format!("{text} row {row}"),
+            Some((text, (at, ""))) => format!("{text} row {}", self.rows[at]),
             _ => message.to_owned(),
         };
-        Fault::new(place.unwrap_or_else(|| self.site.place.clone()), message)
+        let Some((at, rest)) = self.item(path) else {
+            return Fault::new(&self.site.place, message);
+        };
+        if let Some((site, rows)) = &self.routings
+            && let (Some(row), Some(column)) = (rows[at], column(site, rest))
+        {
+            return Fault::new(site.cell(row, Some(column)), message);
+        }
+        match (column(&self.site, rest), rest.split(['.', '[']).nth(1)) {
+            (None, Some(field)) => Fault::new(
+                self.site.cell(self.rows[at], None),
+                format!("{} {message}", spaced(field)),
+            ),
+            (column, _) => Fault::new(self.site.cell(self.rows[at], column), message),
+        }
     }
+}
+
+/// The column of `.weight`, `.sizes["baskets"]` or `.after[0].maxLag`.
+fn column<'s>(site: &'s Site, path: &str) -> Option<&'s Column> {
+    let (names, key) = path.split_at(path.find("[\"").unwrap_or(path.len()));
+    names.rsplit(['.', '[']).find_map(|name| {
+        let name = match name {
+            "sizes" => "size",
+            "capacities" => "capacity",
+            name => name,
+        };
+        let is_own =
+            |column: &&Column| column.field.path == name && key.contains(&quoted(&column.key));
+        let first = || site.columns.iter().find(|column| column.field.path == name);
+        site.columns.iter().find(is_own).or_else(|| site.column(name)).or_else(first)
+    })
+}
+
+/// With names such as `weightedTardiness` spelled out, except in the user's own quoted text.
+fn plain_words(message: &str) -> String {
+    let word = |word: &str| {
+        let is_name = word.starts_with(|c: char| c.is_ascii_lowercase()) && !word.starts_with("kW");
+        if is_name { spaced(word) } else { word.to_owned() }
+    };
+    let part = |(at, part): (usize, &str)| match at % 2 {
+        0 => part.split(' ').map(word).collect::<Vec<_>>().join(" "),
+        _ => part.to_owned(),
+    };
+    message.split('"').enumerate().map(part).collect::<Vec<_>>().join("\"")
 }

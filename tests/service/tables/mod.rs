@@ -1,5 +1,12 @@
 //! Instances from CSV files and workbooks.
 
+mod commands;
+mod dates;
+mod marks;
+mod prices;
+mod shop;
 pub mod support;
 mod text;
+mod totals;
+mod units;
 mod workbooks;

@@ -150,7 +150,7 @@ fn what_is_not_used_or_not_likely_meant_draws_a_warning() {
         "job,order,duration,weight (kg),family,due,\nA,7,1,50,Anneal,4,x\nB,7,1,60,anneal,4,";
     assert_eq!(read(table, ONE_MACHINE).jobs[0].weight, None);
     let expected = [
-        r#"columns not used: B "order", G"#,
+        "columns not used: G",
         r#"D "weight (kg)" is not used"#,
         r#"row 3, column E "family": "anneal" and "Anneal" count as two"#,
         "--objective weightedTardiness",
@@ -195,4 +195,20 @@ fn no_damage_to_a_table_causes_a_panic() {
         try_read(String::from_iter(text), BERLIN).is_ok()
     });
     assert!((30..370).contains(&accepted.count()));
+}
+
+#[test]
+fn no_fault_hides_another_and_they_come_in_the_order_of_their_rows() {
+    let table = "job,duration (min),due\nA,-1,\nB,1,5,\nC,2,2027-03-01 08:00\nD,soon,\nA,1,\n";
+    let refused = refusal(table, &[("speeds", "1"), ("time-zone", "utc")]);
+    let rows: Vec<&str> = refused.lines().map(|line| &line[4..9]).collect();
+    assert_eq!(rows, ["row 2", "row 3", "row 4", "row 5", "row 6"], "{refused}");
+    assert_has(&refused, &["negative", "has 4 cells", "--start-time", "soon", "already the id"]);
+}
+
+#[test]
+fn a_row_that_lacks_a_cell_draws_a_warning() {
+    let table = "job,duration,weight,size\nA,1,2,300\nB,1,400\n";
+    assert_has(&warnings(table, ONE_MACHINE), &["row 3: has fewer cells than the header's 4"]);
+    assert_eq!(warnings(table.replace("400", ",400"), ONE_MACHINE), "");
 }

@@ -1,4 +1,4 @@
-//! Workbooks, and the commands that read and write tables.
+//! Workbooks.
 
 use std::io::{Cursor, Write};
 
@@ -6,7 +6,6 @@ use kilnplan::formats::json;
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
 use serde_json::json;
 
-use crate::harness::kilnplan;
 use crate::tables::support::*;
 
 #[test]
@@ -40,7 +39,9 @@ fn sheets_cover_every_field_of_a_plant() {
     });
     let book = workbook(&sheets, |_| ());
     assert_eq!(read(&book, &[]), json::read(expected.to_string().as_bytes()).unwrap());
-    assert_eq!(warnings(&book, &[]), "in: sheets not used: \"Notes\"\n");
+    let warned = warnings(&book, &[]);
+    assert_has(&warned, &[r#"in: sheets not used: "Notes""#, r#""3" is a number among dates"#]);
+    assert_eq!(warned.lines().count(), 2);
     assert_eq!(read(&book, &[("name", "Day")]).name, "Day");
 }
 
@@ -90,7 +91,7 @@ fn faults_name_the_sheet() {
 
     let twice = workbook(&[("Mon", "Job|Duration\nA|1"), ("Tue", "Job|Duration\nB|1")], |_| ());
     assert_has(&refusal(twice, ONE_MACHINE), &[r#""Mon" and "Tue" could both be meant"#]);
-    let units = [("Jobs", "Job|Duration|Size (kg)\nA|1|1"), ("Machines", "Id|Capacity (t)\no|1")];
+    let units = [("Jobs", "Job|Duration|Size (kg)\nA|1|1"), ("Machines", "Id|Capacity (m3)\no|1")];
     assert_has(&refusal(workbook(&units, |_| ()), &[]), &["use one unit"]);
 }
 
@@ -114,46 +115,4 @@ fn a_workbook_that_is_damaged_or_swells_is_refused() {
     });
     assert_eq!(times(&read(&far, ONE_MACHINE)), [1.0]);
     assert_has(&warnings(far, ONE_MACHINE), &["columns not used: XFD"]);
-}
-
-/// The exit status, standard output and standard error of a command that runs in `folder`.
-async fn run(folder: &tempfile::TempDir, line: &str) -> (i32, String, String) {
-    let output = kilnplan().current_dir(folder).args(line.split(' ')).output().await.unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
-}
-
-#[tokio::test]
-async fn the_template_solves_as_it_is_and_replaces_nothing() {
-    let folder = tempfile::tempdir().unwrap();
-    assert_eq!(run(&folder, "template").await.0, 0);
-    let (status, plan, log) = run(&folder, "solve plant.xlsx --time-limit 0s").await;
-    assert_eq!((status, log.as_str()), (0, ""));
-    assert_has(&plan, &["Example plant", "8 jobs", "0071"]);
-    assert_eq!(run(&folder, "template plant.xlsx").await.0, 2);
-}
-
-#[tokio::test]
-async fn solve_and_check_take_tables() {
-    let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [
-        ("jobs.txt", "lot;duration\nA;1\nB;2\nC;4\nD;6\n"),
-        ("ovens.csv", "machine,speed\nslow,1\nfast,2\n"),
-        ("stops.csv", "machine,start,end\n*,0,10\n"),
-        ("bad.csv", "job,duration\nA,-1\n"),
-        ("plant.json", r#"{"machines": [{"id": "m"}]}"#),
-    ] {
-        std::fs::write(folder.path().join(name), text).unwrap();
-    }
-    assert_has(&run(&folder, "solve jobs.txt --speeds 1,2").await.1, &["9.5 (proven optimal)"]);
-    let plant = "jobs.txt --machines ovens.csv --downtimes stops.csv";
-    assert_eq!(run(&folder, &format!("solve {plant} --time-limit 0s -o plan.json")).await.0, 0);
-    assert_has(&run(&folder, &format!("check {plant} plan.json")).await.1, &["valid: 4 of 4"]);
-    run(&folder, "solve jobs.txt --machines ovens.csv -o early.json").await;
-    assert_has(&run(&folder, &format!("check {plant} early.json")).await.2, &["not valid"]);
-    let (status, _, log) = run(&folder, "solve bad.csv --speeds 1").await;
-    let fault = "error: bad.csv, row 2, column B \"duration\": must not be negative, but is -1\n";
-    assert_eq!((status, log.as_str()), (2, fault));
-    assert_has(&run(&folder, "solve jobs.txt --speeds 1,0").await.2, &["--speeds: speed must be"]);
-    assert_eq!(run(&folder, "solve plant.json --speeds 1").await.0, 2);
 }

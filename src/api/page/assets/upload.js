@@ -1,94 +1,120 @@
-// The upload form, and the faults that the server finds in the files.
+// The upload form. It shows how the files are read whenever it changes, and then submits them.
 
 import { call, download } from "./api.js";
-import { action, fill, html, table, template } from "./dom.js";
-import { count } from "./words.js";
+import { action, fill, html } from "./dom.js";
+import { formData, offerEarlierPlans, setUpFields } from "./upload-fields.js";
+import { Mappings } from "./upload-mappings.js";
+import { faultList, showPreview } from "./upload-preview.js";
 
-const MOST_BYTES = 128 << 20;
-const MOST_FAULTS = 100;
+/** Built once and kept, so that going back finds the form as it was left, files included. */
+let building;
 
-export function showUpload(view, signal) {
+export async function showUpload(view, signal) {
   document.title = "New plan · Kilnplan";
-  fill(view, template("upload"));
-  const form = view.querySelector("form");
-  const button = form.querySelector("[type=submit]");
-  const faults = view.querySelector("#faults");
-  suggest(view, form);
-  const saveTemplate = () => download("ui/template.xlsx", "plant.xlsx");
-  view.querySelector("#template").addEventListener("click", action(saveTemplate));
+  building ??= build().catch((error) => {
+    building = undefined;
+    throw error;
+  });
+  const upload = await building;
+  signal.throwIfAborted();
+  fill(view, upload.root);
+  const reuse = new URLSearchParams(location.hash.split("?")[1]).get("reuse");
+  await offerEarlierPlans(upload.form.elements.reuse, reuse, signal);
+  if (reuse) upload.changed();
+}
 
-  // The same id makes a second try safe after a lost reply.
-  let requestId = randomId();
-  form.addEventListener("change", () => (requestId = randomId()));
-  for (const input of form.querySelectorAll("[type=file]")) {
-    const showName = (name) => (input.parentElement.lastElementChild.textContent = name ?? "");
-    input.addEventListener("change", () => showName(input.files[0]?.name));
-    // Without this, a browser keeps the old content when the same file is chosen again.
-    input.addEventListener("click", () => showName((input.value = "")));
-    form.addEventListener("reset", () => showName());
+async function build() {
+  const styled = new Promise((resolve) => {
+    document.head.append(html("link", { rel: "stylesheet", href: "ui/upload.css", onload: resolve, onerror: resolve }));
+  });
+  const reply = await fetch("ui/upload.html").catch(() => undefined);
+  if (!reply?.ok) throw new Error("The server cannot be reached.");
+  const page = new DOMParser().parseFromString(await reply.text(), "text/html");
+  await styled;
+  return new Upload(document.adoptNode(page.body.firstElementChild));
+}
+
+class Upload {
+  mappings = new Mappings();
+  /** The request id and the meaning of `now`. With both kept, a second try after a lost reply is safe. */
+  attempt;
+  /** How far the server's clock is ahead, in seconds. */
+  clockOffset = 0;
+  previewing = new AbortController();
+  previewed = Promise.resolve();
+  settings = "";
+
+  constructor(root) {
+    this.root = root;
+    this.form = root.querySelector("form");
+    [this.preview, this.faults, this.save] = ["#preview", "#faults", "#save-settings"].map((id) => root.querySelector(id));
+    setUpFields(root, this.form);
+    root.querySelector("#template").addEventListener("click", action(() => download("ui/template.xlsx", "plant.xlsx")));
+    this.save.addEventListener("click", () => this.saveSettings());
+    this.form.addEventListener("change", () => this.changed());
+    // The fields are cleared only after this event.
+    this.form.addEventListener("reset", () => setTimeout(() => this.changed()));
+    this.form.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.submit();
+    });
   }
-  form.addEventListener("reset", () => fill(faults));
 
-  form.addEventListener("submit", async (event) => {
-    event.preventDefault();
-    button.disabled = true;
-    fill(faults);
+  changed() {
+    this.attempt = undefined;
+    this.previewing.abort();
+    this.previewing = new AbortController();
+    this.previewed = this.read(this.previewing.signal);
+  }
+
+  async read(signal) {
+    if (this.form.elements.jobs.files.length === 0) {
+      this.save.hidden = true;
+      return [this.preview, this.faults].forEach((part) => fill(part).removeAttribute("aria-busy"));
+    }
+    this.preview.ariaBusy = "true";
+    const ask = async (columns) => call("ui/preview", { method: "POST", body: await formData(this.form, columns), signal });
     try {
-      const body = await formData(form, requestId);
-      const { id, warnings } = await call("ui/schedules", { method: "POST", body, signal });
-      sessionStorage.setItem(`warnings ${id}`, JSON.stringify(warnings));
-      location.hash = `/schedules/${id}`;
+      let reply = await ask(this.mappings.columns());
+      // Other headers than before have another mapping, or none.
+      if (this.mappings.follow(reply.tables)) reply = await ask(this.mappings.columns());
+      signal.throwIfAborted();
+      this.clockOffset = reply.now - Date.now() / 1000;
+      this.settings = reply.settings;
+      this.save.hidden = reply.tables.length === 0;
+      showPreview(this.preview, reply, this.mappings);
+      fill(this.faults, reply.faults.length > 0 && faultList(reply));
     } catch (error) {
-      fill(faults, faultList(error)).focus();
+      if (signal.aborted) return;
+      fill(this.preview);
+      fill(this.faults, faultList(error));
+    }
+    this.preview.ariaBusy = null;
+  }
+
+  async submit() {
+    const button = this.form.querySelector("[type=submit]");
+    button.disabled = true;
+    try {
+      // The preview brings the mapping that was remembered for these headers.
+      for (let awaited; awaited !== this.previewed; ) await (awaited = this.previewed);
+      const requestId = `page-${crypto.getRandomValues(new Uint32Array(4)).join("-")}`;
+      this.attempt ??= { requestId, now: Math.floor(Date.now() / 1000 + this.clockOffset) };
+      const body = await formData(this.form, this.mappings.columns());
+      for (const [field, value] of Object.entries(this.attempt)) body.set(field, value);
+      const { id } = await call("ui/schedules", { method: "POST", body });
+      this.attempt = undefined;
+      fill(this.faults);
+      if (this.root.isConnected) location.hash = `/schedules/${id}`;
+    } catch (error) {
+      fill(this.faults, faultList(error)).focus();
     }
     button.disabled = false;
-  });
-}
-
-function suggest(view, form) {
-  const options = (values) => values.map((value) => html("option", { value }));
-  const own = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  form.elements.timeZone.placeholder = `Such as ${own}`;
-  fill(view.querySelector("#zones"), options([...new Set([own, "UTC", ...Intl.supportedValuesOf("timeZone")])]));
-  const tomorrow = new Date(Date.now() + 86_400_000).toLocaleDateString("sv");
-  fill(view.querySelector("#starts"), options(["now", `${tomorrow} 06:00`]));
-}
-
-function randomId() {
-  return `page-${crypto.getRandomValues(new Uint32Array(4)).join("-")}`;
-}
-
-async function formData(form, requestId) {
-  const data = new FormData(form);
-  data.set("requestId", requestId);
-  for (const [field, file] of [...data].filter(([, value]) => value instanceof File)) {
-    if (!file.name) {
-      data.delete(field);
-    } else if (file.size > MOST_BYTES) {
-      throw new Error(`${file.name} exceeds the limit of ${MOST_BYTES >> 20} MiB.`);
-    } else {
-      const content = await file.arrayBuffer().catch(() => {
-        throw new Error(`${file.name} has changed since you chose it. Choose it again.`);
-      });
-      data.set(field, new Blob([content]), file.name);
-    }
   }
-  return data;
-}
 
-function faultList({ message, faults = [] }) {
-  if (faults.length === 0) return html("div", { class: "notice bad", role: "alert" }, message);
-  const total = count(faults.length, "thing");
-  const headline = `${faults.length >= MOST_FAULTS ? "The first " : ""}${total} to mend`;
-  return html(
-    "section",
-    { class: "card faults", role: "alert" },
-    html("div", { class: "toolbar" }, html("h2", {}, headline), html("span", {}, "Nothing was submitted.")),
-    html("div", { class: "scroll" }, table(["Where", "#Row", "Column", "What is wrong"], faults.map(faultRow))),
-  );
-}
-
-function faultRow({ field, description }) {
-  const [, place = field, row, column] = field.match(/^(.*?), row (\d+)(?:, column (.*))?$/s) ?? [];
-  return [place, row, column, description];
+  saveSettings() {
+    const href = URL.createObjectURL(new Blob(["\ufeff", this.settings], { type: "text/csv" }));
+    html("a", { href, download: "settings.csv" }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
 }

@@ -1,0 +1,61 @@
+//! The user's files, as sheets of cells.
+
+mod delimited;
+mod filling;
+mod format;
+mod formulas;
+mod marks;
+mod ods;
+mod sheet;
+mod workbook;
+mod xls;
+mod xlsx;
+mod xml;
+
+pub use sheet::{Cell, MOST_COLUMNS, Row, Sheet, Stored, column_letters};
+
+use super::{File, Origin};
+use crate::model::{Fault, limits, quoted};
+
+/// How far down a sheet its header may be.
+pub const TITLE_ROWS: usize = 50;
+const MOST_ROWS: usize = limits::JOBS + 1_000;
+/// For a file once it is unpacked, and again for its cells.
+const MOST_BYTES: usize = 512 << 20;
+
+pub struct Book {
+    pub name: String,
+    /// At least one, and none is empty.
+    pub sheets: Vec<Sheet>,
+}
+
+impl Book {
+    pub fn open(file: &File, origin: Origin, warnings: &mut Vec<Fault>) -> Result<Self, Fault> {
+        let File { name, bytes } = *file;
+        let sheets = if bytes.len() > limits::REQUEST_BYTES {
+            return Err(too_large(name));
+        } else if workbook::is_workbook(bytes) {
+            workbook::read(name, bytes, origin, warnings)?
+        } else {
+            vec![delimited::read(name, bytes, warnings)?]
+        };
+        let sheets: Vec<_> = sheets.into_iter().filter(|sheet| sheet.rows().len() > 0).collect();
+        if sheets.is_empty() {
+            return Err(Fault::new(name, "is empty"));
+        }
+        Ok(Self { name: name.to_owned(), sheets })
+    }
+
+    pub fn place(&self, sheet: &Sheet) -> String {
+        match sheet.tab.as_str() {
+            "" => self.name.clone(),
+            tab => format!("{}, sheet {}", self.name, quoted(tab)),
+        }
+    }
+}
+
+fn too_large(file: &str) -> Fault {
+    let (packed, unpacked) = (limits::REQUEST_BYTES >> 20, MOST_BYTES >> 20);
+    let limits = format!("{packed} MiB, {unpacked} MiB unpacked, or {} rows", limits::JOBS);
+    Fault::new(file, format!("exceeds the limit of {limits}"))
+}

@@ -1,0 +1,168 @@
+//! Columns that belong to another: its units, or its times of day.
+
+use super::{Column, Names, Table};
+use crate::formats::table::file::{Cell, Row, Stored};
+use crate::formats::table::findings::Findings;
+use crate::formats::table::layout::Holds;
+use crate::formats::table::settings::Target;
+use crate::formats::table::text::date::{Written, time_of_day};
+use crate::formats::table::text::{duration, is_among, key, measure};
+
+const UNIT_WORDS: &str = "unit uom um uofm un me einheit eh unité unidad";
+
+impl Column {
+    /// The unit that a cell has of its own, from its format or from a column of units.
+    pub fn unit_of(&self, row: Row, cell: Cell) -> Option<String> {
+        let is_numeral = |c: char| c.is_ascii_digit() || c.is_whitespace() || "-+.,'()".contains(c);
+        let shown = cell.shown.filter(|_| cell.stored == Stored::Number);
+        let in_format = shown.map(|shown| match shown.trim_start_matches(is_numeral) {
+            // The digit of `m3` is part of the unit.
+            rest if rest.len() < shown.len() => rest,
+            _ => shown.trim_end_matches(is_numeral),
+        });
+        let beside = || row.get(self.units_in?).filter(|c| !c.is_blank()).map(|cell| cell.text);
+        let unit = in_format.filter(|unit| !measure::without_currency(unit).is_empty());
+        unit.or_else(beside).map(str::to_lowercase)
+    }
+}
+
+impl Table<'_> {
+    pub(super) fn find_neighbours(&mut self, names: &Names, found: &mut Findings) {
+        for cell in self.header.cells() {
+            let (columns, target) = (&self.site.columns, names.target(cell, self.kind));
+            let left = columns.iter().position(|column| column.position + 1 == cell.column);
+            let (times, owner) = match target {
+                _ if columns.iter().any(|column| column.position == cell.column) => continue,
+                Some(Target::Unit) => (None, left.filter(|&at| !columns[at].field.is_text())),
+                Some(Target::TimeOfDay) => {
+                    (left.filter(|&at| columns[at].field.holds == Holds::Point), None)
+                }
+                Some(_) => continue,
+                None => (
+                    left.filter(|&at| self.has_times_of(&columns[at], cell.column)),
+                    self.owner_of_units(cell, left),
+                ),
+            };
+            if let Some(at) = times {
+                self.site.columns[at].times_in = Some(cell.column);
+            } else if let Some(at) = owner.filter(|&at| columns[at].units_in.is_none()) {
+                self.site.columns[at].units_in = Some(cell.column);
+            } else if target.is_some()
+                || is_unit_header(cell.text) && self.holds_units(cell.column, is_time_unit)
+            {
+                let name = super::named(cell.column, cell.text);
+                found.warn(
+                    self.site.cell(self.header.number(), None),
+                    format!(
+                        "column {name} holds units or times of day, and is applied to no column; \
+                         put it right after the one that it belongs to"
+                    ),
+                );
+            }
+        }
+        self.doubt_bare_time(names, found);
+    }
+
+    /// The used column whose units stand under this header.
+    fn owner_of_units(&self, header: Cell, left: Option<usize>) -> Option<usize> {
+        let (columns, name, position) = (&self.site.columns, key(header.text), header.column);
+        let is_named = |column: &Column| {
+            let own = key(column.header.split(['(', '[']).next().unwrap_or_default());
+            let rest = name.strip_prefix(&own).or_else(|| name.strip_suffix(&own));
+            !column.field.is_text() && rest.is_some_and(is_unit_header)
+        };
+        if let Some(at) = columns.iter().position(is_named) {
+            return Some(at);
+        }
+        let (is_bare, of_time) =
+            (is_unit_header(header.text), self.holds_units(position, is_time_unit));
+        let fits = |at: &usize| match columns[*at].field.holds {
+            // `Unit` after a duration may still be that of a quantity.
+            Holds::Duration => of_time || is_bare && !self.holds_units(position, measure::is_known),
+            Holds::Point => of_time && self.is_numeric(columns[*at].position),
+            Holds::Size | Holds::Number => {
+                !of_time && (is_bare || self.holds_units(position, measure::is_mass))
+            }
+            _ => false,
+        };
+        // With no numbers to its left, a column of time units can only be that of the durations.
+        let stands_alone = position.checked_sub(1).is_none_or(|left| !self.is_numeric(left));
+        let is_general = stands_alone || name == "timeunit";
+        let durations = columns.iter().position(|column| column.field.holds == Holds::Duration);
+        left.filter(fits).or(durations.filter(|_| is_bare && of_time && is_general))
+    }
+
+    fn holds_units(&self, position: usize, is_unit: fn(&str) -> bool) -> bool {
+        self.holds(position, |cell| is_unit(&cell.text.to_lowercase()))
+    }
+
+    fn is_numeric(&self, position: usize) -> bool {
+        self.holds(position, |cell| {
+            cell.text.chars().all(|c| c.is_ascii_digit() || ".,: ".contains(c))
+        })
+    }
+
+    /// Whether a column has cells, and all of them pass a test.
+    fn holds(&self, position: usize, test: impl Fn(Cell) -> bool) -> bool {
+        let mut cells = self.cells(position).peekable();
+        cells.peek().is_some() && cells.all(test)
+    }
+
+    /// Such as `Due time` or `Time` after `Due date`.
+    pub(super) fn has_times_of(&self, dates: &Column, position: usize) -> bool {
+        let name = self.header.get(position).map(|cell| key(cell.text)).unwrap_or_default();
+        let stem = key(&dates.header).replace("date", "").replace("datum", "");
+        let word = name.strip_prefix(&stem).unwrap_or(&name);
+        dates.field.holds == Holds::Point
+            && dates.position + 1 == position
+            && is_among(word, "time timeofday hour at zeit uhrzeit heure hora")
+            && self.has_days(dates.position)
+            && self.holds(position, |cell| time_of_day(cell.text).is_some())
+    }
+
+    fn has_days(&self, position: usize) -> bool {
+        let mut dates =
+            self.cells(position).filter_map(|cell| Written::parse(cell.text)).peekable();
+        dates.peek().is_some() && dates.all(|date| date.time.is_none_or(|time| time == 0.0))
+    }
+
+    /// A column that is only called `Time` may hold the time of day of a date.
+    fn doubt_bare_time(&self, names: &Names, found: &mut Findings) {
+        let Some(column) = self.site.column("processingTime").filter(|c| !c.is_mapped) else {
+            return;
+        };
+        let name = key(column.header.split(['(', '[']).next().unwrap_or_default());
+        if name == "time"
+            && self.holds(column.position, |cell| time_of_day(cell.text).is_some())
+            && self.header.cells().any(|cell| self.has_days(cell.column))
+        {
+            let advice = names.settings.column_advice("HEADER", "Processing time");
+            found.warn(
+                self.site.cell(self.header.number(), Some(column)),
+                format!("is read as the processing time, but may be a time of day; to choose the column, {advice}"),
+            );
+        }
+    }
+
+    /// The unit of the first cell that has one of its own, such as `800 kg`.
+    pub(super) fn unit_in_cells(&self, column: &Column) -> String {
+        let own = |row: &Row| {
+            let cell = row.get(column.position).filter(|cell| !cell.is_blank())?;
+            let typed = || measure::split(cell.text).1.map(str::to_lowercase);
+            let unit = column.unit_of(*row, cell).filter(|unit| unit != "%");
+            unit.or_else(|| typed().filter(|unit| unit != "%" && measure::is_known(unit)))
+        };
+        self.rows.iter().find_map(own).unwrap_or_default()
+    }
+}
+
+fn is_time_unit(text: &str) -> bool {
+    duration::unit_of_cell(text).is_some()
+}
+
+/// Such as `Unit`, `UoM`, `Time unit` or `Unit of Meas. Code`.
+fn is_unit_header(text: &str) -> bool {
+    let name = key(text);
+    let name = ["time", "zeit"].iter().find_map(|word| name.strip_prefix(word)).unwrap_or(&name);
+    is_among(name.trim_end_matches('s'), UNIT_WORDS) || name.starts_with("unitof")
+}

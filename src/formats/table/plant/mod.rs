@@ -1,0 +1,115 @@
+//! Rows as the parts of an instance.
+
+mod dimensions;
+mod downtimes;
+mod equipment;
+mod jobs;
+mod lists;
+mod machines;
+mod prices;
+mod reuse;
+mod routes;
+mod routings;
+mod setups;
+mod shifts;
+mod tariff;
+
+pub use dimensions::pair_sizes;
+pub use reuse::Earlier;
+
+use super::cells::{Cells, Context};
+use super::findings::Findings;
+use super::header::Table;
+use super::layout::Kind;
+use super::places::Places;
+use super::settings::{START_TIME, TIME_UNIT};
+use crate::formats::proto::pb;
+use crate::model::ZONE_LABEL;
+
+/// The tables that are there replace the same parts of an earlier instance.
+pub fn instance(
+    context: Context,
+    earlier: Option<&Earlier>,
+    found: &mut Findings,
+    places: &mut Places,
+) -> pb::Instance {
+    let Context { stated, scale, tables, .. } = context;
+    // A sheet of the template that is left empty replaces nothing.
+    let counts = |table: &&Table| table.is_whole && (earlier.is_none() || !table.rows.is_empty());
+    let table = |kind| tables.iter().filter(counts).find(|table| table.kind == kind);
+    let mut instance = earlier.map(|earlier| earlier.plant(context, found)).unwrap_or_default();
+
+    if let Some(table) = table(Kind::Machines) {
+        instance.machines = Cells::new(table, context, found).each(machines::machine);
+        places.add_table("machines", table);
+    } else if let Some(speeds) = &stated.speeds {
+        instance.machines = machines::of_speeds(speeds);
+    }
+    let ids = instance.machines.iter().map(|machine| machine.id.clone()).zip(0..).collect();
+    if let Some(jobs) = table(Kind::Jobs) {
+        let cells = &mut Cells::new(jobs, context, found);
+        let mut rows = cells.each(|cells, row| jobs::job(cells, row, &ids));
+        routes::link(cells, &mut rows);
+        places.add_table("jobs", jobs);
+        instance.jobs = match table(Kind::Routings).filter(|_| jobs.site.has("routing")) {
+            Some(routings) => {
+                let known = routings::read(&mut Cells::new(routings, context, found), &ids);
+                let (steps, rows) = known.expand(&mut Cells::new(jobs, context, found), rows);
+                places.add_routings(routings, &rows);
+                steps
+            }
+            None => rows,
+        };
+    }
+    machines::spell_families_as_jobs_do(&mut instance);
+    if let Some(table) = table(Kind::Downtimes) {
+        downtimes::add(&mut Cells::new(table, context, found), &ids, &mut instance.machines);
+    }
+    if let Some(table) = table(Kind::Setups) {
+        let rows;
+        (rows, instance.setups) = setups::read(&mut Cells::new(table, context, found), &ids);
+        places.add("setups", table, rows);
+    }
+    if let Some(table) = table(Kind::Shifts) {
+        shifts::read(&mut Cells::new(table, context, found), &mut instance);
+        places.add("calendars", table, Vec::new());
+    }
+    if let Some(table) = table(Kind::Holidays) {
+        shifts::add_holidays(&mut Cells::new(table, context, found), &mut instance.calendars);
+    }
+    if let Some(table) = table(Kind::Equipment) {
+        let rows = equipment::read(&mut Cells::new(table, context, found), &ids, &mut instance);
+        places.add("resources", table, rows);
+    }
+    if let Some(table) = table(Kind::Prices) {
+        instance.energy_prices = prices::read(&mut Cells::new(table, context, found), &instance);
+        places.add("energyPrices", table, Vec::new());
+    }
+
+    let lacks_start = found.lacking.iter().any(|lacking| lacking.0 == START_TIME);
+    let start = stated.start.or(lacks_start.then_some(stated.now));
+    let has_unit = found.on_the_clock || start.is_some() || scale.is_named();
+    if has_unit {
+        instance.set_time_unit(scale.unit);
+        found.lacking.extend(found.unitless.take().map(|fault| (TIME_UNIT, fault)));
+    }
+    // Times that are all in one unknown unit still give the right plan.
+    let unknown = std::mem::take(&mut found.unknown_units);
+    if has_unit || unknown.iter().any(|(unit, _)| *unit != unknown[0].0) {
+        found.faults.extend(unknown.into_iter().map(|(_, fault)| fault));
+    }
+    instance.name = stated.name.clone().unwrap_or_default();
+    instance.objective = stated.objective.or(instance.objective);
+    instance.start_time = start.map(|start| {
+        let nanos = (start.rem_euclid(1.0) * 1e6).round().min(999_999.0) as i32 * 1_000;
+        prost_types::Timestamp { seconds: start.floor() as i64, nanos }
+    });
+    if let Some(zone) = stated.zone.as_ref().and_then(|zone| zone.iana_name()) {
+        instance.labels.insert(ZONE_LABEL.to_owned(), zone.to_owned());
+        // Without calendars the label is enough, and workers of the first format take the instance.
+        if !instance.calendars.is_empty() {
+            instance.time_zone = zone.to_owned();
+        }
+    }
+    instance
+}

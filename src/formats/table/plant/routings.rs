@@ -1,0 +1,125 @@
+//! Orders that name a routing, and the table of routings that gives their steps.
+
+use foldhash::HashMap;
+
+use super::lists::MachineIds;
+use super::{jobs, routes};
+use crate::formats::proto::pb;
+use crate::formats::table::cells::Cells;
+use crate::model::{limits, quoted};
+
+/// By its name, each routing's steps in order: the row's number, and a job with the step's name.
+pub struct Routings<'a>(HashMap<&'a str, Vec<(u32, pb::Job)>>);
+
+pub fn read<'a>(cells: &mut Cells<'a, '_>, machines: &MachineIds) -> Routings<'a> {
+    let rows = &cells.table.rows;
+    let names = cells.each(|cells, row| {
+        let name = cells.text(row, "routing");
+        if name.is_none() {
+            cells.fault(row, "routing", "is empty; name the routing on each of its rows");
+        }
+        name.unwrap_or_default()
+    });
+    let mut routings = HashMap::default();
+    for group in routes::groups(names.iter().copied()) {
+        let mut steps = Vec::new();
+        for (at, name) in routes::in_order(cells, group.iter().map(|&at| rows[at])) {
+            let row = rows[group[at]];
+            let mut job = pb::Job { id: name.to_owned(), ..jobs::job(cells, row, machines) };
+            if steps.is_empty() {
+                routes::drop_idle_waits(cells, row, &mut job);
+            }
+            steps.push((row.number(), job));
+        }
+        routings.insert(names[group[0]], steps);
+    }
+    Routings(routings)
+}
+
+impl Routings<'_> {
+    /// The steps of the orders, one order for each of the table's rows, and for each step the
+    /// number of its order's row and of its routing's.
+    pub fn expand(
+        &self,
+        cells: &mut Cells,
+        orders: Vec<pb::Job>,
+    ) -> (Vec<pb::Job>, Vec<(u32, Option<u32>)>) {
+        let (mut jobs, mut rows) = (Vec::new(), Vec::new());
+        let mut last_steps = HashMap::default();
+        for (order, &row) in orders.into_iter().zip(&cells.table.rows) {
+            let name = cells.cell(row, "routing").and_then(|_| cells.text(row, "routing"));
+            let steps = match name.map(|name| (name, self.0.get(name))) {
+                Some((_, Some(steps))) => steps,
+                Some((name, None)) => {
+                    cells.fault(
+                        row,
+                        "routing",
+                        format!("no routing has the name {}", quoted(name)),
+                    );
+                    continue;
+                }
+                None => {
+                    jobs.push(order);
+                    rows.push((row.number(), None));
+                    continue;
+                }
+            };
+            if jobs.len() + steps.len() > limits::JOBS {
+                cells.fault(
+                    row,
+                    "",
+                    format!("the orders' steps exceed the limit of {} jobs", limits::JOBS),
+                );
+                break;
+            }
+            let mut route: Vec<pb::Job> =
+                steps.iter().map(|(_, step)| step_of(&order, step)).collect();
+            routes::share_out(&mut route);
+            routes::chain(&mut route);
+            (route[0].release, route[0].after) = (order.release, order.after);
+            last_steps.insert(order.id, route[route.len() - 1].id.clone());
+            jobs.extend(route);
+            rows.extend(steps.iter().map(|(number, _)| (row.number(), Some(*number))));
+        }
+        // What comes after an order comes after its last step.
+        for lag in jobs.iter_mut().flat_map(|job| &mut job.after) {
+            if let Some(last) = last_steps.get(&lag.job_id) {
+                lag.job_id.clone_from(last);
+            }
+        }
+        (jobs, rows)
+    }
+}
+
+/// What the routing leaves empty comes from the order, such as the time of its own recipe.
+fn step_of(order: &pb::Job, step: &pb::Job) -> pb::Job {
+    let has_time = step.processing_time.is_some() || !step.machine_times.is_empty();
+    let timed = if has_time { step } else { order };
+    let recipe = if step.family.is_empty() { order } else { step };
+    let placed = if step.eligible_machine_ids.is_empty() && step.machine_times.is_empty() {
+        order
+    } else {
+        step
+    };
+    pb::Job {
+        id: if order.id.is_empty() || step.id.is_empty() {
+            order.id.clone()
+        } else {
+            format!("{}/{}", order.id, step.id)
+        },
+        order_id: if order.order_id.is_empty() { &order.id } else { &order.order_id }.clone(),
+        processing_time: timed.processing_time,
+        machine_times: timed.machine_times.clone(),
+        max_processing_time: step.max_processing_time.or(timed.max_processing_time),
+        family: recipe.family.clone(),
+        other_families: [&recipe.other_families, &step.other_families]
+            .into_iter()
+            .find(|own| !own.is_empty())
+            .cloned()
+            .unwrap_or_default(),
+        eligible_machine_ids: placed.eligible_machine_ids.clone(),
+        after: step.after.clone(),
+        release: None,
+        ..order.clone()
+    }
+}

@@ -1,0 +1,166 @@
+//! The tables of a whole shop: loads, calendars, routes and shared equipment.
+
+use serde_json::json;
+
+use crate::tables::support::*;
+
+const CLOCK: Given = BERLIN.split_at(1).1;
+const ONE_JOB: (&str, &str) = ("Jobs", "Job|Duration\nA|60");
+
+#[test]
+fn a_quantity_counts_only_if_it_is_asked_for() {
+    let table = "Job,Duration,Size,Qty\nA,1,600,40";
+    assert_fields(
+        &read(table, ONE_MACHINE),
+        json!({"/jobs/0/quantity": null, "/jobs/0/size": 600}),
+    );
+    assert_has(
+        &warnings(table, ONE_MACHINE),
+        &[r#"D "Qty" is not used"#, "--quantities unit-size"],
+    );
+    for (setting, size, step) in [
+        (("quantities", "unit-size"), 600, None),
+        (("quantities", "total-size"), 15, None),
+        (("column", "Qty=quantity"), 600, None),
+        (("split-step", "5"), 600, Some(5)),
+    ] {
+        let expected =
+            json!({"/jobs/0/quantity": 40, "/jobs/0/size": size, "/jobs/0/splitStep": step});
+        assert_fields(&read(table, &[("speeds", "1"), setting]), expected);
+    }
+}
+
+#[test]
+fn columns_state_every_limit_of_a_load() {
+    let jobs = "Job|Order|Time on F 1 (h)|Duration (F2, min)|Size (baskets)|Size (kg)|Quantity|Split step|Family|Other families|Customer|Part no|Label: Alloy
+                A|77|2|90|0.5|20|30|10|harden|temper, anneal|Acme|0815|42CrMo4";
+    let machines =
+        "Machine|Capacity (basket)|Capacity (kg)|Capacity for HARDEN (t)|Min load|Max jobs
+                    F 1|6|1000|0.8|100|3\nF2";
+    let setups = "From|To|Time (min)|Machines\n*|harden|10|F2";
+    let expected = json!({
+        "/jobs/0": {"id": "A", "orderId": "77", "machineTimes": {"F 1": 120, "F2": 90}, "size": 20,
+            "sizes": {"basket": 0.5}, "quantity": 30, "splitStep": 10, "family": "harden",
+            "otherFamilies": ["temper", "anneal"],
+            "labels": {"customer": "Acme", "part": "0815", "Alloy": "42CrMo4"}},
+        "/machines/0": {"id": "F 1", "capacity": 1000, "capacities": {"basket": 6},
+            "familyCapacities": {"harden": 800}, "minLoad": 100, "maxJobs": 3},
+        "/setups/0/machineIds": ["F2"],
+    });
+    let book = sheets(&[("Jobs", jobs), ("Machines", machines), ("Setups", setups)]);
+    assert_fields(&read(&book, &[]), expected);
+    assert_eq!(warnings(&book, &[]), "");
+    assert_has(
+        &warnings(sheets(&[ONE_JOB, ("Machines", machines)]), ONE_MACHINE),
+        &["capacities are not used"],
+    );
+}
+
+#[test]
+fn setups_may_be_a_matrix() {
+    for (corner, first) in [("From/To (h)", ["a", "b"]), ("To \\ From (h)", ["b", "a"])] {
+        let book = sheets(&[ONE_JOB, ("Setups", &format!("{corner}|a|b\na|0|2\nb|-|0.5"))]);
+        let expected = json!({"/setups": [{"fromFamily": first[0], "toFamily": first[1], "time": 120},
+                                          {"fromFamily": "b", "toFamily": "b", "time": 30}]});
+        assert_fields(&read(book, BERLIN), expected);
+    }
+}
+
+#[test]
+fn a_sheet_of_shifts_has_weeks_holidays_and_overtime() {
+    let shifts = "Calendar|Days|Start|End|Date\ncrew|Mon-Fri|06:00|10 pm\nnight||22|6
+                  ||||29.03.2027\ncrew||20:00|02:00|2027-03-06";
+    let machines = "Machine|Calendar|Start calendar|End calendar\nF1|night\nF2||crew|crew";
+    let holidays = "Calendar|From|To|Name\ncrew|2027-05-06|2027-05-07|Ascension";
+    let book =
+        sheets(&[ONE_JOB, ("Machines", machines), ("Shifts", shifts), ("Holidays", holidays)]);
+    let expected = json!({"/timeZone": "Europe/Berlin", "/calendars": [
+        {"id": "crew", "shifts": [{"days": [1, 2, 3, 4, 5], "start": "06:00", "end": "22:00"}],
+         "closedDates": ["2027-03-29", "2027-05-06", "2027-05-07"],
+         "extraShifts": [{"start": 134 * 60, "end": 140 * 60}]},
+        {"id": "night", "shifts": [{"start": "22:00", "end": "06:00"}], "closedDates": ["2027-03-29"]}],
+        "/machines": [{"id": "F1", "calendarId": "night"},
+                      {"id": "F2", "startCalendarId": "crew", "endCalendarId": "crew"}]});
+    assert_fields(&read(&book, CLOCK), expected);
+    assert_has(&refusal(&book, &CLOCK[..1]), &["--start-time", "--time-zone"]);
+
+    let unnamed = sheets(&[ONE_JOB, ("Shifts", "Start|End\n06:00|24:00")]);
+    assert_fields(&read(unnamed, BERLIN), json!({"/machines/0/calendarId": "shifts"}));
+    let bad = sheets(&[
+        ONE_JOB,
+        ("Machines", machines),
+        ("Shifts", "Calendar|Days|Start|End\ncrew|Often|6|25:00"),
+    ]);
+    let expected = [
+        "is not a list of days",
+        r#""25:00" is not a time of day"#,
+        r#"row 2, column B "Calendar""#,
+    ];
+    assert_has(&refusal(bad, CLOCK), &expected);
+}
+
+#[test]
+fn a_route_is_a_row_for_each_step_or_the_name_of_a_routing() {
+    let steps = "Order|Step|Duration|Family|Max wait|Size|Weight|Due|Release
+                 W1|20|90|temper|2 h||3|600\nW1|5|240|harden||40|3|600|30";
+    let orders =
+        "Order|Routing|Duration|Family|Size|Weight|Due|Release\nW1|HT|240|harden|40|3|600|30";
+    let routings = "Routing|Step|Duration|Family|Longest wait\nHT|5\nHT|20|90|temper|120";
+    let first = json!({"id": "W1/5", "orderId": "W1", "processingTime": 240, "family": "harden",
+                       "size": 40, "weight": 0, "release": 30});
+    let last = json!({"id": "W1/20", "orderId": "W1", "processingTime": 90, "family": "temper", "size": 40,
+                      "weight": 3, "due": 600, "after": [{"jobId": "W1/5", "maxLag": 120}]});
+    assert_fields(&read(sheets(&[("Jobs", steps)]), BERLIN), json!({"/jobs": [last, first]}));
+    let book = sheets(&[("Jobs", orders), ("Routings", routings)]);
+    assert_fields(&read(book, BERLIN), json!({"/jobs": [first, last]}));
+
+    let (orders, routings) = (format!("{orders}\nW2|HX"), routings.replace("90", "-90"));
+    let expected = [
+        r#"no routing has the name "HX""#,
+        r#""Routings", row 3, column C "Duration": must not be"#,
+    ];
+    assert_has(&refusal(sheets(&[("Jobs", &orders), ("Routings", &routings)]), BERLIN), &expected);
+    assert_has(
+        &refusal("Order,Step,Duration\nA,1,5\nA,1,6", BERLIN),
+        &["already the step of row 2"],
+    );
+    assert_has(
+        &warnings("Order,Step,Duration,Max wait\nA,1,5,9\nA,2,6,", BERLIN),
+        &["has no effect"],
+    );
+    assert_eq!(ids(&read("Order,Operation,Duration\nA,10,5\nB,10,6", BERLIN)), ["A", "B"]);
+    let after = read("Job,Duration,After,Min wait\nA,1,,\nB,1,A,5", BERLIN);
+    assert_fields(&after, json!({"/jobs/1/after": [{"jobId": "A", "minLag": 5}]}));
+}
+
+#[test]
+fn equipment_is_held_by_phase_and_amount() {
+    let machines = ("Machines", "Machine|Power\nF1|200\nF2|90");
+    let equipment = "Equipment|Capacity|Machines|Phase|Time|Amount
+                     tank||F1, F2|end|20\nsite|250 kW|*|||power\nracks|12|F2|||racks";
+    let jobs = ("Jobs", "Job|Duration|Size (racks)\nA|60|3");
+    let book = sheets(&[jobs, machines, ("Shared equipment", equipment)]);
+    let expected = json!({
+        "/resources": [{"id": "tank"}, {"id": "site", "capacity": 250}, {"id": "racks", "capacity": 12}],
+        "/machines/1/uses": [{"resourceId": "tank", "phase": "PHASE_END", "time": 20},
+            {"resourceId": "site", "phase": "PHASE_RUN", "amount": 90},
+            {"resourceId": "racks", "phase": "PHASE_RUN", "sizeName": "racks"}],
+        "/jobs/0/sizes": {"racks": 3}});
+    assert_fields(&read(book, CLOCK), expected);
+    let bad = sheets(&[jobs, machines, ("Equipment", "Equipment|Machines|Phase\ntank|F3|end")]);
+    assert_has(&refusal(bad, CLOCK), &[r#"no machine has the id "F3""#, "need a time"]);
+}
+
+#[test]
+fn a_sheet_or_column_that_only_shares_a_name_changes_nothing() {
+    let machines = ("Machines", "Machine|Power|Calendar\nF1|gas|DE-BY");
+    let book = sheets(&[
+        ("Jobs", "Job|Duration|Routing\nA|60|R7"),
+        machines,
+        ("Prices", "Part|Price\nP1|4"),
+    ]);
+    let expected =
+        json!({"/jobs": [{"id": "A", "processingTime": 60}], "/machines": [{"id": "F1"}]});
+    assert_fields(&read(&book, &[]), expected);
+    assert_eq!(warnings(&book, &[]).matches("is not used").count(), 4);
+}

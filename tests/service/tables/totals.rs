@@ -1,0 +1,62 @@
+//! Rows of totals and of groups are told from jobs.
+
+use rust_xlsxwriter::Formula;
+
+use crate::tables::support::*;
+
+const HEADER: &str = "Job,Duration,Size,Family\n";
+
+#[test]
+fn totals_are_passed_over_in_any_place_and_language() {
+    let [a, b, c] = ["W1,20,100,x\n", "W2,50,250,x\n", "W3,5,40,y\n"];
+    for rows in [
+        format!("{a}{b}{c}Yhteensä,75,390,"),
+        format!("{a}{b}{c}Kokku,75,390,"),
+        format!("Alles zusammen,75,390,\n{a}{b}{c}"),
+        format!("{a}{b}{c},75,390,"),
+        format!("{a}{b}*,70,350,x\n{c}*,5,40,y\n**,75,390,"),
+        format!("{a}{b}x Ergebnis,,350,\n{c}y Ergebnis,,40,"),
+        format!("Line one (2),70,350,\n{a}{b}Line two (1),5,40,\n{c}"),
+        format!("North,70,350,\n{a}{b}South,5,40,\n{c}"),
+    ] {
+        let table = format!("{HEADER}{rows}");
+        assert_eq!(ids(&read(&table, ONE_MACHINE)), ["W1", "W2", "W3"], "{rows}");
+        assert_has(&warnings(&table, ONE_MACHINE), &["is a row of totals"]);
+    }
+}
+
+#[test]
+fn a_job_that_only_resembles_a_total_stays() {
+    for (table, is_doubtful) in [
+        ("Job,Duration\nA,1\nB,2\nC,3", false),
+        ("Job,Duration,Family\nW1,2,x\nW2,2,x\nW3,4,\nW4,1,x\nW5,7,", false),
+        ("Job,Duration\nW1,60\nW2,90\nRush,150", true),
+        ("Job,Duration,Size\nW1,1,10\nW2,2,20\nW3,3,30", true),
+        ("Job,Duration\nW1,5\nTotal Oil 7,8\nW3,2", true),
+    ] {
+        assert_eq!(read(table, ONE_MACHINE).jobs.len(), table.lines().count() - 1, "{table}");
+        assert_eq!(
+            warnings(table, ONE_MACHINE).contains("may be a row of totals"),
+            is_doubtful,
+            "{table}"
+        );
+    }
+}
+
+#[test]
+fn a_formula_marks_a_total_and_machines_have_them_too() {
+    let machines = "Machine|Capacity\nO1|300\nO2|450\nTotal capacity|750";
+    let book =
+        workbook(&[("Jobs", "Job|Duration\nW1|4\nW2|6\nW9"), ("Machines", machines)], |sheet| {
+            sheet.write(3, 1, Formula::new("=SUBTOTAL(1,B2:B3)").set_result("5")).unwrap();
+        });
+    let instance = read(book, &[]);
+    assert_eq!((ids(&instance), instance.machines.len()), (vec!["W1", "W2"], 2));
+}
+
+#[test]
+fn a_printed_list_has_rules_and_a_column_of_units() {
+    let list = "List 1\n-----------\n|Order|Duration|Un.|\n|---------|\n|07| 1,5 |STD|\n|08|30|MIN|\n-----\n";
+    let instance = read(list, ONE_MACHINE);
+    assert_eq!((ids(&instance), times(&instance)), (vec!["07", "08"], vec![90.0, 30.0]));
+}
