@@ -4,6 +4,7 @@ mod batch_ids;
 mod calendars;
 mod checker;
 mod checker_shop;
+mod examples;
 mod json_reading;
 mod late_causes;
 mod replan;
