@@ -2,39 +2,9 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::origins::Origins;
 use crate::formats::proto::{Points, pb};
-use crate::model::{Fault, Faults, quoted};
-
-/// Where the items of the new instance stood in the request.
-#[derive(Default)]
-pub struct Origins(HashMap<String, String>);
-
-impl Origins {
-    fn add(&mut self, list: &str, position: usize, source: &str, item: usize) {
-        self.0.insert(format!("{list}[{position}]"), format!("{source}[{item}]"));
-    }
-
-    pub fn appended(&mut self, list: &str, source: &str, first: usize, count: usize) {
-        (0..count).for_each(|item| self.add(list, first + item, source, item));
-    }
-
-    pub fn has_pins(&self) -> bool {
-        self.0.contains_key("pinnedBatches[0]")
-    }
-
-    pub fn locate(&self, faults: Faults) -> Faults {
-        let mut located = Faults::default();
-        located.extend(faults.into_iter().map(|fault| {
-            let (item, rest) =
-                fault.field.split_at(fault.field.find('.').unwrap_or(fault.field.len()));
-            match self.0.get(item) {
-                Some(source) => Fault::new(format!("{source}{rest}"), fault.message),
-                None => fault,
-            }
-        }));
-        located
-    }
-}
+use crate::model::{Faults, quoted};
 
 /// A span that a machine has newly lost.
 pub struct Loss {
@@ -77,7 +47,7 @@ pub fn apply(
     }
     if let Some(objective) = changes.objective {
         (instance.objective, instance.default_change_price) = (Some(objective), false);
-        origins.0.insert("objective".into(), "changes.objective".into());
+        origins.objective();
     }
     prices(&mut instance.energy_prices, &mut changes.energy_prices, origins, points);
 
@@ -201,11 +171,7 @@ fn downtimes(
                 ("end", "must be a finite time that is not before the start".to_owned())
             }
             (Some(&machine), Some(until)) => {
-                let own = pb::Downtime { start, end, start_time, end_time };
-                // A client may report one breakdown with each re-plan for as long as it lasts.
-                if end_time.is_none() || machines[machine].downtimes.last() != Some(&own) {
-                    machines[machine].downtimes.push(own);
-                }
+                machines[machine].downtimes.push(pb::Downtime { start, end, start_time, end_time });
                 losses.push(Loss { machine, start: from, end: until });
                 continue;
             }

@@ -7,6 +7,7 @@ mod changes;
 mod compare;
 mod done;
 mod loads;
+mod origins;
 mod pins;
 mod price;
 mod rebase;
@@ -19,8 +20,8 @@ pub use compare::compare;
 
 use crate::formats::proto::{self, Points, pb};
 use crate::model::{Faults, Problem, Solution};
-use changes::Origins;
 use loads::{Loads, State};
+use origins::Origins;
 use rebase::Now;
 
 #[derive(Clone, Debug, Default)]

@@ -23,7 +23,11 @@ impl Now {
         let (clock, mut faults) = (parent.clock(), Faults::default());
         let stated = proto::time(request.now_time, "nowTime", &mut faults);
         let (point, time) = match (request.now, clock.start()) {
-            (Some(point), _) => (point, clock.time(point)),
+            (Some(point), _) => {
+                // Calendars count from the new start time, which is a whole microsecond.
+                let time = clock.time(point).filter(|_| point.is_finite());
+                (time.and_then(|time| clock.point(time)).unwrap_or(point), time)
+            }
             (None, None) => (0.0, None),
             (None, Some(_)) => {
                 let time = stated.unwrap_or_else(whole_second);

@@ -2,6 +2,7 @@
 
 mod batch_ids;
 mod instance;
+mod items;
 mod options;
 mod points;
 mod read_back;
