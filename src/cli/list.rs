@@ -27,6 +27,15 @@ pub struct List {
     /// Only those whose instance has this machine
     #[arg(long, value_name = "ID")]
     machine_id: Option<String>,
+    /// Only those whose instance has a job of this order
+    #[arg(long, value_name = "ID")]
+    order_id: Option<String>,
+    /// Only the re-plans of this schedule
+    #[arg(long, value_name = "ID")]
+    parent_id: Option<String>,
+    /// Only those that were ever in force; with =false, only the others
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    released: Option<bool>,
     /// Only those submitted at this time or later
     #[arg(long, value_name = "TIME", value_parser = values::time)]
     created_after: Option<prost_types::Timestamp>,
@@ -55,7 +64,6 @@ enum State {
 
 impl List {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
-        #[allow(clippy::needless_update, reason = "the request gains filters")]
         let mut request = pb::ListSchedulesRequest {
             page_size: self.limit,
             states: self.states.iter().map(|state| *state as i32).collect(),
@@ -65,7 +73,10 @@ impl List {
             machine_id: self.machine_id.unwrap_or_default(),
             created_after: self.created_after,
             created_before: self.created_before,
-            ..Default::default()
+            released: self.released,
+            parent_id: self.parent_id.unwrap_or_default(),
+            order_id: self.order_id.unwrap_or_default(),
+            page_token: String::new(),
         };
         let client = Client::connect(&self.server).await?;
         let mut all = pb::ListSchedulesResponse::default();

@@ -44,7 +44,8 @@ impl ClientFlags {
     pub async fn channel(&self) -> anyhow::Result<Channel> {
         self.endpoint()?.connect().await.map_err(|error| {
             let cause = anyhow::Error::new(error).root_cause().to_string();
-            anyhow!("cannot reach the server at {}: {cause}; see --server", self.server)
+            let advice = crate::crypto::advice(&cause).unwrap_or("see --server");
+            anyhow!("cannot reach the server at {}: {cause}; {advice}", self.server)
         })
     }
 

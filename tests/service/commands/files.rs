@@ -57,3 +57,20 @@ async fn a_file_that_cannot_be_written_whole_stays_as_it_was() {
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
     assert_eq!(solve("unlimited").1.parse::<Value>().unwrap()["objectiveValue"], 7.0);
 }
+
+#[tokio::test]
+async fn solve_keeps_the_ids_and_the_promises_of_a_baseline() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = instance(folder.path());
+    let earlier = json!({"batches": [
+        {"id": "first", "machineId": "m", "start": 0, "end": 5, "jobIds": ["long"]},
+        {"id": "second", "machineId": "m", "start": 5, "end": 6, "jobIds": ["short"]}]});
+    for (flags, first, value) in [(&[][..], "second", 7.0), (&["--keep-promises"], "first", 11.0)] {
+        let arguments = [&["solve", &file, "--baseline", "-", "--format", "json"], flags].concat();
+        let plan: Value = run(&arguments, &earlier).await.out.parse().unwrap();
+        assert_eq!(
+            (&plan["batches"][0]["id"], &plan["objectiveValue"]),
+            (&json!(first), &json!(value))
+        );
+    }
+}

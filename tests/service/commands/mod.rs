@@ -2,6 +2,7 @@
 
 mod basics;
 mod files;
+mod replanning;
 
 use std::process::Stdio;
 
