@@ -82,10 +82,11 @@ impl Solve {
         if plan.batches.is_empty() {
             return Err(BadInput(format!("{} holds no batches", file_name(path))));
         }
-        let mut instance = self.input.instance()?;
+        let mut reading = self.input.reading(None)?;
+        let instance = &mut reading.import.instance;
         instance.baseline = replan::baseline(plan, instance.start_time.is_some());
         instance.keep_promises |= self.keep_promises;
-        proto::problem(instance).map_err(bad)
+        proto::problem(self.input.validated(reading)?.instance).map_err(bad)
     }
 }
 

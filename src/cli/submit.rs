@@ -28,12 +28,11 @@ pub struct Submit {
 
 impl Submit {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
-        let request = pb::SubmitInstanceRequest {
-            options: Some(self.queueing.options(&self.options)?),
-            instance: Some(self.input.instance()?),
-            request_id: self.queueing.request_id(),
-            ..Default::default()
-        };
+        let options = Some(self.queueing.options(&self.options)?);
+        let (instance, warnings) = self.input.submission(&self.server)?;
+        let request_id = self.queueing.request_id();
+        let request =
+            pb::SubmitInstanceRequest { instance: Some(instance), options, request_id, warnings };
         let client = Client::connect(&self.server).await?;
         let schedule = client.submit(request).await?;
         self.queueing.show(&client, &schedule).await

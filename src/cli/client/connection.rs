@@ -9,7 +9,7 @@ use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
 
 use crate::cli::exit::BadInput;
-use crate::cli::input::read_file;
+use crate::cli::input::file::read_file;
 
 /// Not a flag, since other users of the machine can read a command line.
 const TOKEN_VARIABLE: &str = "KILNPLAN_TOKEN";

@@ -54,13 +54,7 @@ impl Input {
         }
     }
 
-    /// The message to send to a server.
-    pub fn instance(&self) -> Result<pb::Instance, BadInput> {
-        Ok(self.validated(self.reading(None)?)?.instance)
-    }
-
-    /// The same, with the warnings of reading it. `--reuse` asks this server.
-    #[allow(dead_code, reason = "until `submit` sends the warnings")]
+    /// The message to send to a server, with the warnings of reading it. `--reuse` asks that server.
     pub fn submission(
         &self,
         server: &ClientFlags,

@@ -115,7 +115,8 @@ async fn serve_prints_the_examples_proven_plan_and_keeps_serving() {
     let database = Database::new().await;
     let server = Server::start(&database.url, &["--example"]).await;
     server.process.wait_for_log("The page is at").await;
-    until("the plan is printed", async || server.process.output().contains("oven-2")).await;
+    until("the plan is printed", async || server.process.output().contains("(proven optimal)"))
+        .await;
     assert_eq!(
         server.client().list().await[0].solution.as_ref().map(|own| own.optimal),
         Some(true)
