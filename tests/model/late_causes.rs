@@ -118,3 +118,16 @@ fn a_job_can_be_late_for_the_sake_of_one_that_shares_its_load() {
         assert_eq!(plan.late[0].lateness, f64::from(end - 3));
     }
 }
+
+#[test]
+fn a_late_order_names_the_step_that_lost_the_time() {
+    let step = |id: &str, before: &str| json!({"id": id, "processingTime": 1, "after": [{"jobId": before}]});
+    let instance = json!({"machines": [{"id": "m"}, {"id": "n"}], "jobs": [
+        {"id": "other", "processingTime": 5}, {"id": "harden", "processingTime": 1},
+        step("temper", "harden"), with(step("test", "temper"), "/due", json!(4))]});
+    let batches = [("m", "other", 0, 5), ("m", "harden", 5, 6), ("n", "temper", 7, 8), ("n", "test", 8, 9)].map(
+        |(machine, id, start, end)| json!({"machineId": machine, "start": start, "end": end, "jobIds": [id]}));
+    let expected = "it waits for the step \"temper\", which ends at 8; the step \"harden\" loses \
+                    most time: it waits behind load 1 on \"m\", and starts at 5";
+    assert_eq!(plan(&instance, &json!(batches)).late[0].message, expected);
+}

@@ -1,6 +1,7 @@
 //! Why each late job of a plan is late.
 
 mod alone;
+mod held_back;
 mod waits;
 mod windows;
 
@@ -30,6 +31,8 @@ pub enum LateCause {
     Pinned,
     EnergyPrice,
 }
+
+type Cause = (LateCause, String);
 
 const NOT_PLACED: usize = usize::MAX;
 

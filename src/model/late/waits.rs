@@ -2,11 +2,13 @@
 
 use foldhash::HashMap;
 
+use super::held_back::HeldBack;
 use super::windows::Windows;
-use super::{LateCause, NOT_PLACED};
-use crate::model::{Batch, Phase, Problem, ValidUse, at_most, quoted};
+use super::{Cause, LateCause, NOT_PLACED};
+use crate::model::{Batch, Problem, at_most, quoted};
 
-type Cause = (LateCause, String);
+/// So that the late steps of a very long route do not each walk all of it.
+const MOST_STEPS_BACK: usize = 50;
 
 pub struct Waits<'a> {
     problem: &'a Problem,
@@ -16,8 +18,7 @@ pub struct Waits<'a> {
     windows: &'a Windows<'a>,
     /// Each machine's batches in running order.
     lines: Vec<Vec<usize>>,
-    /// For each resource, when each batch lets go of it, sorted.
-    releases: Vec<Vec<(f64, usize)>>,
+    held_back: HeldBack<'a>,
     /// The step that must follow a job in time.
     followers: HashMap<usize, usize>,
     mates: HashMap<usize, Mates>,
@@ -32,14 +33,6 @@ struct Mates {
     follower: Option<usize>,
 }
 
-fn hold(held: &ValidUse, batch: &Batch) -> (f64, f64) {
-    match held.phase {
-        Phase::Run => (batch.start.0, batch.end.0),
-        Phase::Start => (batch.start.0, batch.start.0 + held.time),
-        Phase::End => (batch.end.0, batch.end.0 + held.time),
-    }
-}
-
 impl<'a> Waits<'a> {
     pub fn new(
         problem: &'a Problem,
@@ -48,40 +41,56 @@ impl<'a> Waits<'a> {
         windows: &'a Windows<'a>,
     ) -> Self {
         let mut lines = vec![Vec::new(); problem.machines().len()];
-        let mut releases = vec![Vec::new(); problem.resources().len()];
         for (position, batch) in batches.iter().enumerate() {
             lines[batch.machine].push(position);
-            for held in &problem.machines()[batch.machine].uses {
-                releases[held.resource].push((hold(held, batch).1, position));
-            }
         }
         for line in &mut lines {
             line.sort_by(|&a, &b| batches[a].end.0.total_cmp(&batches[b].end.0));
         }
-        releases.iter_mut().for_each(|list| list.sort_by(|a, b| a.0.total_cmp(&b.0)));
+        let held_back = HeldBack::new(problem, batches);
         let followers = problem.jobs().iter().enumerate().flat_map(|(position, job)| {
             let tied = job.after.iter().filter(|lag| lag.max.is_finite());
             tied.map(move |lag| (lag.job as usize, position))
         });
         let (followers, mates) = (followers.collect(), HashMap::default());
-        Self { problem, batches, last, windows, lines, releases, followers, mates }
+        Self { problem, batches, last, windows, lines, held_back, followers, mates }
     }
 
-    /// Names the longest of the waits between the job being ready and its batch's end.
     pub fn cause(&mut self, job: usize, position: usize) -> Cause {
         let (problem, batch) = (self.problem, &self.batches[position]);
         let (ready, step) = self.ready(job, batch);
-        let own_time = self.time(job, batch);
-        let step = step.map(|step| {
-            let (name, end) = (quoted(problem.job_id(step)), self.batches[self.last[step]].end.0);
-            let message =
-                format!("it waits for the step {name}, which ends at {}", problem.time_text(end));
-            (LateCause::Step, message)
-        });
-        if let Some(step) = step.filter(|_| !at_most(ready + own_time, problem.jobs()[job].due)) {
-            return step;
+        let could_be_on_time = at_most(ready + self.time(job, batch), problem.jobs()[job].due);
+        let Some(step) = step.filter(|_| !could_be_on_time) else {
+            return self.longest_wait(job, position);
+        };
+        let name = |job: usize| quoted(problem.job_id(job));
+        let end = problem.time_text(self.batches[self.last[step]].end.0);
+        let mut message = format!("it waits for the step {}, which ends at {end}", name(step));
+        if let Some(slowest) = self.slowest_step(step) {
+            let why = match self.last[slowest] {
+                load if self.batches[load].pinned => format!("its load {} is pinned", load + 1),
+                load => self.longest_wait(slowest, load).1,
+            };
+            message += &format!("; the step {} loses most time: {why}", name(slowest));
         }
+        (LateCause::Step, message)
+    }
 
+    /// Of a step and those that it waited for, the one that loses most time, if any does.
+    fn slowest_step(&self, step: usize) -> Option<usize> {
+        let batch = |job: usize| &self.batches[self.last[job]];
+        let steps = std::iter::successors(Some(step), |&job| self.ready(job, batch(job)).1);
+        let losses = steps.take(MOST_STEPS_BACK).filter_map(|job| {
+            let at_best = self.ready(job, batch(job)).0 + self.time(job, batch(job));
+            (!at_most(batch(job).end.0, at_best)).then(|| (batch(job).end.0 - at_best, job))
+        });
+        losses.max_by(|a, b| a.0.total_cmp(&b.0)).map(|loss| loss.1)
+    }
+
+    /// Names the longest of the waits between the job being ready and its batch's end.
+    fn longest_wait(&mut self, job: usize, position: usize) -> Cause {
+        let (problem, batch) = (self.problem, &self.batches[position]);
+        let (ready, own_time) = (self.ready(job, batch).0, self.time(job, batch));
         let line = &self.lines[batch.machine];
         let ended = |time: f64| line.partition_point(|&own| at_most(self.batches[own].end.0, time));
         let ahead = &line[ended(ready).min(ended(batch.start.0))..ended(batch.start.0)];
@@ -122,7 +131,7 @@ impl<'a> Waits<'a> {
                     name(mates.longest)
                 )
             }
-            _ => return self.held_back(position, mates),
+            _ => return self.held_back.cause(position, mates.follower),
         };
         (LateCause::OtherBatches, message)
     }
@@ -175,40 +184,5 @@ impl<'a> Waits<'a> {
         let machine = quoted(self.problem.machine_id(batch.machine));
         let start = self.problem.time_text(batch.start.0);
         Some(format!("it waits behind {loads} on {machine}, and starts at {start}"))
-    }
-
-    /// Why a batch starts later than its machine and its jobs allow.
-    fn held_back(&self, position: usize, mates: Mates) -> Cause {
-        let (problem, batch) = (self.problem, &self.batches[position]);
-        let machine = &problem.machines()[batch.machine];
-        let (load, start) = (position + 1, problem.time_text(batch.start.0));
-        for held in &machine.uses {
-            let (releases, needed) = (&self.releases[held.resource], hold(held, batch).0);
-            let first = releases.partition_point(|own| !at_most(needed, own.0));
-            let mut just_then = releases[first..].iter().take_while(|own| at_most(own.0, needed));
-            if let Some(&(time, other)) = just_then.find(|own| own.1 != position) {
-                let (name, time) =
-                    (quoted(&problem.resources()[held.resource].id), problem.time_text(time));
-                let message =
-                    format!("it waits for {name}, which load {} holds until {time}", other + 1);
-                return (LateCause::Resource, message);
-            }
-        }
-        let (cause, why) = if let Some(step) = mates.follower {
-            let name = quoted(problem.job_id(step));
-            (LateCause::Step, format!("is held back so that the step {name} can follow in time"))
-        } else if problem.objective().energy_cost > 0.0 && machine.power > 0.0 {
-            (LateCause::EnergyPrice, "waits for a lower price of energy".to_owned())
-        } else if batch.setup_time.0 > 0.0 {
-            let time = problem.clock().duration_text(batch.setup_time.0);
-            (LateCause::OtherBatches, format!("needs a setup of {time}"))
-        } else {
-            let time = problem.clock().duration_text(batch.end.0 - batch.start.0);
-            (
-                LateCause::OtherBatches,
-                format!("runs on {}, where it takes {time}", quoted(&machine.id)),
-            )
-        };
-        (cause, format!("its load {load} {why}, and starts at {start}"))
     }
 }
