@@ -1,7 +1,6 @@
 //! What the page's calls share: reading their requests, and reading a stored plan.
 
 use axum::extract::{FromRequestParts, Path, Request};
-use prost::Message;
 use serde::de::DeserializeOwned;
 
 use crate::api::http::read_body;
@@ -11,8 +10,8 @@ use crate::formats::proto::{self, pb};
 use crate::model::{Problem, Solution};
 use crate::store::StoreError;
 
-/// Roughly what a job takes in a workbook that is being built.
-const BYTES_PER_JOB: usize = 1_000;
+/// Roughly how many times its stored size a plan takes while its workbook is built.
+const GROWTH: usize = 20;
 const MOST_BODY_BYTES: usize = 1 << 20;
 
 /// The schedule's id from the path, and the body.
@@ -27,17 +26,23 @@ pub async fn request<T: DeserializeOwned>(request: Request) -> Result<(String, T
     ))
 }
 
-/// Works on a schedule's instance and plan. Large ones take turns.
+/// Works on a schedule's instance and plan. Large ones take turns, and wait before they are read.
 pub async fn with_plan<T>(
     service: &Service,
     id: &str,
     work: impl FnOnce(pb::Instance, &pb::Solution) -> Result<T, ApiError>,
 ) -> Result<T, ApiError> {
+    let outline = match id.parse() {
+        Ok(id) => service.store.outline(id).await?,
+        Err(_) => None,
+    };
+    let stored_bytes =
+        outline.map_or(0, |own| own.instance_bytes + own.solution_bytes.unwrap_or(0));
+    let bytes = stored_bytes * GROWTH;
+    let _turn = service.turn(bytes).await;
     let request = pb::GetScheduleRequest { id: id.to_owned(), ..Default::default() };
     let schedule = service.get_schedule(request).await?.schedule.unwrap_or_default();
     let solution = schedule.solution.ok_or_else(|| ApiError::invalid("id", "has no plan"))?;
-    let bytes = solution.encoded_len() + schedule.job_count as usize * BYTES_PER_JOB;
-    let _turn = service.turn(bytes).await;
     let stored = service.get_instance(pb::GetInstanceRequest { id: id.to_owned() }).await?;
     blocking::sized(bytes, || work(stored.instance.unwrap_or_default(), &solution))
 }

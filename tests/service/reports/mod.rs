@@ -2,5 +2,6 @@
 
 mod clocks;
 mod formats;
+mod page;
 mod shop;
 mod support;

@@ -45,7 +45,7 @@ export function draw(plan, view) {
     rows.map((row) => name(row, y(row))),
     svg("rect", { class: "axis", width, height: TOP }),
     svg("path", { class: "rule", d: `M0 ${TOP - 0.5}H${width}` }),
-    axis(ticks, x),
+    axis(ticks, x, width),
   ];
 }
 
@@ -56,9 +56,9 @@ export function namesWidth(plan) {
 }
 
 /** A day is named at its first mark in view. */
-function axis(ticks, x) {
+function axis(ticks, x, width) {
   const isFirst = (at) => ticks[at] && ticks[at].day !== ticks[at - 1]?.day;
-  return ticks.map((tick, at) => {
+  return ticks.filter((tick) => x(tick.point) + textWidth(tick.label) < width).map((tick, at) => {
     const left = x(tick.point) + 4;
     const isCrowded = (isFirst(at + 1) || ticks[at + 1]?.isRaised) && x(ticks[at + 1].point) - left < textWidth(tick.day);
     return [

@@ -46,7 +46,7 @@ async function showRelease(view, release, links, signal) {
   ]);
   if (!plan.loads) return void fill(view, heading, note("Too large to draw here", "The downloads have the whole plan."));
   const inspector = new Inspector(plan, undefined, signal);
-  const coming = html("div", { class: "scroll" });
+  const coming = html("div", { class: "scroll even" });
   fill(view, heading, html("div", { class: "stack" }, inspector.element, card("Now and next", coming)));
   let followed = 0;
   return () => {
