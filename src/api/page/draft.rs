@@ -13,7 +13,7 @@ use crate::api::http::json_reply;
 use crate::api::{ApiError, Role, Service};
 use crate::formats::proto::{self, pb};
 use crate::formats::report::view;
-use crate::model::{Problem, check};
+use crate::model::{Batch, Problem, check};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -62,15 +62,12 @@ fn reply(
         batch.pinned = load.batch.pinned;
     }
 
-    let mut broken = lasting_faults(instance, &original, &new_pins);
-    let is_told = |load: Option<&str>| broken.iter().any(|rule| rule.load == load);
-    let others = review.violations.into_iter().map(|own| BrokenRule {
+    let broken = review.violations.into_iter().map(|own| BrokenRule {
         load: own.batch.map(|at| loads[at].id.as_str()),
         message: own.message,
         stays: false,
     });
-    let others: Vec<_> = others.filter(|rule| !is_told(rule.load)).collect();
-    broken.extend(others);
+    let broken = merged(broken.collect(), lasting_faults(instance, &original, &new_pins));
 
     let changed: Vec<_> = loads.iter().filter(|own| own.is_changed).map(|own| &own.id).collect();
     let ids: Vec<_> = loads.iter().map(|load| load.id.clone()).collect();
@@ -82,7 +79,7 @@ fn reply(
 }
 
 /// A pin may be all that names a family, so families can be numbered otherwise without it.
-fn same_in(problem: &Problem, original: &Problem, load: &Load) -> crate::model::Batch {
+fn same_in(problem: &Problem, original: &Problem, load: &Load) -> Batch {
     let mut batch = load.batch.clone();
     if problem.families() != original.families() {
         let name = &original.families()[batch.family as usize];
@@ -114,4 +111,24 @@ fn lasting_faults<'a>(
         })
     });
     rules.collect()
+}
+
+/// Both lists can have one rule, in the same words from the machine's name on. Lasting faults
+/// come first.
+fn merged<'a>(
+    mut broken: Vec<BrokenRule<'a>>,
+    lasting: Vec<BrokenRule<'a>>,
+) -> Vec<BrokenRule<'a>> {
+    for fault in lasting {
+        let is_same = |rule: &&mut BrokenRule| {
+            let words = rule.message.split_once(" on ");
+            rule.load == fault.load && words.is_some_and(|own| fault.message.contains(own.1))
+        };
+        match broken.iter_mut().find(is_same) {
+            Some(rule) => rule.stays = true,
+            None => broken.push(fault),
+        }
+    }
+    broken.sort_by_key(|rule| !rule.stays);
+    broken
 }

@@ -17,5 +17,3 @@ pub mod workbook;
 
 pub use columns::{Align, Columns};
 pub use text::{number, percent};
-
-pub use crate::model::ZONE_LABEL;

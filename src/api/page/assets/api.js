@@ -1,6 +1,7 @@
 // Calls to the server. It asks for a token when the server wants one, and keeps it for the tab.
 
 import { clearTrouble, html, showTrouble } from "./dom.js";
+import { capitalised } from "./words.js";
 
 const RETRY_MS = 2000;
 const SLOW_MS = 4000;
@@ -11,7 +12,7 @@ let signingIn;
 
 export class Refusal extends Error {
   constructor(message, status, faults = []) {
-    super(message.charAt(0).toUpperCase() + message.slice(1));
+    super(capitalised(message));
     this.status = status;
     this.mayPass = status === 0 || status === 429 || status >= 500;
     this.faults = faults;

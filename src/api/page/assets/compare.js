@@ -13,9 +13,9 @@ import { inForce, readReleases, readSummary } from "./releases.js";
 import { moment, number, title } from "./words.js";
 
 const STYLES = {
-  same: { name: "Unchanged", colour: "#7c8796", isUsed: true },
-  moved: { name: "Moved in time", colour: "#b9741a", isUsed: true },
-  only: { name: "Only in this plan", colour: "#3b74b8", isUsed: true },
+  same: { name: "unchanged", colour: "#7c8796", isUsed: true },
+  moved: { name: "moved in time", colour: "#b9741a", isUsed: true },
+  only: { name: "only in this plan", colour: "#3b74b8", isUsed: true },
 };
 const CHANGES = { added: "Added", removed: "Removed", moved: "Moved", newlyLate: "Now late", newlyOnTime: "Now on time" };
 
@@ -78,7 +78,7 @@ function sides(plans, schedules, changes, signal) {
   const offset = startOffset(plans);
   const cards = plans.map((plan, side) => {
     for (const load of plan.loads) {
-      const twin = loads[1 - side].get(load.id);
+      const twin = [loads[1 - side].get(load.id)].find((other) => other && contents(other) === contents(load));
       const isMoved = offset === undefined
         ? load.parts.some((part) => moved.has(part.job.id))
         : twin?.startText !== load.startText || twin?.endText !== load.endText;
@@ -105,6 +105,11 @@ function sides(plans, schedules, changes, signal) {
     element.scrollIntoView({ block: "nearest" });
   };
   return [element, changedJobs(changes.jobs, jobs, open)];
+}
+
+/** A load that was changed by hand keeps its id. */
+function contents({ machine, parts }) {
+  return JSON.stringify([machine.id, parts.map((part) => part.job.id).sort()]);
 }
 
 /** How much later the second plan's 0 is than the first's, if both count in one unit of a clock. */
@@ -152,5 +157,7 @@ function terms(plans, { terms, otherTerms, objectiveValue, otherObjectiveValue }
   const titles = new Map(plans.flatMap((plan) => plan.terms).map((term) => [term.key, term.title]));
   const rows = [...titles].map(([key, name]) => row(name, terms[key], otherTerms[key]));
   const headers = ["Term", "#First", "#Second", "#Difference"];
-  return card("Terms", html("div", { class: "scroll" }, table(headers, [row("Objective", objectiveValue, otherObjectiveValue), ...rows])));
+  const caveat = plans[0].clock.start !== plans[1].clock.start
+    && html("p", { class: "quiet footnote" }, "These plans start at different times. Each counts from its own start, and leaves out what was done by then.");
+  return card("Terms", html("div", { class: "scroll" }, table(headers, [row("Objective", objectiveValue, otherObjectiveValue), ...rows])), caveat);
 }

@@ -91,7 +91,8 @@ function lane(machine, y, frame) {
     mark("closed", inView(machine.closed, frame), 0, ROW),
     mark("setup", setups, BAR_TOP + 10, BAR - 20),
     svg("g", { class: "dimmed" }, bars(loads.filter(isDimmed), y, frame)),
-    bars(loads.filter((load) => !isDimmed(load)), y, frame),
+    // A load that was moved onto another lies on top.
+    [false, true].map((pinned) => bars(loads.filter((load) => !isDimmed(load) && load.pinned === pinned), y, frame)),
     mark("pinned", spans((own) => own.pinned), BAR_TOP - 4, 3),
     mark("late", spans((own) => own.late), BAR_TOP + BAR + 2, 3),
     outlineOf && loads.filter(outlineOf).map((load) => outline(load, y, x, outlineOf(load))),
@@ -149,7 +150,7 @@ function bars(loads, y, frame) {
 
 function label({ caption }, left, right, y) {
   const room = right - left - 10;
-  const line = caption.details.find((text) => textWidth(text) * 0.85 <= room);
+  const line = caption.details.find((text) => textWidth(text) * 0.92 <= room);
   return [
     svg("text", { class: "label strong", x: left + 6, y: y + 21 }, fitted(caption.headline, room)),
     line && svg("text", { class: "label faint", x: left + 6, y: y + 35 }, line),

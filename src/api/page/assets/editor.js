@@ -5,7 +5,7 @@ import { post } from "./api.js";
 import { ask, field, select, timeInput } from "./dialog.js";
 import { fill, html, showTrouble } from "./dom.js";
 import { joined } from "./plan.js";
-import { count } from "./words.js";
+import { capitalised, count } from "./words.js";
 
 const LISTED_RULES = 20;
 const OFFERED_LOADS = 500;
@@ -63,7 +63,8 @@ export class Editor {
 
   showRules(broken) {
     const set = (edits) => () => this.apply(edits).catch(showTrouble);
-    const rule = ({ load: id, message, stays }) => {
+    const rule = ({ load: id, message: words, stays }) => {
+      const message = `${capitalised(words)}.`;
       const load = this.plan.loads.find((own) => own.id === id);
       const text = load ? html("button", { class: "link", onclick: () => this.inspector.openLoad(load) }, message) : message;
       return html("li", {}, text, stays && html("strong", {}, " Re-plan cannot mend this: undo it, or change it again."));

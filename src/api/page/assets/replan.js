@@ -45,7 +45,7 @@ export function askForRushOrder(editor) {
         field("Family", suggested("family", plan.families.map(({ name }) => name).filter(Boolean))),
         field(plan.clock.unitName ? `Takes (${plan.clock.unitName})` : "Takes", amount("time")),
       ),
-      tick("keepPromises", "Make no other job late, or later", true),
+      tick("keepPromises", "Make no other job late, or more late", true),
     ],
     change: ({ id, like, due, family, keepPromises, ...amounts }) => ({
       keepPromises: Boolean(keepPromises),

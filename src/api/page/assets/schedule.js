@@ -12,7 +12,7 @@ import { askToRelease, releaseBadge } from "./releases.js";
 import { askForBreakdown, askForRushOrder, askToReplan } from "./replan.js";
 import { session } from "./session.js";
 import { machines, orders, terms } from "./tables.js";
-import { badge, count, isFinal, labels, moment, spelledOut, title } from "./words.js";
+import { badge, capitalised, count, isFinal, labels, moment, spelledOut, title } from "./words.js";
 
 const DOWNLOADS = [["xlsx", "Excel"], ["csv", "CSV"], ["svg", "SVG"], ["json", "JSON"]];
 
@@ -128,8 +128,9 @@ function place(field, plan) {
   const [, list, at, rest] = field.match(/^([a-z][a-zA-Z]*)(?:\[(\d+)\])?(?:\.([a-zA-Z]+))?$/) ?? [];
   if (!list) return field;
   const name = spelledOut(list);
-  const item = at ? `${name.replace(/(?<=ch)es$|s$/, "")} ${(list === "jobs" || list === "machines") && plan?.[list]?.[at]?.id || Number(at) + 1}` : name;
-  return item[0].toUpperCase() + item.slice(1) + (rest ? `, ${spelledOut(rest)}` : "");
+  const id = ["jobs", "machines"].includes(list) && plan?.[list]?.[at]?.id;
+  const item = at ? `${name.replace(/(?<=ch)es$|s$/, "")} ${id || Number(at) + 1}` : name;
+  return capitalised(item) + (rest ? `, ${spelledOut(rest)}` : "");
 }
 
 function withoutPlan({ error }) {

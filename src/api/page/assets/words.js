@@ -63,6 +63,10 @@ export function labels(schedule) {
   return entries.map(([key, value]) => html("span", { class: "tag" }, `${key}=${value}`));
 }
 
+export function capitalised(text) {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
 /** A name of the API, such as `maxProcessingTime`, as words. */
 export function spelledOut(name) {
   return name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);

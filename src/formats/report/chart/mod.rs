@@ -78,7 +78,7 @@ impl Chart {
 
         let (from, span) = (extent.0, extent.1 - extent.0);
         let ticks = axis::ticks(problem.clock(), from, extent.1, span / TICKS);
-        let marks = marks(solution, outcomes, &rows);
+        let marks = marks(solution, outcomes, &rows, extent.1);
         Self { from, span, ticks, rows, families: families(problem, solution), marks }
     }
 
@@ -101,7 +101,8 @@ fn families(problem: &Problem, solution: &Solution) -> Vec<Style> {
     styles.map(|(at, (name, is_used))| Style { is_used, ..style::family(name, at) }).collect()
 }
 
-fn marks(solution: &Solution, outcomes: &Outcomes, rows: &[Row]) -> Marks {
+fn marks(solution: &Solution, outcomes: &Outcomes, rows: &[Row], until: f64) -> Marks {
+    let is_in_view = |spans: &[Span]| spans.first().is_some_and(|span| span.0 < until);
     let mut marks = Marks::unused();
     for batch in &solution.batches {
         marks.setup.is_used |= batch.setup_time.0 > 0.0;
@@ -111,8 +112,8 @@ fn marks(solution: &Solution, outcomes: &Outcomes, rows: &[Row]) -> Marks {
     for row in rows {
         match &row.content {
             Content::Machine { closed, unattended, .. } => {
-                marks.closed.is_used |= !closed.is_empty();
-                marks.unattended.is_used |= !unattended.is_empty();
+                marks.closed.is_used |= is_in_view(closed);
+                marks.unattended.is_used |= is_in_view(unattended);
             }
             Content::Resource { .. } => marks.resource.is_used = true,
             Content::Price { .. } => marks.price.is_used = true,
