@@ -83,7 +83,8 @@ test("a job moves to another load, by form or by dragging", async () => {
   await open(await submit(plant()));
   await bar(2).click();
   await page.locator(".job[draggable] small").dragTo(bar(0));
-  await see(/over the capacity of 8/);
+  await see("mixes families");
+  await see("over the capacity of 8");
   await press("Discard");
   await gone("not yet saved");
   await bar(2).click();
@@ -117,7 +118,7 @@ test("a breakdown moves what it hits, and the comparison marks it", async () => 
 });
 
 test("a whole shop shows orders and equipment, and takes a rush order like another", async () => {
-  const shop = { ...example("heat-treatment-shop") };
+  const shop = example("heat-treatment-shop");
   const { orderId } = shop.jobs[0];
   const steps = shop.jobs.filter((job) => job.orderId === orderId);
   const parent = await submit(shop);

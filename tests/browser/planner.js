@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import { after, afterEach, before, beforeEach } from "node:test";
 
-import { fromRoot, screenshot, startBrowser, startServer } from "./support.js";
+import { fromRoot, startBrowser, startServer } from "./support.js";
 
 export const [WRITER, READER] = ["secret-of-the-planner", "secret-of-the-viewer"];
 export const MONDAY = { startTime: "2037-01-05T06:00:00Z", timeUnit: "TIME_UNIT_MINUTES" };
@@ -23,7 +23,6 @@ after(async () => {
 
 beforeEach(async () => {
   page = await browser.newPage({ viewport: { width: 1360, height: 900 } });
-  page.setDefaultTimeout(20_000);
   troubles = [];
   page.on("pageerror", (error) => troubles.push(error.message));
   page.on("console", (line) => /Content.Security/.test(line.text()) && troubles.push(line.text()));
@@ -32,7 +31,6 @@ beforeEach(async () => {
 });
 
 afterEach(async () => {
-  await screenshot(page, "last");
   await page.close();
   assert.deepEqual(troubles, []);
 });

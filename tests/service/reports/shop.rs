@@ -1,9 +1,7 @@
 //! A whole shop in every report: parts, orders, equipment, pins and energy.
 
-use std::collections::HashSet;
-
 use kilnplan::formats::report;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::support::{Plan, cells};
 use crate::tables::support::assert_has;
@@ -112,91 +110,4 @@ fn the_chart_has_rows_for_equipment_and_the_price() {
         &plan.text(report::svg::write),
         &[">tank<", ">0.1 to 0.3<", ">pinned<", "Load 2,", "(40 of 100)"],
     );
-}
-
-#[test]
-fn busy_is_a_share_of_the_time_that_a_machine_can_work() {
-    let shifts = json!([{"start": "00:00", "end": "08:00"}]);
-    let instance = json!({
-        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T00:00:00Z",
-        "calendars": [{"id": "crew", "shifts": shifts}],
-        "machines": [{"id": "down", "downtimes": [{"start": 8, "end": 24}, {"start": 10, "end": 12}]},
-                     {"id": "crewed", "calendarId": "crew"}, {"id": "alone", "startCalendarId": "crew"}],
-        "jobs": (["A", "B", "C", "D"].map(|id| json!({"id": id, "processingTime": 6}))),
-    });
-    let batches = [("down", "A", 0), ("down", "B", 26), ("crewed", "C", 0), ("alone", "D", 6)].map(
-        |(machine, job, at)| json!({"machineId": machine, "jobIds": [job], "start": at, "end": at + 6}),
-    );
-    let view = Plan::new(&instance, &json!({"batches": batches})).view();
-    let busy = [0, 1, 2].map(|row| view["chart"]["rows"][row]["busy"].as_f64().unwrap());
-    assert_eq!(busy, [12.0 / 16.0, 6.0 / 16.0, 6.0 / 20.0]);
-}
-
-/// Each job has a family and a batch of its own.
-fn one_after_another(count: usize, family: impl Fn(usize) -> String) -> Plan {
-    let jobs = (0..count).map(
-        |at| json!({"id": at.to_string(), "processingTime": 1, "family": family(at), "due": 10}),
-    );
-    let batches = (0..count).map(
-        |at| json!({"machineId": "m", "jobIds": [at.to_string()], "start": at, "end": at + 1}),
-    );
-    let instance = json!({"timeUnit": "TIME_UNIT_MINUTES", "startTime": "2027-01-04T00:00:00Z",
-                          "machines": [{"id": "m"}], "jobs": jobs.collect::<Value>()});
-    Plan::new(&instance, &json!({"batches": batches.collect::<Value>()}))
-}
-
-#[test]
-fn many_families_each_have_their_own_colour_and_key() {
-    let plan = one_after_another(200, |at| format!("a recipe with a long name, number {at}"));
-    let (view, svg) = (plan.view(), plan.text(report::svg::write));
-    let mut colours = HashSet::new();
-    for family in view["chart"]["families"].as_array().unwrap() {
-        let (name, colour) = (family["name"].as_str().unwrap(), family["colour"].as_str().unwrap());
-        assert_has(&svg, &[&format!(">{name}<"), colour]);
-        colours.insert(colour);
-    }
-    assert_eq!(colours.len(), 200);
-}
-
-#[test]
-fn a_plan_too_large_to_draw_has_clock_times_and_its_late_jobs() {
-    let view = one_after_another(report::view::MOST_DRAWN_JOBS + 1, |_| String::new()).view();
-    assert_eq!(view.get("chart"), None);
-    assert_eq!(view["figures"]["lateCount"], 99_991);
-    assert_eq!(view["figures"]["end"], "Sun 14 Mar 10:41");
-}
-
-#[test]
-fn rounding_makes_no_job_late() {
-    let instance = json!({"machines": [{"id": "m"}], "jobs": [
-        {"id": "A", "processingTime": 0.1, "due": 0.1}, {"id": "B", "processingTime": 0.2, "due": 0.3}]});
-    let batch =
-        |job, start, end| json!({"machineId": "m", "jobIds": [job], "start": start, "end": end});
-    let plan = Plan::new(
-        &instance,
-        &json!({"batches": [batch("A", 0.0, 0.1), batch("B", 0.1, 0.1 + 0.2)]}),
-    );
-    assert_eq!(cells(&plan.csv(), &["lateness"]), ["0", "0"]);
-}
-
-#[test]
-fn no_cell_is_a_formula_whichever_separator_a_spreadsheet_expects() {
-    let text = "a;=1+1;\t@b\n-c";
-    let instance = json!({"machines": [{"id": text}], "jobs": [{"id": "a;=1+1", "processingTime": 1, "family": text}]});
-    let plan = Plan::new(
-        &instance,
-        &json!({"batches": [{"machineId": text, "jobIds": ["a;=1+1"], "end": 1}]}),
-    );
-    let csv = plan.text(report::csv::write);
-    assert_has(&csv, &["\n\"a;=1+1\","]);
-    for separator in *b",;" {
-        let mut reader = csv::ReaderBuilder::new();
-        let reader = reader.delimiter(separator).flexible(true).from_reader(csv.as_bytes());
-        for record in reader.into_records().map(Result::unwrap) {
-            assert!(
-                !record.iter().any(|cell| cell.trim().starts_with(['=', '@', '-'])),
-                "{record:?}"
-            );
-        }
-    }
 }

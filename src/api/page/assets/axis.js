@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 
-export const TICK_GAP = 64;
+const TICK_GAP = 64;
 
 export class Axis {
   /** `onChange` hears of finer or further marks when they arrive. */

@@ -140,7 +140,7 @@ function bars(loads, y, frame) {
     const [left, right] = [frame.x(load.start), frame.x(load.end)];
     if (right < drawnTo && right - left < 2 * LEAST_BAR) continue;
     drawnTo = Math.max(right, left + LEAST_BAR) + LEAST_BAR;
-    const width = right - left > 5 ? right - left - 1 : Math.max(right - left, LEAST_BAR) + 1;
+    const width = right - left > 3.5 ? right - left - 1 : Math.max(right - left, LEAST_BAR) + 1;
     const shape = { x: left, y: y + BAR_TOP, width, height: BAR, rx: width > 8 ? 4 : 0 };
     drawn.push(svg("rect", { ...shape, class: "batch", fill: paint(load.style ?? load.family), "data-index": load.index }));
     if (width > 28) drawn.push(label(load, Math.max(left, frame.left), right, y));

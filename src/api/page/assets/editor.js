@@ -48,7 +48,7 @@ export class Editor {
     if (this.edits !== edits) return;
     this.applied = edits;
     sessionStorage.setItem(this.key, JSON.stringify(edits));
-    this.plan = draft.view ? joined(draft.view) : this.original;
+    this.plan = draft.view ? { ...joined(draft.view), isDraft: true } : this.original;
     const [broken, changed] = [new Set(draft.broken.map((rule) => rule.load)), new Set(draft.changed)];
     const outlineOf = ({ id }) => (broken.has(id) ? "broken" : changed.has(id) && "changed");
     showTrouble();

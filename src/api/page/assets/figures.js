@@ -32,20 +32,20 @@ export function bestSoFar(schedule) {
   ]);
 }
 
-/** A plan that was changed by hand has no proof of its quality. */
-export function results(schedule, { figures }, isChanged) {
+/** A plan that was changed by hand has no proof of its quality, and no earliest starts. */
+export function results(schedule, { figures, isDraft }) {
   const { solution } = schedule;
   const quality = solution.optimal
     ? tile("Quality", "Proven optimal", "No better plan exists", "good")
     : tile("Quality", `Gap ${percent(solution.gap)}`, STOPS[solution.stopReason] ?? "Not proven optimal");
-  const against = isChanged ? `Was ${number(solution.objectiveValue)}` : `Bound ${number(solution.lowerBound)}`;
+  const against = isDraft ? `Was ${number(solution.objectiveValue)}` : `Bound ${number(solution.lowerBound)}`;
   return html("div", { class: "card tiles" }, [
-    isChanged ? tile("Quality", "Changed by hand", "Not yet saved") : quality,
+    isDraft ? tile("Quality", "Changed by hand", "Not yet saved") : quality,
     tile("Objective", number(figures.objectiveValue), against),
     placed(schedule, solution, `In ${count(figures.loadCount, "load")}`),
     figures.hasDues && lateness(figures),
     figures.setupCount > 0 && tile("Setups", number(figures.setupCount), `${figures.setupTime} in all`),
-    figures.energy > 0 && energy(figures),
+    figures.energy > 0 && energy(figures, isDraft),
     figures.loadCount > 0 && tile("Last load ends", figures.end, `${figures.runTime} of run time`),
   ]);
 }
@@ -59,7 +59,8 @@ function lateness({ lateCount, mostLate, leftOutWithDue, lateOrderCount }) {
   return tile("Late jobs", number(lateCount), notes.join(", ") || "All on time", notes.length ? "bad" : "good");
 }
 
-function energy({ energy, energyCost, earliestEnergyCost, hasPrices }) {
+function energy({ energy, energyCost, earliestEnergyCost, hasPrices }, isDraft) {
   if (!hasPrices) return tile("Energy", `${number(energy)} kWh`, "No prices are given");
-  return tile("Energy cost", number(energyCost), `${number(energy)} kWh; ${number(earliestEnergyCost)} at the earliest starts`);
+  const earliest = isDraft ? "" : `; ${number(earliestEnergyCost)} at the earliest starts`;
+  return tile("Energy cost", number(energyCost), `${number(energy)} kWh${earliest}`);
 }

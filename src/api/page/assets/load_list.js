@@ -41,7 +41,7 @@ function choice(label, name, loads, query) {
 }
 
 /** One machine's loads. Each is a group of rows, so that paper does not break inside it. */
-export function sheet(machine, loads, period, source) {
+function sheet(machine, loads, period, source) {
   const jobs = loads.flatMap((load) => load.parts.map((part) => part.job));
   const labelNames = [...new Set(jobs.flatMap((job) => Object.keys(job.labels ?? {})))].sort();
   const columns = [

@@ -47,7 +47,7 @@ function showPlan(schedule, original, body, signal) {
     inspector.element.scrollIntoView({ block: "nearest" });
   };
   const showFigures = (plan) => {
-    fill(tiles, results(schedule, plan, plan !== original));
+    fill(tiles, results(schedule, plan));
     fill(tables, orders(plan, openOrder), machines(plan, schedule.id), terms(plan));
   };
   const onChange = (plan) => (inspector.replace(plan), showFigures(plan));

@@ -2,10 +2,11 @@
 
 import { card, html, table } from "./dom.js";
 import { verdict } from "./job_list.js";
-import { sortableTable } from "./long_list.js";
+import { sortableTable, sorted } from "./long_list.js";
 import { number } from "./words.js";
 
 export function orders(plan, open) {
+  const urgency = (order) => (order.leftOut ? -Infinity : -(order.lateBy ?? 0));
   const labelNames = [...new Set(plan.orders.flatMap((order) => Object.keys(order.labels ?? {})))].sort();
   return plan.orders.length > 0 && card("Orders", sortableTable([
     ["Order", (order) => html("button", { class: "link", onclick: () => open(order) }, order.id), (order) => order.id],
@@ -13,9 +14,9 @@ export function orders(plan, open) {
     ["#Steps", (order) => number(order.jobs.length), (order) => order.jobs.length],
     ["Ends", (order) => order.endText, (order) => order.end],
     ["Due", (order) => order.dueText, (order) => order.due],
-    ["Late", verdict, (order) => (order.leftOut ? -Infinity : -(order.lateBy ?? 0))],
+    ["Late", verdict, urgency],
     plan.orders.some((order) => order.why) && ["Why", (order) => order.why],
-  ], plan.orders));
+  ], sorted(plan.orders, urgency)));
 }
 
 export function machines(plan, id) {
@@ -30,7 +31,7 @@ export function machines(plan, id) {
     plan.machines.some((row) => row.fill !== undefined) && share("#Full", "fill"),
     energy > 0 && amount("#kWh", "energy"),
     energy > 0 && hasPrices && amount("#Energy cost", "energyCost"),
-    energy > 0 && hasPrices && amount("#At the earliest starts", "earliestEnergyCost"),
+    energy > 0 && hasPrices && !plan.isDraft && amount("#At the earliest starts", "earliestEnergyCost"),
   ], plan.machines));
 }
 

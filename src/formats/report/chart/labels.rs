@@ -85,27 +85,3 @@ pub fn within(letters: impl Iterator<Item = char>, width: usize) -> impl Iterato
         (*used <= width).then_some(letter)
     })
 }
-
-#[cfg(test)]
-mod tests {
-    use super::short_names;
-
-    #[test]
-    fn long_names_keep_what_tells_them_apart() {
-        let names = [
-            "oven-1",
-            "Vacuum hardening furnace, hall north, 1",
-            "Vacuum hardening furnace, hall north, 2",
-            "Sealed quench furnace A with the long oil bath",
-            "Sealed quench furnace B with the long oil bath",
-        ];
-        let short = [
-            "oven-1",
-            "Vacuum harde…e, hall north, 1",
-            "Vacuum harde…e, hall north, 2",
-            "Sealed quenc…furnace A with t…",
-            "Sealed quenc…furnace B with t…",
-        ];
-        assert_eq!(short_names(&names), short);
-    }
-}

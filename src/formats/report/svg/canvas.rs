@@ -8,8 +8,8 @@ use crate::formats::report::chart::labels::within;
 use crate::formats::report::chart::style::Style;
 use crate::formats::report::text::printable;
 
-/// Of a narrow letter, roughly.
-const CHAR_WIDTH: f64 = 7.0;
+/// Of a bold Latin letter, roughly. The reader's font is not known.
+const CHAR_WIDTH: f64 = 7.8;
 
 pub struct Canvas<'a> {
     pub out: &'a mut dyn Write,

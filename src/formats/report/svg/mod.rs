@@ -37,7 +37,7 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
     let outcomes = &Outcomes::new(problem, solution);
     let chart = &Chart::new(problem, solution, outcomes);
     let widths =
-        chart.rows.iter().flat_map(|row| [text_width(&row.label), 0.85 * text_width(&row.note)]);
+        chart.rows.iter().flat_map(|row| [text_width(&row.label), 0.8 * text_width(&row.note)]);
     let left = (widths.fold(100.0, f64::max) + MARGIN + 16.0).round();
     let (width, bottom) = (left + PLOT + RIGHT, TOP + ROW * chart.rows.len() as f64);
     let (keys, unlisted) = legend(chart, width, bottom + 28.0);
@@ -101,7 +101,7 @@ fn legend(chart: &Chart, width: f64, top: f64) -> (Vec<Key<'_>>, usize) {
     for styles in [families().take(LISTED_FAMILIES).collect::<Vec<_>>(), marks.collect()] {
         let mut x = MARGIN;
         for style in styles {
-            let needed = 34.0 + text_width(&style.name);
+            let needed = 30.0 + text_width(&style.name);
             if x > MARGIN && x + needed > width {
                 (x, y) = (MARGIN, y + KEY_LINE);
             }

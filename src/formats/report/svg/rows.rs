@@ -84,7 +84,7 @@ impl Drawing<'_> {
         let white = r##"fill="#fff" pointer-events="none""##;
         let headline = fitted(&caption.headline, room);
         self.canvas.text(x + 6.0, y + 21.0, &format!("{white} {STRONG}"), &headline)?;
-        if let Some(line) = caption.details.iter().find(|own| 0.9 * text_width(own) <= room) {
+        if let Some(line) = caption.details.iter().find(|own| 0.8 * text_width(own) <= room) {
             self.canvas.text(x + 6.0, y + 35.0, &format!(r#"{white} font-size="11""#), line)?;
         }
         Ok(x + full.max(1.0))
