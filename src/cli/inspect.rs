@@ -21,7 +21,7 @@ use crate::formats::table::TableReading;
 #[command(after_help = "\
 Examples:
   kilnplan inspect orders.xlsx --machines furnaces.csv
-  kilnplan inspect orders.xlsx --machines furnaces.csv --column \"Target qty=quantity\" --save-settings erp.csv")]
+  kilnplan inspect orders.xlsx --speeds 1,2 --column \"Target qty=quantity\" --save-settings erp.csv")]
 pub struct Inspect {
     /// With json, print the instance
     #[arg(long, value_enum, default_value = "table")]

@@ -1,12 +1,11 @@
 //! What is legal in a set of tables but may not be meant.
 
 use foldhash::{HashMap, HashSet};
-use unicode_normalization::UnicodeNormalization;
 
 use super::header::Table;
 use super::layout::Kind;
 use super::settings::{OBJECTIVE, Settings};
-use super::text::measure;
+use super::text::{gist, measure};
 use crate::formats::proto::pb;
 use crate::model::{Fault, quoted};
 
@@ -50,12 +49,6 @@ pub fn families_alike(instance: &pb::Instance) -> Option<Fault> {
     })
 }
 
-/// A name without its letter case, width, spaces and final punctuation.
-fn gist(name: &str) -> String {
-    let letters = name.trim_end_matches(['.', ',', ';', ':']).nfkc().filter(|c| !c.is_whitespace());
-    letters.flat_map(char::to_lowercase).collect()
-}
-
 /// `Weight` beside `Capacity (kg)`, with no size, is likely a mass.
 pub fn weight_as_mass(
     tables: &[Table],
@@ -74,4 +67,20 @@ pub fn weight_as_mass(
          if it is a mass, name it \"Size\", or {advice}"
     );
     is_mass.then(|| Fault::new(jobs.site.cell(jobs.header.number(), Some(weight)), message))
+}
+
+/// Speeds such as 100 and 80 make every batch a hundred times too short.
+pub fn speeds_as_percent(
+    tables: &[Table],
+    instance: &pb::Instance,
+    settings: &Settings,
+) -> Option<Fault> {
+    let machines = tables.iter().find(|table| table.kind == Kind::Machines)?;
+    let column = machines.site.column("speed").filter(|column| column.note.is_empty())?;
+    let slowest = instance.machines.iter().filter_map(|machine| machine.speed).reduce(f64::min)?;
+    let advice = settings.column_advice(&column.header, "Speed (%)");
+    let message =
+        format!("divides every time by {slowest} or more; if it is a percentage, {advice}");
+    (slowest >= 20.0)
+        .then(|| Fault::new(machines.site.cell(machines.header.number(), Some(column)), message))
 }

@@ -33,7 +33,8 @@ pub fn tables<'a>(
             let (speeds, place) = (settings.place(SPEEDS), &source.place);
             if source.has_own_file || settings.origin == Origin::Page {
                 let message = format!(
-                    "would replace the machines of {place}, with their capacities; clear it, and give them a column \"Speed\""
+                    "would replace the machines of {place}, with their capacities; \
+                         clear it, and give them a column \"Speed\""
                 );
                 found.faults.add(speeds, message);
             } else {
@@ -90,7 +91,8 @@ fn drop_loose_columns(tables: &mut [Table], earlier: Option<&Earlier>, found: &m
             Kind::Jobs
                 if !has_routings && !site.has("processingTime") && !site.has("machineTimes") =>
             {
-                let message = "the jobs need a column \"Processing time\", or a sheet or file of the routings that they name";
+                let message = "the jobs need a column \"Processing time\", or a sheet or file of \
+                     the routings that they name";
                 found.faults.add(site.cell(table.header.number(), None), message);
                 table.is_whole = false;
             }
@@ -111,10 +113,12 @@ fn drop_loose_columns(tables: &mut [Table], earlier: Option<&Earlier>, found: &m
 fn no_machines(origin: Origin) -> &'static str {
     match origin {
         Origin::CommandLine => {
-            "no machines: give --speeds 1,1,2, --machines FILE or --reuse ID, or add a sheet named \"Machines\""
+            "no machines: give --speeds 1,1,2, --machines FILE or --reuse ID, or add \
+                 a sheet named \"Machines\""
         }
         Origin::Page => {
-            "no machines: add a file of machines or a sheet named \"Machines\", choose an earlier plan, or set \"Speeds\""
+            "no machines: add a file of machines or a sheet named \"Machines\", \
+                 choose an earlier plan, or set \"Speeds\""
         }
     }
 }

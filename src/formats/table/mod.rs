@@ -136,6 +136,7 @@ pub fn read(files: &Files, mut settings: Settings) -> Reading {
     let mut warnings = std::mem::take(&mut found.warnings);
     warnings.extend(has_no_jobs.map(|jobs| Fault::new(&jobs.site.place, "has no jobs")));
     warnings.extend(doubts::weight_as_mass(&tables, &instance, &settings));
+    warnings.extend(doubts::speeds_as_percent(&tables, &instance, &settings));
     warnings.extend(doubts::families_alike(&instance).map(|doubt| places.locate(doubt)));
     warnings.extend(doubts::ignored_aims(&instance, &settings));
     sort(&mut warnings, &tables);

@@ -3,6 +3,7 @@
 use kilnplan::formats::json;
 use serde_json::json;
 
+use crate::harness::{Database, Server};
 use crate::tables::support::*;
 
 #[tokio::test]
@@ -93,6 +94,19 @@ async fn an_earlier_plant_moves_to_the_new_start_and_unit() {
         "/calendars": earlier["calendars"], "/timeZone": "Europe/Berlin", "/objective": {"makespan": 1},
     });
     assert_fields(&json::read(text.as_bytes()).unwrap(), expected);
+}
+
+#[tokio::test]
+async fn a_schedule_keeps_the_warnings_of_its_tables_and_lends_its_machines() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let folder = folder_with(&[("jobs.csv", "job,duration,colour\nA,2,red\n")]);
+    let call =
+        async |line: &str| run(&folder, &format!("{line} --server {}", server.address)).await;
+    let id = call("submit jobs.csv --speeds 4,5").await.1.trim().to_owned();
+    assert_has(&call(&format!("get {id} --format json")).await.1, &["columns not used"]);
+    let text = call(&format!("inspect jobs.csv --reuse {id} --format json")).await.1;
+    assert_fields(&json::read(text.as_bytes()).unwrap(), json!({"/machines/1/speed": 5}));
 }
 
 #[tokio::test]

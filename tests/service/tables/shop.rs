@@ -16,7 +16,7 @@ fn a_quantity_counts_only_if_it_is_asked_for() {
     );
     assert_has(
         &warnings(table, ONE_MACHINE),
-        &[r#"D "Qty" is not used"#, "--quantities unit-size"],
+        &[r#"D "Qty" is passed over"#, "--quantities unit-size"],
     );
     for (setting, size, step) in [
         (("quantities", "unit-size"), 600, None),
@@ -59,7 +59,8 @@ fn columns_state_every_limit_of_a_load() {
 #[test]
 fn setups_may_be_a_matrix() {
     for (corner, first) in [("From/To (h)", ["a", "b"]), ("To \\ From (h)", ["b", "a"])] {
-        let book = sheets(&[ONE_JOB, ("Setups", &format!("{corner}|a|b\na|0|2\nb|-|0.5"))]);
+        let book =
+            sheets(&[ONE_JOB, ("Setups", &format!("{corner}|a|B|Notes\na|0|2|slow\nb|-|0.5"))]);
         let expected = json!({"/setups": [{"fromFamily": first[0], "toFamily": first[1], "time": 120},
                                           {"fromFamily": "b", "toFamily": "b", "time": 30}]});
         assert_fields(&read(book, BERLIN), expected);
@@ -69,8 +70,8 @@ fn setups_may_be_a_matrix() {
 #[test]
 fn a_sheet_of_shifts_has_weeks_holidays_and_overtime() {
     let shifts = "Calendar|Days|Start|End|Date\ncrew|Mon-Fri|06:00|10 pm\nnight||22|6
-                  ||||29.03.2027\ncrew||20:00|02:00|2027-03-06";
-    let machines = "Machine|Calendar|Start calendar|End calendar\nF1|night\nF2||crew|crew";
+                  ||||29.03.2027\nCREW||20:00|02:00|2027-03-06";
+    let machines = "Machine|Calendar|Start calendar|End calendar\nF1|night\nF2||Crew|crew";
     let holidays = "Calendar|From|To|Name\ncrew|2027-05-06|2027-05-07|Ascension";
     let book =
         sheets(&[ONE_JOB, ("Machines", machines), ("Shifts", shifts), ("Holidays", holidays)]);
@@ -105,7 +106,7 @@ fn a_route_is_a_row_for_each_step_or_the_name_of_a_routing() {
                  W1|20|90|temper|2 h||3|600\nW1|5|240|harden||40|3|600|30";
     let orders =
         "Order|Routing|Duration|Family|Size|Weight|Due|Release\nW1|HT|240|harden|40|3|600|30";
-    let routings = "Routing|Step|Duration|Family|Longest wait\nHT|5\nHT|20|90|temper|120";
+    let routings = "Routing|Step|Duration|Family|Longest wait\nHT|5\nht |20|90|temper|120";
     let first = json!({"id": "W1/5", "orderId": "W1", "processingTime": 240, "family": "harden",
                        "size": 40, "weight": 0, "release": 30});
     let last = json!({"id": "W1/20", "orderId": "W1", "processingTime": 90, "family": "temper", "size": 40,
@@ -162,5 +163,7 @@ fn a_sheet_or_column_that_only_shares_a_name_changes_nothing() {
     let expected =
         json!({"/jobs": [{"id": "A", "processingTime": 60}], "/machines": [{"id": "F1"}]});
     assert_fields(&read(&book, &[]), expected);
-    assert_eq!(warnings(&book, &[]).matches("is not used").count(), 4);
+    let warned = warnings(&book, &[]);
+    assert_eq!(warned.matches("is passed over").count(), 3);
+    assert_has(&warned, &["the sheet is not used"]);
 }

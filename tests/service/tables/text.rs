@@ -151,7 +151,7 @@ fn what_is_not_used_or_not_likely_meant_draws_a_warning() {
     assert_eq!(read(table, ONE_MACHINE).jobs[0].weight, None);
     let expected = [
         "columns not used: G",
-        r#"D "weight (kg)" is not used"#,
+        r#"D "weight (kg)" is passed over"#,
         r#"row 3, column E "family": "anneal" and "Anneal" count as two"#,
         "--objective weightedTardiness",
     ];
@@ -211,4 +211,10 @@ fn a_row_that_lacks_a_cell_draws_a_warning() {
     let table = "job,duration,weight,size\nA,1,2,300\nB,1,400\n";
     assert_has(&warnings(table, ONE_MACHINE), &["row 3: has fewer cells than the header's 4"]);
     assert_eq!(warnings(table.replace("400", ",400"), ONE_MACHINE), "");
+}
+
+#[test]
+fn a_name_that_a_spreadsheet_or_a_typist_has_shortened_draws_a_warning() {
+    let table = "job;duration;family\n1,23457E+11;1;cure\nB;1;ditto";
+    assert_has(&warnings(table, ONE_MACHINE), &["may have lost digits", "not as the one above"]);
 }

@@ -21,6 +21,9 @@ fn a_time_is_read_in_the_unit_or_form_that_is_stated() {
         ("Duration,UoM", "3,HR", 180.0),
         ("Duration unit,Note,Duration", "Days,x,1", 1_440.0),
         ("Duration,Unit", "7,PCS", 7.0),
+        ("Duration,Units", "7,250", 7.0),
+        ("Duration,Setup,Unit", "2,1,h", 120.0),
+        ("Setup,Unit,Duration,Unit", "5,min,2,h", 120.0),
     ] {
         assert_eq!(times(&read(format!("Job,{header}\nA,{cell}"), BERLIN)), [minutes], "{header}");
     }
@@ -62,6 +65,8 @@ fn sizes_speeds_and_powers_are_converted() {
         {"id": "O1", "capacity": 2, "speed": 0.8, "power": 300},
         {"id": "O2", "capacity": 0.9, "speed": 1.5, "power": 45}]});
     assert_fields(&read(sheets(&[("Jobs", jobs), ("Machines", machines)]), &[]), expected);
+    let bare = sheets(&[("Jobs", jobs), ("Machines", "Machine|Speed\nO1|100\nO2|80")]);
+    assert_has(&warnings(bare, &[]), &["if it is a percentage"]);
     let rate = sheets(&[("Jobs", jobs), ("Machines", "Machine|Speed (kg/h)\nO1|400")]);
     assert_has(&refusal(rate, &[]), &["is no factor or percentage"]);
 }

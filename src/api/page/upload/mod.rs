@@ -1,4 +1,4 @@
-//! The upload form: tables or a JSON instance, previewed and then submitted like any other instance.
+//! The upload form: tables or a JSON instance, previewed and then submitted like any other.
 
 mod form;
 

@@ -1,5 +1,7 @@
 //! Numbers that are not times, in whatever unit the header or the cell gives.
 
+use std::borrow::Cow;
+
 use super::{Cells, Doubt};
 use crate::formats::table::file::{Cell, Row};
 use crate::formats::table::header::Column;
@@ -10,7 +12,11 @@ use crate::model::quoted;
 impl Cells<'_, '_> {
     pub(super) fn amount(&mut self, row: Row, cell: Cell, column: &Column) -> Result<f64, Doubt> {
         let (digits, typed) = measure::split(cell.text);
-        let mut number = self.number(digits, cell.stored).ok_or("is not a number")??;
+        // Accounts write a negative number as 3.5- or (3.5).
+        let negative =
+            digits.strip_suffix('-').or_else(|| digits.strip_prefix('(')?.strip_suffix(')'));
+        let digits = negative.map_or(digits.into(), |digits| Cow::from(format!("-{digits}")));
+        let mut number = self.number(&digits, cell.stored).ok_or("is not a number")??;
         let own = typed.map(str::to_lowercase).or_else(|| column.unit_of(row, cell));
         // A format shows the fraction 0.8 as 80%.
         if own.as_deref() == Some("%") && cell.shown.is_some_and(|shown| shown.contains('%')) {

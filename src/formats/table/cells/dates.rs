@@ -110,7 +110,14 @@ impl Cells<'_, '_> {
         let target = format!("{} (Europe/Berlin)", column.title());
         let advice = self.context.settings.column_advice(&column.header, &target);
         let name = names.join("/").to_uppercase();
-        Err(self.once(column, "zone", format!("is in {name} by its header, which is not the plan's zone; for a zone's full name, {advice}")))
+        Err(self.once(
+            column,
+            "zone",
+            format!(
+                "is in {name} by its header, which is not the plan's zone; for a zone's full \
+             name, {advice}"
+            ),
+        ))
     }
 
     pub fn day(&mut self, date: Written, column: &Column) -> Result<Date, Doubt> {

@@ -12,6 +12,8 @@ use crate::formats::table::text::number::Readings;
 const YEARS: Range<i16> = 2_020..2_051;
 /// The same years as a spreadsheet counts their days.
 const SERIAL_DAYS: Range<f64> = 43_831.0..55_153.0;
+/// A later point is more likely given as a date than as a number.
+const NEAR: f64 = 60.0 * 86_400.0;
 const TWO_YEARS: f64 = 2.0 * 365.0 * 86_400.0;
 
 /// What a whole column of times holds.
@@ -90,8 +92,9 @@ impl Cells<'_, '_> {
     ) -> Result<(), Doubt> {
         let (survey, context) = (self.survey(column), self.context);
         let has_start = context.stated.start.is_some();
-        let is_far =
-            has_start && context.scale.plain.is_some_and(|unit| (number * unit).abs() > TWO_YEARS);
+        let seconds = context.scale.plain.map(|unit| (number * unit).abs());
+        let is_far = has_start && seconds > Some(TWO_YEARS);
+        let is_padded = number >= 1.0 && cell.text.starts_with('0');
         let day_and_month =
             cell.text.split_once(['.', ',']).filter(|_| (1.0..32.0).contains(&number));
         let month =
@@ -112,6 +115,9 @@ impl Cells<'_, '_> {
         let what = match month {
             _ if survey.has_dates => "is a number among dates, and",
             Some((2, 1..=12)) if has_start => "may be a day and a month, but",
+            _ if has_start && (is_padded || seconds > Some(NEAR)) => {
+                "may be a date or a week's number, but"
+            }
             _ if number == 0.0 && is_end && has_start => "may stand for no date, but",
             _ => return Ok(()),
         };

@@ -91,7 +91,7 @@ impl<'a, 'f> Cells<'a, 'f> {
         let column = self.table.site.column(path)?;
         let cell = row.get(column.position)?;
         match cell.stored {
-            Stored::Text | Stored::Number => {}
+            Stored::Text | Stored::Number => self.doubt_name(row, cell, column),
             Stored::Broken => self.fault(row, path, format!("holds {}", cell.text)),
             Stored::Time => {
                 let advice = "format the column as text and type it again";
@@ -100,6 +100,25 @@ impl<'a, 'f> Cells<'a, 'f> {
             }
         }
         Some(cell.shown.unwrap_or(cell.text))
+    }
+
+    fn doubt_name(&mut self, row: Row, cell: Cell, column: &Column) {
+        let is_rounded = match cell.stored {
+            Stored::Number => cell.text.len() > 15 && cell.text.ends_with('0'),
+            _ => cell.text.contains("E+") && Readings::of(cell.text).proof().is_some(),
+        };
+        if is_rounded {
+            self.warn_once(row, column, "rounded", || {
+                "may have lost digits in a spreadsheet; format the column as text and \
+                 export it again"
+                    .into()
+            });
+        } else if ["\"", "''", "〃", "-\"-", "ditto", "Ditto", "dto.", "same"].contains(&cell.text)
+        {
+            self.warn_once(row, column, "ditto", || {
+                "is read as a name of its own, and not as the one above it".into()
+            });
+        }
     }
 
     /// A number, or a time in the instance's unit.
@@ -230,5 +249,6 @@ impl<'a, 'f> Cells<'a, 'f> {
 fn about(table: &Table, row: Row, column: &Column, why: &str) -> Fault {
     let cell = row.get(column.position);
     let text = quoted(cell.map_or("", |cell| cell.shown.unwrap_or(cell.text)));
-    Fault::new(table.site.cell(row.number(), Some(column)), format!("{text} {why}"))
+    let message = if cell.is_some() { format!("{text} {why}") } else { why.to_owned() };
+    Fault::new(table.site.cell(row.number(), Some(column)), message)
 }

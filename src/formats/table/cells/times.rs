@@ -79,6 +79,11 @@ impl Cells<'_, '_> {
         if column.field.holds == Holds::Point && note.unit.is_none() {
             self.doubt_lost_date(row, cell, number, column)?;
         }
+        if column.field.holds == Holds::Point && note.unit > Some(86_400.0) {
+            self.warn_once(row, column, "weeks", || {
+                "is read as weeks after the start, and not as a week of the year".into()
+            });
+        }
         if number == 0.0 {
             return Ok(number);
         }
@@ -95,7 +100,10 @@ impl Cells<'_, '_> {
             Some(unit) if note.unit.is_none() && scale.is_borrowed_by(self.table.kind) => {
                 self.warn_once(row, column, "unit", || {
                     let unit = duration::unit_name(unit);
-                    format!("has no unit, and is read in {unit} like another table's times; add the unit to the header")
+                    format!(
+                        "has no unit, and is read in {unit} like another table's times; \
+                         add the unit to the header"
+                    )
                 });
             }
             _ => {}

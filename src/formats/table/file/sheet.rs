@@ -137,7 +137,11 @@ impl<'a> Row<'a> {
     }
 
     fn own(self, column: usize) -> Option<Cell<'a>> {
-        let slot = self.slots().find(|&slot| usize::from(self.sheet.slots[slot].column) == column);
+        // A row's cells come in order, so that this one is seldom far before its column's place.
+        let slots = self.slots();
+        let (before, after) = (slots.start..slots.end.min(slots.start + column + 1), slots);
+        let is_own = |&slot: &usize| usize::from(self.sheet.slots[slot].column) == column;
+        let slot = before.rev().chain(after).find(is_own);
         slot.map(|slot| self.cell(slot))
     }
 

@@ -8,7 +8,10 @@ use crate::formats::table::layout::Holds;
 use crate::formats::table::settings::{QUANTITIES, Quantities};
 use crate::formats::table::text::note::{self, TimeNote};
 use crate::formats::table::text::{is_among, key, measure};
-use crate::model::{Fault, quoted};
+use crate::model::{Fault, limits, quoted};
+
+const MOST_KNOWN: usize = 2 * limits::MACHINES;
+const MOST_SIZES: usize = 2 * limits::DIMENSIONS;
 
 /// How a size says that it is for one unit.
 const PER_UNIT: [&str; 8] =
@@ -21,6 +24,12 @@ impl Table<'_> {
             let headings = names.headings(cell, self.kind).into_iter();
             candidates.extend(headings.map(|heading| (heading.rank, Column::new(cell, heading))));
         }
+        let is_size =
+            |(_, own): &&(usize, Column)| own.field.holds == Holds::Size && own.key.is_empty();
+        if candidates.len() > MOST_KNOWN || candidates.iter().filter(is_size).count() > MOST_SIZES {
+            let limits = format!("{MOST_KNOWN} known columns, or {MOST_SIZES} of sizes");
+            return found.faults.add(&self.site.place, format!("exceeds the limit of {limits}"));
+        }
         let fields = self.kind.layout().fields;
         let order = |column: &Column| fields.iter().position(|f| f.path == column.field.path);
         candidates.sort_by_key(|(rank, column)| (order(column), *rank));
@@ -31,11 +40,15 @@ impl Table<'_> {
             let Column { field, position, .. } = column;
             let is_rival = |(best, other): &&(usize, Column)| {
                 // Sizes in different units are different dimensions.
-                let is_further = is_among(field.path, "size capacity")
-                    && field.holds == Holds::Size
-                    && (*best == rank || *best == 0 && !column.note.is_empty())
-                    && measure::ratio(&size_unit(&other.note), &size_unit(&column.note)).is_none();
-                other.field.path == field.path && other.key == column.key && !is_further
+                let is_further = || {
+                    other.key.is_empty()
+                        && is_among(field.path, "size capacity")
+                        && field.holds == Holds::Size
+                        && (*best == rank || *best == 0 && !column.note.is_empty())
+                        && measure::ratio(&size_unit(&other.note), &size_unit(&column.note))
+                            .is_none()
+                };
+                other.field.path == field.path && other.key == column.key && !is_further()
             };
             let binds = field.holds != Holds::Label
                 && field.path != "step"
@@ -50,7 +63,10 @@ impl Table<'_> {
                     let advice = names.settings.column_advice(&other.header, title);
                     found.faults.add(
                         self.site.cell(self.header.number(), None),
-                        format!("columns {first} and {second} could both be {title:?}; rename one, or {advice}"),
+                        format!(
+                            "columns {first} and {second} could both be {title:?}; rename \
+                             one, or {advice}"
+                        ),
                     );
                 }
                 Some(_) => {}
@@ -109,7 +125,8 @@ impl Table<'_> {
         {
             let advice = names.settings.column_advice(&column.header, "Size");
             let why = format!(
-                "a job's \"Weight\" is its importance; if it is what fills a machine, name it \"Size\", or {advice}"
+                "a job's \"Weight\" is its importance; if it is what fills a machine, \
+                     name it \"Size\", or {advice}"
             );
             self.drop_columns("weight", &why, found);
         }

@@ -1,10 +1,12 @@
 //! Setups as a matrix, with a row for each family before and a column for each family after.
 
+use foldhash::{HashMap, HashSet};
+
 use super::{Column, Table};
 use crate::formats::table::file::{Cell, Row, Sheet, TITLE_ROWS};
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Heading;
-use crate::formats::table::text::key;
+use crate::formats::table::text::{gist, key};
 
 /// The first row that names a family which also heads a row below it.
 pub fn header(sheet: &Sheet) -> Option<Row<'_>> {
@@ -13,10 +15,14 @@ pub fn header(sheet: &Sheet) -> Option<Row<'_>> {
         let mut names = rows.clone().skip(at + 1).filter_map(|row| row.cells().next());
         let heads =
             |name: Cell| header.cells().any(|c| c.column > name.column && c.text == name.text);
-        let says_so = header.cells().next().is_some_and(|c| key(c.text).starts_with("fromto"));
+        let says_so = header.cells().any(is_corner);
         says_so && header.cells().count() > 1 || names.any(heads)
     });
     headers.next().map(|(_, row)| row)
+}
+
+fn is_corner(cell: Cell) -> bool {
+    ["fromto", "tofrom"].iter().any(|words| key(cell.text).starts_with(words))
 }
 
 impl Table<'_> {
@@ -28,7 +34,8 @@ impl Table<'_> {
         else {
             return;
         };
-        let corner = self.header.get(first.column).unwrap_or(Cell { text: "", ..first });
+        let corner = self.header.cells().find(|&cell| is_corner(cell));
+        let corner = corner.or(self.header.get(first.column)).unwrap_or(Cell { text: "", ..first });
         let (name, note) = corner.text.split_once(['(', '[']).unwrap_or((corner.text, ""));
         let (name, note) = (key(name), note.trim_matches([')', ']']).to_lowercase());
         let side = if name.starts_with("to") || name.starts_with("nach") {
@@ -48,9 +55,20 @@ impl Table<'_> {
             Some(Column::new(cell, Heading { field: layout.field(path)?, rank: 1, note, key }))
         };
         let values = if key(corner.text).contains("cost") { "cost" } else { "time" };
-        let others = self.header.cells().filter(|cell| cell.column > corner.column);
-        let others = others.map(|cell| column(cell, values, cell.text, &note));
+        // As in any header, letter case does not matter, so a family is spelled as in its row.
+        let families = self.cells(corner.column).map(|cell| cell.shown.unwrap_or(cell.text));
+        let families: HashSet<&str> = families.collect();
+        let by_gist: HashMap<String, &str> =
+            families.iter().map(|name| (gist(name), *name)).collect();
+        let family = |cell: Cell| {
+            let name = cell.shown.unwrap_or(cell.text);
+            let known = families.get(name).or_else(|| by_gist.get(&gist(name)));
+            let mut numbers = self.cells(cell.column).take(TITLE_ROWS);
+            let is_family = known.is_some() || numbers.any(|c| c.text.contains(char::is_numeric));
+            column(cell, values, known.unwrap_or(&name), &note).filter(|_| is_family)
+        };
+        let others = self.header.cells().filter(|cell| cell.column != corner.column);
         self.site.columns =
-            [column(corner, side, "", "")].into_iter().chain(others).flatten().collect();
+            column(corner, side, "", "").into_iter().chain(others.filter_map(family)).collect();
     }
 }

@@ -16,6 +16,9 @@ use super::layout::{Field, Heading, Holds, Kind};
 use super::text::note::TimeNote;
 use crate::model::{Fault, quoted};
 
+const SMALL_TABLE_ROWS: usize = 50_000;
+const MOST_CELLS: usize = 100_000_000;
+
 #[derive(Clone)]
 pub struct Column {
     pub field: &'static Field,
@@ -149,7 +152,10 @@ impl<'a> Table<'a> {
             Some(_) => table.take_matrix(found),
             None => table.choose_columns(names, found),
         }
-        if table.is_whole {
+        if let Some(limit) = table.exceeded_limit() {
+            found.faults.add(&table.site.place, format!("exceeds the limit of {limit}"));
+            table.is_whole = false;
+        } else if table.is_whole {
             table.choose_rows(names, found);
             table.read_notes(names, found);
         } else if has_own_file || !kind.has_common_tab() {
@@ -159,6 +165,16 @@ impl<'a> Table<'a> {
             found.warnings.push(Fault::new(field, format!("the sheet is not used: {message}")));
         }
         table
+    }
+
+    /// Every row may be read for every column, or for every machine or calendar.
+    fn exceeded_limit(&self) -> Option<String> {
+        let is_small = matches!(self.kind, Kind::Shifts | Kind::Holidays | Kind::Equipment);
+        if is_small && self.rows.len() > SMALL_TABLE_ROWS {
+            return Some(format!("{SMALL_TABLE_ROWS} rows"));
+        }
+        let cells = self.rows.len() * self.site.columns.len();
+        (cells > MOST_CELLS).then(|| format!("{MOST_CELLS} cells in the columns that are used"))
     }
 
     /// The cells of a column that hold a value.
@@ -177,7 +193,7 @@ impl<'a> Table<'a> {
     /// Stops using a field's columns, and says why.
     pub fn drop_columns(&mut self, path: &str, why: &str, found: &mut Findings) {
         for column in self.site.columns.extract_if(.., |column| column.field.path == path) {
-            let message = format!("column {} is not used, since {why}", column.name());
+            let message = format!("column {} is passed over, since {why}", column.name());
             found.warnings.push(Fault::new(&self.site.place, message));
             found.explained.push((self.kind, column.position));
         }

@@ -66,8 +66,9 @@ impl Names<'_> {
         let cells = table.header.cells().take(LISTED_COLUMNS);
         let cells: Vec<_> = cells.map(|cell| quoted(cell.text)).collect();
         let title = self.missing(table.header, table.kind).map_or("", |field| field.title);
+        let need = if table.kind == Kind::Equipment { "needs" } else { "need" };
         let message = format!(
-            "the {} need a column {title:?}, but the headers are {}; rename one, or {}",
+            "the {} {need} a column {title:?}, but the headers are {}; rename one, or {}",
             table.kind.title().to_lowercase(),
             cells.join(", "),
             self.settings.column_advice("HEADER", title)

@@ -1,6 +1,6 @@
 //! Columns that belong to another: its units, or its times of day.
 
-use super::{Column, Names, Table};
+use super::{Column, Names, Table, named};
 use crate::formats::table::file::{Cell, Row, Stored};
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Holds;
@@ -8,6 +8,8 @@ use crate::formats::table::settings::Target;
 use crate::formats::table::text::date::{Written, time_of_day};
 use crate::formats::table::text::{duration, is_among, key, measure};
 
+/// Each search may pass over all rows.
+const SEARCHED_COLUMNS: usize = 300;
 const UNIT_WORDS: &str = "unit uom um uofm un me einheit eh unité unidad";
 
 impl Column {
@@ -28,7 +30,8 @@ impl Column {
 
 impl Table<'_> {
     pub(super) fn find_neighbours(&mut self, names: &Names, found: &mut Findings) {
-        for cell in self.header.cells() {
+        let mut loose = Vec::new();
+        for cell in self.header.cells().take(SEARCHED_COLUMNS) {
             let (columns, target) = (&self.site.columns, names.target(cell, self.kind));
             let left = columns.iter().position(|column| column.position + 1 == cell.column);
             let (times, owner) = match target {
@@ -47,16 +50,35 @@ impl Table<'_> {
                 self.site.columns[at].times_in = Some(cell.column);
             } else if let Some(at) = owner.filter(|&at| columns[at].units_in.is_none()) {
                 self.site.columns[at].units_in = Some(cell.column);
-            } else if target.is_some()
-                || is_unit_header(cell.text) && self.holds_units(cell.column, is_time_unit)
-            {
-                let name = super::named(cell.column, cell.text);
+            } else if target.is_some() {
+                let (place, name) = (&self.site.place, named(cell.column, cell.text));
+                found.faults.add(
+                    place,
+                    format!("column {name} must come right after the column that it belongs to"),
+                );
+            } else if is_unit_header(cell.text) && self.has_time_units(cell.column) {
+                loose.push(cell);
+            }
+        }
+        // One column of time units may serve several of times, wherever it stands.
+        let is_bare = |column: &&mut Column| {
+            column.field.holds == Holds::Duration
+                && column.note.is_empty()
+                && column.units_in.is_none()
+        };
+        let units = loose.first().map(|cell| cell.column).or_else(|| {
+            let timed = self.site.columns.iter().filter(|column| column.field.is_time());
+            let is_general =
+                |&at: &usize| self.header.get(at).is_some_and(|c| is_unit_header(c.text));
+            timed.filter_map(|column| column.units_in).find(is_general)
+        });
+        if let Some(cell) = units.and_then(|position| self.header.get(position)) {
+            for column in self.site.columns.iter_mut().filter(is_bare) {
+                column.units_in = Some(cell.column);
+                let (name, units) = (column.name(), named(cell.column, cell.text));
                 found.warn(
-                    self.site.cell(self.header.number(), None),
-                    format!(
-                        "column {name} holds units or times of day, and is applied to no column; \
-                         put it right after the one that it belongs to"
-                    ),
+                    &self.site.place,
+                    format!("column {name} is read in the units of column {units}"),
                 );
             }
         }
@@ -71,25 +93,26 @@ impl Table<'_> {
             let rest = name.strip_prefix(&own).or_else(|| name.strip_suffix(&own));
             !column.field.is_text() && rest.is_some_and(is_unit_header)
         };
-        if let Some(at) = columns.iter().position(is_named) {
-            return Some(at);
-        }
-        let (is_bare, of_time) =
-            (is_unit_header(header.text), self.holds_units(position, is_time_unit));
+        // `Units` may also be a quantity, and `Unit` a part of the plant, such as `Line 2`.
+        let is_word = |text: &str| !text.contains(char::is_numeric) || measure::is_known(text);
+        let is_bare = || is_unit_header(header.text) && self.holds_units(position, is_word);
+        let of_time = || self.holds_units(position, is_time_unit);
         let fits = |at: &usize| match columns[*at].field.holds {
-            // `Unit` after a duration may still be that of a quantity.
-            Holds::Duration => of_time || is_bare && !self.holds_units(position, measure::is_known),
-            Holds::Point => of_time && self.is_numeric(columns[*at].position),
+            // After a duration it may still be the unit of a quantity.
+            Holds::Duration => {
+                of_time() || is_bare() && !self.holds_units(position, measure::is_known)
+            }
+            Holds::Point => of_time() && self.is_numeric(columns[*at].position),
             Holds::Size | Holds::Number => {
-                !of_time && (is_bare || self.holds_units(position, measure::is_mass))
+                !of_time() && (is_bare() || self.holds_units(position, measure::is_mass))
             }
             _ => false,
         };
-        // With no numbers to its left, a column of time units can only be that of the durations.
-        let stands_alone = position.checked_sub(1).is_none_or(|left| !self.is_numeric(left));
-        let is_general = stands_alone || name == "timeunit";
-        let durations = columns.iter().position(|column| column.field.holds == Holds::Duration);
-        left.filter(fits).or(durations.filter(|_| is_bare && of_time && is_general))
+        columns.iter().position(is_named).or_else(|| left.filter(fits))
+    }
+
+    fn has_time_units(&self, position: usize) -> bool {
+        self.cells(position).any(|cell| is_time_unit(&cell.text.to_lowercase()))
     }
 
     fn holds_units(&self, position: usize, is_unit: fn(&str) -> bool) -> bool {
@@ -134,12 +157,15 @@ impl Table<'_> {
         let name = key(column.header.split(['(', '[']).next().unwrap_or_default());
         if name == "time"
             && self.holds(column.position, |cell| time_of_day(cell.text).is_some())
-            && self.header.cells().any(|cell| self.has_days(cell.column))
+            && self.header.cells().take(SEARCHED_COLUMNS).any(|cell| self.has_days(cell.column))
         {
             let advice = names.settings.column_advice("HEADER", "Processing time");
             found.warn(
                 self.site.cell(self.header.number(), Some(column)),
-                format!("is read as the processing time, but may be a time of day; to choose the column, {advice}"),
+                format!(
+                    "is read as the processing time, but may be a time of day; to choose \
+                     the column, {advice}"
+                ),
             );
         }
     }

@@ -57,7 +57,8 @@ impl Table<'_> {
         let mut numbers = Vec::new();
         for row in self.rows.iter().filter(is_wide) {
             let message = format!(
-                "has {} cells, but the header has {width}; put quotes around a value that holds {:?}",
+                "has {} cells, but the header has {width}; put quotes around a value \
+                     that holds {:?}",
                 row.width(),
                 char::from(delimiter)
             );

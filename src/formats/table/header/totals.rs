@@ -13,10 +13,10 @@ use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Kind;
 use crate::formats::table::text::{is_among, key};
 
-const WORDS: &str = "total totals grandtotal subtotal subtotals sum sums summe gesamt gesamtsumme \
-    zwischensumme gesamtergebnis ergebnis insgesamt totale totaal subtotaal eindtotaal totaux \
-    soustotal totalgénéral totalgeneral somme suma soma summa totalt ialt yhteensä razem celkem \
-    összesen toplam итого всего 合計 合计 総計 总计 小計 小计 합계 σ";
+const WORDS: &str = "total totals grandtotal subtotal subtotals overall sum sums summe gesamt \
+    gesamtsumme zwischensumme gesamtergebnis ergebnis insgesamt totale totaal \
+    subtotaal eindtotaal totaux soustotal totalgénéral totalgeneral somme suma soma summa totalt \
+    ialt yhteensä razem celkem összesen toplam итого всего 合計 合计 総計 总计 小計 小计 합계 σ";
 
 #[derive(Clone, Copy, PartialEq)]
 enum Look {

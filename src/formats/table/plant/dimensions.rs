@@ -13,7 +13,10 @@ type Pair = (Option<String>, Option<String>);
 /// further dimensions of machines that come from an earlier instance.
 pub fn pair_sizes(tables: &mut [Table], known: Option<Vec<String>>, found: &mut Findings) {
     let units = |kind, path| -> Vec<String> {
-        let columns = tables.iter().filter(|t| t.kind == kind).flat_map(|t| t.site.columns(path));
+        let columns = tables
+            .iter()
+            .filter(|t| t.kind == kind && t.is_whole)
+            .flat_map(|t| t.site.columns(path));
         columns.map(|column| column.unit.clone()).collect()
     };
     let sizes = units(Kind::Jobs, "size");

@@ -20,6 +20,9 @@ pub fn read(cells: &mut Cells, ids: &MachineIds, instance: &mut pb::Instance) ->
     let (mut rows, mut known) = (Vec::new(), HashMap::default());
     cells.each(|cells, row| {
         let id = cells.text(row, "id").unwrap_or_default();
+        if id.is_empty() {
+            return cells.fault(row, "id", "is empty; name the equipment on each of its rows");
+        }
         let at = *known.entry(id).or_insert(rows.len());
         if at == rows.len() {
             rows.push(row.number());

@@ -1,6 +1,6 @@
 //! Rows as machines.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::lists;
 use crate::formats::proto::pb;
@@ -60,15 +60,11 @@ pub fn spell_families_as_jobs_do(instance: &mut pb::Instance) {
     let families =
         instance.jobs.iter().flat_map(|job| job.other_families.iter().chain([&job.family]));
     let families: HashSet<&String> = families.collect();
-    let keys: Vec<_> = families.iter().map(|family| (key(family), *family)).collect();
-    let spelled = |name: String| {
-        let wanted = key(&name);
-        let mut alike = keys.iter().filter(|own| own.0 == wanted).map(|own| own.1);
-        match (alike.next(), alike.next()) {
-            (Some(only), None) => only.clone(),
-            _ => name,
-        }
-    };
+    let mut only = HashMap::<String, Option<&String>>::default();
+    for family in families {
+        only.entry(key(family)).and_modify(|other| *other = None).or_insert(Some(family));
+    }
+    let spelled = |name: String| only.get(&key(&name)).copied().flatten().cloned().unwrap_or(name);
     for machine in &mut instance.machines {
         let capacities = std::mem::take(&mut machine.family_capacities).into_iter();
         machine.family_capacities = capacities.map(|(name, most)| (spelled(name), most)).collect();

@@ -1,5 +1,6 @@
 //! Rows as the parts of an instance.
 
+mod days;
 mod dimensions;
 mod downtimes;
 mod equipment;

@@ -1,6 +1,6 @@
 //! Rows as energy prices, in the forms that markets publish.
 
-use super::{shifts, tariff};
+use super::{days, tariff};
 use crate::formats::proto::pb;
 use crate::formats::table::cells::{Cells, Doubt};
 use crate::formats::table::file::Row;
@@ -69,7 +69,7 @@ fn check(cells: &mut Cells, periods: &[Period]) {
 
 /// The two ends of `00:00 - 01:00`, with or without dates.
 pub fn split_interval(text: &str) -> (&str, Option<&str>) {
-    let close = || text.split_once('-').filter(|(first, _)| shifts::clock_time(first).is_some());
+    let close = || text.split_once('-').filter(|(first, _)| days::clock_time(first).is_some());
     text.split_once(" - ").or_else(close).map_or((text, None), |(first, last)| (first, Some(last)))
 }
 
@@ -105,7 +105,7 @@ fn period<'a>(
     let ends_hour =
         site.column("hour").is_some_and(|column| key(&column.header).ends_with("ending"));
     let ending =
-        hour.as_deref().filter(|_| ends_hour && start.is_none()).and_then(shifts::clock_time);
+        hour.as_deref().filter(|_| ends_hour && start.is_none()).and_then(days::clock_time);
     let elapsed =
         number.map(|number| f64::from(number) * 3_600.0).or(ending).map(|end| end - 3_600.0);
     let time = start.or(hour).filter(|_| elapsed.is_none()).unwrap_or_default();
@@ -118,7 +118,7 @@ fn period<'a>(
             .ok_or("is not a date and time such as 2027-01-04 06:00")?;
         if own.is_none() && !text.is_empty() {
             written.time =
-                Some(shifts::clock_time(text).ok_or("has no time of day such as 06:00 beside it")?);
+                Some(days::clock_time(text).ok_or("has no time of day such as 06:00 beside it")?);
         }
         let (zone, day) = (cells.zone(row, written, column)?, cells.day(written, column)?);
         let moment = |twice| {

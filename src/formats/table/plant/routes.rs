@@ -6,6 +6,7 @@ use super::lists;
 use crate::formats::proto::pb;
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::Row;
+use crate::formats::table::text::gist;
 use crate::formats::table::text::number::Readings;
 use crate::model::quoted;
 
@@ -40,6 +41,16 @@ fn link_steps(cells: &mut Cells, jobs: &mut [pb::Job]) {
     // One operation for each order is no route, and its jobs keep their names.
     if orders.iter().all(|order| order.len() == 1) && !site.has("maxLag") {
         return;
+    }
+    let mut gists = HashSet::default();
+    for &at in orders.iter().map(|order| &order[0]) {
+        let (path, name) =
+            if has_own_ids { ("orderId", &jobs[at].order_id) } else { ("id", &jobs[at].id) };
+        if let Some(column) = site.column(path).filter(|_| !gists.insert(gist(name))) {
+            cells.warn_once(rows[at], column, "alike", || {
+                "is spelled much like another order, and counts as one of its own".into()
+            });
+        }
     }
     for order in orders {
         let steps = in_order(cells, order.iter().map(|&at| rows[at]));
@@ -160,7 +171,9 @@ pub fn drop_idle_waits(cells: &mut Cells, row: Row, job: &mut pb::Job) {
         let given = waits.into_iter().find(|(_, wait)| *wait > Some(0.0));
         if let Some(column) = given.and_then(|(path, _)| table.site.column(path)) {
             cells.warn_once(row, column, "first", || {
-                "has no effect: a wait is the time before its row's step, and no step precedes this one".into()
+                "has no effect: a wait is the time before its row's step, and no step \
+                     precedes this one"
+                    .into()
             });
         }
     }

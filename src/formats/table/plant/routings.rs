@@ -6,22 +6,24 @@ use super::lists::MachineIds;
 use super::{jobs, routes};
 use crate::formats::proto::pb;
 use crate::formats::table::cells::Cells;
+use crate::formats::table::text::gist;
 use crate::model::{limits, quoted};
 
-/// By its name, each routing's steps in order: the row's number, and a job with the step's name.
-pub struct Routings<'a>(HashMap<&'a str, Vec<(u32, pb::Job)>>);
+/// Each routing by the gist of its name. Its steps are in order, each with its row's number, and
+/// with the step's name as the job's id.
+pub struct Routings(HashMap<String, Vec<(u32, pb::Job)>>);
 
-pub fn read<'a>(cells: &mut Cells<'a, '_>, machines: &MachineIds) -> Routings<'a> {
+pub fn read(cells: &mut Cells, machines: &MachineIds) -> Routings {
     let rows = &cells.table.rows;
     let names = cells.each(|cells, row| {
-        let name = cells.text(row, "routing");
+        let name = cells.text(row, "routing").map(gist);
         if name.is_none() {
             cells.fault(row, "routing", "is empty; name the routing on each of its rows");
         }
         name.unwrap_or_default()
     });
     let mut routings = HashMap::default();
-    for group in routes::groups(names.iter().copied()) {
+    for group in routes::groups(names.iter().map(String::as_str)) {
         let mut steps = Vec::new();
         for (at, name) in routes::in_order(cells, group.iter().map(|&at| rows[at])) {
             let row = rows[group[at]];
@@ -31,12 +33,12 @@ pub fn read<'a>(cells: &mut Cells<'a, '_>, machines: &MachineIds) -> Routings<'a
             }
             steps.push((row.number(), job));
         }
-        routings.insert(names[group[0]], steps);
+        routings.insert(names[group[0]].clone(), steps);
     }
     Routings(routings)
 }
 
-impl Routings<'_> {
+impl Routings {
     /// The steps of the orders, one order for each of the table's rows, and for each step the
     /// number of its order's row and of its routing's.
     pub fn expand(
@@ -48,7 +50,7 @@ impl Routings<'_> {
         let mut last_steps = HashMap::default();
         for (order, &row) in orders.into_iter().zip(&cells.table.rows) {
             let name = cells.cell(row, "routing").and_then(|_| cells.text(row, "routing"));
-            let steps = match name.map(|name| (name, self.0.get(name))) {
+            let steps = match name.map(|name| (name, self.0.get(&gist(name)))) {
                 Some((_, Some(steps))) => steps,
                 Some((name, None)) => {
                     cells.fault(

@@ -35,6 +35,11 @@ fn matrix_row<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Vec<pb::Setup> {
     for column in others {
         let other = lists::family(&column.key);
         let value = cells.value_in(row, column);
+        if own != other && row.get(column.position).is_none() {
+            cells.warn_once(row, column, "empty", || {
+                "is empty, so this changeover takes no time, whatever the opposite one takes".into()
+            });
+        }
         if value.is_none() || value == Some(0.0) && own == other {
             continue;
         }

@@ -2,8 +2,8 @@
 
 use jiff::ToSpan;
 
+use super::days::{clock, clock_time, week_days};
 use super::prices::split_interval;
-use super::shifts::{clock, clock_time, week_days};
 use crate::formats::proto::pb;
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::Row;
@@ -150,7 +150,8 @@ fn week(cells: &mut Cells, mut rates: Vec<Rate>) -> Option<Vec<f64>> {
     if let Some(minute) = week.iter().position(Option::is_none).filter(|_| has_ends) {
         let (day, time) = (minute / DAY + 1, clock((minute % DAY * 60) as f64));
         let message = format!(
-            "no row has a price for {time} on day {day} of the week; add one, or a row with only a price for all other times"
+            "no row has a price for {time} on day {day} of the week; add one, or a \
+                 row with only a price for all other times"
         );
         cells.found.faults.add(&cells.table.site.place, message);
         return None;

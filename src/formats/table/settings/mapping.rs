@@ -97,7 +97,8 @@ impl Mapping {
                 _ => field.title,
             });
             let message = format!(
-                "{} is no field of the {}; they are {}, and there are also Unit, Time of day and Ignore",
+                "{} is no field of the {}; they are {}, and there are also Unit, Time \
+                     of day and Ignore",
                 quoted(&self.target),
                 kind.title().to_lowercase(),
                 titles.collect::<Vec<_>>().join(", ")

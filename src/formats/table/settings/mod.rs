@@ -77,16 +77,18 @@ impl Settings {
 
     /// Adds the rows of a Settings sheet. What is already set stands.
     pub(super) fn add_sheet(&mut self, sheet: &Sheet, place: &str, faults: &mut Faults) {
-        let first = |row: Row| row.cells().next().map(|cell| key(cell.text));
-        let header = sheet.rows().position(|row| first(row).as_deref() == Some("setting"));
+        let column =
+            |row: Row, name| row.cells().find(|cell| key(cell.text) == name).map(|c| c.column);
+        let header = sheet.rows().enumerate().find_map(|(at, row)| {
+            let names = column(row, "setting")?;
+            Some((at, names, column(row, "value").unwrap_or(names + 1)))
+        });
         let mut seen = Vec::new();
-        for row in sheet.rows().skip(header.map_or(0, |header| header + 1)) {
+        for row in sheet.rows().skip(header.map_or(0, |header| header.0 + 1)) {
             let place = format!("{place}, row {}", row.number());
-            let Some((name, value)) =
-                row.cells().next().and_then(|name| Some((name, row.get(name.column + 1)?)))
-            else {
-                continue;
-            };
+            let first = row.cells().next().map_or(0, |cell| cell.column);
+            let (_, names, values) = header.unwrap_or((0, first, first + 1));
+            let Some((name, value)) = row.get(names).zip(row.get(values)) else { continue };
             match known(name.text) {
                 _ if value.stored == Stored::Broken => {
                     faults.add(place, format!("holds {}", value.text));

@@ -34,7 +34,8 @@ pub fn form(text: &str) -> Option<Vec<f64>> {
         let first = name.get(..1)?;
         unit(if name.trim_start_matches(first).is_empty() { first } else { name })
     };
-    let units: Vec<f64> = text.split(':').map(part).collect::<Option<_>>()?;
+    let units: Vec<f64> =
+        text.trim_end_matches(['0', '.']).split(':').map(part).collect::<Option<_>>()?;
     let descends = units.windows(2).all(|pair| [24.0, 60.0].contains(&(pair[0] / pair[1])));
     (units.len() > 1 && descends).then_some(units)
 }
@@ -60,6 +61,7 @@ pub fn in_form(text: &str, form: &[f64]) -> Option<f64> {
 
 /// The seconds in days before a clock: `1 02:30`, `1.02:30:00`, `1 day, 2:30:00`, `1:02:30:00`.
 pub fn days_and_clock(text: &str) -> Option<f64> {
+    let text = text.trim_start_matches('+');
     let (days, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);
     let (between, time) = rest.split_at(rest.find(|c: char| c.is_ascii_digit())?);
     let is_days = match between.trim_matches([' ', ',']) {

@@ -49,7 +49,7 @@ pub fn ratio(from: &str, to: &str) -> Option<f64> {
 }
 
 pub fn kilowatts(unit: &str) -> Option<f64> {
-    Some(match unit {
+    Some(match key(unit).as_str() {
         "w" | "watt" | "watts" => 0.001,
         "kw" | "kilowatt" | "kilowatts" => 1.0,
         "mw" | "megawatt" | "megawatts" => 1_000.0,

@@ -32,7 +32,7 @@ pub struct TimeNote {
 
 /// The words of a note in lower case that may bear on a value.
 pub fn words(note: &str) -> Vec<String> {
-    let mut text = note.replace("(s)", "");
+    let mut text = note.strip_suffix("(s").unwrap_or(note).replace("(s)", "");
     for whole in WHOLES {
         text = text.replace(&format!("per {whole}"), "").replace(&format!("/{whole}"), "");
     }
