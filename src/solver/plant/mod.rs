@@ -15,6 +15,7 @@ mod record;
 mod session;
 mod shop;
 mod stage;
+mod tabu;
 mod threads;
 mod value;
 
@@ -27,9 +28,16 @@ use plan::Plan;
 use record::Record;
 use session::Session;
 
+const SMALL_SHOP: usize = 12;
+
 pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let ruled_out: Vec<usize> = placement::unplaceable(problem).iter().map(|own| own.job).collect();
-    let plant = Plant::new(problem, &ruled_out);
+    // A calendar suits a single stage, but only the exact search of whole shops can prove it.
+    let has_calendar = problem.machines().iter().any(|machine| machine.calendar.is_some());
+    let plant = match has_calendar && problem.jobs().len() <= SMALL_SHOP {
+        true => Plant::in_full(problem, &ruled_out),
+        false => Plant::new(problem, &ruled_out),
+    };
     let search = match plant.is_single_stage {
         true => Search::Stage,
         false => Search::Shop(shop::Estimates::new(&plant)),

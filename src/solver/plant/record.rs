@@ -79,6 +79,16 @@ impl<'a> Record<'a> {
         self.run.work_limit.map_or(time.as_micros() as f64 * threads as f64, |limit| limit as f64)
     }
 
+    /// How much of the limit is used. Without a work limit the clock tells.
+    pub fn share_used(&self, threads: usize) -> f64 {
+        match self.run.work_limit {
+            Some(_) => self.work as f64 / self.budget(threads),
+            None => {
+                self.run.started.elapsed().div_duration_f64(self.run.deadline - self.run.started)
+            }
+        }
+    }
+
     /// The wanted work for each of so many threads, or their share of what the limit leaves.
     pub fn grant(&self, wanted: u64, threads: usize) -> u64 {
         let left = self.run.work_limit.unwrap_or(u64::MAX).saturating_sub(self.work);

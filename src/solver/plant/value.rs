@@ -9,7 +9,7 @@ pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     }
     let own =
         sequences.iter().enumerate().map(|(machine, own)| MachineCost::of(plant, machine, own));
-    MachineCost::value(own, plant.problem.objective().makespan)
+    MachineCost::value(own, plant.factors.makespan)
 }
 
 fn of_shop(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
@@ -41,7 +41,7 @@ fn of_shop(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     for (end, job) in ends.into_iter().zip(0..).filter(|own| own.0.is_finite()) {
         value += plant.job_cost(job, end);
     }
-    let (factors, changed) = (plant.problem.objective(), is_kept.iter().filter(|kept| !**kept));
+    let (factors, changed) = (plant.factors, is_kept.iter().filter(|kept| !**kept));
     value + factors.makespan * makespan + factors.changed_batches * changed.count() as f64
 }
 

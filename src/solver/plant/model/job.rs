@@ -1,5 +1,5 @@
 use super::{Setups, within};
-use crate::model::{Problem, TOLERANCE, Terms, ValidJob};
+use crate::model::{Dimension, Problem, TOLERANCE, Terms, ValidJob};
 
 /// A job with more steps than this is split by a multiple of its step, to keep sums exact.
 const MOST_UNITS: f64 = 1e8;
@@ -67,6 +67,9 @@ pub struct Details<'a> {
     /// A job that is never split has one unit, and one that is all pinned has none.
     pub units: u32,
     pub free_quantity: f64,
+    pub unit_size: f64,
+    /// What a unit takes of the first dimensions, which is mostly all of them.
+    first_sizes: [f64; 2],
     pub step: f64,
     pub rest: f64,
     pub other_families: Box<[u32]>,
@@ -102,6 +105,8 @@ impl<'a> Details<'a> {
             source,
             units,
             free_quantity: source.quantity - pinned,
+            unit_size: source.size,
+            first_sizes: [0, 1].map(|dimension| source.size_in(dimension)),
             step,
             rest,
             other_families: others.into_iter().map(|family| setups.number(family)).collect(),
@@ -110,6 +115,14 @@ impl<'a> Details<'a> {
             delay_rate: problem.objective().weighted_delay * source.weight,
             is_ruled_out: false,
         }
+    }
+
+    #[inline]
+    pub fn unit_size_in(&self, dimension: Dimension) -> f64 {
+        self.first_sizes
+            .get(dimension as usize)
+            .copied()
+            .unwrap_or_else(|| self.source.size_in(dimension))
     }
 
     /// The quantity of so many units, which may include the one of `rest`.

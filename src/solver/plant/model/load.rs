@@ -85,18 +85,18 @@ impl Fill {
     /// Adds a quantity of a job that it does not hold yet.
     #[inline]
     pub fn add(&mut self, plant: &Plant, job: u32, quantity: f64) {
-        let (machine, source) = (&plant.machines[self.machine], plant.details[job as usize].source);
+        let (machine, details) = (&plant.machines[self.machine], &plant.details[job as usize]);
         let duration = plant.duration(job, self.machine);
         self.is_allowed &= duration.is_some() && plant.may_ride(job, self.load.family);
         self.duration = larger(self.duration, duration.unwrap_or(0.0));
         self.job_count += 1;
         self.load = Load {
             time: self.duration * machine.speed,
-            size: self.load.size + source.size * quantity,
+            size: self.load.size + details.unit_size * quantity,
             ..self.load.with(&plant.jobs[job as usize])
         };
         for (sum, &(dimension, _)) in self.sizes.iter_mut().zip(&machine.dimensions) {
-            *sum += source.size_in(dimension) * quantity;
+            *sum += details.unit_size_in(dimension) * quantity;
         }
     }
 
@@ -135,10 +135,11 @@ impl Fill {
             true => (capacity * (1.0 + 1e-12) - used) / size,
             false => f64::INFINITY,
         };
-        let source = plant.details[job as usize].source;
-        let mut least = room(machine.capacity_for(self.load.family), self.load.size, source.size);
+        let details = &plant.details[job as usize];
+        let mut least =
+            room(machine.capacity_for(self.load.family), self.load.size, details.unit_size);
         for (&sum, &(dimension, capacity)) in self.sizes.iter().zip(&machine.dimensions) {
-            least = smaller(least, room(capacity, sum, source.size_in(dimension)));
+            least = smaller(least, room(capacity, sum, details.unit_size_in(dimension)));
         }
         least
     }

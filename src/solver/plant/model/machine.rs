@@ -76,6 +76,12 @@ impl<'a> Machine<'a> {
         own.map_or(self.capacity, |index| self.family_capacities[index].1)
     }
 
+    /// Whether it can work at any time once it is available.
+    pub fn never_closes(&self) -> bool {
+        let is_open = self.windows.fit(0.0, 0.0, 0.0) == Some((self.initial.free, f64::INFINITY));
+        is_open && self.start_calendar.or(self.end_calendar).is_none()
+    }
+
     /// How long a processing time takes here.
     #[inline]
     pub fn duration(&self, time: f64) -> f64 {

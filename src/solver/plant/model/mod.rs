@@ -4,6 +4,7 @@
 //! Jobs and families are numbered in an order that does not depend on the instance's, and the
 //! objective's factors are multiplied in. Machines keep their positions.
 
+mod durations;
 mod given;
 mod job;
 mod load;
@@ -28,12 +29,15 @@ pub use resources::{Conflict, Hold, Profile};
 pub use routes::{Lag, Routes};
 pub use setups::{SetupRows, Setups};
 
-use crate::model::{Problem, TOLERANCE};
+use crate::model::{Problem, TOLERANCE, Terms};
+use durations::Durations;
 
 /// The searches use a little less than the allowed error, so that the order of a sum cannot
 /// matter to the checker.
 const RELATIVE_ALLOWANCE: f64 = 0.99 * TOLERANCE;
 const LARGEST_ALLOWANCE: f64 = 0.99e-3;
+/// With soft deadlines, what a job pays for a unit of lateness, in units of busy time.
+const LATENESS_PRICE: f64 = 3.0;
 
 /// Whether an amount, which is not negative, keeps to a limit.
 #[inline]
@@ -54,6 +58,7 @@ pub fn smaller(a: f64, b: f64) -> f64 {
 
 pub struct Plant<'a> {
     pub problem: &'a Problem,
+    pub factors: Terms,
     pub jobs: Vec<Job>,
     /// Each job's position among the problem's jobs.
     pub positions: Vec<u32>,
@@ -70,6 +75,7 @@ pub struct Plant<'a> {
     pub pins: Vec<GivenBatch>,
     pub baseline: Baseline,
     pub prices: Prices,
+    durations: Durations,
 }
 
 impl<'a> Plant<'a> {
@@ -88,15 +94,41 @@ impl<'a> Plant<'a> {
         // Where pins, lags or a baseline can name a job that is ruled out, it stays.
         let kept = (0..problem.jobs().len()).filter(|&at| !(is_single_stage && is_ruled_out(at)));
         let positions = canonical_order(problem, kept);
-        let mut setups = Setups::new(problem);
+        let mut plant = Self::of_jobs(problem, *problem.objective(), positions, is_single_stage);
+        if !is_single_stage {
+            plant.add_shop_rules(is_ruled_out);
+        }
+        plant.family_count = plant.setups.tabulate(problem);
+        plant
+    }
+
+    /// A single stage with its deadlines as due dates. It minimises lateness and busy time.
+    pub fn with_soft_deadlines(&self) -> Self {
+        let factors = Terms { run_time: 1.0, setup_time: 1.0, ..Terms::default() };
+        let mut plant = Self::of_jobs(self.problem, factors, self.positions.clone(), true);
+        for job in plant.jobs.iter_mut().filter(|job| job.deadline.is_finite()) {
+            (job.due, job.deadline, job.tardy_rate) = (job.deadline, f64::INFINITY, LATENESS_PRICE);
+        }
+        plant.family_count = plant.setups.tabulate(self.problem);
+        plant
+    }
+
+    fn of_jobs(
+        problem: &'a Problem,
+        factors: Terms,
+        positions: Vec<u32>,
+        is_single_stage: bool,
+    ) -> Self {
+        let mut setups = Setups::new(problem, &factors);
         let jobs = (positions.iter().map(|&job| &problem.jobs()[job as usize]))
-            .map(|job| Job::new(job, setups.number(job.family), problem.objective()))
+            .map(|job| Job::new(job, setups.number(job.family), &factors))
             .collect();
         let machines = (problem.machines().iter())
             .map(|machine| Machine::new(problem, machine, &mut setups))
             .collect();
-        let mut plant = Self {
+        Self {
             problem,
+            factors,
             jobs,
             positions,
             machines,
@@ -108,12 +140,8 @@ impl<'a> Plant<'a> {
             pins: Vec::new(),
             baseline: Baseline::default(),
             prices: Prices::new(problem),
-        };
-        if !is_single_stage {
-            plant.add_shop_rules(is_ruled_out);
+            durations: Durations::default(),
         }
-        plant.family_count = plant.setups.tabulate(problem);
-        plant
     }
 
     fn add_shop_rules(&mut self, is_ruled_out: impl Fn(usize) -> bool) {
@@ -124,6 +152,7 @@ impl<'a> Plant<'a> {
             details.is_ruled_out = is_ruled_out(at) && details.units > 0;
             self.details.push(details);
         }
+        self.durations = Durations::new(problem, self.details.iter().map(|own| own.source));
         self.routes = Routes::new(&self.details, &numbers);
         self.pins = given::pins(problem, &numbers, &mut self.setups);
         self.baseline = Baseline::new(problem, &numbers, &mut self.setups);
@@ -154,8 +183,10 @@ impl<'a> Plant<'a> {
     /// How long the job takes on the machine, if it may run there.
     #[inline]
     pub fn duration(&self, job: u32, machine: usize) -> Option<f64> {
-        let source = self.details[job as usize].source;
-        source.time_on(machine, self.machines[machine].speed).filter(|_| source.may_run_on(machine))
+        let look_up =
+            || durations::look_up(self.problem, self.details[job as usize].source, machine);
+        Some(self.durations.get(job, machine).unwrap_or_else(look_up))
+            .filter(|time| *time < f64::INFINITY)
     }
 
     /// Whether the job may ride in a batch of the family.
@@ -180,7 +211,7 @@ impl<'a> Plant<'a> {
     /// What a batch adds to the objective by its run time and its energy.
     #[inline]
     pub fn run_cost(&self, machine: usize, start: f64, duration: f64) -> f64 {
-        let (factors, power) = (self.problem.objective(), self.machines[machine].power);
+        let (factors, power) = (self.factors, self.machines[machine].power);
         let mut cost = factors.run_time * duration;
         if factors.energy_cost * power > 0.0 {
             cost += factors.energy_cost * self.prices.cost(power, start, start + duration);
@@ -188,9 +219,25 @@ impl<'a> Plant<'a> {
         cost
     }
 
+    /// Whether each machine takes one whole job at a time and never closes, and only releases,
+    /// least lags and setups keep a job waiting.
+    pub fn is_job_shop(&self) -> bool {
+        let is_simple = |(job, details): (&Job, &Details)| {
+            details.units == 1 && details.other_families.is_empty() && job.deadline == f64::INFINITY
+        };
+        let is_ordinary = |machine: &Machine| {
+            machine.max_jobs == 1 && machine.uses.is_empty() && machine.never_closes()
+        };
+        !self.is_single_stage
+            && !self.routes.has_ties
+            && self.pins.is_empty()
+            && self.jobs.iter().zip(&self.details).all(is_simple)
+            && self.machines.iter().all(is_ordinary)
+    }
+
     /// Whether a later start can make a batch cheaper.
     pub fn waiting_can_pay(&self) -> bool {
-        self.problem.objective().energy_cost > 0.0
+        self.factors.energy_cost > 0.0
             && self.prices.vary()
             && self.machines.iter().any(|machine| machine.power > 0.0)
     }

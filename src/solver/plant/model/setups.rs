@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::model::{Changeover, Family, Problem};
+use crate::model::{Changeover, Family, Problem, Terms};
 
 /// The most entries of one table, and of all together. Other setups are looked up in the rows.
 const TABLE_ENTRIES: usize = 1 << 18;
@@ -51,12 +51,12 @@ pub struct Setups {
 }
 
 impl Setups {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, factors: &Terms) -> Self {
         let rows = SetupRows::new(problem);
         Self {
             numbers: vec![UNSET; problem.families().len()],
             families: vec![None],
-            factors: (problem.objective().setup_cost, problem.objective().setup_time),
+            factors: (factors.setup_cost, factors.setup_time),
             general: Vec::new(),
             own: vec![None; problem.machines().len()],
             exist: !rows.0.is_empty(),

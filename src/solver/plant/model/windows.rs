@@ -47,7 +47,7 @@ impl Windows {
     /// The first start from `earliest` on at which a setup and a run fit, and its window's close.
     #[inline]
     pub fn fit(&self, earliest: f64, setup_time: f64, duration: f64) -> Option<(f64, f64)> {
-        let mut index = self.0.partition_point(|window| !within(earliest + duration, window.close));
+        let mut index = first_that(&self.0, |window| within(earliest + duration, window.close));
         loop {
             let window = self.0.get(index)?;
             let start = larger(earliest, window.open + setup_time);
@@ -62,6 +62,16 @@ impl Windows {
 /// The first moment from `earliest` on at which a calendar is open.
 #[inline]
 pub fn next_open(calendar: &[(f64, f64)], earliest: f64) -> Option<f64> {
-    let span = calendar.get(calendar.partition_point(|span| !within(earliest, span.1)))?;
+    let span = calendar.get(first_that(calendar, |span| within(earliest, span.1)))?;
     Some(if within(span.0, earliest) { earliest } else { span.0 })
+}
+
+/// Calendars reach far beyond most plans, so the search starts at the front.
+#[inline]
+fn first_that<T>(items: &[T], holds: impl Fn(&T) -> bool) -> usize {
+    const NEAR: usize = 8;
+    match items.iter().take(NEAR).position(&holds) {
+        Some(index) => index,
+        None => items.partition_point(|item| !holds(item)),
+    }
 }

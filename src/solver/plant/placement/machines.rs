@@ -61,7 +61,7 @@ impl<'a> Machines<'a> {
         pins: &'a Pins<'a>,
         looser: &'a [Option<[ValidMachine; 2]>],
     ) -> Self {
-        let (all, numbers) = (problem.machines(), &mut Setups::new(problem));
+        let (all, numbers) = (problem.machines(), &mut Setups::new(problem, problem.objective()));
         let greatest = |own: &ValidMachine| {
             own.family_capacities.iter().fold(own.capacity, |most, it| most.max(it.1))
         };

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use super::moves::{Kind, Mix, Mover, Tow};
 use super::state::{Limit, State};
-use super::tune;
 use crate::solver::plant::anneal::{Chain, Cooling, Typical};
 use crate::solver::plant::plan::Plan;
 use crate::solver::run::Run;
 
-pub const STEPS_PER_WORK: u64 = 1_000;
+pub const STEPS_PER_WORK: u64 = 330;
 /// The temperature stays the same for this many steps, or more in a large shop.
-const STRETCH: u64 = 500_000;
+const STRETCH: u64 = 300_000;
 /// For each job: the least steps of a stretch, and those between two refreshes and two savings.
 const STEPS_PER_STRETCH: u64 = 300;
 const STEPS_PER_REFRESH: u64 = 20_000;
@@ -20,7 +19,7 @@ const STEPS_PER_SAVING: u64 = 300;
 const PLACING_FROM: f64 = 0.85;
 /// Each band's hot and cold end, as shares of its term's step.
 const FEE: (f64, f64) = (0.5, 0.05);
-const DELAY: (f64, f64) = (0.4, 0.02);
+const DELAY: (f64, f64) = (0.8, 0.02);
 const RUN: (f64, f64) = (0.3, 0.03);
 const SETUP: (f64, f64) = (0.4, 0.05);
 const MAKESPAN: (f64, f64) = (0.1, 0.005);
@@ -44,14 +43,13 @@ impl<'a> ShopChain<'a> {
     /// The state must keep every rule.
     pub fn new(state: State<'a>, mix: Mix, seed: u64) -> Self {
         let (plant, steps) = (state.plant, &state.estimates.steps);
-        let change = plant.problem.objective().changed_batches;
-        let t = |own: (f64, f64)| (own.0 * tune(7, 1.0), own.1 * tune(8, 1.0));
+        let change = plant.factors.changed_batches;
         let cooling = Cooling::new([
-            steps.fee.band(t(FEE)),
-            steps.delay.band(t(DELAY)),
-            steps.run.band(t(RUN)),
-            steps.setup.band(t(SETUP)),
-            steps.makespan.band(t(MAKESPAN)),
+            steps.fee.band(FEE),
+            steps.delay.band(DELAY),
+            steps.run.band(RUN),
+            steps.setup.band(SETUP),
+            steps.makespan.band(MAKESPAN),
             Typical::of((!state.keepers.is_empty()).then_some(change)).band(CHANGE),
         ]);
         let best = state.plan();
@@ -78,10 +76,8 @@ impl<'a> ShopChain<'a> {
             self.next_refresh = self.after(STEPS_PER_REFRESH);
         }
         self.mover.list_faults();
-        let width = tune(9, 1.0)
-            * WIDTH.0
-            * (WIDTH.1 / WIDTH.0).powf(cooled)
-            * self.mover.state.estimates.duration;
+        let width =
+            WIDTH.0 * (WIDTH.1 / WIDTH.0).powf(cooled) * self.mover.state.estimates.duration;
         self.mover.state.resum(width.max(f64::MIN_POSITIVE));
         self.adapt_weights(cooled, temperature);
         self.mix.update();
@@ -182,27 +178,6 @@ impl Chain for ShopChain<'_> {
             self.hold(range.start + share * (range.end - range.start), stretch);
             (sum, count) = (sum + self.mover.state.energy(), count + 1.0);
             self.standing = sum / count;
-        }
-        if std::env::var("KP_LOG").is_ok() {
-            let s = &self.mover.state;
-            eprintln!(
-                "cooled {:.2} T {:.2} value {:.0} best {:.0} short {} w {:.0} cuts {} out {} batches {} moves {} steps {} t {:.2}",
-                range.end,
-                self.cooling.temperature(range.end),
-                s.value(),
-                self.best.value,
-                s.totals.short_batches,
-                s.weights.shortfall,
-                s.totals.cuts,
-                s.totals.left_out,
-                s.free_batches().count(),
-                self.mover.move_number,
-                s.steps / 1000000,
-                run.started.elapsed().as_secs_f64()
-            );
-            if (range.start * 5.0) as u32 != (range.end * 5.0) as u32 {
-                self.mix.log();
-            }
         }
     }
 

@@ -4,9 +4,9 @@
 use crate::solver::plant::anneal::Typical;
 use crate::solver::plant::model::{Fill, Plant, within};
 
-/// A half-full batch is charged up to this share of its cost, so that loads gather before any
-/// batch can be saved.
-const LOOSENESS: f64 = 0.5;
+/// A batch that is filled to `f` is charged this times `f * (1 - f)` times its cost, so that loads
+/// gather before any batch can be saved.
+const LOOSENESS: f64 = 0.4;
 /// The machines that are looked at for a job's least duration.
 const SAMPLED_MACHINES: usize = 64;
 
@@ -58,7 +58,7 @@ pub struct CostSteps {
 
 impl Estimates {
     pub fn new(plant: &Plant) -> Self {
-        let factors = plant.problem.objective();
+        let factors = plant.factors;
         let jobs = job_estimates(plant);
         let durations = Typical::of(jobs.iter().map(|job| job.duration));
         let duration = if durations.mean > 0.0 { durations.mean } else { 1.0 };
@@ -107,7 +107,7 @@ impl Estimates {
 
     #[inline]
     pub fn looseness_at(cost: f64, fullness: f64) -> f64 {
-        super::tune(0, LOOSENESS) * cost * fullness * (1.0 - fullness)
+        LOOSENESS * cost * fullness * (1.0 - fullness)
     }
 
     pub fn run_price(&self, machine: usize) -> f64 {
@@ -116,7 +116,7 @@ impl Estimates {
 }
 
 fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
-    let (routes, has_makespan) = (&plant.routes, plant.problem.objective().makespan > 0.0);
+    let (routes, has_makespan) = (&plant.routes, plant.factors.makespan > 0.0);
     let mut all = vec![JobEstimate::default(); plant.jobs.len()];
     for (&job, rank) in routes.order().iter().zip(0..) {
         let (own, details) = (&plant.jobs[job as usize], &plant.details[job as usize]);

@@ -7,6 +7,8 @@ mod construct;
 mod estimates;
 mod moves;
 mod state;
+#[cfg(test)]
+mod tests;
 
 use fastrand::Rng;
 
@@ -18,6 +20,7 @@ use super::model::Plant;
 use super::plan::Plan;
 use super::record::Record;
 use super::session::Session;
+use super::tabu::{self, TabuSearch};
 use super::threads::{self, Task};
 use crate::model::StopReason;
 use crate::solver::outcome::Outcome;
@@ -26,23 +29,13 @@ use construct::Parameters;
 use moves::Mix;
 use state::{Limit, State};
 
-const NEEDS: Needs = Needs { work_to_melt: 1_000.0, work_per_chain: 30_000.0, bytes: 1_200 };
+const NEEDS: Needs = Needs { work_to_melt: 2_000.0, work_per_chain: 30_000.0, bytes: 1_200 };
 /// The work of the first and of the longest round, for each job and thread.
 const FIRST_ROUND: f64 = 100.0;
 const LONGEST_ROUND: f64 = 400_000.0;
 /// The most of the limit that goes into constructions, and the most of them.
 const CONSTRUCTION_SHARE: f64 = 0.05;
 const MOST_CONSTRUCTIONS: usize = 24;
-
-#[inline]
-pub fn tune(index: usize, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<[f64; 24]> = std::sync::LazyLock::new(|| {
-        std::array::from_fn(|i| {
-            std::env::var(format!("T{i}")).map_or(f64::NAN, |v| v.parse().unwrap())
-        })
-    });
-    if ALL[index].is_nan() { default } else { ALL[index] }
-}
 
 /// The baseline as far as it still holds, with the other jobs inserted.
 pub fn first_plan(plant: &Plant, estimates: &Estimates) -> Plan {
@@ -73,12 +66,6 @@ fn try_parameter_sets(record: &mut Record, estimates: &Estimates, threads: usize
                 let go_on = || run.interruption(0).is_none();
                 let state = construct::complete(State::new(plant, estimates), &parameters, &go_on);
                 *result = state.map(|state| (state.plan(), state.steps / STEPS_PER_WORK + 1));
-                if std::env::var("KP_LOG").is_ok() {
-                    eprintln!(
-                        "{parameters:.3?} {:?}",
-                        result.as_ref().map(|r| (r.0.unscheduled.len(), r.0.value, r.1))
-                    );
-                }
             }) as Task
         });
         threads::run(threads, tasks.collect());
@@ -100,14 +87,14 @@ pub fn improve(session: &mut Session, estimates: &Estimates) {
     let mix = Mix::new(plant);
     while session.record.stop().is_none() {
         pace.next_round(session);
-        let start = state_of(plant, estimates, &session.record.best);
-        let needs = Needs {
-            work_to_melt: tune(10, NEEDS.work_to_melt),
-            work_per_chain: tune(11, NEEDS.work_per_chain),
-            ..NEEDS
-        };
         let round =
-            Round { needs: &needs, length: pace.length, pace: Some(&pace), ends_early: |_| false };
+            Round { needs: &NEEDS, length: pace.length, pace: Some(&pace), ends_early: |_| false };
+        let best = session.record.best.clone();
+        let search = || TabuSearch::new(plant, &best, rng.u64(..));
+        if tabu::covers(plant, &best) && round.run(session, search, Plan::clone).is_some() {
+            continue;
+        }
+        let start = state_of(plant, estimates, &best);
         let chain = || Some(ShopChain::new(start.clone(), mix.clone(), rng.u64(..)));
         round.run(session, chain, |own| {
             Plan::new(plant, own.sequences.clone(), own.unscheduled.clone())

@@ -38,8 +38,9 @@ impl<'a> StageChain<'a> {
         let (mut best, scales) = (subproblem.start.clone(), Scales::new(subproblem));
         state.save(&mut best);
         state.penalty = scales.cooling.temperature(0.0);
+        let closes = subproblem.segments.iter().any(|segment| !segment.machine.never_closes());
         let is_tight = subproblem.criterion == Criterion::Room
-            || !best.unscheduled.is_empty()
+            || (closes && !best.unscheduled.is_empty())
             || subproblem.jobs.iter().any(|job| job.deadline.is_finite());
         let mover = Mover::new(state, seed);
         Some(Self {
@@ -51,6 +52,14 @@ impl<'a> StageChain<'a> {
             next_sorting: 0,
             next_saving: 0,
         })
+    }
+
+    /// Where it is now, unless that leaves out more jobs than its best plan.
+    pub fn into_current(mut self) -> Plan {
+        if self.mover.state.unscheduled.len() == self.best.unscheduled.len() {
+            self.mover.state.save(&mut self.best);
+        }
+        self.best
     }
 
     fn hold(&mut self, cooled: f64, steps: u64) {
@@ -78,7 +87,7 @@ impl<'a> StageChain<'a> {
     /// Keeps the penalty where the search is now and then a job short of its best plan.
     fn set_penalty(&mut self, cooled: f64, temperature: f64) {
         let state = &mut self.mover.state;
-        let is_short = state.unscheduled.len() > self.best.unscheduled.len();
+        let is_short = state.unscheduled.len() > self.best.unscheduled.len() || !self.is_tight;
         let is_placing = cooled >= PLACING_FROM || state.subproblem.criterion == Criterion::Room;
         let factor = match (is_short, is_placing) {
             (true, _) => 1.3,
@@ -87,7 +96,8 @@ impl<'a> StageChain<'a> {
             (false, false) => 0.97,
         };
         // The ceiling lets any job in, and keeps sums finite.
-        let ceiling = 1e3 * (self.best.value + self.scales.cooling.temperature(0.0)).min(1e302);
+        let ceiling =
+            1e3 * (self.best.value.abs() + self.scales.cooling.temperature(0.0)).min(1e302);
         state.penalty = (state.penalty * factor).max(4.0 * temperature).min(ceiling);
         self.mover.unschedules = self.is_tight && cooled < PLACING_FROM;
     }

@@ -5,9 +5,13 @@ mod chain;
 mod construct;
 mod decompose;
 mod moves;
+mod punctual;
 mod scales;
 mod state;
 mod subproblem;
+#[cfg(test)]
+mod tests;
+mod top_up;
 
 use fastrand::Rng;
 
@@ -20,9 +24,14 @@ use crate::solver::plant::plan::Plan;
 use chain::StageChain;
 use construct::{Parameters, construct};
 use subproblem::{Criterion, MOST_MACHINES, Selection, Subproblem};
+use top_up::top_up;
 
 /// The most jobs that are annealed together.
 const MOST_JOBS: usize = 6_000;
+/// From so many jobs on, threads gain more by sharing one plan than by annealing one each, unless
+/// there is work enough for so many chains.
+const LEAST_JOBS_TO_DIVIDE: usize = 800;
+const CHAINS_TO_GO_APART: f64 = 4.0;
 const NEEDS: Needs = Needs { work_to_melt: 300.0, work_per_chain: 4_000.0, bytes: 1_000 };
 const BYTES_TO_CONSTRUCT: usize = 64;
 /// The work of the first and of the longest round, for each job and thread.
@@ -32,7 +41,8 @@ const LONGEST_ROUND: f64 = 60_000.0;
 const ROOM_SHARE: f64 = 0.3;
 
 pub fn first_plan(plant: &Plant) -> Plan {
-    construct(plant, &Parameters::first(plant), &|| true).unwrap_or_default()
+    let plan = construct(plant, &Parameters::first(plant), &|| true).unwrap_or_default();
+    top_up(plant, &plan).unwrap_or(plan)
 }
 
 pub fn bytes_per_thread(plant: &Plant) -> usize {
@@ -45,10 +55,16 @@ pub fn improve(session: &mut Session) {
     construct::try_parameter_sets(session.record, session.threads);
     let plant = session.record.plant;
     let mut rng = Rng::with_seed(session.record.run.seed);
+    if !session.is_provable() {
+        punctual::place_the_rest(session, &mut rng);
+    }
     if plant.jobs.len() <= MOST_JOBS && plant.machines.len() <= MOST_MACHINES {
         improve_whole(session, &mut rng);
     } else {
         decompose::improve(session, &mut rng);
+    }
+    if let Some(plan) = top_up(plant, &session.record.best) {
+        session.record.offer(&plan);
     }
 }
 
@@ -70,7 +86,13 @@ fn improve_whole(session: &mut Session, rng: &mut Rng) {
             );
             round.length -= length;
         }
-        if anneal(session, rng, Criterion::Value, &round).is_none() {
+        let is_large = session.record.plant.jobs.len() >= LEAST_JOBS_TO_DIVIDE;
+        if is_large
+            && session.threads > 1
+            && round.work_per_job(session) < CHAINS_TO_GO_APART * NEEDS.work_per_chain
+        {
+            decompose::anneal_together(session, rng, &round);
+        } else if anneal(session, rng, Criterion::Value, &round).is_none() {
             return;
         }
     }

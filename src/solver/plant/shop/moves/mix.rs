@@ -3,7 +3,6 @@
 
 use crate::solver::plant::anneal::Random;
 use crate::solver::plant::model::Plant;
-use crate::solver::plant::shop::tune;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -35,7 +34,9 @@ pub enum Tow {
 }
 
 /// The share of the time that is divided equally, so that no kind dies out.
-const EQUAL_SHARE: f64 = 0.2;
+const EQUAL_SHARE: f64 = 0.1;
+/// A move earns the square of its change in temperatures, up to this.
+const LARGEST_REWARD: f64 = 4.0;
 /// What is remembered of earlier moves at each update.
 const MEMORY: f64 = 0.9;
 const TABLE_LENGTH: usize = 512;
@@ -61,7 +62,7 @@ impl Mix {
         let has_lags = plant.routes.has_lags();
         let has_batches = plant.machines.iter().any(|machine| machine.max_jobs > 1);
         let shares = plant.machines.iter().any(|machine| !machine.uses.is_empty());
-        let factors = plant.problem.objective();
+        let factors = plant.factors;
         let kinds = [
             (Kind::Reinsert, true),
             (Kind::Join, has_batches),
@@ -102,16 +103,15 @@ impl Mix {
         let entry = &mut self.entries[index];
         entry.attempts += 1.0;
         entry.steps += steps as f64;
-        entry.reward += change.map_or(0.0, |change| (change * change).min(tune(4, 9.0)));
+        entry.reward += change.map_or(0.0, |change| (change * change).min(LARGEST_REWARD));
     }
 
     pub fn update(&mut self) {
         let rate = |entry: &Entry| entry.reward / entry.steps;
         let total = self.entries.iter().map(rate).sum::<f64>().max(f64::MIN_POSITIVE);
-        let equal = tune(5, EQUAL_SHARE) / self.entries.len() as f64;
+        let equal = EQUAL_SHARE / self.entries.len() as f64;
         let frequency = |entry: &Entry| {
-            (equal + (1.0 - tune(5, EQUAL_SHARE)) * rate(entry) / total) * entry.attempts
-                / entry.steps
+            (equal + (1.0 - EQUAL_SHARE) * rate(entry) / total) * entry.attempts / entry.steps
         };
         let sum: f64 = self.entries.iter().map(frequency).sum();
         self.table.clear();
@@ -124,24 +124,5 @@ impl Mix {
             entry.steps *= MEMORY;
             entry.reward *= MEMORY;
         }
-    }
-}
-impl Mix {
-    pub fn log(&self) {
-        let total: f64 = (0..self.entries.len()).map(|i| self.time(i)).sum();
-        for (i, e) in self.entries.iter().enumerate() {
-            eprint!(
-                "{:?}/{:?} {:.0}% {:.0}ns; ",
-                e.kind,
-                e.tow,
-                100.0 * self.time(i) / total,
-                e.steps / e.attempts
-            );
-        }
-        eprintln!();
-    }
-    fn time(&self, i: usize) -> f64 {
-        self.table.iter().filter(|&&x| x as usize == i).count() as f64 * self.entries[i].steps
-            / self.entries[i].attempts
     }
 }

@@ -19,12 +19,15 @@ use std::collections::VecDeque;
 pub use mix::{Kind, Mix, Tow};
 
 use super::state::{Limit, NONE, State};
-use super::tune;
 use crate::solver::plant::anneal::{NeighbourList, Random};
 use crate::solver::plant::model::Fill;
 
 /// A batch that a move has to time this often is given up.
 const VISITS: u32 = 6;
+/// The batches that a move has yet to time are taken to save at most so many typical costs.
+const HOPE: f64 = 4.0;
+/// The price of a job's own end, as a share of that of delaying others.
+const END_PRICE: f64 = 0.04;
 
 pub struct Mover<'a> {
     pub state: State<'a>,
@@ -39,7 +42,7 @@ pub struct Mover<'a> {
     pending: VecDeque<(u32, Option<f64>)>,
     /// By job: the last move that placed it. It is not taken along again in that move.
     placed_in: Vec<u64>,
-    pub move_number: u64,
+    move_number: u64,
     /// These may be out of date.
     critical_path: Vec<u32>,
     short_batches: Vec<u32>,
@@ -134,7 +137,7 @@ impl<'a> Mover<'a> {
     pub fn attempt(&mut self, kind: Kind, tow: Tow, temperature: f64, limit: f64) -> Option<f64> {
         let style = Style::draw(&self.state, tow, temperature, &mut self.random);
         self.begin(style);
-        let hope = tune(1, 1.0) * self.state.estimates.cost_step;
+        let hope = HOPE * self.state.estimates.cost_step;
         let is_made = self.propose(kind).and_then(|()| self.insert_pending()).is_some();
         if !(is_made && self.state.retime(Limit { energy: limit, hope, visits: VISITS })) {
             self.state.roll_back();
@@ -170,12 +173,12 @@ impl<'a> Mover<'a> {
 
 impl Style {
     pub fn draw(state: &State, tow: Tow, temperature: f64, random: &mut Random) -> Self {
-        const SCALES: [f64; 8] = [0.03, 0.1, 0.2, 0.4, 0.7, 1.0, 2.0, 5.0];
+        const SCALES: [f64; 8] = [0.07, 0.25, 0.5, 1.0, 1.7, 2.5, 5.0, 12.0];
         let (bits, price) = (random.bits() as usize, state.estimates.delay_price);
         Self {
             tow,
-            delay_price: price * SCALES[bits & 7] * tune(2, 1.0),
-            end_price: price * SCALES[bits >> 3 & 7] * tune(3, 0.2),
+            delay_price: price * SCALES[bits & 7],
+            end_price: price * SCALES[bits >> 3 & 7] * END_PRICE,
             noise: temperature * [0.1, 0.5, 1.0, 3.0][bits >> 6 & 3],
             machines: [3, 4, 8, 24][bits >> 8 & 3],
             positions: [3, 4, 6, 10][bits >> 10 & 3],

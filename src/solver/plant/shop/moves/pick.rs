@@ -2,8 +2,9 @@
 
 use super::Mover;
 use crate::solver::plant::shop::state::NONE;
-use crate::solver::plant::shop::tune;
 
+/// The share of the picks that fall on a critical path.
+const CRITICAL_SHARE: f64 = 0.7;
 const LONGEST_PATH: usize = 512;
 
 impl Mover<'_> {
@@ -15,7 +16,7 @@ impl Mover<'_> {
         {
             return Some(id);
         }
-        if self.random.fraction() < tune(6, 0.5)
+        if self.random.fraction() < CRITICAL_SHARE
             && let Some(id) = self.critical_batch()
         {
             return Some(id);
@@ -82,7 +83,7 @@ impl Mover<'_> {
     }
 
     fn critical_batch(&mut self) -> Option<u32> {
-        let has_makespan = self.state.plant.problem.objective().makespan > 0.0;
+        let has_makespan = self.state.plant.factors.makespan > 0.0;
         if self.critical_path.is_empty() || self.random.one_in(8) {
             self.critical_path.clear();
             let mut id = self.costly_batch(has_makespan)?;

@@ -174,7 +174,7 @@ impl Mover<'_> {
         }
         let (run_price, full) = (state.estimates.run_price(fill.machine), fill.fullness(plant));
         let fuller = full + (1.0 - full) * smaller(portion.quantity / portion.room, 1.0);
-        let size = fill.load.size + plant.details[job as usize].source.size * portion.quantity;
+        let size = fill.load.size + plant.details[job as usize].unit_size * portion.quantity;
         let crowd = 1.0 + 0.25 * f64::from(fill.job_count);
         let cost = run_price * (duration - fill.duration)
             + Estimates::looseness_at(run_price * duration, fuller)
@@ -215,7 +215,7 @@ impl Mover<'_> {
         let own = &plant.machines[machine];
         let run_cost = state.estimates.run_price(machine) * duration;
         let fullness = smaller(portion.quantity / portion.room, 1.0);
-        let size = plant.details[quest.job as usize].source.size * portion.quantity;
+        let size = plant.details[quest.job as usize].unit_size * portion.quantity;
         cost += Estimates::looseness_at(run_cost, fullness)
             + self.cost_of_shortfall(size, own.min_load)
             + self.cost_of_rest(quest, portion, machine, duration);
@@ -304,7 +304,7 @@ fn portion(state: &State, quest: &Quest, fill: &Fill, may_cut: bool) -> Option<P
     let details = &state.plant.details[quest.job as usize];
     let mut units = ((room / details.step) as u32).min(part.units - 1);
     // A new batch leaves enough for another one.
-    let least = state.plant.machines[fill.machine].min_load / details.source.size;
+    let least = state.plant.machines[fill.machine].min_load / details.unit_size;
     let spared = ((part.quantity - least) / details.step) as u32;
     if fill.job_count == 0 && spared < units && f64::from(spared) * details.step >= least {
         units = spared;

@@ -17,7 +17,7 @@ pub struct Totals {
     pub(super) shortfall: f64,
     pub(super) looseness: f64,
     /// Parts beyond the first free one of each job.
-    pub cuts: u32,
+    pub(super) cuts: u32,
     makespan_term: f64,
 }
 
@@ -70,7 +70,7 @@ impl SoftMakespan {
 impl State<'_> {
     /// Batches below their least load count as if they were legal.
     pub fn value(&self) -> f64 {
-        let factors = self.plant.problem.objective();
+        let factors = self.plant.factors;
         let makespan = if factors.makespan > 0.0 { self.last_end() } else { 0.0 };
         self.totals.cost
             + factors.makespan * makespan
@@ -79,7 +79,7 @@ impl State<'_> {
 
     #[inline]
     pub fn energy(&self) -> f64 {
-        let (totals, factors) = (&self.totals, self.plant.problem.objective());
+        let (totals, factors) = (&self.totals, self.plant.factors);
         let left_out = f64::from(totals.left_out) + PROMISE * f64::from(totals.broken_promises);
         // A small shortfall is as illegal as a large one.
         let shortfall = 0.5 * (totals.shortfall + f64::from(totals.short_batches));
@@ -122,7 +122,7 @@ impl State<'_> {
     }
 
     pub(super) fn keep_makespan_in_range(&mut self) {
-        let has_makespan = self.plant.problem.objective().makespan > 0.0;
+        let has_makespan = self.plant.factors.makespan > 0.0;
         let is_off = self.totals.makespan_term > 1e12 || self.totals.makespan_term < 1e-3;
         if has_makespan && is_off && self.last_end() != self.makespan.centre {
             self.resum(self.makespan.width);

@@ -63,7 +63,7 @@ impl<'a> Machines<'a> {
     /// The seed's own cost, and its share of a full batch's.
     fn cost(&self, seed: u32, machine: usize, before: &Cursor, timing: &Timing) -> f64 {
         let (plant, job) = (self.plant, &self.plant.jobs[seed as usize]);
-        let running = plant.problem.objective().run_time * (timing.after.free - timing.start);
+        let running = plant.factors.run_time * (timing.after.free - timing.start);
         let setup = plant.setups.between(before.family, job.family).cost;
         let share = job.size / plant.machines[machine].capacity;
         job.cost(timing.after.free) + (running + setup) * if share > 0.0 { share } else { 1.0 }

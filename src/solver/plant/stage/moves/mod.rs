@@ -11,7 +11,7 @@ use super::state::{State, UNSCHEDULED};
 use crate::solver::plant::anneal::{NeighbourList, Random};
 
 #[derive(Clone, Copy, Debug)]
-enum Kind {
+pub enum Kind {
     ShiftOrSwap,
     Chain,
     RepartitionTwo,
@@ -82,7 +82,17 @@ impl<'a> Mover<'a> {
     pub fn attempt(&mut self, limit: f64) -> Option<f64> {
         self.state.begin();
         self.state.steps += 30;
-        match self.pick_kind() {
+        let kind = self.pick_kind();
+        self.propose(kind, limit)?;
+        let price = self.state.price(limit)?;
+        self.state.commit();
+        Some(price)
+    }
+
+    /// A move may give up early if it sees that it adds more than `limit`.
+    #[inline]
+    pub fn propose(&mut self, kind: Kind, limit: f64) -> Option<()> {
+        match kind {
             Kind::ShiftOrSwap => self.shift_or_swap(limit),
             Kind::Chain => self.chain(limit),
             Kind::RepartitionTwo => self.repartition_two(),
@@ -94,10 +104,7 @@ impl<'a> Mover<'a> {
             Kind::MoveAndRepartition => self.move_and_repartition(),
             Kind::Place => self.place(),
             Kind::Unschedule => self.unschedule(),
-        }?;
-        let price = self.state.price(limit)?;
-        self.state.commit();
-        Some(price)
+        }
     }
 
     #[inline]

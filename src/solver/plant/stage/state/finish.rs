@@ -38,7 +38,9 @@ impl SoftMakespan {
         last: &Cursor,
     ) -> Option<Finish> {
         let (total, rate, push) = match &segment.tail {
-            Some(tail) => (tail.after(subproblem, last)?, tail.rate, tail.push),
+            Some(tail) => {
+                tail.after(subproblem, last).map(|(total, rate)| (total, rate, tail.push))?
+            }
             None if *last == segment.initial => {
                 (MachineCost { cost: 0.0, end: segment.idle_end }, 0.0, 1.0)
             }

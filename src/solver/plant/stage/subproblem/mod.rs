@@ -1,6 +1,7 @@
 //! A piece of a plan, or all of it, as a small problem of its own.
 
 mod paste;
+pub mod select;
 mod tail;
 
 use std::ops::Range;
@@ -96,7 +97,7 @@ impl<'a> Subproblem<'a> {
             })
             .collect();
 
-        let factors = plant.problem.objective();
+        let factors = plant.factors;
         let share = selection.spans.len() as f64 / plant.machines.len() as f64;
         let mut subproblem = Self {
             plant,

@@ -28,9 +28,10 @@ impl Subproblem<'_> {
         Plan::new(self.plant, sequences, self.named(&result.unscheduled).collect())
     }
 
-    /// Times the subproblem's machines anew with the result, and keeps it if that is no loss. The plan
-    /// may have changed since the cut, but only after the subproblem or on other machines.
-    pub fn paste(&self, result: &Plan, into: &mut CostedPlan) -> bool {
+    /// Times the subproblem's machines anew with the result, and keeps it if it leaves
+    /// out fewer jobs, or as many and adds at most `allowance` to the value. The plan may have changed
+    /// since the cut, but only after the subproblem or on other machines.
+    pub fn paste(&self, result: &Plan, into: &mut CostedPlan, allowance: f64) -> bool {
         let spans = &self.selection.spans;
         let mut pasted = Vec::with_capacity(spans.len());
         for ((machine, span), own) in spans.iter().zip(&result.sequences) {
@@ -49,7 +50,7 @@ impl Subproblem<'_> {
         let old =
             MachineCost::value(spans.iter().map(|span| into.costs[span.0]), self.makespan_price);
         let new = MachineCost::value(pasted.iter().map(|entry| entry.1), self.makespan_price);
-        if (result.unscheduled.len(), new) > (self.selection.unscheduled.len(), old) {
+        if (result.unscheduled.len(), new) > (self.selection.unscheduled.len(), old + allowance) {
             return false;
         }
 
@@ -62,7 +63,7 @@ impl Subproblem<'_> {
             into.plan.unscheduled.retain(|job| taken.binary_search(job).is_err());
             into.plan.unscheduled.extend(self.named(&result.unscheduled));
         }
-        let makespan_price = self.plant.problem.objective().makespan;
+        let makespan_price = self.plant.factors.makespan;
         into.plan.value = MachineCost::value(into.costs.iter().copied(), makespan_price);
         true
     }

@@ -7,16 +7,15 @@ use crate::solver::plant::value::MachineCost;
 
 /// The trial shift, in durations of the tail's first batch.
 const TRIAL_SHIFT: f64 = 2.0;
-/// A delay is allowed if it costs at most this many times what an advance saves.
-const NEARLY_LINEAR: f64 = 1.2;
 
 pub struct Tail {
     family: u32,
     /// When its first batch's setup is done now, and how late that may become.
     ready: f64,
     latest: f64,
-    /// The cost of each unit of time by which `ready` moves.
-    pub rate: f64,
+    /// The cost of each unit of time by which `ready` moves, and what a delay costs besides.
+    rate: f64,
+    delay_rate: f64,
     end: f64,
     /// The share of such a move that reaches the machine's end.
     pub push: f64,
@@ -38,32 +37,41 @@ impl Tail {
             MachineCost::of_run(plant, machine, cursor, batches.clone(), |_, _| {})
         };
         let ready = before.free + plant.setups.between(before.family, job.family).time;
-        let mut tail =
-            Self { family: job.family, ready, latest: ready, rate: 0.0, end: ready, push: 1.0 };
+        let mut tail = Self {
+            family: job.family,
+            ready,
+            latest: ready,
+            rate: 0.0,
+            delay_rate: 0.0,
+            end: ready,
+            push: 1.0,
+        };
 
         let shift = TRIAL_SHIFT * plant.machines[machine].duration(job.time);
         if let (true, Some(now), Some(earlier)) = (shift > 0.0, shifted(0.0), shifted(-shift)) {
             let saving = (now.cost - earlier.cost).max(0.0);
-            let is_cheap = |later: MachineCost| {
-                criterion == Criterion::Room || later.cost - now.cost <= NEARLY_LINEAR * saving
-            };
-            if shifted(shift).is_some_and(is_cheap) {
-                tail.latest += shift;
+            let later = shifted(shift);
+            tail.latest += if later.is_some() { shift } else { 0.0 };
+            if criterion == Criterion::Value {
+                let loss = later.map_or(0.0, |later| later.cost - now.cost);
+                (tail.rate, tail.delay_rate) = (saving / shift, (loss - saving).max(0.0) / shift);
             }
-            tail.rate = if criterion == Criterion::Room { 0.0 } else { saving / shift };
             tail.push = ((now.end - earlier.end) / shift).clamp(0.0, 1.0);
             tail.end = now.end;
         }
         Some(tail)
     }
 
-    /// The estimate for the tail after `last`, if it can run then. The cost is not negative.
-    pub fn after(&self, subproblem: &Subproblem, last: &Cursor) -> Option<MachineCost> {
+    /// The estimate for the tail after `last`, if it can run then, and its slope. The cost is not
+    /// negative.
+    pub fn after(&self, subproblem: &Subproblem, last: &Cursor) -> Option<(MachineCost, f64)> {
         let setup = subproblem.setup(last.family, self.family);
         let ready = last.free + setup.time;
-        within(ready, self.latest).then_some(MachineCost {
-            cost: setup.cost + self.rate * ready,
+        let delay_rate = if ready > self.ready { self.delay_rate } else { 0.0 };
+        let total = MachineCost {
+            cost: setup.cost + self.rate * ready + delay_rate * (ready - self.ready),
             end: self.end + self.push * (ready - self.ready),
-        })
+        };
+        within(ready, self.latest).then_some((total, self.rate + delay_rate))
     }
 }

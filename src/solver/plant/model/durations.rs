@@ -1,0 +1,46 @@
+//! Each job's duration on each machine. Jobs that are alike in this share a row of a table.
+
+use foldhash::HashMap;
+
+use crate::model::{Problem, ValidJob};
+
+/// Past so many entries, further jobs are looked up in the problem.
+const MOST_ENTRIES: usize = 1 << 21;
+
+#[derive(Default)]
+pub struct Durations {
+    /// Infinite where the job may not run.
+    table: Vec<f64>,
+    /// By job: where its row begins, or `u32::MAX`.
+    rows: Vec<u32>,
+}
+
+impl Durations {
+    pub fn new<'a>(problem: &Problem, jobs: impl Iterator<Item = &'a ValidJob>) -> Self {
+        let (mut table, mut known) = (Vec::new(), HashMap::default());
+        let machines = 0..problem.machines().len();
+        let rows = jobs.map(|job| {
+            let own: Vec<_> =
+                job.machine_times.iter().map(|own| (own.0, own.1.to_bits())).collect();
+            let key = (job.time.to_bits(), &job.eligible, own);
+            if table.len() + machines.len() > MOST_ENTRIES {
+                return known.get(&key).copied().unwrap_or(u32::MAX);
+            }
+            *known.entry(key).or_insert_with(|| {
+                table.extend(machines.clone().map(|machine| look_up(problem, job, machine)));
+                (table.len() - machines.len()) as u32
+            })
+        });
+        Self { rows: rows.collect(), table }
+    }
+
+    #[inline]
+    pub fn get(&self, job: u32, machine: usize) -> Option<f64> {
+        self.table.get(self.rows[job as usize] as usize + machine).copied()
+    }
+}
+
+pub fn look_up(problem: &Problem, job: &ValidJob, machine: usize) -> f64 {
+    let time = job.time_on(machine, problem.machines()[machine].speed);
+    time.filter(|_| job.may_run_on(machine)).unwrap_or(f64::INFINITY)
+}

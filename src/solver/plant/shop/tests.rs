@@ -1,0 +1,135 @@
+//! Each move's sums against a full recomputation, and its plan against the checker.
+
+use serde_json::{Value, json};
+
+use super::moves::{Kind, Mover, Tow};
+use super::{Estimates, first_plan, state_of};
+use crate::formats::{json, proto};
+use crate::model::{Problem, StopReason, check};
+use crate::solver::assemble;
+use crate::solver::outcome::Outcome;
+use crate::solver::plant::model::Plant;
+use crate::solver::plant::placement;
+use crate::solver::plant::plan::Plan;
+
+const KINDS: [Kind; 12] = [
+    Kind::Reinsert,
+    Kind::Join,
+    Kind::Rebuild,
+    Kind::MoveBatch,
+    Kind::SwapBatches,
+    Kind::ChangeFamily,
+    Kind::Follow,
+    Kind::SwapRoutes,
+    Kind::Wait,
+    Kind::Restore,
+    Kind::Schedule,
+    Kind::Unschedule,
+];
+const TOWS: [Tow; 4] = [Tow::Nothing, Tow::Later, Tow::Conflicts, Tow::Closely];
+
+/// Ten orders of three steps, under every rule at once.
+fn problem(seed: u64) -> Problem {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut number = |most: u32| rng.u32(0..=most);
+    let mut jobs: Vec<Value> = Vec::new();
+    for order in 0..10 {
+        let (quantity, id) = (3 + number(11), |step: &str| format!("{order}/{step}"));
+        let step = |name: &str, family: String, time: u32, more: Value| {
+            let mut job =
+                json!({"id": id(name), "family": family, "processingTime": time, "weight": 0});
+            job.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+            job
+        };
+        jobs.push(step("harden", format!("h{}", number(1)), 3 + number(2), json!({
+            "quantity": quantity, "splitStep": 2, "sizes": {"baskets": 0.5}, "release": number(20),
+            "eligibleMachineIds": ["H1", "H2"], "otherFamilies": if order % 3 == 0 { vec!["any"] } else { vec![] },
+        })));
+        jobs.push(step("temper", format!("t{}", number(1)), 2, json!({
+            "quantity": quantity, "splitStep": 1 + number(2), "eligibleMachineIds": ["T1", "T2"], "machineTimes": {"T2": 2.5},
+            "after": [{"jobId": id("harden"), "minLag": 0.5, "maxLag": 3 + number(6)}],
+        })));
+        jobs.push(step("test", "test".to_owned(), 1, json!({
+            "weight": 1 + number(2), "due": 15 + number(40), "deadline": 400, "eligibleMachineIds": ["Q"],
+            "after": [{"jobId": id("temper")}],
+        })));
+    }
+    let tank = json!([{"resourceId": "tank", "phase": "PHASE_END", "time": 1}, {"resourceId": "baskets", "sizeName": "baskets"}]);
+    let prices: Vec<Value> =
+        (0..12).map(|at| json!({"start": 7 * at, "price": f64::from(number(5)) - 1.0})).collect();
+    let instance = json!({
+        "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T06:00:00Z",
+        "calendars": [{"id": "crew", "shifts": [{"start": "06:00", "end": "22:00"}]}],
+        "resources": [{"id": "tank"}, {"id": "baskets", "capacity": 8}],
+        "machines": [
+            {"id": "H1", "capacity": 10, "minLoad": 2, "startCalendarId": "crew", "uses": tank, "power": 1},
+            {"id": "H2", "capacity": 12, "capacities": {"baskets": 5}, "familyCapacities": {"h1": 7}, "uses": tank, "power": 2},
+            {"id": "T1", "capacity": 12, "endCalendarId": "crew"},
+            {"id": "T2", "capacity": 9, "maxJobs": 2, "downtimes": [{"start": 30, "end": 34}]},
+            {"id": "Q", "maxJobs": 1, "calendarId": "crew"},
+        ],
+        "jobs": jobs,
+        "setups": [{"fromFamily": "*", "toFamily": "*", "time": 1, "cost": 2},
+                   {"fromFamily": "h0", "toFamily": "h1", "time": 3, "machineIds": ["H1"]}],
+        "pinnedBatches": [{"machineId": "H2", "start": -1, "end": 3, "jobIds": ["0/harden"], "quantities": [2]},
+                          {"machineId": "Q", "start": 60, "jobIds": ["1/test"]}],
+        "baseline": [{"machineId": "Q", "start": 26, "jobIds": ["2/test"]},
+                     {"machineId": "H1", "start": 24, "jobIds": ["3/harden", "6/harden"], "quantities": [2, 2], "family": "any"}],
+        "energyPrices": prices,
+        "objective": {"weightedTardiness": 1, "weightedLateJobs": 2, "runTime": 1, "setupCost": 1, "makespan": number(1),
+                      "changedBatches": 4, "weightedDelay": 0.5, "energyCost": number(1)},
+    });
+    proto::problem(json::read(instance.to_string().as_bytes()).unwrap()).unwrap()
+}
+
+/// The value that the checker finds.
+fn checked(plant: &Plant, plan: &Plan) -> f64 {
+    let left_out: Vec<usize> =
+        plan.unscheduled.iter().map(|&job| plant.positions[job as usize] as usize).collect();
+    let outcome = Outcome {
+        batches: plan.planned_batches(plant),
+        unscheduled: placement::explain(plant.problem, &left_out, false),
+        lower_bound: -1e9,
+        places_most: false,
+        stop: StopReason::WorkLimit,
+    };
+    let solution = assemble::solution(plant.problem, outcome);
+    check::solution(plant.problem, &solution).unwrap();
+    solution.objective_value
+}
+
+#[test]
+fn each_move_keeps_every_rule_and_sums_up_to_the_plans_value() {
+    let mut accepted = [0; KINDS.len()];
+    for seed in 0..10 {
+        let problem = problem(seed);
+        let plant = Plant::new(&problem, &[]);
+        let estimates = Estimates::new(&plant);
+        let mut mover =
+            Mover::new(state_of(&plant, &estimates, &first_plan(&plant, &estimates)), seed);
+        mover.state.weights.left_out = 5.0;
+        mover.refresh();
+        for turn in 0..3_000 {
+            let (index, tow) = (turn % KINDS.len(), TOWS[turn / KINDS.len() % TOWS.len()]);
+            let (kind, before) = (KINDS[index], mover.state.energy());
+            // Many jobs would stay out otherwise.
+            let limit = if kind == Kind::Schedule { f64::INFINITY } else { 10.0 };
+            let change = mover.attempt(kind, tow, 3.0, limit);
+            let state = &mover.state;
+            assert!(change.is_some() || state.energy() == before, "{kind:?}, seed {seed}");
+            let plan = state.plan();
+            assert!(
+                (state.value() - plan.value).abs() < 1e-6,
+                "{kind:?}, seed {seed}, turn {turn}"
+            );
+            if change.is_some() && state.totals.short_batches == 0 {
+                assert!(
+                    (checked(&plant, &plan) - plan.value).abs() < 1e-6,
+                    "{kind:?}, seed {seed}"
+                );
+                accepted[index] += 1;
+            }
+        }
+    }
+    assert!(accepted.iter().all(|&count| count >= 5), "{accepted:?}");
+}
