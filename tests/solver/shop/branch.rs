@@ -11,7 +11,7 @@ use kilnplan::solver::branch::Search;
 use kilnplan::solver::model::Plant;
 use kilnplan::solver::plan::Plan;
 
-use super::{oracle, seeded};
+use super::exhausted;
 
 /// The jobs placed and the value. It goes in short turns, and checks each turn's claims against
 /// the result.
@@ -39,11 +39,10 @@ fn prove(problem: &Problem, most_work: u64) -> Option<(usize, f64)> {
 
 #[test]
 fn it_matches_exhaustive_search() {
-    let (mut cases, mut proven) = (0, 0);
-    for (name, instance, problem) in seeded(8) {
-        cases += 1;
-        if let Some(found) = prove(&problem, u64::MAX) {
-            assert_eq!(found, oracle::optimum(&instance), "{name}");
+    let (cases, mut proven) = (exhausted().len(), 0);
+    for case in exhausted() {
+        if let Some(found) = prove(&case.problem, u64::MAX) {
+            assert_eq!(found, case.plans.optimum(), "{}", case.name);
             proven += 1;
         }
     }

@@ -5,6 +5,9 @@ pub mod cases;
 mod judge;
 pub mod oracle;
 mod reasons;
+mod solve;
+
+use std::sync::LazyLock;
 
 use kilnplan::model::{Instance, Job, Lag, Machine, Problem, Size, Terms, Time};
 
@@ -21,6 +24,22 @@ pub fn seeded(seeds: u64) -> impl Iterator<Item = (String, Instance, Problem)> {
             (name, instance, problem)
         })
     })
+}
+
+pub struct Case {
+    pub name: String,
+    pub problem: Problem,
+    pub plans: oracle::Plans,
+}
+
+/// Seeded cases that are searched once for all tests.
+pub fn exhausted() -> &'static [Case] {
+    static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
+        let case =
+            |(name, instance, problem)| Case { name, problem, plans: oracle::Plans::of(&instance) };
+        seeded(8).map(case).collect()
+    });
+    &CASES
 }
 
 #[test]

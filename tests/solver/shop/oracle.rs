@@ -9,23 +9,35 @@ use kilnplan::model::{GivenBatch, Instance, Job, Machine};
 use super::cases::HORIZON;
 use super::judge::{Batch, duration, is_open, judge, position, quantity};
 
-/// For each number of jobs placed, the least value, or infinity if no plan places just so many.
-pub fn least_values(instance: &Instance) -> Vec<f64> {
-    let mut least = vec![f64::INFINITY; instance.jobs.len() + 1];
-    for_each_plan(instance, |left, value| {
-        let placed = left.iter().filter(|&&units| units == 0.0).count();
-        least[placed] = least[placed].min(value);
-    });
-    least
+/// What all plans of an instance come to.
+pub struct Plans {
+    /// For each number of jobs placed, the least value, or infinity if no plan places just so many.
+    pub least_values: Vec<f64>,
+    /// For each job, whether some plan places it.
+    pub placeable: Vec<bool>,
 }
 
-/// For each job, whether some plan places it.
-pub fn placeable(instance: &Instance) -> Vec<bool> {
-    let mut placeable = vec![false; instance.jobs.len()];
-    for_each_plan(instance, |left, _| {
-        placeable.iter_mut().zip(left).for_each(|(own, &units)| *own |= units == 0.0);
-    });
-    placeable
+impl Plans {
+    pub fn of(instance: &Instance) -> Self {
+        let jobs = instance.jobs.len();
+        let (mut least, mut placeable) = (vec![f64::INFINITY; jobs + 1], vec![false; jobs]);
+        for_each_plan(instance, |left, value| {
+            let placed = left.iter().filter(|&&units| units == 0.0).count();
+            least[placed] = least[placed].min(value);
+            placeable.iter_mut().zip(left).for_each(|(own, &units)| *own |= units == 0.0);
+        });
+        Self { least_values: least, placeable }
+    }
+
+    /// The most jobs that a plan places, and the least value of such a plan.
+    pub fn optimum(&self) -> (usize, f64) {
+        let mut least = self.least_values.iter().copied().enumerate();
+        least.rfind(|(_, value)| value.is_finite()).expect("the pins alone are a plan")
+    }
+}
+
+pub fn least_values(instance: &Instance) -> Vec<f64> {
+    Plans::of(instance).least_values
 }
 
 /// Shows the units that each plan leaves of each job, and its value.
@@ -43,12 +55,6 @@ fn for_each_plan(instance: &Instance, mut take: impl FnMut(&[f64], f64)) {
             take(left, value);
         }
     });
-}
-
-/// The most jobs that a plan places, and the least value of such a plan.
-pub fn optimum(instance: &Instance) -> (usize, f64) {
-    let mut least = least_values(instance).into_iter().enumerate();
-    least.rfind(|(_, value)| value.is_finite()).expect("the pins alone are a plan")
 }
 
 /// The choices are in order of machine, then start.

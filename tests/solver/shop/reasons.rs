@@ -6,7 +6,7 @@ use kilnplan::model::{Instance, Job, Lag, Machine, Problem, Size, Time};
 use kilnplan::solver::placement;
 use serde_json::{Value, json};
 
-use super::{oracle, seeded};
+use super::exhausted;
 
 /// Time 0 is a Monday at 06:00 in Berlin, when the crew's eight hours begin.
 fn shop(oven: Value, jobs: Value, rest: Value) -> Problem {
@@ -36,12 +36,10 @@ fn lot(oven: Value, mut job: Value) -> Problem {
 #[test]
 fn no_plan_places_a_job_that_is_ruled_out() {
     let mut ruled_out = 0;
-    for (name, instance, problem) in seeded(8) {
-        let entries = placement::unplaceable(&problem);
-        if !entries.is_empty() {
-            let placeable = oracle::placeable(&instance);
-            assert!(entries.iter().all(|entry| !placeable[entry.job]), "{name}: {entries:?}");
-            ruled_out += entries.len();
+    for case in exhausted() {
+        for entry in placement::unplaceable(&case.problem) {
+            assert!(!case.plans.placeable[entry.job], "{}: {entry:?}", case.name);
+            ruled_out += 1;
         }
     }
     assert!(ruled_out > 10, "{ruled_out}");
