@@ -74,7 +74,7 @@ impl Memo {
                 key.push(u64::MAX);
                 continue;
             }
-            let family = if tables.has_setups { u64::from(front.family) } else { 0 };
+            let family = if plant.setups.exist() { u64::from(front.family) } else { 0 };
             let place = 2 * front.next_pin as u64 + u64::from(front.free.batch.is_some());
             key.push(place << 32 | family);
             figures.push(node.network.time(front.free));

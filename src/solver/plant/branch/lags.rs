@@ -51,6 +51,12 @@ impl Link {
         links
     }
 
+    /// Whether one batch may hold these parts. Two steps can overlap only if both are split.
+    pub fn allows(&self, parts: &[(u32, f64)]) -> bool {
+        let holds = |job: u32| parts.iter().any(|part| part.0 == job);
+        self.is_ordered || !(holds(self.before) && holds(self.after))
+    }
+
     fn enforce(&self, node: &mut Node, end: Event, start: Event) {
         node.network.order(end.plus(self.lag.min), start);
         if self.lag.is_tie() {

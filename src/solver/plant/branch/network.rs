@@ -6,9 +6,6 @@ use crate::solver::plant::model::{smaller, within};
 
 /// An arc that is short by this share of its times is met, as rounding may leave it so.
 const ROUNDING: f64 = 4e-15;
-/// Starts that still move after so many rounds may be on a cycle that can never be met.
-const ROUNDS_BEFORE_DOUBT: u32 = 3;
-const ROUNDS_BETWEEN_DOUBTS: u32 = 256;
 
 #[derive(Clone, Copy)]
 pub struct Batch {
@@ -127,11 +124,12 @@ impl Network {
         }
     }
 
-    /// Moves every start to the earliest that meets all arcs and hours. False if there is none.
+    /// Moves every start towards the earliest that meets all arcs and hours, for so many rounds at
+    /// most. Says whether all are there, or gives `None` if there is no legal timing.
     ///
     /// Starts only rise, and never past those of any legal timing, so they end as the least.
-    pub fn settle(&mut self, tables: &Tables, steps: &mut u64) -> bool {
-        for round in 1.. {
+    pub fn settle(&mut self, tables: &Tables, rounds: u32, steps: &mut u64) -> Option<bool> {
+        for _ in 0..rounds {
             *steps += 20 + 4 * self.arcs.len() as u64;
             for &arc in &self.arcs {
                 let (from, to) = (usize::from(arc.from), usize::from(arc.to));
@@ -141,21 +139,17 @@ impl Network {
                 }
             }
             if self.moved == 0 {
-                break;
+                let is_in_time = |it: &Batch| within(it.end(), it.latest + it.duration);
+                return self.batches.iter().all(is_in_time).then_some(true);
             }
             while self.moved != 0 {
-                *steps += 40;
+                *steps += 80;
                 let batch = &mut self.batches[self.moved.trailing_zeros() as usize];
-                let Some(start) = batch.next_start(tables, batch.start) else { return false };
-                (batch.start, self.moved) = (start, self.moved & (self.moved - 1));
-            }
-            if round % ROUNDS_BETWEEN_DOUBTS == ROUNDS_BEFORE_DOUBT
-                && self.has_positive_cycle(steps)
-            {
-                return false;
+                batch.start = batch.next_start(tables, batch.start)?;
+                self.moved &= self.moved - 1;
             }
         }
-        self.batches.iter().all(|batch| within(batch.end(), batch.latest + batch.duration))
+        (!self.has_positive_cycle(steps)).then_some(false)
     }
 
     /// By Bellman and Ford's algorithm.

@@ -131,10 +131,10 @@ impl Node {
     fn with(&self, tables: &Tables, machine: usize, candidate: usize, until: f64) -> Self {
         let (mut child, own) = (self.clone(), &tables.candidates[machine][candidate]);
         let (front, family) = (self.fronts[machine], own.fill.load.family);
-        let setup = tables.setup(machine, front.family, family);
+        let (setup, gap) = tables.setup(machine, front.family, family);
         let start = child.network.add(own, candidate, setup.time, front.next_pin);
         let end = start.plus(own.fill.duration);
-        child.network.order(front.free.plus(setup.time), start);
+        child.network.order(front.free.plus(gap), start);
         child.network.order(end, Event::at(until));
         child.fronts[machine] = Front { free: end, family, ..front };
         child.left = self.left.minus(&own.amounts);
@@ -180,8 +180,8 @@ impl Node {
         let Some(pin) = tables.plant.pins[front.next_pin..tables.pins[machine].end].first() else {
             return false;
         };
-        let setup = tables.setup(machine, front.family, pin.family);
-        self.network.order(front.free.plus(setup.time), Event::at(pin.start));
+        let (setup, gap) = tables.setup(machine, front.family, pin.family);
+        self.network.order(front.free.plus(gap), Event::at(pin.start));
         self.cost += if pin.end > 0.0 { setup.cost } else { 0.0 };
         (front.free, front.family) = (Event::at(pin.end), pin.family);
         front.next_pin += 1;

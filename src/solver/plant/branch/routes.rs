@@ -2,7 +2,8 @@
 //! again beside each order of the other jobs.
 //!
 //! Other jobs can help a route: they fill a load, lengthen a batch, or save a setup. So each load
-//! keeps its duration without them, and setups and shared equipment are dropped.
+//! keeps its duration without them, no setup outlasts their shortest batch, and shared equipment
+//! is dropped.
 
 use super::bound::Placing;
 use super::candidates::Candidate;
@@ -41,6 +42,10 @@ impl<'a> RouteSearch<'a> {
             whole.candidates.iter().map(|all| project(whole, all, jobs)).collect();
         let links = whole.links.iter().filter(|link| whole.set_of(link.after) & !jobs == 0);
         let placings = (0..whole.jobs.len()).map(|job| Placing::all(whole.plant, &candidates, job));
+        let detour = |all: &Vec<Candidate>| {
+            let other = all.iter().find(|it| it.amounts.jobs & jobs == 0);
+            other.map_or(f64::INFINITY, |shortest| shortest.fill.duration)
+        };
         let tables = Tables {
             jobs: whole.jobs.clone(),
             facts: whole.facts.clone(),
@@ -49,7 +54,7 @@ impl<'a> RouteSearch<'a> {
             placings: placings.collect(),
             covers: Covers::new(&whole.jobs, &candidates),
             candidates,
-            has_setups: false,
+            detours: Some(whole.candidates.iter().map(detour).collect()),
             pinned_holds: Vec::new(),
             baseline: Vec::new(),
             grid: None,
@@ -83,7 +88,8 @@ fn project(tables: &Tables, candidates: &[Candidate], jobs: JobSet) -> Vec<Candi
     };
     let mut all: Vec<_> =
         candidates.iter().filter(|it| it.amounts.jobs & jobs != 0).map(cut).collect();
-    let key = |own: &Candidate| (own.fill.duration.to_bits(), own.amounts.number);
+    let key =
+        |own: &Candidate| (own.fill.duration.to_bits(), own.amounts.number, own.fill.load.family);
     all.sort_by_key(key);
     all.dedup_by(|next, kept| {
         let is_alike = key(next) == key(kept);

@@ -26,7 +26,8 @@ pub struct Tables<'a> {
     /// By free job.
     pub placings: Vec<Vec<Placing>>,
     pub covers: Covers,
-    pub has_setups: bool,
+    /// By machine, for a route alone: the shortest batch that other jobs could put in between.
+    pub detours: Option<Vec<f64>>,
     /// By machine: its pins among the plant's.
     pub pins: Vec<Range<usize>>,
     pub pinned_holds: Vec<Hold>,
@@ -57,7 +58,7 @@ impl<'a> Tables<'a> {
             return None;
         }
         let (jobs, mut trials) = (free_jobs(plant)?, MOST_TRIALS);
-        let candidates = (machines.clone())
+        let mut candidates = (machines.clone())
             .map(|machine| candidates::on_machine(plant, &jobs, machine, &mut trials))
             .collect::<Option<Vec<_>>>()?;
         // A step that takes no time could share a batch with the next, or follow it on a machine.
@@ -68,12 +69,16 @@ impl<'a> Tables<'a> {
         }
         let first_pin = |machine| plant.pins.partition_point(|pin| pin.machine < machine);
         let facts = facts(plant, &jobs);
+        let links = Link::all(plant, &facts);
+        for own in &mut candidates {
+            own.retain(|it| links.iter().all(|link| link.allows(&it.parts)));
+        }
         let mut tables = Self {
             plant,
-            links: Link::all(plant, &facts),
+            links,
             placings: (0..jobs.len()).map(|job| Placing::all(plant, &candidates, job)).collect(),
             covers: Covers::new(&jobs, &candidates),
-            has_setups: plant.setups.exist(),
+            detours: None,
             pins: machines.map(|machine| first_pin(machine)..first_pin(machine + 1)).collect(),
             pinned_holds: equipment::pinned_holds(plant),
             pinned_makespan: plant.pins.iter().map(|pin| pin.end).fold(0.0, f64::max),
@@ -96,11 +101,12 @@ impl<'a> Tables<'a> {
         self.facts[number as usize].free.map_or(0, |job| 1 << job)
     }
 
-    pub fn setup(&self, machine: usize, from: u32, to: u32) -> Changeover {
-        if self.has_setups {
-            self.plant.setups.on(machine, from, to)
-        } else {
-            Changeover::default()
+    /// The setup between two batches, and the least time from one to the other.
+    pub fn setup(&self, machine: usize, from: u32, to: u32) -> (Changeover, f64) {
+        let setup = self.plant.setups.on(machine, from, to);
+        match &self.detours {
+            Some(detours) => (Changeover::default(), setup.time.min(detours[machine])),
+            None => (setup, setup.time),
         }
     }
 

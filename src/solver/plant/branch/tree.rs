@@ -9,6 +9,7 @@ use crate::solver::run::Run;
 
 /// A bound within this share of the best value differs from it only by the order of a sum.
 const ROUNDING: f64 = 1e-13;
+const FIRST_ROUNDS: u32 = 4;
 const MOST_MEMO_BYTES: usize = 64 << 20;
 
 pub struct Tree {
@@ -74,7 +75,7 @@ impl Tree {
         for mut node in nodes {
             *steps += 100;
             let memo = self.memo.as_mut().filter(|_| have_grown && !node.is_complete());
-            if node.network.settle(tables, steps)
+            if settle(tables, &mut node, limit, steps)
                 && !memo.is_some_and(|memo| memo.drops(tables, &node, self.seeks_any, steps))
                 && let Some(bound) = bound::of(tables, &node, steps)
                 && bound < limit
@@ -84,5 +85,18 @@ impl Tree {
             }
         }
         self.open[first..].sort_by(|a, b| b.bound.total_cmp(&a.bound));
+    }
+}
+
+/// False if the node has no legal timing below the limit. Calendars and a limit on waiting can
+/// push starts on for months, so the bound is looked at on the way.
+fn settle(tables: &Tables, node: &mut Node, limit: f64, steps: &mut u64) -> bool {
+    let mut rounds = FIRST_ROUNDS;
+    loop {
+        match node.network.settle(tables, rounds, steps) {
+            Some(false) if bound::of(tables, node, steps).is_some_and(|bound| bound < limit) => {}
+            is_settled => return is_settled == Some(true),
+        }
+        rounds = rounds.saturating_mul(2);
     }
 }
