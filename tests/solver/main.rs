@@ -8,6 +8,7 @@ mod core_support;
 mod oracle;
 mod plant_search;
 mod proof_bounds;
+mod proof_by_hand;
 mod proof_cases;
 mod proof_exact;
 mod proof_reasons;

@@ -1,37 +1,61 @@
 //! Each bound alone against exhaustive search, under old and new rules, for several numbers of jobs.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
+use kilnplan::formats::{json, proto};
 use kilnplan::model::Problem;
 use kilnplan::solver::bound::{
-    AssignmentRelaxation, CapacityRelaxation, Criterion, DestructiveBound, Incumbent, Prover,
-    RAlgorithm, Relaxation, batches, earliest, fluid, makespan, quick, uncapacitated,
+    AssignmentRelaxation, CapacityRelaxation, Criterion, DestructiveBound, Incumbent,
+    LateJobRelaxation, Prover, RAlgorithm, Relaxation, RouteRelaxation, batches, earliest, fluid,
+    makespan, quick, uncapacitated,
 };
 
 use crate::proof_cases::{CASES, close, run};
 use crate::shop;
 
-/// A problem, with the least value of the plans that place at least so many jobs.
+/// A problem, with some numbers of jobs and the least value of the plans that place at least so
+/// many. The first is the most that a plan places.
 struct Known {
     name: String,
     problem: Problem,
-    least_values: Vec<f64>,
+    least_values: Vec<(usize, f64)>,
 }
 
 static KNOWN: LazyLock<Vec<Known>> = LazyLock::new(|| {
     let plants = CASES.iter().map(|case| Known {
         name: format!("seed {}", case.seed),
         problem: case.problem.clone(),
-        least_values: case.oracle.least_values.clone(),
+        least_values: fullest(case.oracle.least_values.clone()),
     });
     let shops = shop::seeded(12).map(|(name, instance, problem)| {
         let exactly = shop::oracle::least_values(&instance);
         let at_least =
             (0..exactly.len()).filter_map(|k| exactly[k..].iter().copied().reduce(f64::min));
-        Known { name, problem, least_values: at_least.filter(|least| least.is_finite()).collect() }
+        Known {
+            name,
+            problem,
+            least_values: fullest(at_least.filter(|least| least.is_finite()).collect()),
+        }
     });
-    plants.chain(shops).collect()
+    plants.chain(shops).chain(published()).collect()
 });
+
+fn fullest(least_values: Vec<f64>) -> Vec<(usize, f64)> {
+    least_values.into_iter().enumerate().rev().take(3).collect()
+}
+
+/// The cases of the benchmark, whose optima CP-SAT has proven.
+fn published() -> impl Iterator<Item = Known> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/solvers/rules");
+    let rows = csv::Reader::from_path(folder.join("expected.csv")).unwrap().into_deserialize();
+    rows.map(move |row| {
+        let (name, placed, best): (String, usize, f64) = row.unwrap();
+        let text = std::fs::read(folder.join(&name).with_extension("json")).unwrap();
+        let problem = proto::problem(json::read(&text).unwrap()).unwrap();
+        Known { name, problem, least_values: vec![(placed, best)] }
+    })
+}
 
 /// What a bound is asked. Values are without the relaxation's constant.
 struct Question<'a> {
@@ -51,7 +75,7 @@ fn holds(share: f64, bound: impl Fn(&Question) -> f64) {
     let (mut positive, mut near) = (0.0, 0.0);
     for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
         let relaxation = &Relaxation::new(problem);
-        for (placed, &value) in least_values.iter().enumerate().rev().take(3) {
+        for &(placed, value) in least_values {
             let (free, least) = (relaxation.free_jobs(placed), value - relaxation.constant);
             let criterion = Criterion::least_value(relaxation, relaxation.factors, free);
             let bound =
@@ -158,6 +182,33 @@ fn the_capacity_relaxation_holds() {
 }
 
 #[test]
+fn the_route_relaxation_holds_on_any_horizon() {
+    holds(0.1, |&Question { relaxation, ref criterion, least, seed, .. }| {
+        let horizon = any_horizon(relaxation, seed);
+        let Some(mut routes) = RouteRelaxation::new(relaxation, criterion, horizon, usize::MAX)
+        else {
+            return 0.0;
+        };
+        for _ in 0..if seed % 8 == 0 { 200 } else { 25 } {
+            routes.climb(least);
+        }
+        criterion.round_up(routes.bound)
+    });
+}
+
+#[test]
+fn the_late_job_relaxation_holds() {
+    holds(0.03, |Question { problem, relaxation, criterion, .. }| {
+        let late = LateJobRelaxation::new(relaxation, criterion, usize::MAX, &run(problem));
+        let Some(mut late) = late else { return 0.0 };
+        while !late.ascent.is_over() {
+            late.climb();
+        }
+        criterion.round_up(late.ascent.best)
+    });
+}
+
+#[test]
 fn the_assignment_relaxation_holds_on_any_grid() {
     holds(0.3, |Question { relaxation, criterion, least, seed, .. }| {
         climbed(relaxation, criterion, *seed, *least).map_or(0.0, |best| best.1)
@@ -199,7 +250,7 @@ fn no_number_of_jobs_that_can_be_placed_is_ruled_out() {
     let mut proofs = 0;
     for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
         let relaxation = Relaxation::new(problem);
-        let most = relaxation.free_jobs(least_values.len() - 1);
+        let most = relaxation.free_jobs(least_values[0].0);
         assert!(most <= relaxation.jobs.len(), "{name}");
         let left_out = relaxation.spare(most) as f64;
         let criterion = Criterion::fewest_left_out(&relaxation, 0);

@@ -23,13 +23,14 @@ impl Objective {
 pub fn core_objective(problem: &Problem) -> Option<Objective> {
     let projection = Projection::new(problem);
     let Projection { machines, setups, factors, fidelity, .. } = &projection;
-    if *fidelity != Fidelity::Exact {
+    let has_energy = machines.iter().any(|machine| machine.power > 0.0);
+    if *fidelity != Fidelity::Exact || has_energy || !projection.energy_prices.is_empty() {
         return None;
     }
     let Some(first) = projection.jobs().next() else {
         return Some(Objective::PLAIN);
     };
-    let mut totals = Totals::default();
+    let mut totals = JobTotals::default();
     for job in projection.jobs() {
         let anywhere = job.eligible.is_empty() || job.eligible.len() == machines.len();
         let is_plain = job.fidelity == Fidelity::Exact && job.release == 0.0;
@@ -60,7 +61,7 @@ pub fn core_objective(problem: &Problem) -> Option<Objective> {
     linear_objective(&projection, &totals, horizon)
 }
 
-struct Totals {
+struct JobTotals {
     time: f64,
     longest: f64,
     size: f64,
@@ -71,7 +72,7 @@ struct Totals {
     last_due: f64,
 }
 
-impl Default for Totals {
+impl Default for JobTotals {
     fn default() -> Self {
         Self {
             time: 0.0,
@@ -85,7 +86,7 @@ impl Default for Totals {
     }
 }
 
-impl Totals {
+impl JobTotals {
     fn add(&mut self, job: &RelaxedJob) {
         self.time += job.time;
         self.longest = self.longest.max(job.time);
@@ -106,7 +107,11 @@ fn never_binds(machine: &RelaxedMachine, family: Family, total_size: f64, last_e
         && machine.windows.spans().iter().any(|&(open, close)| open == 0.0 && last_end <= close)
 }
 
-fn linear_objective(projection: &Projection, totals: &Totals, horizon: f64) -> Option<Objective> {
+fn linear_objective(
+    projection: &Projection,
+    totals: &JobTotals,
+    horizon: f64,
+) -> Option<Objective> {
     let terms = &projection.factors;
     if (terms.makespan > 0.0 || terms.run_time > 0.0) && totals.longest > 0.0 {
         return None;

@@ -2,7 +2,7 @@
 
 use super::numbers::{NOISE, sum_of_largest, sum_of_smallest};
 use super::packing::{self, Demand};
-use super::relaxation::{Group, LeastSetups, RelaxedJob, WorkCentre};
+use super::relaxation::{CheapestSetups, Group, RelaxedJob, WorkCentre};
 use super::{Criterion, Relaxation};
 
 /// By group.
@@ -83,7 +83,7 @@ pub fn setups(
     relaxation: &Relaxation,
     centre: &WorkCentre,
     demands: &[Demand],
-    least: &LeastSetups,
+    least: &CheapestSetups,
     given: &[bool],
     spare: usize,
 ) -> f64 {

@@ -1,7 +1,7 @@
 //! What a bound or a search minimises, and over which plans.
 
 use super::numbers::NOISE;
-use super::relaxation::{Group, LeastSetups, Relaxation, RelaxedJob};
+use super::relaxation::{CheapestSetups, Group, Relaxation, RelaxedJob};
 use crate::model::{Changeover, TOLERANCE, Terms};
 
 /// The part of a step by which rounding may have moved a value.
@@ -16,7 +16,7 @@ pub struct Criterion {
     pub unscheduled_price: f64,
     /// No batch ends later. Only [`super::AssignmentRelaxation`] heeds this.
     pub cutoff: f64,
-    pub setup_prices: LeastSetups,
+    pub setup_prices: CheapestSetups,
     /// Every value is a multiple of this.
     step: Option<f64>,
 }
@@ -64,6 +64,11 @@ impl Criterion {
     /// The least that a unit of a batch's duration costs.
     pub fn run_price(&self, group: &Group) -> f64 {
         self.factors.run_time + self.factors.energy_cost * group.energy_rate
+    }
+
+    /// Whether it is [`Self::fewest_left_out`].
+    pub fn counts_jobs(&self) -> bool {
+        self.unscheduled_price > 0.0
     }
 
     pub fn prices_batches(&self) -> bool {

@@ -68,7 +68,7 @@ impl<'a> DestructiveBound<'a> {
         steps
     }
 
-    /// AssignmentRelaxation that end by `moment`, under the multipliers that proved the most.
+    /// The relaxation for plans that end by `moment`, under the multipliers that proved the most.
     pub fn assignment_until(&self, moment: f64) -> Option<AssignmentRelaxation<'a>> {
         let cells = 2 * self.cells?;
         let mut assignment = AssignmentRelaxation::new(

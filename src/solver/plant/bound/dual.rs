@@ -1,4 +1,5 @@
-//! Seeks the multipliers that give the best bound on assignment, on ever finer grids.
+//! Seeks the multipliers that give the best bound from the assignment relaxation, on ever finer
+//! grids.
 
 use super::Relaxation;
 use super::assignment::AssignmentRelaxation;
@@ -114,7 +115,7 @@ impl<'a> LagrangianDual<'a> {
         &self.ascent.best_point
     }
 
-    /// The assignment under the best multipliers.
+    /// The relaxation under the best multipliers.
     pub fn close(mut self) -> Option<AssignmentRelaxation<'a>> {
         self.assignment.evaluate(&self.ascent.best_point).0.is_finite().then_some(self.assignment)
     }

@@ -11,6 +11,7 @@ mod destructive;
 mod dual;
 pub mod earliest;
 pub mod fluid;
+mod late_jobs;
 pub mod makespan;
 pub(super) mod numbers;
 mod packing;
@@ -18,6 +19,8 @@ mod proof;
 mod prover;
 mod r_algorithm;
 pub(in crate::solver) mod relaxation;
+mod routes;
+mod subgradient;
 mod supply;
 pub mod uncapacitated;
 
@@ -25,9 +28,11 @@ pub use assignment::AssignmentRelaxation;
 pub use capacity::CapacityRelaxation;
 pub use criterion::Criterion;
 pub use destructive::DestructiveBound;
+pub use late_jobs::LateJobRelaxation;
 pub use prover::{Advance, Prover};
 pub use r_algorithm::RAlgorithm;
 pub use relaxation::Relaxation;
+pub use routes::RouteRelaxation;
 
 use crate::model::Terms;
 use crate::solver::run::Run;

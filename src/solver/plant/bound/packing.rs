@@ -58,8 +58,8 @@ pub struct Demand {
 
 /// `jobs` are of one group, longest first.
 pub fn demand<'a>(jobs: impl Iterator<Item = &'a RelaxedJob<'a>>) -> Demand {
-    let pieces: Vec<Piece> = jobs
-        .map(|job| Piece {
+    let pieces: Vec<PackedJob> = jobs
+        .map(|job| PackedJob {
             time: job.time,
             most: job.max_time,
             share: job.share,
@@ -79,7 +79,7 @@ pub fn demand<'a>(jobs: impl Iterator<Item = &'a RelaxedJob<'a>>) -> Demand {
     )
 }
 
-struct Piece {
+struct PackedJob {
     time: f64,
     most: f64,
     share: f64,
@@ -93,7 +93,7 @@ struct Bin {
     next: usize,
 }
 
-fn pack(pieces: &[Piece], rounding: Rounding) -> Demand {
+fn pack(pieces: &[PackedJob], rounding: Rounding) -> Demand {
     let mut bins: Vec<Bin> = Vec::new();
     for piece in pieces {
         let mut left = match rounding {

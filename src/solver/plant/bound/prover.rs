@@ -53,7 +53,8 @@ impl<'a> Prover<'a> {
             let taken = match (&mut self.count, value) {
                 (Some(count), value) if value.is_none() || self.lead <= 0 => {
                     let taken = count.advance(spare as f64, turn, run);
-                    self.left_out = (count.bound.round() as usize).min(spare); // It ranges over better plans only.
+                    // Its bound is for plans that place more jobs, of which there may be none.
+                    self.left_out = (count.bound.round() as usize).min(spare);
                     plan = count.plan.take();
                     self.lead += taken as i64;
                     taken

@@ -12,7 +12,7 @@ const LEAST_GAIN: f64 = 0.02;
 /// Unless its values are still this part of the gap below the best, on average.
 const ROAMING: f64 = 0.1;
 const MOST_ROUNDS: usize = 40;
-/// A gap below this part of the upper bound is not net_multipliers many more rounds.
+/// A gap below this part of the upper bound is not worth many more rounds.
 const CLOSE: f64 = 1e-3;
 
 pub struct RAlgorithm {

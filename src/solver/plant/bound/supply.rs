@@ -5,10 +5,10 @@ use super::relaxation::{Relaxation, RelaxedMachine};
 
 /// The rate is constant from each step to the next.
 pub struct Supply {
-    steps: Vec<Step>,
+    steps: Vec<RateStep>,
 }
 
-struct Step {
+struct RateStep {
     time: f64,
     rate: f64,
     /// The amount supplied before `time`.
@@ -42,12 +42,12 @@ impl Supply {
         changes.sort_by(|a, b| a.0.total_cmp(&b.0));
         // Sums of rates drift as machines come and go. A little extra keeps them from too little.
         let margin = if changes.iter().any(|change| change.1 < 0.0) { SLACK * full } else { 0.0 };
-        let mut steps = vec![Step { time: 0.0, rate: margin, before: 0.0 }];
+        let mut steps = vec![RateStep { time: 0.0, rate: margin, before: 0.0 }];
         for (time, change) in changes {
             let Some(last) = steps.last_mut() else { continue };
             if time > last.time {
                 let (rate, before) = (last.rate, last.before + last.rate * (time - last.time));
-                steps.push(Step { time, rate: rate + change, before });
+                steps.push(RateStep { time, rate: rate + change, before });
             } else {
                 last.rate += change;
             }

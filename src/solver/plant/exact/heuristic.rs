@@ -1,9 +1,9 @@
 //! The best that a partial plan can still become.
 
-use super::candidates::{JobSet, members};
+use super::candidates::{JobBits, members};
 use super::dual_bound::DualBound;
-use super::states::{State, StateSpace};
-use super::tables::{MachineTable, MomentTable, Tables};
+use super::states::{PartialPlan, StateSpace};
+use super::tables::{CostTable, CostTables};
 use super::tours::Tours;
 use crate::solver::plant::bound::numbers::sum_of_smallest;
 
@@ -11,16 +11,16 @@ pub struct Heuristic<'a> {
     pub dual_bound: Option<DualBound<'a>>,
     /// For plans that end soon enough to beat the incumbent: above 0, their jobs do not fit.
     pub cutoff: Option<DualBound<'a>>,
-    pub tables: Tables,
+    pub tables: CostTables,
     tours: Tours,
-    /// By station: the later ones' speeds added up, and when the first of them opens.
+    /// By machine: the later ones' speeds added up, and when the first of them opens.
     later: Vec<(f64, f64)>,
 }
 
 impl Heuristic<'_> {
     pub fn new(space: &StateSpace, most_bytes: usize) -> Self {
-        let pool = |station: usize| {
-            let later = space.machines[station + 1..].iter().map(|later| later.relaxed);
+        let pool = |machine: usize| {
+            let later = space.machines[machine + 1..].iter().map(|later| later.relaxed);
             later.fold((0.0, f64::INFINITY), |(speed, opens): (f64, f64), machine| {
                 (speed + machine.speed, opens.min(machine.available_from))
             })
@@ -29,20 +29,20 @@ impl Heuristic<'_> {
         Self {
             dual_bound: None,
             cutoff: None,
-            tables: Tables::new(space, most_bytes),
+            tables: CostTables::new(space, most_bytes),
             tours: Tours::new(space),
             later,
         }
     }
 
     /// Whether no further job can be placed.
-    pub fn is_whole(&self, state: &State) -> bool {
-        state.remaining & self.tables.at(state).1.open == 0
+    pub fn is_whole(&self, state: &PartialPlan) -> bool {
+        state.remaining & self.tables.at(state).open == 0
     }
 
     /// No completion costs less. It tries no harder once it has reached `to_beat`.
-    pub fn lower_bound(&self, space: &StateSpace, state: &State, to_beat: f64) -> f64 {
-        let (onward, table) = self.tables.at(state);
+    pub fn lower_bound(&self, space: &StateSpace, state: &PartialPlan, to_beat: f64) -> f64 {
+        let table = self.tables.at(state);
         let jobs = state.remaining & table.open;
         let unscheduled = (state.remaining & !jobs).count_ones();
         let Some(spare) = space.criterion.spare.checked_sub(unscheduled as usize) else {
@@ -68,17 +68,16 @@ impl Heuristic<'_> {
         if so_far + rest + state.makespan >= to_beat {
             return so_far + rest + state.makespan;
         }
-        so_far + rest + self.makespan(space, state, jobs, onward, table)
+        so_far + rest + self.makespan(space, state, jobs, table)
     }
 
     /// Times its factor.
     fn makespan(
         &self,
         space: &StateSpace,
-        state: &State,
-        jobs: JobSet,
-        onward: &MachineTable,
-        table: &MomentTable,
+        state: &PartialPlan,
+        jobs: JobBits,
+        table: &CostTable,
     ) -> f64 {
         let factor = space.criterion.factors.makespan;
         if factor == 0.0 {
@@ -89,9 +88,9 @@ impl Heuristic<'_> {
             end = end.max(table.ends[job]);
             shares += space.relaxation.jobs[job].share * space.relaxation.jobs[job].time;
         }
-        let work = onward.work.cost(jobs).max(shares);
-        let own = (space.machines[usize::from(state.station)].relaxed.speed, state.free);
-        let later = self.later[usize::from(state.station)];
+        let work = table.work.cost(jobs).max(shares);
+        let own = (space.machines[usize::from(state.machine)].relaxed.speed, state.free);
+        let later = self.later[usize::from(state.machine)];
         let (first, second) = if own.1 <= later.1 { (own, later) } else { (later, own) };
         let alone = first.1 + work / first.0;
         let together = second.1 + (alone - second.1) * (first.0 / (first.0 + second.0));
@@ -100,8 +99,8 @@ impl Heuristic<'_> {
     }
 }
 
-fn floors_but_for(table: &MomentTable, jobs: JobSet, spare: usize) -> f64 {
-    let (mut floors, count) = ([0.0; JobSet::BITS as usize], jobs.count_ones() as usize);
+fn floors_but_for(table: &CostTable, jobs: JobBits, spare: usize) -> f64 {
+    let (mut floors, count) = ([0.0; JobBits::BITS as usize], jobs.count_ones() as usize);
     floors.iter_mut().zip(members(jobs)).for_each(|(floor, job)| *floor = table.floors[job]);
     sum_of_smallest(&mut floors[..count], count.saturating_sub(spare))
 }

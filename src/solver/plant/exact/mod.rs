@@ -1,8 +1,8 @@
 //! An exact search for small plants.
 //!
 //! It plans one machine after another, a batch at a time, and always continues the partial plan
-//! with the best heuristic (A*). Of two that have placed the same jobs and stand at the same machine
-//! and family, one that is later and dearer is dropped.
+//! with the least lower bound (A*). Of two that have placed the same jobs and stand at the same
+//! machine and family, one that is later and dearer is dropped.
 
 mod candidates;
 mod dual_bound;
@@ -17,11 +17,11 @@ use super::bound::AssignmentRelaxation;
 use super::bound::Criterion;
 use super::bound::Relaxation;
 use crate::solver::outcome::PlannedBatch;
-use candidates::{Candidate, JobSet, members};
+use candidates::{JobBits, PossibleBatch, members};
 use dual_bound::DualBound;
 use heuristic::Heuristic;
 use open_list::{BYTES_PER_NODE, Full, OpenList};
-use states::{State, StateSpace};
+use states::{PartialPlan, StateSpace};
 
 const MOST_CANDIDATES: usize = 400_000;
 /// A step is about a nanosecond.
@@ -56,16 +56,16 @@ impl<'a> AStar<'a> {
         criterion: &Criterion,
         bytes: usize,
     ) -> Option<Self> {
-        if !relaxation.is_exact || relaxation.jobs.len() > JobSet::BITS as usize {
+        if relaxation.jobs.len() > JobBits::BITS as usize {
             return None;
         }
         let eighth = bytes / 8;
         let space = StateSpace::new(
             relaxation,
             criterion,
-            MOST_CANDIDATES.min(eighth / 2 / size_of::<Candidate>()),
+            MOST_CANDIDATES.min(eighth / 2 / size_of::<PossibleBatch>()),
         )?;
-        let candidates: usize = space.machines.iter().map(|station| station.candidates.len()).sum();
+        let candidates: usize = space.machines.iter().map(|machine| machine.candidates.len()).sum();
         Some(Self {
             heuristic: Heuristic::new(&space, eighth),
             space,
@@ -77,21 +77,21 @@ impl<'a> AStar<'a> {
         })
     }
 
-    /// Starts afresh, with the stronger heuristic that these assignment give.
+    /// Starts afresh, with the stronger heuristic that this relaxation gives.
     pub fn restart_with(&mut self, assignment: AssignmentRelaxation<'a>) {
         self.heuristic.dual_bound = Some(DualBound::new(&self.space, assignment));
         self.restart();
     }
 
-    /// Takes assignment that cost nothing and end no sooner than any plan that beats the incumbent.
+    /// Takes a relaxation with no costs, whose cutoff every plan that beats the incumbent meets.
     pub fn cut_off_with(&mut self, assignment: AssignmentRelaxation<'a>) {
         if self.heuristic.cutoff.replace(DualBound::new(&self.space, assignment)).is_none() {
             self.restart();
         }
     }
 
-    /// Searches on for a moment, and returns the steps taken. The incumbent's value is `upper_bound`,
-    /// and must never rise.
+    /// Searches on for a moment, and returns the steps taken. The incumbent's value is
+    /// `upper_bound`, and must never rise.
     pub fn advance(&mut self, upper_bound: f64) -> (u64, Verdict) {
         let mut verdict = Verdict::Open;
         while matches!(verdict, Verdict::Open) && self.steps < STEPS_PER_ADVANCE {
@@ -130,10 +130,10 @@ impl<'a> AStar<'a> {
         self.expand(node, &state, to_beat).map(|()| Verdict::Open)
     }
 
-    fn expand(&mut self, node: u32, state: &State, to_beat: f64) -> Result<(), Full> {
+    fn expand(&mut self, node: u32, state: &PartialPlan, to_beat: f64) -> Result<(), Full> {
         self.steps += STEPS_PER_NODE;
         let mut at = 0;
-        while let Some(batch) = self.space.machines[usize::from(state.station)].candidates.get(at) {
+        while let Some(batch) = self.space.machines[usize::from(state.machine)].candidates.get(at) {
             at += 1;
             self.steps += 4;
             if batch.jobs & !state.remaining != 0 {
@@ -147,7 +147,7 @@ impl<'a> AStar<'a> {
         self.offer(self.space.close(state), Some(node), to_beat)
     }
 
-    fn offer(&mut self, state: State, parent: Option<u32>, to_beat: f64) -> Result<(), Full> {
+    fn offer(&mut self, state: PartialPlan, parent: Option<u32>, to_beat: f64) -> Result<(), Full> {
         self.steps += STEPS_PER_CANDIDATE;
         let lower_bound = self.heuristic.lower_bound(&self.space, &state, to_beat);
         if lower_bound >= to_beat {
@@ -160,15 +160,15 @@ impl<'a> AStar<'a> {
 
     fn plan(&self, node: u32) -> Vec<PlannedBatch> {
         let history = self.open_list.history(node);
-        let batch = |pair: &[State]| {
-            let station = &self.space.machines[usize::from(pair[0].station)];
+        let batch = |pair: &[PartialPlan]| {
+            let machine = &self.space.machines[usize::from(pair[0].machine)];
             let jobs = pair[0].remaining & !pair[1].remaining;
-            let batch = station.candidates.iter().find(|batch| batch.jobs == jobs)?;
+            let batch = machine.candidates.iter().find(|batch| batch.jobs == jobs)?;
             let (_, start) = self.space.append(&pair[0], batch)?;
             let jobs = members(jobs)
                 .map(|job| self.space.relaxation.jobs[job].position as usize)
                 .collect();
-            Some(PlannedBatch { machine: station.position, start, jobs, ..Default::default() })
+            Some(PlannedBatch { machine: machine.position, start, jobs, ..Default::default() })
         };
         history.windows(2).filter_map(batch).collect()
     }

@@ -3,33 +3,34 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::states::State;
+use super::states::PartialPlan;
 
 const NONE: u32 = u32::MAX;
 const FIRST_CAPACITY: usize = 1 << 10;
 /// A node, its place in the queue and up to two buckets.
-pub const BYTES_PER_NODE: usize = size_of::<Node>() + size_of::<Entry>() + 2 * size_of::<u32>();
+pub const BYTES_PER_NODE: usize =
+    size_of::<SearchNode>() + size_of::<QueueEntry>() + 2 * size_of::<u32>();
 
-struct Node {
-    state: State,
+struct SearchNode {
+    state: PartialPlan,
     parent: u32,
     /// In its bucket.
     next: u32,
     dominated: bool,
 }
 
-/// Most promising first, and among equals the nearest to a whole plan.
+/// The least lower bound first, and among equals the nearest to a whole plan.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry {
+struct QueueEntry {
     lower_bound_bits: u64,
     remaining: u8,
     node: u32,
 }
 
 pub struct OpenList {
-    nodes: Vec<Node>,
+    nodes: Vec<SearchNode>,
     buckets: Vec<u32>,
-    queue: BinaryHeap<Reverse<Entry>>,
+    queue: BinaryHeap<Reverse<QueueEntry>>,
     most_nodes: usize,
 }
 
@@ -47,7 +48,12 @@ impl OpenList {
     }
 
     /// No completion of the partial plan costs less than `lower_bound`.
-    pub fn add(&mut self, state: State, lower_bound: f64, parent: Option<u32>) -> Result<(), Full> {
+    pub fn add(
+        &mut self,
+        state: PartialPlan,
+        lower_bound: f64,
+        parent: Option<u32>,
+    ) -> Result<(), Full> {
         if self.nodes.len() == self.nodes.capacity() {
             self.grow()?;
         }
@@ -71,9 +77,14 @@ impl OpenList {
         }
         let node = self.nodes.len() as u32;
         let next = std::mem::replace(&mut self.buckets[bucket], node);
-        self.nodes.push(Node { state, parent: parent.unwrap_or(NONE), next, dominated: false });
+        self.nodes.push(SearchNode {
+            state,
+            parent: parent.unwrap_or(NONE),
+            next,
+            dominated: false,
+        });
         let remaining = state.remaining.count_ones() as u8;
-        self.queue.push(Reverse(Entry {
+        self.queue.push(Reverse(QueueEntry {
             lower_bound_bits: lower_bound.to_bits(),
             remaining,
             node,
@@ -81,7 +92,7 @@ impl OpenList {
         Ok(())
     }
 
-    pub fn pop(&mut self) -> Option<(u32, State, f64)> {
+    pub fn pop(&mut self) -> Option<(u32, PartialPlan, f64)> {
         loop {
             let Reverse(entry) = self.queue.pop()?;
             let node = &self.nodes[entry.node as usize];
@@ -92,16 +103,16 @@ impl OpenList {
     }
 
     /// The states from the root to a node.
-    pub fn history(&self, node: u32) -> Vec<State> {
+    pub fn history(&self, node: u32) -> Vec<PartialPlan> {
         let get = |at: u32| self.nodes.get(at as usize);
         let back = std::iter::successors(get(node), |node| get(node.parent));
-        let mut states: Vec<State> = back.map(|node| node.state).collect();
+        let mut states: Vec<PartialPlan> = back.map(|node| node.state).collect();
         states.reverse();
         states
     }
 
-    fn bucket(&self, state: &State) -> usize {
-        let place = u64::from(state.station) << 8 | state.last.map_or(255, u64::from);
+    fn bucket(&self, state: &PartialPlan) -> usize {
+        let place = u64::from(state.machine) << 8 | state.last.map_or(255, u64::from);
         let mixed = state.remaining.wrapping_add(place.wrapping_mul(0xD6E8_FEB8_6659_FD93));
         let hash = (mixed ^ mixed >> 32).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         (hash >> 32) as usize & (self.buckets.len() - 1)
@@ -128,8 +139,8 @@ impl OpenList {
 }
 
 /// Whatever completes `b` completes `a` too, and for no more.
-fn dominates(a: &State, b: &State) -> bool {
-    (a.remaining, a.station, a.last) == (b.remaining, b.station, b.last)
+fn dominates(a: &PartialPlan, b: &PartialPlan) -> bool {
+    (a.remaining, a.machine, a.last) == (b.remaining, b.machine, b.last)
         && a.free <= b.free
         && a.cost <= b.cost
         && a.cost + a.makespan <= b.cost + b.makespan

@@ -1,82 +1,84 @@
-//! The instance as the exact search sees it: machines in a fixed order, each with its candidates.
+//! The partial plans of the search, and the moves between them. The compiled model times and
+//! prices each move.
 
-use super::candidates::{self, Candidate, JobSet, members};
-use crate::model::{Changeover, at_most};
-use crate::solver::plant::bound::Criterion;
-use crate::solver::plant::bound::Relaxation;
-use crate::solver::plant::bound::relaxation::{RelaxedMachine, Request};
+use super::candidates::{JobBits, Lister, PossibleBatch, members};
+use crate::model::Changeover;
+use crate::solver::plant::bound::relaxation::RelaxedMachine;
+use crate::solver::plant::bound::{Criterion, Relaxation};
+use crate::solver::plant::model::{Cursor, Job, Plant};
 
 const MOST_MACHINES: usize = 64;
 
 pub struct StateSpace<'a> {
     pub relaxation: &'a Relaxation<'a>,
+    /// The objective, or the number of jobs left out.
     pub criterion: Criterion,
+    /// In the order in which they are planned.
     pub machines: Vec<MachineBatches<'a>>,
     /// By group.
-    pub group_jobs: Vec<JobSet>,
-    /// By the group before and the group after.
-    changeovers: Vec<Vec<Changeover>>,
-    has_setups: bool,
+    pub group_jobs: Vec<JobBits>,
+    plant: Plant<'a>,
+    /// Beside the relaxation's.
+    jobs: Vec<Job>,
+    /// By group, as the plant numbers them.
+    families: Vec<u32>,
 }
 
 /// A machine that can run something.
 pub struct MachineBatches<'a> {
     pub position: usize,
     pub relaxed: &'a RelaxedMachine<'a>,
-    pub candidates: Vec<Candidate>,
+    pub candidates: Vec<PossibleBatch>,
     /// The jobs in any of its candidates.
-    pub jobs: JobSet,
-    /// By group.
-    first_setups: Vec<Changeover>,
+    pub jobs: JobBits,
 }
 
 /// A partial plan: earlier machines are done with, and later ones not begun.
 #[derive(Clone, Copy)]
-pub struct State {
-    pub remaining: JobSet,
-    /// When the station's last batch ends.
+pub struct PartialPlan {
+    pub remaining: JobBits,
+    /// When the machine's last batch ends.
     pub free: f64,
     /// All terms but the makespan.
     pub cost: f64,
     /// Times its factor.
     pub makespan: f64,
-    pub station: u8,
-    /// The group of the station's last batch.
+    pub machine: u8,
+    /// The group of the machine's last batch.
     pub last: Option<u8>,
 }
 
 impl<'a> StateSpace<'a> {
-    /// `None` if there are more than `most_candidates` candidates, or too many machines.
+    /// `None` if the relaxation is not exact, or there are too many machines or candidates.
     pub fn new(
         relaxation: &'a Relaxation<'a>,
         criterion: &Criterion,
-        mut most_candidates: usize,
+        mut most: usize,
     ) -> Option<Self> {
-        let groups = &relaxation.groups;
-        let setups_from = |from| {
-            groups.iter().map(|to| relaxation.setups.between(from, to.family)).collect::<Vec<_>>()
-        };
+        let plant = relaxation.plant()?;
+        let (numbers, groups) = (plant.numbers(), &relaxation.groups);
+        let compiled = |position: u32| plant.jobs[numbers[position as usize] as usize];
+        let jobs: Vec<Job> = relaxation.jobs.iter().map(|job| compiled(job.position)).collect();
         let mut machines: Vec<MachineBatches> = Vec::new();
-        for (position, machine) in relaxation.machines.iter().enumerate() {
-            // No plan uses more machines of a kind than there are jobs.
-            let twins =
-                machines.iter().filter(|other| relaxation.are_identical(other.position, position));
-            if twins.count() >= relaxation.jobs.len() {
+        for (position, (relaxed, machine)) in
+            relaxation.machines.iter().zip(&plant.machines).enumerate()
+        {
+            // No plan uses more identical machines than there are jobs.
+            let is_identical =
+                |own: &&MachineBatches| relaxation.are_identical(own.position, position);
+            if machines.iter().filter(is_identical).count() >= jobs.len() {
                 continue;
             }
-            let candidates = candidates::on_machine(relaxation, position, most_candidates)?;
-            most_candidates -= candidates.len();
+            let candidates =
+                Lister { relaxation, jobs: &jobs, position, machine, most }.candidates()?;
+            most -= candidates.len();
             let jobs = candidates.iter().fold(0, |jobs, batch| jobs | batch.jobs);
-            if jobs != 0 {
-                let first_setups = setups_from(machine.initial_family);
-                machines.push(MachineBatches {
-                    position,
-                    relaxed: machine,
-                    candidates,
-                    jobs,
-                    first_setups,
-                });
-            }
+            machines.extend((jobs != 0).then_some(MachineBatches {
+                position,
+                relaxed,
+                candidates,
+                jobs,
+            }));
             if machines.len() > MOST_MACHINES {
                 return None;
             }
@@ -84,71 +86,67 @@ impl<'a> StateSpace<'a> {
         let group_jobs = (groups.iter())
             .map(|group| group.jobs.clone().fold(0, |jobs, job| jobs | 1 << job))
             .collect();
-        let changeovers: Vec<_> =
-            groups.iter().map(|from| setups_from(Some(from.family))).collect();
-        let has_setups = relaxation.setups.depend_on_order();
+        let families = groups.iter().map(|group| jobs[group.jobs.start].family).collect();
         Some(Self {
             relaxation,
             criterion: criterion.clone(),
             machines,
             group_jobs,
-            changeovers,
-            has_setups,
+            plant,
+            jobs,
+            families,
         })
     }
 
-    pub fn root(&self) -> State {
+    pub fn root(&self) -> PartialPlan {
         let remaining = self.group_jobs.iter().sum();
-        self.at_station(
-            0,
-            State { remaining, free: 0.0, cost: 0.0, makespan: 0.0, station: 0, last: None },
-        )
+        let empty =
+            PartialPlan { remaining, free: 0.0, cost: 0.0, makespan: 0.0, machine: 0, last: None };
+        self.at_machine(0, empty)
     }
 
-    /// The state once its station takes no more batches.
-    pub fn close(&self, state: &State) -> State {
-        self.at_station(state.station + 1, *state)
+    /// The state once its machine takes no more batches.
+    pub fn close(&self, state: &PartialPlan) -> PartialPlan {
+        self.at_machine(state.machine + 1, *state)
     }
 
-    fn at_station(&self, station: u8, state: State) -> State {
-        let next = self.machines.get(usize::from(station));
-        let free = next.map_or(0.0, |next| next.relaxed.available_from);
-        State { station, free, last: None, ..state }
-    }
-
-    pub fn setup(&self, station: usize, last: Option<u8>, group: usize) -> Changeover {
-        match last {
-            Some(last) => self.changeovers[usize::from(last)][group],
-            None => self.machines[station].first_setups[group],
-        }
+    /// Its cost is all that the criterion charges for it.
+    pub fn setup(&self, machine: usize, last: Option<u8>, group: usize) -> Changeover {
+        let initial = self.plant.machines[self.machines[machine].position].initial.family;
+        let from = last.map_or(initial, |last| self.families[usize::from(last)]);
+        let setup = self.plant.setups.between(from, self.families[group]);
+        if self.criterion.counts_jobs() { Changeover { cost: 0.0, ..setup } } else { setup }
     }
 
     /// Runs the batch next, as early as it can: no term ever gains by waiting. Gives its start too.
-    pub fn append(&self, state: &State, batch: &Candidate) -> Option<(State, f64)> {
-        let station = &self.machines[usize::from(state.station)];
-        let setup = self.setup(state.station.into(), state.last, batch.group as usize);
-        let duration = batch.time / station.relaxed.speed;
-        let request =
-            Request { free: state.free, setup: setup.time, release: batch.release, duration };
-        let start = station.relaxed.windows.earliest_start(request, at_most)?;
-        let end = start + duration;
-        if !at_most(end, batch.deadline) {
-            return None;
+    pub fn append(&self, state: &PartialPlan, batch: &PossibleBatch) -> Option<(PartialPlan, f64)> {
+        let position = self.machines[usize::from(state.machine)].position;
+        let machine = &self.plant.machines[position];
+        let setup = self.setup(state.machine.into(), state.last, batch.group as usize);
+        let timing = machine.run(
+            &Cursor { free: state.free, ..machine.initial },
+            setup.time,
+            &batch.load,
+        )?;
+        let (end, mut cost) = (timing.after.free, setup.cost);
+        if !self.criterion.counts_jobs() {
+            cost += self.plant.run_cost(position, timing.start, machine.duration(batch.load.time));
+            cost += members(batch.jobs).map(|job| self.jobs[job].cost(end)).sum::<f64>();
         }
-        let factors = &self.criterion.factors;
-        let mut cost = factors.run_time * duration + self.criterion.setup_price(setup);
-        for job in members(batch.jobs) {
-            let job = &self.relaxation.jobs[job];
-            cost += job.cost(factors, end, !at_most(end, job.due));
-        }
-        let next = State {
+        let next = PartialPlan {
             remaining: state.remaining & !batch.jobs,
             free: end,
             cost: state.cost + cost,
-            makespan: state.makespan.max(factors.makespan * end),
-            station: state.station,
-            last: self.has_setups.then_some(batch.group as u8),
+            makespan: state.makespan.max(self.criterion.factors.makespan * end),
+            machine: state.machine,
+            last: self.plant.setups.exist().then_some(batch.group as u8),
         };
-        Some((next, start))
+        Some((next, timing.start))
+    }
+
+    fn at_machine(&self, machine: u8, state: PartialPlan) -> PartialPlan {
+        let next = self.machines.get(usize::from(machine));
+        let free = next.map_or(0.0, |next| next.relaxed.available_from);
+        PartialPlan { machine, free, last: None, ..state }
     }
 }

@@ -1,15 +1,15 @@
 //! What it costs to visit the remaining families, beyond each batch's cheapest setup.
 
-use super::candidates::JobSet;
-use super::states::{State, StateSpace};
+use super::candidates::JobBits;
+use super::states::{PartialPlan, StateSpace};
 
 /// Later groups need not be visited, as far as this bound knows.
 const MOST_TRACKED: usize = 10;
 const MOST_STEPS: usize = 20_000_000;
 
 pub struct Tours {
-    tracked: Vec<JobSet>,
-    /// By station, by last group with none at the end, and by the set of groups to visit.
+    tracked: Vec<JobBits>,
+    /// By machine, by last group with none at the end, and by the set of groups to visit.
     extras: Vec<Vec<Vec<f64>>>,
 }
 
@@ -23,8 +23,8 @@ impl Tours {
         let mut later: Vec<f64> =
             (0..sets).map(|set| if set == 0 { 0.0 } else { f64::INFINITY }).collect();
         let mut extras = Vec::new();
-        for station in (0..space.machines.len()).rev() {
-            let own = on_station(space, station, &later);
+        for machine in (0..space.machines.len()).rev() {
+            let own = on_machine(space, machine, &later);
             later.clone_from(&own[groups]);
             extras.push(own);
         }
@@ -33,21 +33,21 @@ impl Tours {
     }
 
     /// It is negative where a machine's first batch needs less than the cheapest setup.
-    pub fn extra(&self, state: &State, jobs: JobSet) -> f64 {
-        let needed = |(group, own): (usize, &JobSet)| usize::from(own & jobs != 0) << group;
+    pub fn extra(&self, state: &PartialPlan, jobs: JobBits) -> f64 {
+        let needed = |(group, own): (usize, &JobBits)| usize::from(own & jobs != 0) << group;
         let set: usize = self.tracked.iter().enumerate().map(needed).sum();
-        let by_last = &self.extras[usize::from(state.station)];
+        let by_last = &self.extras[usize::from(state.machine)];
         by_last[state.last.map_or(by_last.len() - 1, usize::from)][set]
     }
 }
 
-fn on_station(space: &StateSpace, station: usize, later: &[f64]) -> Vec<Vec<f64>> {
+fn on_machine(space: &StateSpace, machine: usize, later: &[f64]) -> Vec<Vec<f64>> {
     let (relaxation, groups) = (space.relaxation, space.group_jobs.len());
     let extra = |last: Option<u8>, group: usize| {
-        if space.machines[station].jobs & space.group_jobs[group] == 0 {
+        if space.machines[machine].jobs & space.group_jobs[group] == 0 {
             return f64::INFINITY;
         }
-        space.criterion.setup_price(space.setup(station, last, group))
+        space.setup(machine, last, group).cost
             - space.criterion.setup_prices.any(relaxation.groups[group].family)
     };
     let mut ways: Vec<Vec<f64>> = (0..groups)
@@ -65,7 +65,7 @@ fn on_station(space: &StateSpace, station: usize, later: &[f64]) -> Vec<Vec<f64>
     let mut extras = vec![later.to_vec(); groups + 1];
     for set in 0..later.len() {
         for (last, ways) in ways.iter().enumerate() {
-            for next in super::candidates::members(set as JobSet) {
+            for next in super::candidates::members(set as JobBits) {
                 extras[last][set] =
                     extras[last][set].min(ways[next] + extras[next][set & !(1 << next)]);
             }

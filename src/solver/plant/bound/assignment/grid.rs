@@ -12,7 +12,7 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// With at most `most` cells besides the last. They are multiples of `granularity` if there is one.
+    /// With at most `most` cells besides the last. Each is a multiple of any `granularity`.
     pub fn new(origin: f64, horizon: f64, granularity: Option<f64>, most: usize) -> Option<Self> {
         let span = (horizon - origin).max(0.0);
         let even = if span > 0.0 { span / most as f64 } else { horizon.max(origin) * 1e-6 };

@@ -1,7 +1,7 @@
-//! Each job items a multiplier, and each machine collects what it can on its own.
+//! Each job's multiplier is a reward for running it, and each machine earns what it can alone.
 //!
-//! This is the Lagrangian relaxation of "each job runs once". The multipliers, less the most that the
-//! machines can gain by them, bound every term but the makespan, whatever the multipliers are.
+//! This is the Lagrangian relaxation of "each job runs once". The multipliers, less the most that
+//! the machines can earn by them, bound every term but the makespan, whatever the multipliers are.
 
 mod grid;
 mod knapsack;
@@ -12,8 +12,9 @@ mod reduced_costs;
 
 use super::Relaxation;
 use super::criterion::Criterion;
-use grid::Grid;
-use knapsack::{Knapsack, PRECISION};
+pub(super) use grid::Grid;
+use knapsack::PRECISION;
+pub(super) use knapsack::{Knapsack, KnapsackItem};
 use machine_class::MachineClass;
 use off_grid::{OffGrid, OffGridPricing};
 use pricing::PricingSubproblem;

@@ -40,7 +40,7 @@ pub fn costs(
     (0..relaxation.jobs.len()).map(cost).collect()
 }
 
-/// One class of machine and the multipliers on item.
+/// One class of machine and the multipliers.
 pub struct OffGridPricing<'a> {
     pub class: &'a MachineClass,
     pub costs: &'a [f64],

@@ -11,7 +11,7 @@ pub struct PricingSubproblem {
     starts: Vec<(f64, usize, usize)>,
     /// By cell, then by the state that a batch ending there leaves: the least cost of what follows.
     ends: Vec<f64>,
-    /// By end cell, then by time class: whether a job of that time class makes an item there.
+    /// By end cell, then by time class: whether a job of that time class gains by ending there.
     led: Vec<bool>,
 }
 
@@ -61,7 +61,7 @@ impl PricingSubproblem {
         self.resume(free, last).0
     }
 
-    /// Tells `visit` each job on the best path, with the part of it that is there.
+    /// Tells `visit` each job on the best sequence, with the part of it that is there.
     pub fn trace(
         &self,
         reduced_costs: &ReducedCosts,

@@ -1,4 +1,4 @@
-//! For each family and each cell, the jobs whose multiplier is above their cost if they end there.
+//! For each group and each cell, the jobs whose multiplier is above their cost if they end there.
 
 use super::grid::Grid;
 use super::knapsack::KnapsackItem;

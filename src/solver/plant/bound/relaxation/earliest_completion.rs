@@ -1,7 +1,8 @@
 //! How soon one job can end, if it has the plant to itself.
 
-use super::machine::Limit;
-use super::{LeastSetups, RelaxedJob, RelaxedMachine, RelaxedSetups, Request};
+use super::machine::BatchLimit;
+use super::windows::EarliestRun;
+use super::{CheapestSetups, RelaxedJob, RelaxedMachine, RelaxedSetups, RunRequest};
 use crate::model::{Family, at_most};
 use crate::solver::plant::bound::numbers::nearly_at_most;
 
@@ -14,7 +15,7 @@ const FIRST_SETUPS: usize = 1_000_000;
 
 pub struct EarliestCompletion {
     /// `None` if no setup takes time.
-    setup_times: Option<LeastSetups>,
+    setup_times: Option<CheapestSetups>,
     /// By family: the time of its shortest job, and how many jobs it has.
     families: Vec<(f64, usize)>,
     /// By machine: no batch ends sooner.
@@ -38,7 +39,7 @@ impl EarliestCompletion {
         machines: &[RelaxedMachine],
         jobs: &[RelaxedJob],
         setups: &RelaxedSetups,
-        setup_times: &LeastSetups,
+        setup_times: &CheapestSetups,
     ) -> Self {
         let mut families = vec![(f64::INFINITY, 0); setup_times.own.len()];
         for job in jobs {
@@ -48,7 +49,7 @@ impl EarliestCompletion {
         let mut by_capacity: Vec<Largest> = (machines.iter().enumerate())
             .map(|(at, machine)| Largest {
                 machine: at,
-                capacity: machine.limit(Limit::Size, None),
+                capacity: machine.limit(BatchLimit::Size, None),
                 speed: machine.speed,
                 opens: machine.windows.spans().first().map_or(f64::INFINITY, |span| span.0),
             })
@@ -96,12 +97,11 @@ impl EarliestCompletion {
             let duration = job.duration_on(machine.0, machine.1.speed);
             for request in self.requests(machine, setups, job.family, job.release, duration) {
                 looks.next();
-                for (start, close) in machine.1.windows.starts(request) {
-                    let end = start + duration;
+                for EarliestRun { end, fits, .. } in machine.1.windows.runs(request) {
                     if end >= earliest || !nearly_at_most(end, job.deadline) {
                         break;
                     }
-                    if nearly_at_most(end, close) || looks.next().is_none() {
+                    if fits || looks.next().is_none() {
                         earliest = end;
                         break;
                     }
@@ -125,7 +125,7 @@ impl EarliestCompletion {
         duration: f64,
     ) -> Option<f64> {
         let requests = self.requests(machine, setups, family, release, duration);
-        let start = |request| machine.1.windows.earliest_start(request, nearly_at_most);
+        let start = |request| machine.1.windows.earliest_start(request);
         requests.filter_map(start).reduce(f64::min)
     }
 
@@ -138,8 +138,8 @@ impl EarliestCompletion {
         family: Family,
         release: f64,
         duration: f64,
-    ) -> impl Iterator<Item = Request> + use<> {
-        let request = |free, setup| Request { free, setup, release, duration };
+    ) -> impl Iterator<Item = RunRequest> + use<> {
+        let request = |free, setup| RunRequest { free, setup, release, duration };
         let (direct, foreign, repeat) =
             self.setup_times.as_ref().map_or((0.0, 0.0, 0.0), |least| {
                 let direct = setups.between(machine.initial_family, family).time;

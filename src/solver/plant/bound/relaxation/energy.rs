@@ -33,9 +33,15 @@ impl EnergyPrices {
         Self { steps, lowest }
     }
 
-    /// The integral of the positive part from 0.
-    pub fn paid_until(&self, time: f64) -> f64 {
-        self.until(time).0
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// The lowest price of the positive part in a span.
+    pub fn lowest_between(&self, start: f64, end: f64) -> f64 {
+        let first = self.steps.partition_point(|step| step.start <= start).saturating_sub(1);
+        let within = self.steps[first..].iter().take_while(|step| step.start < end);
+        within.map(|step| step.price).reduce(f64::min).unwrap_or(0.0).max(0.0)
     }
 
     /// From this moment on the price stays as it is.
@@ -44,7 +50,7 @@ impl EnergyPrices {
     }
 
     /// The lowest price of the positive part.
-    pub fn floor(&self) -> f64 {
+    fn floor(&self) -> f64 {
         self.lowest.max(0.0)
     }
 

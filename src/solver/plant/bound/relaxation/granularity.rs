@@ -33,6 +33,10 @@ impl Granularity {
             .filter(|moment| moment.is_finite())
             .chain(machines.iter().map(|machine| machine.available_from))
             .chain(downtimes.map(|down| down.1.max(0.0)))
+            .chain(
+                problem.calendars().iter().flat_map(|own| &own.open).map(|shift| shift.0.max(0.0)),
+            )
+            .chain(machines.iter().flat_map(|machine| &machine.uses).map(|held| held.time))
             .chain(setups.iter().copied());
         let time = duration.and_then(|step| common_step(moments.chain([step])));
         let weight = common_step(jobs.iter().map(|job| job.weight));

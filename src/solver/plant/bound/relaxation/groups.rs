@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use foldhash::quality::FixedState;
 
-use super::machine::Limit;
+use super::machine::BatchLimit;
 use super::{RelaxedJob, RelaxedMachine};
 use crate::model::{Family, Problem};
 use crate::solver::plant::bound::numbers::{DisjointSets, SLACK};
@@ -15,6 +15,8 @@ pub struct WorkCentre {
     pub machines: Vec<u32>,
     pub groups: Range<usize>,
     pub jobs: Range<usize>,
+    /// That of its groups.
+    pub energy_rate: f64,
 }
 
 impl WorkCentre {
@@ -22,7 +24,8 @@ impl WorkCentre {
         let first = |centre| all.partition_point(|group| group.work_centre < centre);
         let groups = first(position)..first(position + 1);
         let first_job = |group: usize| group.checked_sub(1).map_or(0, |last| all[last].jobs.end);
-        Self { machines, jobs: first_job(groups.start)..first_job(groups.end), groups }
+        let energy_rate = all[groups.clone()].first().map_or(0.0, |group| group.energy_rate);
+        Self { machines, energy_rate, jobs: first_job(groups.start)..first_job(groups.end), groups }
     }
 }
 
@@ -33,7 +36,7 @@ pub struct Group {
     pub jobs: Range<usize>,
     /// What the energy for a unit of its run time costs at least.
     pub energy_rate: f64,
-    pub(super) limit: Limit,
+    pub(super) limit: BatchLimit,
     /// A batch holds no more than all the jobs, and only multiples of their common step.
     pub(super) volume: f64,
     pub(super) step: Option<f64>,
@@ -101,7 +104,7 @@ pub fn sort(problem: &Problem, jobs: &mut [RelaxedJob], machines: &[RelaxedMachi
             work_centre: key(&own[0]).0 as usize,
             jobs: first..first + own.len(),
             energy_rate: 0.0,
-            limit: Limit::Size,
+            limit: BatchLimit::Size,
             volume: 0.0,
             step: None,
             unit: 0.0,

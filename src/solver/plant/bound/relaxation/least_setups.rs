@@ -6,14 +6,14 @@ use crate::model::{Changeover, Family, ValidSetup};
 
 /// By merged family. A machine with no initial family escapes these once.
 #[derive(Clone, Debug)]
-pub struct LeastSetups {
+pub struct CheapestSetups {
     /// From any other family that can come before. Infinite if there is none.
     pub foreign: Vec<f64>,
     /// From the family itself.
     pub own: Vec<f64>,
 }
 
-impl LeastSetups {
+impl CheapestSetups {
     /// Before any batch of the family.
     pub fn any(&self, family: Family) -> f64 {
         self.foreign[family as usize].min(self.own[family as usize])
@@ -30,7 +30,7 @@ pub fn least_on_machine(
     general: &[ValidSetup],
     occurs: &[bool],
     measure: impl Fn(Changeover) -> f64,
-) -> LeastSetups {
+) -> CheapestSetups {
     const OPEN: f64 = -1.0;
     let (listed, usual) = (
         least_by_rows(own_rows, occurs, &measure, f64::INFINITY),
@@ -54,7 +54,7 @@ pub fn least_by_rows(
     occurs: &[bool],
     measure: impl Fn(Changeover) -> f64,
     unlisted: f64,
-) -> LeastSetups {
+) -> CheapestSetups {
     let count = occurs.len();
     let (mut foreign, mut own) = (vec![f64::INFINITY; count], vec![unlisted; count]);
     let (mut into, mut out_of, mut otherwise) = (vec![None; count], vec![None; count], unlisted);
@@ -85,5 +85,5 @@ pub fn least_by_rows(
             *least = least.min(into[to as usize].unwrap_or(amount));
         }
     }
-    LeastSetups { foreign, own }
+    CheapestSetups { foreign, own }
 }

@@ -1,5 +1,5 @@
 use super::RelaxedJob;
-use super::windows::Windows;
+use super::windows::RelaxedWindows;
 use crate::model::{Dimension, Family, at_most};
 
 /// Machines are identical only if all fields are equal.
@@ -12,7 +12,7 @@ pub struct RelaxedMachine<'a> {
     pub(super) capacities: &'a [(Dimension, f64)],
     pub max_jobs: f64,
     pub available_from: f64,
-    pub windows: Windows<'a>,
+    pub windows: RelaxedWindows<'a>,
     /// Merged, and that of its last pin that has begun, if it has one.
     pub initial_family: Option<Family>,
     pub power: f64,
@@ -23,7 +23,7 @@ pub struct RelaxedMachine<'a> {
 
 /// A limit on a batch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Limit {
+pub enum BatchLimit {
     Size,
     JobCount,
     Further(Dimension),
@@ -39,14 +39,14 @@ impl RelaxedMachine<'_> {
     }
 
     /// For a family, or for the one that it allows the most.
-    pub(super) fn limit(&self, limit: Limit, family: Option<Family>) -> f64 {
+    pub(super) fn limit(&self, limit: BatchLimit, family: Option<Family>) -> f64 {
         match (limit, family) {
-            (Limit::Size, Some(family)) => self.capacity_for(family),
-            (Limit::Size, None) => {
+            (BatchLimit::Size, Some(family)) => self.capacity_for(family),
+            (BatchLimit::Size, None) => {
                 self.family_capacities.iter().fold(self.capacity, |most, own| most.max(own.1))
             }
-            (Limit::JobCount, _) => self.max_jobs,
-            (Limit::Further(at), _) => look_up(self.capacities, at).unwrap_or(f64::INFINITY),
+            (BatchLimit::JobCount, _) => self.max_jobs,
+            (BatchLimit::Further(at), _) => look_up(self.capacities, at).unwrap_or(f64::INFINITY),
         }
     }
 }

@@ -19,14 +19,15 @@ mod windows;
 pub use energy::EnergyPrices;
 pub use groups::{Group, WorkCentre};
 pub use job::RelaxedJob;
-pub use least_setups::LeastSetups;
+pub use least_setups::CheapestSetups;
 pub use machine::RelaxedMachine;
 pub use projection::{Fidelity, Projection};
 pub use routes::Precedence;
 pub use setups::RelaxedSetups;
-pub use windows::Request;
+pub use windows::RunRequest;
 
-use crate::model::{Family, Problem, Terms};
+use crate::model::{Family, Problem, Terms, limits};
+use crate::solver::plant::model::Plant;
 use earliest_completion::EarliestCompletion;
 use granularity::Granularity;
 
@@ -40,7 +41,7 @@ pub struct Relaxation<'a> {
     /// Each job's come before those of the jobs after it.
     pub precedences: Vec<Precedence>,
     pub setups: RelaxedSetups<'a>,
-    pub setup_times: LeastSetups,
+    pub setup_times: CheapestSetups,
     pub energy_prices: EnergyPrices,
     pub factors: Terms,
     /// What the pins cost, less the most that negative prices can earn. All other costs are
@@ -51,6 +52,7 @@ pub struct Relaxation<'a> {
     pub granularity: Granularity,
     /// Whether this is the problem itself.
     pub is_exact: bool,
+    problem: &'a Problem,
     pinned_jobs: usize,
     earliest: EarliestCompletion,
 }
@@ -100,8 +102,19 @@ impl<'a> Relaxation<'a> {
             energy_prices,
             factors,
             constant,
+            problem,
             earliest,
         }
+    }
+
+    /// The compiled model of these jobs, if the relaxation is the problem itself.
+    pub fn plant(&self) -> Option<Plant<'a>> {
+        let mut kept = vec![false; self.problem.jobs().len()];
+        self.jobs.iter().for_each(|job| kept[job.position as usize] = true);
+        let ruled_out: Vec<usize> = (0..kept.len()).filter(|&job| !kept[job]).collect();
+        self.is_exact
+            .then(|| Plant::new(self.problem, &ruled_out))
+            .filter(|own| own.is_single_stage)
     }
 
     /// How many of [`Self::jobs`] a plan places that places so many of the problem's.
@@ -137,6 +150,18 @@ impl<'a> Relaxation<'a> {
     pub fn area(&self, job: &RelaxedJob) -> f64 {
         let unit = self.groups[job.group as usize].unit;
         if job.volume > 0.0 { job.volume / unit * job.time } else { 0.0 }
+    }
+
+    /// The least number of batches that the job fills, if all of it runs on the machine.
+    pub fn share_on(&self, job: &RelaxedJob, machine: usize) -> f64 {
+        let machine = &self.machines[machine];
+        let capacity = self.groups[job.group as usize].capacity_on(machine);
+        let share = if capacity > 0.0 { job.volume / capacity } else { 0.0 };
+        match job.is_split {
+            _ if machine.max_jobs == 1.0 && share < 1.0 => 1.0,
+            true => share.min(limits::JOB_PARTS as f64),
+            false => share.min(1.0),
+        }
     }
 
     /// Whether the job may run on the machine, and fits it.

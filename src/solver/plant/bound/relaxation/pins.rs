@@ -4,7 +4,7 @@ use super::{EnergyPrices, RelaxedJob, RelaxedMachine};
 use crate::model::{TOLERANCE, Terms, ValidBatch, ValidJob};
 use crate::solver::plant::bound::numbers::NOISE;
 
-pub struct Pins<'a> {
+pub struct PinnedWork<'a> {
     /// By machine, then in running order.
     batches: Vec<&'a ValidBatch>,
     /// By job, if there are pins.
@@ -22,7 +22,7 @@ pub struct PinnedParts {
     pub rest: f64,
 }
 
-impl<'a> Pins<'a> {
+impl<'a> PinnedWork<'a> {
     pub fn new(pins: &'a [ValidBatch], jobs: &[ValidJob]) -> Self {
         let mut batches: Vec<&ValidBatch> = pins.iter().collect();
         batches.sort_by(|a, b| {

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 
 use super::energy::EnergyPrices;
 use super::families::MergedFamilies;
-use super::pins::Pins;
-use super::windows::Windows;
+use super::pins::PinnedWork;
+use super::windows::{MOST_SHIFTS, RelaxedWindows};
 use super::{RelaxedJob, RelaxedMachine, RelaxedSetups};
 use crate::model::{Parts, Problem, Terms, ValidBatch, ValidJob, ValidMachine};
 use crate::solver::plant::bound::numbers::nearly_at_most;
@@ -39,8 +39,8 @@ pub struct Projection<'a> {
     pub factors: Terms,
     /// Of all but the jobs.
     pub fidelity: Fidelity,
-    pub(super) pins: Pins<'a>,
-    pub(super) energy_prices: EnergyPrices,
+    pub(super) pins: PinnedWork<'a>,
+    pub energy_prices: EnergyPrices,
     jobs: &'a [ValidJob],
     /// By job, if there is a baseline.
     baseline_ends: Vec<f64>,
@@ -78,10 +78,10 @@ impl<'a> Projection<'a> {
             energy_cost,
         } = *objective;
 
-        let has_other_rules = !(pins.is_empty() && baseline.is_empty() && energy_prices.is_empty());
+        let has_other_rules = !pins.is_empty() || !baseline.is_empty() || energy_cost > 0.0;
         let has_own_setups = setups.iter().any(|row| row.machine.is_some());
-        let mut fidelity = Fidelity::of([has_own_setups], has_other_rules || energy_cost > 0.0);
-        let (pins, merged) = (Pins::new(pins, jobs), MergedFamilies::new(families, jobs));
+        let mut fidelity = Fidelity::of([has_own_setups], has_other_rules);
+        let (pins, merged) = (PinnedWork::new(pins, jobs), MergedFamilies::new(families, jobs));
         let machine = |(position, machine): (usize, &'a ValidMachine)| {
             let ValidMachine {
                 id: _,
@@ -102,17 +102,16 @@ impl<'a> Projection<'a> {
                 min_load,
                 uses,
             } = machine;
-            let limits = [
-                !capacities.is_empty(),
-                !family_capacities.is_empty(),
-                *max_jobs < u32::MAX,
-                *min_load > 0.0,
-            ];
-            let timed =
-                calendar.or(*start_calendar).or(*end_calendar).is_some() || !uses.is_empty();
-            fidelity = fidelity.min(Fidelity::of(limits, timed || *power > 0.0));
-
             let open = |calendar: &Option<usize>| calendar.map(|at| &calendars[at].open[..]);
+            let rules = [
+                !capacities.is_empty() || !family_capacities.is_empty(),
+                *max_jobs < u32::MAX || *min_load > 0.0,
+                open(calendar).is_some_and(|shifts| shifts.len() > MOST_SHIFTS),
+                start_calendar.is_some() || end_calendar.is_some(),
+                !uses.is_empty(),
+            ];
+            fidelity = fidelity.min(Fidelity::of(rules, false));
+
             let pinned = pins.on(position).iter().map(|pin| (pin.start, pin.end));
             let closed = downtimes.iter().copied().chain(pinned).collect();
             let initial = pins.last_begun(position).map(|pin| pin.family).or(*initial_family);
@@ -123,7 +122,7 @@ impl<'a> Projection<'a> {
                 capacities,
                 max_jobs: if *max_jobs == u32::MAX { f64::INFINITY } else { f64::from(*max_jobs) },
                 available_from: *available_from,
-                windows: Windows::new((*available_from, *available_until), closed)
+                windows: RelaxedWindows::new((*available_from, *available_until), closed)
                     .within(open(calendar))
                     .attended(open(start_calendar), open(end_calendar)),
                 initial_family: initial.map(|family| merged.of(family)),

@@ -1,7 +1,7 @@
 //! Heads and tails: how long the steps before and after a job take at least.
 
 use super::RelaxedJob;
-use super::pins::Pins;
+use super::pins::PinnedWork;
 use crate::model::Problem;
 
 /// A plan may round a sum of times down by this much more than a bound does.
@@ -19,7 +19,7 @@ pub struct Precedence {
 /// nothing of the job is left to place, or no plan places it. `jobs` are in the problem's order.
 pub fn set_heads(
     problem: &Problem,
-    pins: &Pins,
+    pins: &PinnedWork,
     jobs: &mut [RelaxedJob],
     earliest_end: impl Fn(&mut RelaxedJob) -> Option<f64>,
 ) {
@@ -38,7 +38,7 @@ pub fn set_heads(
 }
 
 /// A part of the next step waits for some part of this one, and a whole job for all of them.
-fn ready_after(pins: &Pins, before: &RelaxedJob, for_a_part: bool) -> f64 {
+fn ready_after(pins: &PinnedWork, before: &RelaxedJob, for_a_part: bool) -> f64 {
     match pins.of_job(before.position as usize) {
         None => before.earliest_end,
         Some(pinned) if for_a_part => pinned.first_end.min(before.earliest_end),
@@ -48,7 +48,11 @@ fn ready_after(pins: &Pins, before: &RelaxedJob, for_a_part: bool) -> f64 {
 }
 
 /// Each job's come before those of the jobs after it. It sets the tails too.
-pub fn precedences(problem: &Problem, pins: &Pins, jobs: &mut [RelaxedJob]) -> Vec<Precedence> {
+pub fn precedences(
+    problem: &Problem,
+    pins: &PinnedWork,
+    jobs: &mut [RelaxedJob],
+) -> Vec<Precedence> {
     let order = problem.route_order();
     let mut free = vec![None; order.len()];
     for (at, job) in jobs.iter().enumerate().filter(|_| !order.is_empty()) {

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::families::MergedFamilies;
-use super::least_setups::{LeastSetups, least_by_rows, least_on_machine};
+use super::least_setups::{CheapestSetups, least_by_rows, least_on_machine};
 use crate::model::{Changeover, Family, Problem, ValidSetup};
 
 /// With more pairs of a row or family and a machine with rows of its own, setups count as free.
@@ -13,7 +13,7 @@ pub struct RelaxedSetups<'a> {
     problem: &'a Problem,
     pub(super) merged: MergedFamilies,
     /// The least times and costs, if the order of batches is ignored.
-    unordered: Option<(LeastSetups, LeastSetups)>,
+    unordered: Option<(CheapestSetups, CheapestSetups)>,
 }
 
 impl<'a> RelaxedSetups<'a> {
@@ -45,7 +45,7 @@ impl<'a> RelaxedSetups<'a> {
         self.stated_origins().map(|family| self.merged.of(family))
     }
 
-    pub fn least(&self, measure: impl Fn(Changeover) -> f64) -> LeastSetups {
+    pub fn least(&self, measure: impl Fn(Changeover) -> f64) -> CheapestSetups {
         let (problem, count) = (self.problem, self.problem.families().len());
         let mut occurs = vec![false; count];
         let of_jobs = problem.jobs().iter().flat_map(|job| job.families());
@@ -55,13 +55,13 @@ impl<'a> RelaxedSetups<'a> {
         problem.setup_rows().for_each(|row| rows.entry(row.machine).or_default().push(row));
         let general = rows.remove(&None).unwrap_or_default();
         if rows.len() * (count + general.len()) > MOST_PAIRS {
-            return LeastSetups { foreign: vec![0.0; count], own: vec![0.0; count] };
+            return CheapestSetups { foreign: vec![0.0; count], own: vec![0.0; count] };
         }
         let has_plain_machine = rows.len() < problem.machines().len();
         let plain = has_plain_machine.then(|| least_by_rows(&general, &occurs, &measure, 0.0));
         let special = rows.values().map(|own| least_on_machine(own, &general, &occurs, &measure));
 
-        let mut least = LeastSetups::none(count);
+        let mut least = CheapestSetups::none(count);
         for table in plain.into_iter().chain(special) {
             for family in 0..count as Family {
                 let (at, merged) = (family as usize, self.merged.of(family) as usize);

@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::machine::Limit;
-use super::pins::Pins;
+use super::machine::BatchLimit;
+use super::pins::PinnedWork;
 use super::{Group, RelaxedJob, RelaxedMachine};
 use crate::model::{Family, Problem, limits};
 use crate::solver::plant::bound::numbers::{SLACK, common_step};
@@ -19,16 +19,16 @@ pub fn measure(
     jobs: &mut [RelaxedJob],
     machines: &mut [RelaxedMachine],
     work_centres: &[Vec<u32>],
-    pins: &Pins,
+    pins: &PinnedWork,
 ) {
     let by_family = groups.len() * machines.len() <= MOST_PAIRS;
     let counts_jobs = machines.iter().any(|machine| machine.max_jobs.is_finite());
     let mut scale = Scale { problem, machines, pins, by_family, largest: HashMap::default() };
-    let mut units: HashMap<(usize, Limit), f64> = HashMap::default();
+    let mut units: HashMap<(usize, BatchLimit), f64> = HashMap::default();
     for group in groups.iter_mut() {
         let jobs = &mut jobs[group.jobs.clone()];
         let limits = limits_in_use(problem, jobs, counts_jobs);
-        let mut best = (f64::NEG_INFINITY, Limit::Size);
+        let mut best = (f64::NEG_INFINITY, BatchLimit::Size);
         for &limit in limits.iter().filter(|_| limits.len() > 1) {
             scale.apply(group, jobs, limit);
             let filled = jobs.iter().map(|job| job.share * job.time).sum();
@@ -51,39 +51,39 @@ pub fn measure(
 }
 
 /// Further dimensions come by name, so that the order of the jobs cannot decide a tie.
-fn limits_in_use(problem: &Problem, jobs: &[RelaxedJob], counts_jobs: bool) -> Vec<Limit> {
+fn limits_in_use(problem: &Problem, jobs: &[RelaxedJob], counts_jobs: bool) -> Vec<BatchLimit> {
     let sizes = jobs.iter().flat_map(|job| &problem.jobs()[job.position as usize].sizes);
     let mut further: Vec<u32> = sizes.map(|size| size.0).collect();
     further.sort_unstable();
     further.dedup();
     further.sort_unstable_by_key(|&dimension| &problem.dimensions()[dimension as usize]);
-    let first = [Limit::Size].into_iter().chain(counts_jobs.then_some(Limit::JobCount));
-    first.chain(further.into_iter().take(limits::DIMENSIONS).map(Limit::Further)).collect()
+    let first = [BatchLimit::Size].into_iter().chain(counts_jobs.then_some(BatchLimit::JobCount));
+    first.chain(further.into_iter().take(limits::DIMENSIONS).map(BatchLimit::Further)).collect()
 }
 
 struct Scale<'a> {
     problem: &'a Problem,
     machines: &'a [RelaxedMachine<'a>],
-    pins: &'a Pins<'a>,
+    pins: &'a PinnedWork<'a>,
     by_family: bool,
     /// Over all machines.
-    largest: HashMap<(Limit, Option<Family>), f64>,
+    largest: HashMap<(BatchLimit, Option<Family>), f64>,
 }
 
 impl Scale<'_> {
     /// Counts the group's jobs against a limit. Returns the most that one of its batches holds.
-    fn apply(&mut self, group: &mut Group, jobs: &mut [RelaxedJob], limit: Limit) -> f64 {
+    fn apply(&mut self, group: &mut Group, jobs: &mut [RelaxedJob], limit: BatchLimit) -> f64 {
         for job in jobs.iter_mut() {
             let stated = &self.problem.jobs()[job.position as usize];
             let rest = self.pins.rest(job.position as usize, stated);
             job.volume = match limit {
-                Limit::Size => stated.size * rest,
-                Limit::JobCount => 1.0,
-                Limit::Further(dimension) => stated.size_in(dimension) * rest,
+                BatchLimit::Size => stated.size * rest,
+                BatchLimit::JobCount => 1.0,
+                BatchLimit::Further(dimension) => stated.size_in(dimension) * rest,
             };
         }
         let volumes = jobs.iter().map(|job| job.volume);
-        let is_fluid = limit != Limit::JobCount && jobs.iter().any(|job| job.is_split);
+        let is_fluid = limit != BatchLimit::JobCount && jobs.iter().any(|job| job.is_split);
         (group.limit, group.volume) = (limit, volumes.clone().sum());
         group.step = if is_fluid { None } else { common_step(volumes) };
 

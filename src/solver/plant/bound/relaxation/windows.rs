@@ -3,14 +3,12 @@
 use crate::solver::plant::bound::numbers::nearly_at_most;
 
 /// After so many of its spans, a calendar counts as open until its last one closes.
-const MOST_SHIFTS: usize = 2_000;
-/// After so many shifts that suit only its start or only its end, a batch counts as attended.
-const MOST_TRIES: usize = 32;
+pub const MOST_SHIFTS: usize = 2_000;
 
 type Spans = [(f64, f64)];
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Windows<'a> {
+pub struct RelaxedWindows<'a> {
     /// A setup and its batch lie within one. They are in order and may have length 0.
     spans: Vec<(f64, f64)>,
     /// When a batch may start, and when it may end.
@@ -19,7 +17,7 @@ pub struct Windows<'a> {
 
 /// A batch that looks for its place on a machine.
 #[derive(Clone, Copy)]
-pub struct Request {
+pub struct RunRequest {
     /// When the machine can begin the setup.
     pub free: f64,
     pub setup: f64,
@@ -27,7 +25,14 @@ pub struct Request {
     pub duration: f64,
 }
 
-impl<'a> Windows<'a> {
+pub struct EarliestRun {
+    pub start: f64,
+    pub end: f64,
+    /// It ends within its window.
+    pub fits: bool,
+}
+
+impl<'a> RelaxedWindows<'a> {
     pub fn new((mut open, until): (f64, f64), mut closed: Vec<(f64, f64)>) -> Self {
         closed.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let mut spans = Vec::new();
@@ -66,34 +71,22 @@ impl<'a> Windows<'a> {
         &self.spans
     }
 
-    /// The earliest start from each window on that is not over too soon, with that window's end.
-    pub fn starts(&self, request: Request) -> impl Iterator<Item = (f64, f64)> {
-        let Request { free, setup, release, duration } = request;
+    /// The earliest run from each window on that is not over too soon. The batch may be longer
+    /// than requested, so a calendar for its end does not move its start.
+    pub fn runs(&self, request: RunRequest) -> impl Iterator<Item = EarliestRun> {
+        let (RunRequest { free, setup, release, duration }, [at_start, at_end]) =
+            (request, self.attended);
         let soonest_end = (free + setup).max(release) + duration;
         let over = self.spans.partition_point(|&(_, close)| !nearly_at_most(soonest_end, close));
         self.spans[over..].iter().map_while(move |&(open, close)| {
-            Some((self.attended_start((free.max(open) + setup).max(release), duration)?, close))
+            let start = next_open(at_start, (free.max(open) + setup).max(release))?;
+            let end = next_open(at_end, start + duration)?;
+            Some(EarliestRun { start, end, fits: nearly_at_most(end, close) })
         })
     }
 
-    /// The earliest start at which the batch ends within its window, as `fits` judges that.
-    pub fn earliest_start(&self, request: Request, fits: impl Fn(f64, f64) -> bool) -> Option<f64> {
-        let found =
-            self.starts(request).find(|&(start, close)| fits(start + request.duration, close));
-        found.map(|(start, _)| start)
-    }
-
-    fn attended_start(&self, mut start: f64, duration: f64) -> Option<f64> {
-        let [at_start, at_end] = self.attended;
-        for _ in 0..MOST_TRIES {
-            start = next_open(at_start, start)?;
-            let end = next_open(at_end, start + duration)?;
-            if nearly_at_most(end, start + duration) {
-                break;
-            }
-            start = end - duration;
-        }
-        Some(start)
+    pub fn earliest_start(&self, request: RunRequest) -> Option<f64> {
+        self.runs(request).find(|run| run.fits).map(|run| run.start)
     }
 }
 
