@@ -10,7 +10,7 @@ use super::show;
 use crate::formats::json;
 use crate::formats::proto::pb;
 
-const INSTANCE: &[u8] = include_bytes!("../../examples/burn-in-ovens.json");
+const INSTANCE: &[u8] = include_bytes!("../../examples/heat-treatment-shop.json");
 
 pub fn check_reachable(port: &Port) -> Result<(), BadInput> {
     if port.tls.current().is_some() || !port.tokens.current().is_empty() {

@@ -83,12 +83,16 @@ impl Serve {
         let Some(mut daemon) = self.daemon.start(url, stop).await? else { return Ok(()) };
         let address = port.address;
         daemon.listen(port, Offer::Everything, self.capacity()).await?;
-        tokio::spawn(worker::keep_events(daemon.store.clone(), self.event_retention));
+        let (store, stopping) = (|| daemon.store.clone(), || daemon.stopping.clone());
+        let events = worker::keep_events(store(), self.event_retention);
+        tokio::spawn(stopping().run_until_cancelled_owned(events));
         if let Some(age) = self.retention {
-            tokio::spawn(worker::delete_old_schedules(daemon.store.clone(), age));
+            tokio::spawn(
+                stopping().run_until_cancelled_owned(worker::delete_old_schedules(store(), age)),
+            );
         }
         if self.example {
-            tokio::spawn(daemon.stopping.clone().run_until_cancelled_owned(example::show(address)));
+            tokio::spawn(stopping().run_until_cancelled_owned(example::show(address)));
         }
         daemon.run().await
     }

@@ -157,6 +157,7 @@ async fn doubts_are_kept_as_warnings() {
     let mut doubtful = weighted();
     doubtful["jobs"][0]["size"] = json!(2);
     doubtful["machines"][0]["capacity"] = json!(9);
+    doubtful["machines"][1]["capacity"] = json!(9);
     doubtful["objective"] = json!({"makespan": 1, "weightedTardiness": 1});
     let accepted = server.client().try_submit(instance(&doubtful)).await.unwrap();
     let fields: Vec<_> = accepted.warnings.iter().map(|warning| &*warning.field).collect();

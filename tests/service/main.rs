@@ -13,6 +13,7 @@ mod commands;
 mod faults_best_plan;
 mod faults_clients;
 mod faults_database;
+mod faults_disk;
 mod faults_history;
 mod faults_statements;
 mod faults_workers;

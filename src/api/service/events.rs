@@ -22,9 +22,14 @@ pub async fn follow(store: Store, last_position: watch::Sender<i64>) {
         if !last_position.is_closed()
             && let Ok(position) = store.order_events().await
         {
-            last_position.send_if_modified(|known| std::mem::replace(known, position) != position);
+            publish(&last_position, position);
         }
     }
+}
+
+/// After a restore the position may be lower than before.
+fn publish(last_position: &watch::Sender<i64>, position: i64) {
+    last_position.send_if_modified(|known| std::mem::replace(known, position) != position);
 }
 
 impl Service {
@@ -42,8 +47,9 @@ impl Service {
         faults.into_result()?;
 
         match self.store.order_events().await {
+            Ok(position) => publish(&self.last_event, position),
             // Without room the newest events come later, and the others can still be read.
-            Ok(_) | Err(StoreError::DiskFull(_)) => {}
+            Err(StoreError::DiskFull(_)) => {}
             Err(error) => return Err(error.into()),
         }
         let mut page = self.events_after(cursor, size).await?;

@@ -61,7 +61,6 @@ impl Service {
     }
 
     /// The release in force of each plant, newest first.
-    #[allow(dead_code, reason = "for the page")]
     pub async fn releases_in_force(&self) -> Result<Vec<pb::Release>, ApiError> {
         Ok(self.store.releases_in_force(MOST_PLANTS).await?)
     }

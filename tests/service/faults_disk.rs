@@ -1,0 +1,81 @@
+//! A private database whose disk fills up.
+
+use std::fs;
+use std::io::Write;
+
+use nix::sys::signal::Signal;
+use tonic::Code;
+use tonic_types::StatusExt;
+
+use crate::harness::pb::ScheduleState;
+use crate::harness::{DataDir, Server, eventually, in_own_mounts, pb, with_jobs};
+
+#[tokio::test]
+#[ignore = "needs root"]
+async fn a_full_disk_is_named_and_service_resumes_when_there_is_room() {
+    let directory = DataDir::new();
+    let path = directory.path().display();
+    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=96m,mode=755 none '{path}'"));
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
+    let mut server = Server::spawn(&mut serve).await;
+    let client = server.client();
+    let before = client.solve_example().await;
+
+    let ballast = format!("/proc/{}/root{path}/ballast", server.process.pid());
+    let mut file = fs::File::create(&ballast).unwrap();
+    while file.write_all(&[0; 4096]).is_ok() {}
+    let status = client.try_submit(with_jobs(2_000)).await.unwrap_err();
+    assert_eq!(status.code(), Code::ResourceExhausted, "{status}");
+    assert!(status.message().contains("disk is full"), "{status}");
+    assert!(status.get_details_retry_info().is_some());
+    assert_eq!(client.get(&before.id).await, before);
+
+    file.set_len(0).unwrap();
+    let id = client.submit(with_jobs(2_000)).await;
+    assert_eq!(client.finished(&id).await.state(), ScheduleState::Succeeded);
+    assert_eq!(client.list().await.len(), 2);
+    server.process.end(Signal::SIGTERM).await;
+}
+
+#[tokio::test]
+#[ignore = "needs root"]
+async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
+    let directory = DataDir::new();
+    let path = directory.path().display();
+    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=150m,mode=755 none '{path}'"));
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
+    let mut server = Server::spawn(&mut serve).await;
+    let client = server.client();
+    let (mut ids, submit) = (Vec::new(), || client.try_submit(with_jobs(20_000)));
+    let status = loop {
+        match submit().await {
+            Ok(schedule) => ids.push(client.finished(&schedule.id).await.id),
+            Err(status) => break status,
+        }
+    };
+    assert_eq!(status.code(), Code::ResourceExhausted, "{status}");
+    assert!(status.message().contains(&path.to_string()), "{status}");
+    assert!(ids.len() >= 3 && client.list().await.iter().all(|own| own.solution.is_some()));
+
+    // The newest plan stays at the end of each file, so no file shrinks.
+    for id in ids.drain(..ids.len() - 1) {
+        client.rpc().delete_schedule(pb::DeleteScheduleRequest { id }).await.unwrap();
+    }
+    let id = submit().await.unwrap().id;
+    assert_eq!(client.finished(&id).await.state(), ScheduleState::Succeeded);
+    assert!(!server.process.log().contains("PANIC"));
+
+    // Another program fills the disk, and PostgreSQL dies.
+    let root = format!("/proc/{}/root{path}", server.process.pid());
+    let mut file = fs::File::create(format!("{root}/ballast")).unwrap();
+    while file.write_all(&[0; 4096]).is_ok() {}
+    let pid = fs::read_to_string(format!("{root}/postgres/postmaster.pid")).unwrap();
+    let pid = nix::unistd::Pid::from_raw(pid.lines().next().unwrap().parse().unwrap());
+    nix::sys::signal::kill(pid, Signal::SIGKILL).unwrap();
+    server.process.wait_for_log("the room kept for this").await;
+    let delete =
+        async || client.rpc().delete_schedule(pb::DeleteScheduleRequest { id: id.clone() }).await;
+    eventually("it deletes", async || delete().await.ok()).await;
+    assert_eq!(client.assignments(&ids[0]).await.len(), 20_000);
+    server.process.end(Signal::SIGTERM).await;
+}
