@@ -123,7 +123,7 @@ test("a whole shop shows orders and equipment, and takes a rush order like anoth
   const steps = shop.jobs.filter((job) => job.orderId === orderId);
   const parent = await submit(shop);
   await open(parent);
-  await bar(5).click();
+  await bar(0).waitFor();
   assert.ok((await page.locator(".gantt").textContent()).includes(shop.resources[0].id));
   await screenshot(page, "page");
   await press(orderId);
