@@ -32,6 +32,7 @@ class Result:
     mebibytes: float = 0
     # When the first plan came and the solve ended, in seconds after reading.
     moments: dict[str, float] = field(default_factory=dict)
+    terms: dict[str, float] = field(default_factory=dict)
 
     @staticmethod
     def of(solution: Json) -> "Result":
@@ -43,6 +44,7 @@ class Result:
             solution["seconds"],
             solution.get("mebibytes", 0),
             solution.get("moments", {}),
+            solution.get("terms", {}),
         )
 
     def beats(self, other: "Result") -> bool:
@@ -55,7 +57,8 @@ class Result:
         return below or (other.optimal and self.beats(other))
 
     def gap(self) -> float:
-        return 1 - self.bound / self.value if self.value else 0
+        scale = max(abs(self.value), abs(self.bound))
+        return (self.value - self.bound) / scale if scale else 0
 
     def __str__(self) -> str:
         return f"{self.value:.10g} (bound {self.bound:.10g}, {self.left_out} left out)"

@@ -1,5 +1,6 @@
-"""Runs a folder of plants that has an expected.csv, beside CP-SAT and a dispatch rule.
+"""Runs a folder of plants that has an expected.csv, beside the rivals that can take them.
 
+Those are PyJobShop for job shops, and CP-SAT and a dispatch rule for one stage of ovens.
 Exit status 1 means that a value or a bound contradicts the published ones.
 """
 
@@ -10,6 +11,7 @@ import sys
 from pathlib import Path
 from statistics import mean
 
+import job_shop_rival
 from binary import Result, kilnplan, table
 from plant import Plant, at_most
 from plant_cpsat import solve
@@ -23,7 +25,7 @@ def dispatch(file: Path) -> Result:
 
 
 def contradicts(result: Result, published: Published) -> bool:
-    least, best = float(published.get("lower_bound", 0)), float(published["best"])
+    least, best = float(published.get("lower_bound") or 0), float(published["best"])
     return not at_most(result.bound, best) or not (result.left_out or at_most(least, result.value))
 
 
@@ -31,7 +33,7 @@ def summary(solver: str, runs: list[tuple[Result, Published]]) -> list[str]:
     """Plans that leave jobs out are counted, and have no part in the means."""
     whole = [(result, row) for result, row in runs if not result.left_out]
     excess = [result.value / float(row["best"]) - 1 for result, row in whole]
-    bounds = [r.bound / float(row["lower_bound"]) for r, row in whole if "lower_bound" in row]
+    bounds = [r.bound / float(row["lower_bound"]) for r, row in whole if row.get("lower_bound")]
     return [
         solver,
         f"{len(whole)} of {len(runs)}",
@@ -57,8 +59,11 @@ def main() -> None:
     for row in csv.DictReader((args.folder / "expected.csv").read_text().splitlines()):
         file = args.folder / f"{row['instance']}.json"
         results = {"Kilnplan": kilnplan(file, *limits)}
-        if not args.alone:
-            results["CP-SAT"] = Result.of(solve(json.loads(file.read_text()), *limits))
+        instance = json.loads(file.read_text())
+        if not args.alone and job_shop_rival.takes(instance):
+            results["PyJobShop"] = job_shop_rival.solve(instance, *limits)
+        elif not args.alone and all("after" not in job for job in instance["jobs"]):
+            results["CP-SAT"] = Result.of(solve(instance, *limits))
             results["Dispatch"] = dispatch(file)
         for solver, result in results.items():
             excess = result.value / float(row["best"]) - 1

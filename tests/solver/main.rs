@@ -13,3 +13,4 @@ mod proof_cases;
 mod proof_exact;
 mod proof_reasons;
 mod shop;
+mod shop_search;

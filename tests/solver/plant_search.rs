@@ -76,8 +76,8 @@ fn the_units_of_time_and_weight_do_not_change_the_quality() {
 }
 
 #[test]
-fn the_search_improves_on_its_first_plan_whole_or_in_tiles() {
-    for (jobs, work) in [(200, 30_000), (7_000, 300_000)] {
+fn the_search_improves_on_its_first_plan_whole_or_in_subproblems() {
+    for (jobs, work) in [(200, 30_000), (1_000, 100_000), (7_000, 300_000)] {
         let [first, later] = [1, work].map(|work| solved(plant(2, jobs, 1.0, 1.0), work, 2).1);
         assert!(later.unscheduled.is_empty(), "{jobs} jobs");
         assert!(later.objective_value < first.objective_value, "{jobs} jobs");
@@ -105,5 +105,36 @@ fn any_term_gives_a_checked_plan_when_jobs_compete_for_room() {
         *factors[seed as usize % 7] = 1.0;
         let [first, later] = [1, 8_000].map(|work| solved(instance.clone(), work, 1).1);
         assert!(later.unscheduled.len() < first.unscheduled.len(), "seed {seed}");
+    }
+}
+
+/// The first run has work enough for all constructions, so only annealing can tell the two apart.
+#[test]
+fn annealing_improves_on_every_construction() {
+    let [constructed, annealed] =
+        [12_000, 200_000].map(|work| solved(plant(3, 100, 1.0, 1.0), work, 1).1);
+    assert!(annealed.objective_value < 0.97 * constructed.objective_value);
+}
+
+#[test]
+fn no_job_is_left_out_that_fits_a_batch_as_it_stands() {
+    let mut instance = plant(4, 1_500, 1.0, 1.0);
+    for job in &mut instance.jobs {
+        job.deadline = job.release.map(|release| Time(release.0 + 70.0));
+    }
+    let (problem, solution) = solved(instance, 20_000, 2);
+    assert!(!solution.unscheduled.is_empty());
+    for job in solution.unscheduled.iter().map(|entry| &problem.jobs()[entry.job]) {
+        for batch in &solution.batches {
+            let members = batch.jobs.iter().map(|&member| &problem.jobs()[member]);
+            let longest = members.clone().fold(0.0, |longest, member| member.time.max(longest));
+            let fits = members.clone().all(|member| member.family == job.family)
+                && (job.time..=job.max_time).contains(&longest)
+                && job.may_run_on(batch.machine)
+                && batch.load.0 + job.size <= 20.0
+                && job.release <= batch.start.0
+                && batch.end.0 <= job.deadline;
+            assert!(!fits, "{} fits the batch at {}", job.id, batch.start);
+        }
     }
 }

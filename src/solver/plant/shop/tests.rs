@@ -2,15 +2,17 @@
 
 use serde_json::{Value, json};
 
-use super::moves::{Kind, Mover, Tow};
+use super::chain::ShopChain;
+use super::moves::{Kind, Mix, Mover, Tow};
 use super::{Estimates, first_plan, state_of};
 use crate::formats::{json, proto};
-use crate::model::{Problem, StopReason, check};
-use crate::solver::assemble;
+use crate::model::{Options, Problem, StopReason, check};
 use crate::solver::outcome::Outcome;
+use crate::solver::plant::anneal::Chain;
 use crate::solver::plant::model::Plant;
 use crate::solver::plant::placement;
 use crate::solver::plant::plan::Plan;
+use crate::solver::{Control, Run, assemble};
 
 const KINDS: [Kind; 12] = [
     Kind::Reinsert,
@@ -132,4 +134,20 @@ fn each_move_keeps_every_rule_and_sums_up_to_the_plans_value() {
         }
     }
     assert!(accepted.iter().all(|&count| count >= 5), "{accepted:?}");
+}
+
+#[test]
+fn annealing_improves_on_the_plan_that_it_starts_from() {
+    for seed in 0..3 {
+        let problem = problem(seed);
+        let plant = Plant::new(&problem, &[]);
+        let estimates = Estimates::new(&plant);
+        let first = first_plan(&plant, &estimates);
+        let mut chain =
+            ShopChain::new(state_of(&plant, &estimates, &first), Mix::new(&plant), seed);
+        let options =
+            Options { time_limit: crate::model::limits::TIME_LIMIT, ..Options::default() };
+        chain.cool(0.0..1.0, 30_000, &Run::start(&problem, &options, &Control::default()));
+        assert!(chain.best().beats(&first), "seed {seed}");
+    }
 }

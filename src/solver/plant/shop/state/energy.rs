@@ -49,11 +49,13 @@ impl Weights {
 pub struct SoftMakespan {
     centre: f64,
     width: f64,
+    /// In steps.
+    centred_at: u64,
 }
 
 impl SoftMakespan {
     pub fn new(width: f64) -> Self {
-        Self { centre: 0.0, width }
+        Self { centre: 0.0, width, centred_at: 0 }
     }
 
     #[inline]
@@ -90,7 +92,7 @@ impl State<'_> {
             + self.weights.shortfall * shortfall
             + self.weights.cut * f64::from(totals.cuts);
         if factors.makespan > 0.0 {
-            let SoftMakespan { centre, width } = self.makespan;
+            let SoftMakespan { centre, width, .. } = self.makespan;
             energy += factors.makespan * (centre + width * totals.makespan_term.max(1e-9).ln());
         }
         energy
@@ -103,7 +105,8 @@ impl State<'_> {
 
     /// Sums everything up afresh, with the soft makespan centred on the plan as it is.
     pub fn resum(&mut self, makespan_width: f64) {
-        self.makespan = SoftMakespan { centre: self.last_end(), width: makespan_width };
+        self.makespan =
+            SoftMakespan { centre: self.last_end(), width: makespan_width, centred_at: self.steps };
         let totals = &mut self.totals;
         (totals.cost, totals.shortfall, totals.looseness, totals.makespan_term) =
             (0.0, 0.0, 0.0, 0.0);
@@ -121,10 +124,11 @@ impl State<'_> {
         self.steps += 4 * self.batches.len() as u64 + 8 * self.standings.len() as u64;
     }
 
+    /// Centring passes over all jobs, so it waits until as much other work has been done.
     pub(super) fn keep_makespan_in_range(&mut self) {
-        let has_makespan = self.plant.factors.makespan > 0.0;
         let is_off = self.totals.makespan_term > 1e12 || self.totals.makespan_term < 1e-3;
-        if has_makespan && is_off && self.last_end() != self.makespan.centre {
+        let is_due = self.steps >= self.makespan.centred_at + 16 * self.standings.len() as u64;
+        if self.plant.factors.makespan > 0.0 && is_off && is_due {
             self.resum(self.makespan.width);
         }
     }
