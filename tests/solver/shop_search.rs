@@ -146,3 +146,21 @@ fn a_deadline_in_unix_seconds_is_exact() {
     assert!(placed(1.8e9 + 60.0));
     assert!(!placed(1.8e9 + 59.0));
 }
+
+/// The load that started first ends last, at 50, so the free units are tempered from 65.
+#[test]
+fn free_units_follow_the_pin_that_ends_last_when_the_floor_broke_a_lag() {
+    let mut jobs = vec![
+        json!({"id": "harden", "processingTime": 60, "quantity": 140, "splitStep": 10, "weight": 0}),
+        json!({"id": "temper", "processingTime": 30, "quantity": 140, "splitStep": 10,
+               "after": [{"jobId": "harden", "minLag": 15, "maxLag": 120}]}),
+    ];
+    // Too many for the exact search.
+    jobs.extend((0..20).map(|at| json!({"id": format!("{at}"), "processingTime": 0, "weight": 0})));
+    let pin = |machine: &str, start: i32, end: i32, job: &str, quantity: u32| json!({"machineId": machine, "start": start, "end": end, "jobIds": [job], "quantities": [quantity]});
+    let instance = json!({
+        "machines": [{"id": "a"}, {"id": "b"}, {"id": "c"}], "jobs": jobs,
+        "pinnedBatches": [pin("a", -90, 50, "harden", 100), pin("b", -75, -15, "harden", 40), pin("c", 0, 30, "temper", 100)],
+    });
+    assert_eq!(solved(&instance, 5_000).objective_value, 95.0);
+}

@@ -144,6 +144,7 @@ impl<'a> ShopChain<'a> {
                     energy: 1e-9 * state.estimates.cost_step,
                     hope: f64::INFINITY,
                     visits: 8,
+                    ..Limit::NONE
                 });
             }
         }

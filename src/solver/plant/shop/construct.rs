@@ -10,6 +10,8 @@ use crate::solver::plant::anneal::Random;
 const MOST_STEPS: usize = 64;
 /// Attempts for a route that does not fit as the parameters would have it.
 const RETRIES: usize = 12;
+/// An insertion that disturbs more batches is given up, which keeps a construction near linear.
+const MOST_DISTURBED: usize = 200;
 /// Moves for each batch that is below its least load, before its jobs are left out.
 const REPAIRS: usize = 400;
 
@@ -128,16 +130,17 @@ fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: boo
     };
     let careful = Style { delay_price: 1e3 * price, ..usual };
     let appending = Style { appends: true, end_price: price, ..usual };
-    let attempt = |mover: &mut Mover, style: Style, visits: u32| {
+    let attempt = |mover: &mut Mover, style: Style| {
         mover.begin(style);
+        let limit = Limit { visits: 8, batches: MOST_DISTURBED, ..Limit::NONE };
         let is_in =
             mover.bring_in(job, whole_route).and_then(|()| mover.insert_pending()).is_some()
-                && mover.state.retime(Limit { visits, ..Limit::NONE });
+                && mover.state.retime(if style.appends { Limit::NONE } else { limit });
         let change = is_in.then(|| mover.state.change());
         (change, mover.state.timed_count())
     };
     let random = mover.random.clone();
-    let (first, disturbed) = attempt(mover, usual, 8);
+    let (first, disturbed) = attempt(mover, usual);
     let steps =
         mover.state.plant.routes.jobs(mover.state.plant.routes.route_of[job as usize]).len();
     if first.is_some() && disturbed <= 4 * steps.min(MOST_STEPS) {
@@ -145,7 +148,7 @@ fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: boo
         return true;
     }
     mover.state.roll_back();
-    let second = attempt(mover, careful, 8).0;
+    let second = attempt(mover, careful).0;
     if second.is_some_and(|second| first.is_none_or(|first| second <= first)) {
         mover.state.commit();
         return true;
@@ -161,8 +164,7 @@ fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: boo
             _ if turn % 3 == 1 => Style { noise: noise * (turn - 1) as f64, ..appending },
             _ => Style::draw(&mover.state, Tow::Nothing, noise, &mut mover.random),
         };
-        let visits = if style.appends { Limit::NONE.visits } else { 8 };
-        if attempt(mover, style, visits).0.is_some() {
+        if attempt(mover, style).0.is_some() {
             mover.state.commit();
             return true;
         }

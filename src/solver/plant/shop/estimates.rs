@@ -180,7 +180,10 @@ fn keep_broken_pins_first(plant: &Plant, all: &mut [JobEstimate]) {
                 let holds = within(first.end + lag.min, second.start)
                     && within(second.start, first.end + lag.max);
                 if !holds && own.from < other.to && other.from < own.to {
-                    for (job, time) in [(job, second.start), (lag.job, first.end)] {
+                    // Where the pins end in another order than their parts have, any may be matched.
+                    let ends = || pins(lag.job).map(|other| other.1.end + lag.min);
+                    let any_end = if ends().is_sorted() { 0.0 } else { ends().fold(0.0, f64::max) };
+                    for (job, time) in [(job, second.start.max(any_end)), (lag.job, first.end)] {
                         all[job as usize].after_pins = all[job as usize].after_pins.max(time);
                     }
                 }

@@ -139,7 +139,9 @@ impl<'a> Mover<'a> {
         self.begin(style);
         let hope = HOPE * self.state.estimates.cost_step;
         let is_made = self.propose(kind).and_then(|()| self.insert_pending()).is_some();
-        if !(is_made && self.state.retime(Limit { energy: limit, hope, visits: VISITS })) {
+        if !(is_made
+            && self.state.retime(Limit { energy: limit, hope, visits: VISITS, ..Limit::NONE }))
+        {
             self.state.roll_back();
             return None;
         }

@@ -5,6 +5,9 @@ use crate::solver::plant::model::{Fill, larger, smaller, within};
 use crate::solver::plant::shop::estimates::Estimates;
 use crate::solver::plant::shop::state::{NONE, Part, State};
 
+/// Each insertion passes over the jobs of its batch, so a batch with so many is taken to be full.
+const MOST_JOBS: u32 = 2_000;
+
 /// Where a part fits between the steps around it. Only `ready` binds: the other steps can wait.
 #[derive(Clone, Copy, Debug)]
 pub struct Window {
@@ -153,6 +156,7 @@ impl Mover<'_> {
         let lags = || plant.routes.predecessors(job).iter().chain(plant.routes.successors(job));
         if (fill.job_count >= machine.max_jobs && !is_member())
             || !fill.admits(plant, job, duration)
+            || fill.job_count >= MOST_JOBS
             || id == self.style.avoided
             || state.is_pin(id)
             || lags().any(|lag| state.batch_of[lag.job as usize] == id)

@@ -26,15 +26,24 @@ pub struct Part {
 /// Each job's pinned parts, and one part in no batch for what is left.
 pub fn initial(plant: &Plant) -> Vec<Vec<Part>> {
     let mut all: Vec<Vec<Part>> = vec![Vec::new(); plant.jobs.len()];
-    let mut pins: Vec<_> = plant.pins.iter().zip(0..).collect();
-    pins.sort_by(|a, b| a.0.start.total_cmp(&b.0.start));
+    // Later steps take units in order of their ends. Only earlier steps go by the starts.
+    let goes_by_end = |job: u32| {
+        let is_pinned = |job: u32| plant.details[job as usize].units == 0;
+        is_pinned(job) && plant.routes.predecessors(job).iter().all(|lag| is_pinned(lag.job))
+    };
+    let mut pinned = Vec::new();
+    for (pin, batch) in plant.pins.iter().zip(0..) {
+        let time = |job: u32| if goes_by_end(job) { pin.end } else { pin.start };
+        pinned.extend(pin.parts.iter().map(|&(job, quantity)| (time(job), job, batch, quantity)));
+    }
+    pinned.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut add = |job: usize, batch, units, has_rest, quantity: f64| {
         let from = all[job].last().map_or(0.0, |last| last.to);
         let to = from + quantity / plant.details[job].source.quantity;
         all[job].push(Part { batch, units, has_rest, quantity, from, to });
     };
-    for (pin, batch) in pins {
-        pin.parts.iter().for_each(|&(job, quantity)| add(job as usize, batch, 0, false, quantity));
+    for (_, job, batch, quantity) in pinned {
+        add(job as usize, batch, 0, false, quantity);
     }
     for (job, details) in plant.details.iter().enumerate().filter(|own| own.1.units > 0) {
         let has_rest = details.rest > 0.0;

@@ -14,10 +14,13 @@ pub struct Limit {
     pub hope: f64,
     /// A batch that is timed this often lies on a cycle, or as good as.
     pub visits: u32,
+    /// The most batches that it may disturb.
+    pub batches: usize,
 }
 
 impl Limit {
-    pub const NONE: Self = Self { energy: f64::INFINITY, hope: 0.0, visits: 200 };
+    pub const NONE: Self =
+        Self { energy: f64::INFINITY, hope: 0.0, visits: 200, batches: usize::MAX };
 }
 
 impl State<'_> {
@@ -44,7 +47,8 @@ impl State<'_> {
             }
             let marks = &mut self.batches[id as usize].marks;
             marks.visits += 1;
-            if marks.visits > limit.visits || self.visit(id, limit.visits).is_none() {
+            let gives_up = marks.visits > limit.visits || self.timed_count() > limit.batches;
+            if gives_up || self.visit(id, limit.visits).is_none() {
                 return false;
             }
             count += 1;
