@@ -17,6 +17,8 @@ fn totals_are_passed_over_in_any_place_and_language() {
         format!("{a}{b}*,70,350,x\n{c}*,5,40,y\n**,75,390,"),
         format!("{a}{b}x Ergebnis,,350,\n{c}y Ergebnis,,40,"),
         format!("Line one (2),70,350,\n{a}{b}Line two (1),5,40,\n{c}"),
+        format!("x,70,,\n{a}{b}y,5,,\n{c}"),
+        format!("{a}{b}{c}Gesamtdauer,75,,\nAverage,25,130,\nMax,50,250,"),
         format!("North,70,350,\n{a}{b}South,5,40,\n{c}"),
     ] {
         let table = format!("{HEADER}{rows}");
@@ -32,7 +34,8 @@ fn a_job_that_only_resembles_a_total_stays() {
         ("Job,Duration,Family\nW1,2,x\nW2,2,x\nW3,4,\nW4,1,x\nW5,7,", false),
         ("Job,Duration\nW1,60\nW2,90\nRush,150", true),
         ("Job,Duration,Size\nW1,1,10\nW2,2,20\nW3,3,30", true),
-        ("Job,Duration\nW1,5\nTotal Oil 7,8\nW3,2", true),
+        ("Job,Duration\nW1,5\nTotal Oil 7,5\nW3,2", true),
+        ("Job,Duration,Size,Family\nW1,1,10,x\nW2,2,20,x\nW3,3,30,", true),
     ] {
         assert_eq!(read(table, ONE_MACHINE).jobs.len(), table.lines().count() - 1, "{table}");
         assert_eq!(

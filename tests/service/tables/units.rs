@@ -67,6 +67,11 @@ fn sizes_speeds_and_powers_are_converted() {
     assert_fields(&read(sheets(&[("Jobs", jobs), ("Machines", machines)]), &[]), expected);
     let bare = sheets(&[("Jobs", jobs), ("Machines", "Machine|Speed\nO1|100\nO2|80")]);
     assert_has(&warnings(bare, &[]), &["if it is a percentage"]);
+    let scaled = sheets(&[
+        ("Jobs", "Job|Duration|Size (1000 kg)\nA|1|0.4"),
+        ("Machines", "Id|Capacity\nO|900"),
+    ]);
+    assert_has(&warnings(scaled, &[]), &["which only one of them names"]);
     let rate = sheets(&[("Jobs", jobs), ("Machines", "Machine|Speed (kg/h)\nO1|400")]);
     assert_has(&refusal(rate, &[]), &["is no factor or percentage"]);
 }

@@ -52,7 +52,7 @@ fn cells_mean_what_the_spreadsheet_shows() {
         let due = ExcelDateTime::parse_from_str("2027-03-01 14:20").unwrap();
         sheet.write_with_format(1, 0, 7, &format("000")).unwrap();
         sheet.write_with_format(1, 1, 1.0625, &format("[h]:mm")).unwrap();
-        sheet.write_with_format(2, 1, 0.0625, &format("h:mm")).unwrap();
+        sheet.write_with_format(2, 1, 0.0625, &format("[$-x-systime]h:mm")).unwrap();
         sheet.write(3, 1, 1.125).unwrap();
         sheet.write_with_format(1, 2, &due, &format("dd/mm/yy hh:mm")).unwrap();
         sheet.write_with_format(2, 2, 46_448, &format("dd/mm/yy")).unwrap();

@@ -148,17 +148,18 @@ impl Filling {
 
 fn time_text(time: &ExcelDateTime, code: &str) -> String {
     let days = time.as_f64();
-    let has = |letter: char| code.contains([letter, letter.to_ascii_uppercase()]);
-    if (time.is_duration() || days < FIRST_DATE) && !has('y') {
+    let code = code.to_ascii_lowercase();
+    let has = |letters: &str| code.contains(letters);
+    if (time.is_duration() || days < FIRST_DATE) && !has("yy") {
         let seconds = (days * 86_400_000.0).round() / 1e3;
         // Spelled out, what `mm:ss` shows cannot be taken for hours and minutes.
-        let in_minutes = has('s') && !has('h') && seconds.fract() == 0.0;
+        let in_minutes = has("ss") && !has("h") && seconds.fract() == 0.0;
         return if in_minutes { format!("{seconds} s") } else { clock(seconds) };
     }
     let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
     let date = format!("{year:04}-{month:02}-{day:02}");
     match (second, milli) {
-        _ if days.fract() == 0.0 && !has('h') => date,
+        _ if days.fract() == 0.0 && !has("h") => date,
         (0, 0) => format!("{date} {hour:02}:{minute:02}"),
         _ => format!("{date} {hour:02}:{minute:02}:{second:02}.{milli:03}"),
     }

@@ -1,6 +1,7 @@
 //! Finds a table in a sheet: its header, its columns, and the rows that hold data.
 
 mod columns;
+mod looks;
 mod matrix;
 mod names;
 mod neighbours;

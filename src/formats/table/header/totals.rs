@@ -4,31 +4,16 @@
 //! their sum. With only one of those two signs it stays, and draws a warning where that is unlikely
 //! to be chance.
 
-use foldhash::HashMap;
-
+use super::looks::{Look, has_word, is_word, label};
 use super::sums::{Sum, Sums};
 use super::{Table, row_list};
-use crate::formats::table::file::Row;
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Kind;
 use crate::formats::table::text::{is_among, key};
 
-const WORDS: &str = "total totals grandtotal subtotal subtotals overall sum sums summe gesamt \
-    gesamtsumme zwischensumme gesamtergebnis ergebnis insgesamt totale totaal \
-    subtotaal eindtotaal totaux soustotal totalgénéral totalgeneral somme suma soma summa totalt \
-    ialt yhteensä razem celkem összesen toplam итого всего 合計 合计 総計 总计 小計 小计 합계 σ";
-
-#[derive(Clone, Copy, PartialEq)]
-enum Look {
-    /// A formula says that it is a total.
-    Formula,
-    /// Its name is a word for a total, and nothing else.
-    Word,
-    /// Its name has such a word or is missing, or an outline folds rows under it.
-    Marked,
-    /// It lacks the texts that other rows have, or its name has another form.
-    Odd,
-}
+/// What a report may list below its totals.
+const STATISTICS: &str = "average avg mean median min minimum max maximum count durchschnitt \
+    mittelwert anzahl moyenne";
 
 impl Table<'_> {
     pub(super) fn drop_totals(&mut self, found: &mut Findings) {
@@ -37,7 +22,7 @@ impl Table<'_> {
         let (mut totals, doubtful) = if matches!(self.kind, Kind::Jobs | Kind::Machines) {
             self.totals(id)
         } else {
-            let last = self.rows.last().filter(|row| is_among(&key(label(**row, id)), WORDS));
+            let last = self.rows.last().filter(|row| is_word(label(**row, id)));
             (last.map(|row| row.number()).into_iter().collect(), Vec::new())
         };
         totals.sort_unstable();
@@ -75,15 +60,29 @@ impl Table<'_> {
         });
         let marked = if are_groups { all } else { with(false) };
         let sums = Sums::new(self, &marked);
+        // One number that equals its neighbour's shows little, unless the table has other totals.
+        let is_sure = |sum: &Sum| sum.rows > 1 || sum.columns > 1;
+        let has_totals = marked.iter().filter_map(|&at| sums.at(at)).any(|sum| is_sure(&sum));
         for &at in &marked {
             let (row, is_last) = (self.rows[at], at + 1 == self.rows.len());
-            match (looks[at], sums.at(at)) {
+            let is_plain = has_totals || looks[at] == Some(Look::Word) || row.get(id).is_none();
+            match (looks[at], sums.at(at).filter(|_| is_plain)) {
                 (Some(Look::Formula), _) | (_, Some(_)) => totals.push(row.number()),
                 (Some(Look::Word), _) if is_last || row.get(id).is_none() => {
                     totals.push(row.number())
                 }
                 _ if has_word(label(row, id)) => doubtful.push(row.number()),
                 _ => {}
+            }
+        }
+
+        for pair in self.rows.windows(2).filter(|_| !marked.is_empty()) {
+            let follows = totals.binary_search(&pair[0].number());
+            if let Some(at) =
+                follows.ok().filter(|_| is_among(&key(label(pair[1], id)), STATISTICS))
+                && totals.get(at + 1) != Some(&pair[1].number())
+            {
+                totals.insert(at + 1, pair[1].number());
             }
         }
 
@@ -102,67 +101,4 @@ impl Table<'_> {
         }
         (totals, doubtful)
     }
-
-    fn looks(&self, id: usize) -> Vec<Option<Look>> {
-        let marks = &self.sheet.marks;
-        let has_texts = |row: Row| {
-            let is_numeral = |c: char| c.is_ascii_digit() || ".,:' ".contains(c);
-            row.cells().any(|cell| cell.column != id && !cell.text.chars().all(is_numeral))
-        };
-        let mut counts = HashMap::<u64, usize>::default();
-        let plain = self.rows.iter().filter(|row| !has_word(label(**row, id)));
-        plain.for_each(|row| *counts.entry(form(label(*row, id))).or_default() += 1);
-        let usual =
-            counts.into_iter().max_by_key(|&(form, count)| (count, form)).map(|most| most.0);
-        let any_texts = self.rows.iter().any(|row| has_texts(*row));
-        let look = |&row: &Row| {
-            let (name, number) = (label(row, id), row.number());
-            let is_summary = !marks.grouped_rows.is_empty() && !marks.grouped_rows.has(number);
-            let has_count = name.strip_suffix(')').is_some_and(|rest| {
-                rest.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(" (")
-            });
-            let is_bare = any_texts && !has_texts(row);
-            if marks.sum_rows.contains(&number) {
-                Some(Look::Formula)
-            } else if has_word(name) {
-                Some(if is_among(&key(name), WORDS) { Look::Word } else { Look::Marked })
-            } else if row.get(id).is_none() || (is_summary || has_count) && is_bare {
-                Some(Look::Marked)
-            } else {
-                (is_bare || is_summary || Some(form(name)) != usual).then_some(Look::Odd)
-            }
-        };
-        self.rows.iter().map(look).collect()
-    }
-}
-
-fn label(row: Row<'_>, id: usize) -> &str {
-    row.get(id).or_else(|| row.cells().next()).map_or("", |cell| cell.text)
-}
-
-/// Whether a name has a word for a total, or is only stars and such signs.
-fn has_word(name: &str) -> bool {
-    let mut words = name.split(|c: char| !c.is_alphabetic());
-    let is_word = |word: &str| word.len() > 2 && is_among(&word.to_lowercase(), WORDS);
-    name.chars().all(|c| "*=∑Σ ".contains(c)) || words.any(is_word)
-}
-
-/// The same for `WO-7` and `PO-1234`: a digest of its runs of letters, of digits and of signs.
-fn form(name: &str) -> u64 {
-    let class = |c: char| {
-        if c.is_numeric() {
-            1
-        } else if c.is_alphabetic() {
-            2
-        } else {
-            3
-        }
-    };
-    let (mut digest, mut last) = (u64::from(name.len() > 2 && !name.contains(char::is_numeric)), 0);
-    for class in name.chars().map(class) {
-        if class != last {
-            (digest, last) = (digest.wrapping_mul(4).wrapping_add(class), class);
-        }
-    }
-    digest
 }

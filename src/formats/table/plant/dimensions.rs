@@ -38,6 +38,23 @@ pub fn pair_sizes(tables: &mut [Table], known: Option<Vec<String>>, found: &mut 
         );
     }
 
+    for pair in &pairs {
+        let (Some(size), Some(capacity)) = pair else { continue };
+        let unit = format!("{size}{capacity}");
+        let is_scaled =
+            unit.starts_with(char::is_numeric) || unit.contains("thousand") || unit == "%";
+        if is_scaled && (size.is_empty() || capacity.is_empty()) {
+            let unit = quoted(&unit);
+            found.warn(
+                "",
+                format!(
+                    "sizes and capacities are both taken to be in {unit}, which only one of \
+                 them names"
+                ),
+            );
+        }
+    }
+
     // The main dimension is the one with no unit, or else a mass, or else the first.
     pairs.sort_by_key(|(size, capacity)| {
         let is_bare = [size, capacity].into_iter().flatten().any(String::is_empty);
