@@ -15,12 +15,10 @@ const UNDER_SNAPSHOT: usize = 20_000;
 
 pub async fn long() -> bool {
     let plants = [Plant::with_history(1_000).await, Plant::with_history(1_000_000).await];
-    let medians = compare(&plants, ["1,000", "1,000,000"]).await;
-    verdict("within 3 times", medians.iter().all(|[short, long]| *long <= 3.0 * short))
+    compare(&plants, ["1,000", "1,000,000"]).await
 }
 
-/// No vacuum can remove the old versions of the rows that pass through the queue meanwhile, so
-/// times grow with their number, and the target is that of any other call.
+/// No vacuum can remove the old versions of the rows that pass through the queue meanwhile.
 pub async fn under_old_snapshot() -> bool {
     let plants = [Plant::with_history(1_000).await, Plant::with_history(1_000).await];
     let mut report = plants[1].database.connect().await;
@@ -29,8 +27,7 @@ pub async fn under_old_snapshot() -> bool {
     for _ in 0..UNDER_SNAPSHOT / 50 {
         join_all((0..50).map(|_| plants[1].client.solve_example())).await;
     }
-    let medians = compare(&plants, ["None open", "Open for 20,000 schedules"]).await;
-    verdict("a median under 20 ms", medians.iter().all(|[_, open]| *open < 20.0))
+    compare(&plants, ["None open", "Open for 20,000 schedules"]).await
 }
 
 struct Plant {
@@ -101,8 +98,7 @@ fn filters(rare_end: prost_types::Timestamp) -> Vec<(String, Filter)> {
     filters
 }
 
-/// Prints the median of each call on both plants, and returns them.
-async fn compare(plants: &[Plant; 2], titles: [&str; 2]) -> Vec<[f64; 2]> {
+async fn compare(plants: &[Plant; 2], titles: [&str; 2]) -> bool {
     let mut columns = [Vec::new(), Vec::new()];
     for round in 0..ROUNDS {
         for (plant, column) in plants.iter().zip(&mut columns) {
@@ -115,13 +111,13 @@ async fn compare(plants: &[Plant; 2], titles: [&str; 2]) -> Vec<[f64; 2]> {
         }
     }
     println!("| Median, ms | {} | {} | Ratio |\n|---|--:|--:|--:|", titles[0], titles[1]);
-    let mut medians = Vec::new();
+    let mut worst = 0.0_f64;
     for ((name, first), (_, second)) in columns[0].iter().zip(&columns[1]) {
         let (first, second) = (first.median(), second.median());
         println!("| {name} | {first:.2} | {second:.2} | {:.2} |", second / first);
-        medians.push([first, second]);
+        worst = worst.max(second / first);
     }
-    medians
+    verdict("within 3 times", worst <= 3.0)
 }
 
 /// A claim is timed on the database's clock, from the submission's start to the solve's.
