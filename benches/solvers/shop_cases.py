@@ -87,4 +87,7 @@ def tight_deadlines(count: int, seed: int) -> Json:
             job |= {"processingTime": time - rng.randint(0, 10)}
             job |= {"release": max(0, start - rng.randint(0, 600))}
             jobs.append(job | {"deadline": ends[machine] + rng.randint(0, 60)})
-    return {"machines": [{"id": f"M{at}", "capacity": 40} for at in range(20)], "jobs": jobs[:count]}
+    return {
+        "machines": [{"id": f"M{at}", "capacity": 40} for at in range(20)],
+        "jobs": jobs[:count],
+    }

@@ -164,3 +164,17 @@ fn free_units_follow_the_pin_that_ends_last_when_the_floor_broke_a_lag() {
     });
     assert_eq!(solved(&instance, 5_000).objective_value, 95.0);
 }
+
+/// At one start the pin takes the first units, so the free ones must wait for the second hardening.
+#[test]
+fn a_free_part_cannot_take_a_pins_units_by_starting_with_it() {
+    let pin = |machine: &str, start: i32, job: &str, quantity: u32| json!({"machineId": machine, "start": start, "jobIds": [job], "quantities": [quantity]});
+    let instance = json!({
+        "machines": [{"id": "a"}, {"id": "b"}, {"id": "c"}],
+        "jobs": [{"id": "harden", "processingTime": 270, "quantity": 140, "splitStep": 10, "weight": 0},
+                 {"id": "temper", "processingTime": 120, "quantity": 140, "splitStep": 10,
+                  "after": [{"jobId": "harden", "minLag": 15, "maxLag": 120}]}],
+        "pinnedBatches": [pin("a", -285, "harden", 100), pin("b", -220, "harden", 40), pin("c", 0, "temper", 100)],
+    });
+    assert_eq!(solved(&instance, 50_000).objective_value, 185.0);
+}

@@ -192,8 +192,9 @@ fn keep_between(node: &mut Node, event: Event, [before, after]: [Option<Event>; 
         node.network.order(before, event);
     }
     if let Some(after) = after {
-        // On a tie a pin comes first.
-        let margin = 4.0 * TOLERANCE * after.offset.abs().clamp(1.0, 1e6);
+        // On a tie a pin comes first. The margin must exceed the tolerance of the batch's end.
+        let duration = event.batch.map_or(0.0, |at| node.network.batches[usize::from(at)].duration);
+        let margin = 4.0 * TOLERANCE * (after.offset.abs() + duration).clamp(1.0, 1e6);
         node.network.order(event.plus(if after.batch.is_none() { margin } else { 0.0 }), after);
     }
 }

@@ -10,8 +10,9 @@ use crate::solver::plant::anneal::Random;
 const MOST_STEPS: usize = 64;
 /// Attempts for a route that does not fit as the parameters would have it.
 const RETRIES: usize = 12;
-/// An insertion that disturbs more batches is given up, which keeps a construction near linear.
-const MOST_DISTURBED: usize = 200;
+/// All insertions together may disturb about so many batches besides their own, which keeps a large
+/// construction near linear.
+const MOST_DISTURBED: usize = 2_000_000;
 /// Moves for each batch that is below its least load, before its jobs are left out.
 const REPAIRS: usize = 400;
 
@@ -128,11 +129,14 @@ fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: boo
         yields: true,
         ..Style::draw(&mover.state, Tow::Nothing, 0.0, &mut mover.random)
     };
-    let careful = Style { delay_price: 1e3 * price, ..usual };
+    let careful = Style { delay_price: 1e9 * price, ..usual };
     let appending = Style { appends: true, end_price: price, ..usual };
+    let plant = mover.state.plant;
+    let steps = plant.routes.jobs(plant.routes.route_of[job as usize]).len();
+    let batches = 8 * steps + MOST_DISTURBED / plant.jobs.len();
     let attempt = |mover: &mut Mover, style: Style| {
         mover.begin(style);
-        let limit = Limit { visits: 8, batches: MOST_DISTURBED, ..Limit::NONE };
+        let limit = Limit { visits: 8, batches, ..Limit::NONE };
         let is_in =
             mover.bring_in(job, whole_route).and_then(|()| mover.insert_pending()).is_some()
                 && mover.state.retime(if style.appends { Limit::NONE } else { limit });
@@ -141,8 +145,6 @@ fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: boo
     };
     let random = mover.random.clone();
     let (first, disturbed) = attempt(mover, usual);
-    let steps =
-        mover.state.plant.routes.jobs(mover.state.plant.routes.route_of[job as usize]).len();
     if first.is_some() && disturbed <= 4 * steps.min(MOST_STEPS) {
         mover.state.commit();
         return true;
