@@ -3,9 +3,10 @@
 import math
 import time
 
+from pyjobshop import Model, SolveStatus
+
 from binary import Result
 from plant import Json
-from pyjobshop import Model, SolveStatus
 
 
 def takes(instance: Json) -> bool:
