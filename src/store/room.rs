@@ -10,7 +10,7 @@ use super::{Store, StoreError};
 /// A segment of the write-ahead log, and a little more. Reads and deletes need it.
 const LEAST_FREE: u64 = 18 << 20;
 /// Submissions stop this much earlier, unless their rows take the place of deleted ones.
-const MARGIN: u64 = 6 << 20;
+const MARGIN: u64 = 12 << 20;
 /// With this much to spare, the work in the queue is not counted.
 const PLENTY: u64 = 4 << 30;
 /// The rows and index entries of a job, with their share of the log.
@@ -70,8 +70,9 @@ impl Store {
         let unfinished: i64 = rows.first().map(|row| row.try_get(0)).transpose()?.unwrap_or(0);
         let needed = own + unfinished as u64 * BYTES_PER_JOB;
         let Err(refusal) = disk.check(MARGIN + needed) else { return Ok(()) };
-        // Half of what is needed is for the log, which deleted rows leave no room for.
-        let fits = disk.check(needed / 2).is_ok() && self.reusable_bytes(disk).await? > needed / 2;
+        self.clear_deleted_rows(disk).await?;
+        // Most of what is needed is for the log, which deleted rows leave no room for.
+        let fits = disk.check(needed / 2).is_ok() && self.reusable_bytes().await? > needed / 4;
         if fits { Ok(()) } else { Err(refusal) }
     }
 
@@ -80,12 +81,26 @@ impl Store {
         disk.map_or(Ok(()), |disk| disk.check(rows_bytes(jobs, bytes)))
     }
 
+    /// Deleting and vacuuming lengthen the log, and only a checkpoint gives that room back.
+    async fn clear_deleted_rows(&self, disk: &Disk) -> Result<(), StoreError> {
+        const VACUUM: &str = "
+            VACUUM kilnplan.submission, kilnplan.tag, kilnplan.job, kilnplan.solution,
+                   kilnplan.batch, kilnplan.assignment";
+        if !disk.has_deleted_rows.load(Ordering::Relaxed) {
+            return Ok(());
+        }
+        self.calls.run_bulk(sqlx::query("CHECKPOINT")).await?;
+        if disk.check(0).is_ok() {
+            disk.has_deleted_rows.store(false, Ordering::Relaxed);
+            self.calls.run_bulk(sqlx::query(VACUUM)).await?;
+            self.calls.run_bulk(sqlx::query("CHECKPOINT")).await?;
+        }
+        Ok(())
+    }
+
     /// Deleted rows leave room inside the files, and none on the disk. This estimates it from how
     /// full the table of jobs is.
-    async fn reusable_bytes(&self, disk: &Disk) -> Result<u64, StoreError> {
-        const VACUUM: &str = "
-            VACUUM (ANALYZE) kilnplan.submission, kilnplan.tag, kilnplan.job, kilnplan.solution,
-                             kilnplan.batch, kilnplan.assignment";
+    async fn reusable_bytes(&self) -> Result<u64, StoreError> {
         const ESTIMATE: &str = "
             SELECT greatest(0, 0.9 - reltuples * (32 + width) / greatest(pg_relation_size(oid), 1))::float8
                    * (SELECT sum(pg_total_relation_size(oid))::float8 FROM pg_class
@@ -93,9 +108,7 @@ impl Store {
             FROM pg_class, (SELECT coalesce(sum(avg_width * (1 - null_frac)), 0) AS width
                             FROM pg_stats WHERE (schemaname, tablename) = ('kilnplan', 'job')) AS job
             WHERE oid = 'kilnplan.job'::regclass";
-        const ANALYZE: &str = "ANALYZE kilnplan.job";
-        let has_deleted_rows = disk.has_deleted_rows.swap(false, Ordering::Relaxed);
-        self.calls.run_bulk(sqlx::query(if has_deleted_rows { VACUUM } else { ANALYZE })).await?;
+        self.calls.run_bulk(sqlx::query("ANALYZE kilnplan.job")).await?;
         let rows = self.calls.run(sqlx::query(ESTIMATE)).await?;
         Ok(rows.first().map(|row| row.try_get::<f64, _>(0)).transpose()?.unwrap_or(0.0) as u64)
     }
