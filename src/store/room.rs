@@ -11,6 +11,8 @@ use super::{Store, StoreError};
 const LEAST_FREE: u64 = 18 << 20;
 /// Submissions stop this much earlier, unless their rows take the place of deleted ones.
 const MARGIN: u64 = 12 << 20;
+/// With less, a checkpoint could itself stop the database.
+const LEAST_TO_CHECKPOINT: u64 = 8 << 20;
 /// With this much to spare, the work in the queue is not counted.
 const PLENTY: u64 = 4 << 30;
 /// The rows and index entries of a job, with their share of the log.
@@ -86,7 +88,7 @@ impl Store {
         const VACUUM: &str = "
             VACUUM kilnplan.submission, kilnplan.tag, kilnplan.job, kilnplan.solution,
                    kilnplan.batch, kilnplan.assignment";
-        if !disk.has_deleted_rows.load(Ordering::Relaxed) {
+        if !disk.has_deleted_rows.load(Ordering::Relaxed) || disk.free() < LEAST_TO_CHECKPOINT {
             return Ok(());
         }
         self.calls.run_bulk(sqlx::query("CHECKPOINT")).await?;

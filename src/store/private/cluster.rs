@@ -65,6 +65,10 @@ impl Cluster {
 
         let mut initdb = self.command("initdb", &folder);
         initdb.args(["--username", SUPERUSER, "--auth-local=trust", "--auth-host=reject"]);
+        if super::disk::is_tight(&self.path) {
+            // Idle connections keep removed segments open, and each usual one holds 16 MiB.
+            initdb.arg("--wal-segsize=1");
+        }
         let output = initdb.args(["--encoding=UTF8", "--locale=C", "--data-checksums"]).output()?;
         let complaint = String::from_utf8_lossy(&output.stderr);
         ensure!(output.status.success(), "`initdb` failed: {}", complaint.trim());

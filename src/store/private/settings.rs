@@ -24,9 +24,8 @@ pub const SUPERVISED: [(&str, &str); 4] = [
     ("log_min_error_statement", "panic"),
 ];
 
-/// The least that PostgreSQL allows: two segments. Old ones are removed, so that their room shows.
-const SMALL_LOG: [(&str, &str); 3] =
-    [("wal_recycle", "off"), ("min_wal_size", "32MB"), ("max_wal_size", "32MB")];
+/// The least that PostgreSQL allows with segments of the usual size.
+const SMALL_LOG: [(&str, &str); 2] = [("min_wal_size", "32MB"), ("max_wal_size", "32MB")];
 
 const FILE: &str = "kilnplan.conf";
 
