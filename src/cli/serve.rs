@@ -84,8 +84,8 @@ impl Serve {
         let address = port.address;
         daemon.listen(port, Offer::Everything, self.capacity()).await?;
         let (store, stopping) = (|| daemon.store.clone(), || daemon.stopping.clone());
-        let events = worker::keep_events(store(), self.event_retention);
-        tokio::spawn(stopping().run_until_cancelled_owned(events));
+        let tidying = worker::tidy_up(store(), self.event_retention);
+        tokio::spawn(stopping().run_until_cancelled_owned(tidying));
         if let Some(age) = self.retention {
             tokio::spawn(
                 stopping().run_until_cancelled_owned(worker::delete_old_schedules(store(), age)),

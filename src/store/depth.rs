@@ -67,7 +67,8 @@ impl Depth {
 impl Store {
     async fn pending_by_token(&self) -> Result<Counts, StoreError> {
         const SQL: &str = "
-            SELECT submitted_by, count(*) FROM kilnplan.schedule WHERE state = 'PENDING' GROUP BY 1";
+            SELECT submitted_by, count(*) FROM kilnplan.schedule s
+            WHERE kilnplan.has_state(s, 'pending') GROUP BY 1";
         let rows = self.calls.run(sqlx::query(SQL)).await?;
         rows.iter().map(|row| Ok((row.try_get(0)?, row.try_get::<i64, _>(1)? as u64))).collect()
     }

@@ -41,7 +41,7 @@ const RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE rele
 const NOT_RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE NOT released";
 const BY_JOB: &str = "SELECT create_time, schedule_id AS id FROM kilnplan.job WHERE job_id = $5";
 const BY_STATE: &str =
-    "SELECT create_time, id FROM kilnplan.schedule WHERE lower(state) = wanted.state";
+    "SELECT create_time, id FROM kilnplan.schedule s WHERE kilnplan.has_state(s, wanted.state)";
 
 fn by_tag(number: usize) -> String {
     format!("SELECT create_time, schedule_id AS id FROM kilnplan.tag WHERE tag = ($7)[{number}]")

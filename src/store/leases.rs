@@ -76,8 +76,8 @@ impl Store {
                 SELECT id, CASE WHEN cancel_requested AND best_plan IS NOT NULL THEN 'RUNNING'
                                 WHEN cancel_requested THEN 'CANCELLED'
                                 WHEN attempts >= $2 THEN 'FAILED' ELSE 'PENDING' END AS state
-                FROM kilnplan.schedule
-                WHERE lower(state) = 'running' AND lease_end < now() AND id <> ALL ($1)
+                FROM kilnplan.schedule s
+                WHERE kilnplan.has_state(s, 'running') AND lease_end < now() AND id <> ALL ($1)
                 FOR UPDATE SKIP LOCKED
             )
             UPDATE kilnplan.schedule s

@@ -5,9 +5,10 @@ use sqlx::migrate::{Migration, MigrationType, Migrator};
 use sqlx::{Connection, PgConnection, PgTransaction, Row, SqlSafeStr};
 
 /// Forward only. A released file is never edited: its checksum is stored.
-const MIGRATIONS: [(&str, &str); 2] = [
+const MIGRATIONS: [(&str, &str); 3] = [
     ("schedules", include_str!("../../migrations/0001_schedules.sql")),
     ("whole shop", include_str!("../../migrations/0002_whole_shop.sql")),
+    ("generations", include_str!("../../migrations/0003_generations.sql")),
 ];
 pub const NEWEST: i64 = MIGRATIONS.len() as i64;
 

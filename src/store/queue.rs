@@ -65,13 +65,14 @@ macro_rules! claim_pending {
              FROM kilnplan.schedule WHERE state = 'PENDING'
              ORDER BY priority DESC, create_time, id LIMIT least($1, 1) * 64
          ), running AS MATERIALIZED (
-             SELECT submitted_by AS token, count(*) FROM kilnplan.schedule
-             WHERE lower(state) = 'running' GROUP BY 1
+             SELECT submitted_by AS token, count(*) FROM kilnplan.schedule s
+             WHERE kilnplan.has_state(s, 'running') GROUP BY 1
          ), candidate AS (
              SELECT id, priority, create_time, is_quick, submitted_by, running_limit,
                     attempts >= greatest($4 - 1, 1) AS alone
              FROM kilnplan.schedule
-             WHERE state = 'PENDING' AND format_version <= $5
+             WHERE state = 'PENDING' AND generation = kilnplan.current_generation()
+               AND format_version <= $5
                AND ($2 OR attempts < greatest($4 - 1, 1) OR lease_end < now() - interval '1 minute')
                AND (running_limit IS NULL OR NOT EXISTS (
                    SELECT FROM running WHERE token = submitted_by AND count >= running_limit))

@@ -62,8 +62,9 @@ impl Store {
         bytes: usize,
     ) -> Result<(), StoreError> {
         const UNFINISHED: &str = "
-            SELECT coalesce(sum(job_count), 0) FROM kilnplan.schedule
-            WHERE lower(state) IN ('pending', 'running')";
+            SELECT coalesce(sum(job_count), 0)
+            FROM unnest(ARRAY['pending', 'running']) AS wanted
+            JOIN kilnplan.schedule s ON kilnplan.has_state(s, wanted)";
         let own = 2 * rows_bytes(jobs, bytes);
         let Some(disk) = self.calls.disk().filter(|disk| disk.free() < PLENTY + own) else {
             return Ok(());

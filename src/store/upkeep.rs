@@ -11,9 +11,10 @@ use super::{Store, StoreError};
 const MISSING_GRANT: &str = "
     SELECT privilege || ' on ' || name
     FROM (VALUES
-        ('SELECT INSERT UPDATE DELETE', 'kilnplan.', 'schedule'),
+        ('SELECT INSERT UPDATE DELETE', 'kilnplan.', 'schedule new_event'),
+        ('SELECT UPDATE', 'kilnplan.', 'generation'),
         ('SELECT INSERT DELETE', 'kilnplan.', 'submission tag job solution batch assignment'),
-        ('SELECT INSERT DELETE', 'kilnplan.', 'actual new_event event'),
+        ('SELECT INSERT DELETE', 'kilnplan.', 'actual event'),
         ('SELECT INSERT', 'kilnplan.', 'release'),
         ('SELECT', 'kilnplan_report.', 'audit')
     ) AS needed (privileges, prefix, tables),
@@ -48,8 +49,8 @@ impl Store {
     pub async fn queue_figures(&self) -> Result<QueueFigures, StoreError> {
         const SQL: &str = "
             SELECT count(*), coalesce(extract(epoch FROM now() - min(create_time))::float8, 0),
-                   (SELECT count(*) FROM kilnplan.schedule WHERE lower(state) = 'running')
-            FROM kilnplan.schedule WHERE state = 'PENDING'";
+                   (SELECT count(*) FROM kilnplan.schedule s WHERE kilnplan.has_state(s, 'running'))
+            FROM kilnplan.schedule s WHERE kilnplan.has_state(s, 'pending')";
         let rows = self.calls.run(sqlx::query(SQL)).await?;
         let Some(row) = rows.first() else { return Ok(QueueFigures::default()) };
         Ok(QueueFigures {
@@ -57,6 +58,11 @@ impl Store {
             oldest_pending_seconds: row.try_get::<f64, _>(1)?.max(0.0),
             running: row.try_get::<i64, _>(2)? as u64,
         })
+    }
+
+    /// Leaves the queue's dead index entries behind, if that is due.
+    pub async fn advance_generation(&self) -> Result<(), StoreError> {
+        self.calls.run(sqlx::query("SELECT kilnplan.advance_generation()")).await.map(drop)
     }
 
     /// Deletes some of the schedules that have been final for longer than `age`, and counts them.

@@ -16,7 +16,7 @@ use std::time::Duration;
 use tokio_util::sync::CancellationToken;
 
 pub use memory::default_memory_budget;
-pub use retention::{delete_old_schedules, keep_events};
+pub use retention::{delete_old_schedules, tidy_up};
 
 use crate::metrics::Metrics;
 use crate::model::{Options, Problem, Solution};

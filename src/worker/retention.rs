@@ -1,11 +1,12 @@
-//! Deletes old events, and old schedules if the operator asks for it.
+//! Clears what has piled up: old events, the queue's dead entries, and old schedules if the operator
+//! asks for it.
 
 use std::time::Duration;
 
 use crate::store::Store;
 
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
-const EVENT_PAUSE: Duration = Duration::from_secs(1);
+const TIDYING_PAUSE: Duration = Duration::from_secs(1);
 
 /// Deletes what has been final for longer than `age`, for as long as it is left running.
 pub async fn delete_old_schedules(store: Store, age: Duration) {
@@ -22,14 +23,18 @@ pub async fn delete_old_schedules(store: Store, age: Duration) {
     }
 }
 
-/// Gives events their positions even if nobody reads them, and deletes those older than `age`.
-pub async fn keep_events(store: Store, age: Duration) {
+/// Gives events their positions even if nobody reads them, deletes those older than `age`, and moves
+/// the queue on to new generations.
+pub async fn tidy_up(store: Store, age: Duration) {
     loop {
-        tokio::time::sleep(EVENT_PAUSE).await;
-        let keep =
-            async { store.order_events().await.and(store.delete_events_older_than(age).await) };
-        if let Err(error) = keep.await {
-            tracing::debug!(%error, "cannot order events or delete old ones");
+        tokio::time::sleep(TIDYING_PAUSE).await;
+        let tidy = async {
+            store.order_events().await?;
+            store.delete_events_older_than(age).await?;
+            store.advance_generation().await
+        };
+        if let Err(error) = tidy.await {
+            tracing::debug!(%error, "cannot tidy up the events and the queue");
         }
     }
 }

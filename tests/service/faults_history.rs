@@ -1,10 +1,11 @@
 //! A long history under an old open transaction. Work is counted here; benches/load times it.
 
+use futures_util::future::join_all;
 use nix::sys::signal::Signal;
 use sqlx::{Connection, PgConnection};
 
 use crate::harness::pb::{ListSchedulesRequest as Filter, ScheduleState};
-use crate::harness::{Database, Server, paper_example, pb, until};
+use crate::harness::{Client, Database, HOUR, Server, endless, paper_example, pb, until};
 
 const HISTORY: usize = 20_000;
 
@@ -123,4 +124,54 @@ async fn the_sample_queries_of_the_views_do_not_read_the_history() {
     drop(report);
     let read = rows_read(&database).await - before;
     assert!((1..HISTORY as i64 / 2).contains(&read), "{read} rows were read");
+}
+
+#[tokio::test]
+async fn an_old_transaction_does_not_make_claims_read_what_has_left_the_queue() {
+    const PASSED: i64 = 2_000;
+    let database = Database::new().await;
+    let mut server = Server::start(&database.url, &["--workers", "2"]).await;
+    let client = server.client();
+    let mut report = database.connect().await;
+    let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT FROM kilnplan_report.schedules";
+    sqlx::raw_sql(begin).execute(&mut report).await.unwrap();
+    // Two schedules run and one waits through the change of generation.
+    let first = client.submit(endless(HOUR)).await;
+    let second = client.submit(endless(HOUR)).await;
+    join_all([&first, &second].map(|id| client.running(id, 1))).await;
+    let last = client.submit(paper_example()).await;
+    let copies = format!(
+        "INSERT INTO kilnplan.schedule (id, create_time, priority, format_version, job_count,
+             machine_count, name, labels, warnings, submitted_by)
+         SELECT gen_random_uuid(), create_time, 0, 1, 4, 2, 'passed', labels, warnings, ''
+         FROM kilnplan.schedule, generate_series(1, {PASSED}) WHERE id = '{last}';
+         UPDATE kilnplan.schedule SET state = 'RUNNING' WHERE name = 'passed';
+         UPDATE kilnplan.schedule SET state = 'CANCELLED', finish_time = now() WHERE name = 'passed'"
+    );
+    database.execute(&copies).await;
+    let generation = "SELECT number FROM kilnplan.generation";
+    until("a new generation", async || database.count(generation).await > 2 * PASSED).await;
+    assert_eq!(in_state(&client, ScheduleState::Running).await, [&*second, &*first]);
+    assert_eq!(in_state(&client, ScheduleState::Pending).await, [&*last]);
+    join_all([&first, &second].map(|id| client.cancel(id))).await;
+    join_all([&first, &second, &last].map(|id| client.finished(id))).await;
+    server.process.end(Signal::SIGTERM).await;
+
+    let before = rows_read(&database).await;
+    let mut server = Server::start(&database.url, &[]).await;
+    let client = server.client();
+    client.solve_example().await;
+    for state in [ScheduleState::Pending, ScheduleState::Running] {
+        assert!(in_state(&client, state).await.is_empty());
+    }
+    database.execute("SET application_name = kilnplan; SELECT kilnplan.order_events()").await;
+    server.process.end(Signal::SIGTERM).await;
+    let read = rows_read(&database).await - before;
+    assert!((1..PASSED / 2).contains(&read), "{read} rows were read");
+}
+
+async fn in_state(client: &Client, state: ScheduleState) -> Vec<String> {
+    let filter = Filter { states: vec![state.into()], ..Default::default() };
+    let page = client.rpc().list_schedules(filter).await.unwrap().into_inner();
+    page.schedules.into_iter().map(|own| own.id).collect()
 }
