@@ -8,7 +8,7 @@ use uuid::Uuid;
 use crate::figures::{Samples, verdict};
 use crate::harness::{Database, Server, isolated, program_folder, success, with_request_id};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 const SECONDS: u64 = 3;
 
 /// The number of clients, and whether each waits for its plan before it submits again.

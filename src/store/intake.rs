@@ -1,19 +1,15 @@
 //! Lets submissions into the queue: up to its depth, and many to a commit.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use futures_util::future::join_all;
 use tokio::sync::{mpsc, oneshot};
-use tokio::time::{Instant, timeout_at};
 
 use super::depth::{Depth, QueueLimits};
 use super::{Admission, Store, StoreError, Submission};
 use crate::blocking::SMALL_BYTES;
 
 const GROUP_SIZE: usize = 128;
-/// How long a group waits for the callers that the last commit has just set free.
-const GATHERING: Duration = Duration::from_millis(1);
 
 /// `None` is a submission whose request id was taken.
 type Outcome = Result<Option<Admission>, StoreError>;
@@ -63,22 +59,12 @@ impl Intake {
 
 /// Whatever arrives during one commit shares the next.
 async fn write_groups(gate: Arc<Gate>, mut waiting: mpsc::Receiver<(Submission, Reply)>) {
-    let (mut arrived, mut expected, mut until) = (Vec::new(), 0, Instant::now());
+    let mut arrived = Vec::new();
     while waiting.recv_many(&mut arrived, GROUP_SIZE).await > 0 {
-        while arrived.len() < expected && Instant::now() < until {
-            let missing = expected - arrived.len();
-            if !matches!(timeout_at(until, waiting.recv_many(&mut arrived, missing)).await, Ok(1..))
-            {
-                break;
-            }
-        }
-        let count = arrived.len();
         if let Err(error) = gate.enter(std::mem::take(&mut arrived)).await {
             // Those behind would each wait as long for the same answer.
             refuse(std::iter::from_fn(|| Some(waiting.try_recv().ok()?.1)), &error);
         }
-        expected = (count + waiting.len()).min(GROUP_SIZE);
-        until = Instant::now() + GATHERING;
     }
 }
 
