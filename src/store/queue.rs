@@ -33,7 +33,7 @@ pub struct Claim {
     pub attempt: i32,
     /// A last attempt has the process to itself, so that a neighbour's crash cannot fail it.
     pub runs_alone: bool,
-    /// It shares one slot with the other quick claims of its exchange.
+    /// It takes less time to solve than to claim, and comes with its request.
     pub is_quick: bool,
     /// An earlier attempt left one: see [`Store::best_plan`].
     pub has_best_plan: bool,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use tokio::sync::mpsc;
+use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 use tracing::{Instrument, Span, error_span, info, warn};
 
@@ -12,6 +13,7 @@ use super::saving::keep_saving;
 use super::solving::{Outcome, Task, solve};
 use super::{POLL, Pool};
 use crate::blocking::SMALL_BYTES;
+use crate::solver::cores;
 use crate::store::{BestPlan, Claim, Finished, Lease, StoreError, StoredRequest};
 
 /// How an attempt left its slot.
@@ -23,56 +25,56 @@ pub enum Ending {
     Abandoned(Lease),
 }
 
-/// Solves the claims of one slot in turn: a single one, or several quick ones.
-pub async fn run(pool: Arc<Pool>, claims: Vec<(Claim, Arc<Hold>)>) -> Vec<Ending> {
-    let (sender, snapshots) = mpsc::channel(1);
-    let (mut held, mut tasks, mut endings) = (Vec::new(), Vec::new(), Vec::new());
-    for (claim, hold) in claims {
-        let lease = claim.lease;
-        match fetch(&pool, &hold, claim).instrument(span(lease)).await {
-            Some((request, start)) => {
-                held.push((lease, Arc::clone(&hold)));
-                tasks.push((lease, Task { hold, request, start, snapshots: sender.clone() }));
-            }
-            None => endings.push(Ending::Abandoned(lease)),
-        }
-    }
-    let own_pool = Arc::clone(&pool);
-    let solving = tokio::task::spawn_blocking(move || {
-        let solve = |(lease, task)| span(lease).in_scope(|| solve(&own_pool, task));
-        tasks.into_iter().map(solve).collect::<Vec<_>>()
-    });
-    let outcomes = match &held[..] {
-        [(lease, hold)] => tokio::select! {
-            outcomes = solving => outcomes,
-            never = keep_saving(&pool, hold, *lease, snapshots).instrument(span(*lease)) => match never {},
-        },
-        _ => solving.await,
+/// Solves a claim off the async runtime, as one of so many `solves`.
+pub async fn run(pool: Arc<Pool>, claim: Claim, hold: Arc<Hold>, solves: usize) -> Ending {
+    let lease = claim.lease;
+    let Some((request, start)) = fetch(&pool, &hold, claim).instrument(span(lease)).await else {
+        return Ending::Abandoned(lease);
     };
-    let mut outcomes = outcomes.unwrap_or_default().into_iter();
-    for (lease, hold) in held {
-        endings.push(end(&pool, &hold, lease, outcomes.next()).await);
-    }
-    endings
-}
-
-async fn end(pool: &Arc<Pool>, hold: &Hold, lease: Lease, outcome: Option<Outcome>) -> Ending {
+    let (sender, snapshots) = mpsc::channel(1);
+    let task = Task { hold: Arc::clone(&hold), request, start, solves, snapshots: sender };
+    let own_pool = Arc::clone(&pool);
+    let solving = spawn_blocking(move || span(lease).in_scope(|| solve(&own_pool, task)));
+    let saving = keep_saving(&pool, &hold, lease, snapshots).instrument(span(lease));
+    let outcome = tokio::select! {
+        outcome = solving => outcome,
+        never = saving => match never {},
+    };
     let result = match outcome {
-        Some(Outcome::Solved(plan)) => Ok(*plan),
-        Some(Outcome::Failed(error)) => Err(error),
-        Some(Outcome::Interrupted(best)) => {
+        Ok(Outcome::Solved(plan)) => Ok(*plan),
+        Ok(Outcome::Failed(error)) => Err(error),
+        Ok(Outcome::Interrupted(best)) => {
             let saved = pool.store.save_best_plan(lease, Some(&best.message), hold.time_used());
             if let Err(error) = saved.await {
                 warn!(schedule_id = %lease.id, %error, "cannot store the best plan so far");
             }
             return Ending::Abandoned(lease);
         }
-        None => return Ending::Abandoned(lease),
+        Err(_) => return Ending::Abandoned(lease),
     };
     match (Finished { lease, result }) {
         small if small.bytes() <= SMALL_BYTES => Ending::Solved(Box::new(small)),
-        large => record_alone(Arc::clone(pool), large).await,
+        large => record_alone(pool, large).await,
     }
+}
+
+/// Solves a quick claim on this thread, since handing it to another would take longer.
+pub fn run_at_once(pool: &Pool, claim: Claim, hold: Arc<Hold>) -> Ending {
+    let (lease, _span) = (claim.lease, span(claim.lease).entered());
+    info!(attempt = claim.attempt, "solving");
+    let task = |request| Task {
+        hold,
+        request,
+        start: None,
+        solves: cores(),
+        snapshots: mpsc::channel(1).0,
+    };
+    let result = match claim.request.map(|request| solve(pool, task(request))) {
+        Some(Outcome::Solved(plan)) => Ok(*plan),
+        Some(Outcome::Failed(error)) => Err(error),
+        Some(Outcome::Interrupted(_)) | None => return Ending::Abandoned(lease),
+    };
+    Ending::Solved(Box::new(Finished { lease, result }))
 }
 
 /// At the highest level, so that the id is on a line whatever the log's filter.

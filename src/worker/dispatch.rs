@@ -12,27 +12,19 @@ use super::attempt::{self, Ending};
 use super::{POLL, Pool, recording, upkeep};
 use crate::store::{Appetite, Claim, Finished, Lease, StoreError};
 
-/// Solves that were just claimed get this long to end, so that their results share the next commit.
-const WAIT_FOR_RESULTS: Duration = Duration::from_millis(2);
 const STOP_PATIENCE: Duration = Duration::from_secs(2);
 
 struct Dispatcher {
     pool: Arc<Pool>,
     /// One task for each slot in use.
-    attempts: JoinSet<Vec<Ending>>,
+    attempts: JoinSet<Ending>,
     solved: Vec<Finished>,
-    last_claim: Instant,
     is_failing: bool,
 }
 
 pub async fn run(pool: Arc<Pool>, stopping: CancellationToken) {
-    let mut own = Dispatcher {
-        pool,
-        attempts: JoinSet::new(),
-        solved: Vec::new(),
-        last_claim: Instant::now(),
-        is_failing: false,
-    };
+    let mut own =
+        Dispatcher { pool, attempts: JoinSet::new(), solved: Vec::new(), is_failing: false };
     while !stopping.is_cancelled() {
         // A stop waits for the exchange, so that what it claims is handed back, but not for long.
         tokio::select! {
@@ -53,32 +45,25 @@ impl Dispatcher {
     }
 
     async fn wait_for_change(&mut self) {
-        tokio::select! {
-            Some(Ok(endings)) = self.attempts.join_next() => self.accept(endings),
-            () = self.pool.store.signals().new_work(), if !self.is_failing => {}
-            () = sleep(POLL) => {}
-        }
-        let deadline = self.last_claim + WAIT_FOR_RESULTS;
-        while Instant::now() < deadline {
-            match timeout_at(deadline, self.attempts.join_next()).await {
-                Ok(Some(Ok(endings))) => self.accept(endings),
-                _ => break,
+        if self.solved.is_empty() || self.is_failing {
+            tokio::select! {
+                Some(Ok(ending)) = self.attempts.join_next() => self.accept(ending),
+                () = self.pool.store.signals().new_work(), if !self.is_failing => {}
+                () = sleep(POLL) => {}
             }
         }
-        while let Some(Ok(endings)) = self.attempts.try_join_next() {
-            self.accept(endings);
+        while let Some(Ok(ending)) = self.attempts.try_join_next() {
+            self.accept(ending);
         }
     }
 
-    fn accept(&mut self, endings: Vec<Ending>) {
-        for ending in endings {
-            match ending {
-                Ending::Solved(finished) => self.solved.push(*finished),
-                Ending::Recorded(lease) => self.pool.held.remove(lease),
-                Ending::Abandoned(lease) => {
-                    warn!(schedule_id = %lease.id, "the lease had ended, so this solve was dropped");
-                    self.pool.held.remove(lease);
-                }
+    fn accept(&mut self, ending: Ending) {
+        match ending {
+            Ending::Solved(finished) => self.solved.push(*finished),
+            Ending::Recorded(lease) => self.pool.held.remove(lease),
+            Ending::Abandoned(lease) => {
+                warn!(schedule_id = %lease.id, "the lease had ended, so this solve was dropped");
+                self.pool.held.remove(lease);
             }
         }
     }
@@ -103,8 +88,7 @@ impl Dispatcher {
             // One result may be at fault, and must not hold up the others.
             Err(StoreError::Refused(_) | StoreError::Failed(_)) if !self.solved.is_empty() => {
                 for finished in self.solved.drain(..) {
-                    let task = recording::record_alone(Arc::clone(&self.pool), finished);
-                    self.attempts.spawn(async { vec![task.await] });
+                    self.attempts.spawn(recording::record_alone(Arc::clone(&self.pool), finished));
                 }
             }
             Err(error) if !was_failing => warn!(%error, "cannot reach the queue; trying again"),
@@ -114,17 +98,14 @@ impl Dispatcher {
 
     fn start(&mut self, claims: Vec<Claim>) {
         let settings = self.pool.settings;
-        // All are held before any starts, so that each knows its share of the cores.
-        let hold = |claim: Claim| {
+        let solves = self.attempts.len() + claims.iter().filter(|own| !own.is_quick).count();
+        for claim in claims {
             let hold = self.pool.held.add(&claim, settings.memory_budget / settings.slots);
-            (claim, hold)
-        };
-        let (quick, others): (Vec<_>, Vec<_>) =
-            claims.into_iter().map(hold).partition(|(claim, _)| claim.is_quick);
-        let slots = others.into_iter().map(|own| vec![own]).chain([quick]);
-        for claims in slots.filter(|claims| !claims.is_empty()) {
-            self.attempts.spawn(attempt::run(Arc::clone(&self.pool), claims));
-            self.last_claim = Instant::now();
+            if claim.is_quick {
+                self.accept(attempt::run_at_once(&self.pool, claim, hold));
+            } else {
+                self.attempts.spawn(attempt::run(Arc::clone(&self.pool), claim, hold, solves));
+            }
         }
     }
 
@@ -133,10 +114,10 @@ impl Dispatcher {
         let _ = timeout(POLL, upkeep::heartbeat(&self.pool)).await;
         self.pool.held.all().iter().for_each(|(_, hold)| hold.abandon());
         let deadline = Instant::now() + STOP_PATIENCE;
-        while let Ok(Some(endings)) = timeout_at(deadline, self.attempts.join_next()).await {
-            let mut endings = endings.unwrap_or_default();
-            endings.retain(|ending| !matches!(ending, Ending::Abandoned(_)));
-            self.accept(endings);
+        while let Ok(Some(joined)) = timeout_at(deadline, self.attempts.join_next()).await {
+            if let Ok(ending @ (Ending::Solved(_) | Ending::Recorded(_))) = joined {
+                self.accept(ending);
+            }
         }
         if timeout(STOP_PATIENCE, self.hand_back()).await != Ok(true) {
             for (lease, _) in self.pool.held.all() {

@@ -17,7 +17,6 @@ pub struct Held(Mutex<HashMap<Lease, Arc<Hold>>>);
 pub struct Hold {
     pub control: Control,
     pub runs_alone: bool,
-    is_quick: bool,
     progress: Arc<Mutex<Option<pb::Progress>>>,
     is_cancel_requested: AtomicBool,
     /// When the solve began, and the time that earlier attempts had used.
@@ -26,15 +25,14 @@ pub struct Hold {
 
 impl Held {
     pub fn add(&self, claim: &Claim, memory_budget: usize) -> Arc<Hold> {
-        let Claim { lease, runs_alone, is_quick, .. } = *claim;
+        let Claim { lease, runs_alone, .. } = *claim;
         let progress = Arc::new(Mutex::new(None));
         let latest = Arc::clone(&progress);
         let control = Control::default()
             .with_memory_budget(memory_budget)
             .on_progress(move |now| *lock(&latest) = Some(proto::progress(now)));
         let (is_cancel_requested, clock) = (AtomicBool::new(false), OnceLock::new());
-        let hold =
-            Arc::new(Hold { control, runs_alone, is_quick, progress, is_cancel_requested, clock });
+        let hold = Arc::new(Hold { control, runs_alone, progress, is_cancel_requested, clock });
         lock(&self.0).insert(lease, Arc::clone(&hold));
         hold
     }
@@ -51,11 +49,6 @@ impl Held {
         lock(&self.0)
             .get(&lease)
             .is_some_and(|hold| hold.is_cancel_requested.load(Ordering::SeqCst))
-    }
-
-    /// The solves that need a share of the cores.
-    pub fn long_count(&self) -> usize {
-        lock(&self.0).values().filter(|hold| !hold.is_quick).count()
     }
 }
 

@@ -1,4 +1,4 @@
-//! One solve, from the stored request to the rows of its plan. It runs off the async runtime.
+//! One solve, from the stored request to the rows of its plan.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -20,6 +20,8 @@ pub struct Task {
     pub request: StoredRequest,
     /// What earlier attempts left.
     pub start: Option<BestPlan>,
+    /// How many solves share the cores.
+    pub solves: usize,
     /// Takes the plans that are asked for during the solve.
     pub snapshots: mpsc::Sender<Snapshot>,
 }
@@ -45,10 +47,10 @@ pub fn failure(reason: pb::ErrorReason, message: impl ToString) -> pb::ScheduleE
 }
 
 fn plan(pool: &Pool, task: Task) -> Result<Outcome, pb::ScheduleError> {
-    let Task { hold, request, start, snapshots } = task;
+    let Task { hold, request, start, solves, snapshots } = task;
     let invalid = |faults| failure(pb::ErrorReason::InvalidInstance, faults);
     let (problem, mut options) = read(request).map_err(invalid)?;
-    share_cores(&mut options, pool.held.long_count());
+    share_cores(&mut options, solves);
 
     let problem = Arc::new(problem);
     let shared = Arc::clone(&problem);
