@@ -62,7 +62,8 @@ macro_rules! claim_pending {
     () => {
         "front AS (
              SELECT bool_and(is_quick) OVER (ORDER BY priority DESC, create_time, id) AS quick
-             FROM kilnplan.schedule WHERE state = 'PENDING'
+             FROM kilnplan.schedule
+             WHERE state = 'PENDING' AND generation = kilnplan.current_generation()
              ORDER BY priority DESC, create_time, id LIMIT least($1, 1) * 64
          ), running AS MATERIALIZED (
              SELECT submitted_by AS token, count(*) FROM kilnplan.schedule s
