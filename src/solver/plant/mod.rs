@@ -42,7 +42,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
         true => Search::Stage,
         false => Search::Shop(shop::Estimates::new(&plant)),
     };
-    let mut record = Record::new(&plant, run, search.first_plan(&plant));
+    let mut record = Record::new(&plant, run, search.first_plan(&plant, run));
     for plan in earlier::plans(&plant, run) {
         record.offer(&plan);
     }
@@ -61,10 +61,10 @@ enum Search {
 }
 
 impl Search {
-    fn first_plan(&self, plant: &Plant) -> Plan {
+    fn first_plan(&self, plant: &Plant, run: &Run) -> Plan {
         match self {
             Self::Stage => stage::first_plan(plant),
-            Self::Shop(estimates) => shop::first_plan(plant, estimates),
+            Self::Shop(estimates) => shop::first_plan(plant, estimates, run),
         }
     }
 

@@ -45,20 +45,32 @@ impl Parameters {
     }
 }
 
-/// Inserts the jobs that the state leaves out. `None` if `go_on` says to stop.
+/// How much care the rest of a construction gets.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    Full,
+    /// Each job is offered only a few places, and disturbs no other.
+    Hasty,
+    None,
+}
+
+/// Inserts the jobs that the state leaves out. `None` if `effort` says to stop.
 pub fn complete<'a>(
     state: State<'a>,
     parameters: &Parameters,
-    go_on: &dyn Fn() -> bool,
+    effort: &dyn Fn() -> Effort,
 ) -> Option<State<'a>> {
     let plant = state.plant;
     let routes = urgent_first(&state, parameters);
     let mut mover = Mover::new(state, 0);
     mover.recent = vec![VecDeque::new(); plant.family_count];
     mover.state.weights.shortfall *= 0.2;
+    let mut is_hasty = false;
     for (count, route) in routes.into_iter().enumerate() {
-        if count % 64 == 0 && !go_on() {
-            return None;
+        match (count % 64 == 0).then(effort) {
+            Some(Effort::None) => return None,
+            Some(Effort::Hasty) => is_hasty = true,
+            Some(Effort::Full) | None => {}
         }
         let jobs = plant.routes.jobs(route);
         let mut tries_whole = jobs.len() > 1 && jobs.len() <= MOST_STEPS;
@@ -71,9 +83,10 @@ pub fn complete<'a>(
             {
                 continue;
             }
-            let is_in =
-                std::mem::take(&mut tries_whole) && insert(&mut mover, parameters, job, true);
-            if !is_in && failures < MOST_STEPS && !insert(&mut mover, parameters, job, false) {
+            let mut insert =
+                |whole_route| insert(&mut mover, parameters, job, whole_route, is_hasty);
+            let is_in = std::mem::take(&mut tries_whole) && insert(true);
+            if !is_in && failures < MOST_STEPS && !insert(false) {
                 failures += 1;
             }
         }
@@ -117,7 +130,13 @@ fn urgent_first(state: &State, parameters: &Parameters) -> Vec<u32> {
 }
 
 /// Of two ways to insert the job, keeps the second only if the first delays others much.
-fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: bool) -> bool {
+fn insert(
+    mover: &mut Mover,
+    parameters: &Parameters,
+    job: u32,
+    whole_route: bool,
+    is_hasty: bool,
+) -> bool {
     let price = mover.state.estimates.delay_price;
     let usual = Style {
         delay_price: parameters.delay_price * price,
@@ -143,6 +162,13 @@ fn insert(mover: &mut Mover, parameters: &Parameters, job: u32, whole_route: boo
         let change = is_in.then(|| mover.state.change());
         (change, mover.state.timed_count())
     };
+    if is_hasty {
+        if attempt(mover, Style { machines: 3, positions: 1, ..careful }).0.is_some() {
+            mover.state.commit();
+            return true;
+        }
+        mover.state.roll_back();
+    }
     let random = mover.random.clone();
     let (first, disturbed) = attempt(mover, usual);
     if first.is_some() && disturbed <= 4 * steps.min(MOST_STEPS) {

@@ -10,6 +10,8 @@ mod state;
 #[cfg(test)]
 mod tests;
 
+use std::time::Duration;
+
 use fastrand::Rng;
 
 pub use estimates::Estimates;
@@ -24,8 +26,9 @@ use super::tabu::{self, TabuSearch};
 use super::threads::{self, Task};
 use crate::model::StopReason;
 use crate::solver::outcome::Outcome;
+use crate::solver::run::Run;
 use chain::{STEPS_PER_WORK, ShopChain};
-use construct::Parameters;
+use construct::{Effort, Parameters};
 use moves::Mix;
 use state::{Limit, State};
 
@@ -36,12 +39,16 @@ const LONGEST_ROUND: f64 = 400_000.0;
 /// The most of the limit that goes into constructions, and the most of them.
 const CONSTRUCTION_SHARE: f64 = 0.05;
 const MOST_CONSTRUCTIONS: usize = 24;
+/// The first plan gets full care for this long, whatever the time limit.
+const LEAST_CARE: Duration = Duration::from_millis(500);
 
-/// The baseline as far as it still holds, with the other jobs inserted.
-pub fn first_plan(plant: &Plant, estimates: &Estimates) -> Plan {
+/// The baseline as far as it still holds, with the other jobs inserted: in haste, once time is up.
+pub fn first_plan(plant: &Plant, estimates: &Estimates, run: &Run) -> Plan {
     let mut state = State::new(plant, estimates);
     adopt::adopt(&mut state, &plant.baseline.batches);
-    let state = construct::complete(state, &Parameters::FIRST, &|| true);
+    let is_overdue = || run.started.elapsed() > LEAST_CARE && run.interruption(0).is_some();
+    let effort = || if is_overdue() { Effort::Hasty } else { Effort::Full };
+    let state = construct::complete(state, &Parameters::FIRST, &effort);
     state.map_or_else(|| Plan::of_pins(plant), |state| state.plan())
 }
 
@@ -63,8 +70,8 @@ fn try_parameter_sets(record: &mut Record, estimates: &Estimates, threads: usize
         let tasks = results.iter_mut().map(|result| {
             let parameters = Parameters::draw(&mut random);
             Box::new(move || {
-                let go_on = || run.interruption(0).is_none();
-                let state = construct::complete(State::new(plant, estimates), &parameters, &go_on);
+                let effort = || run.interruption(0).map_or(Effort::Full, |_| Effort::None);
+                let state = construct::complete(State::new(plant, estimates), &parameters, &effort);
                 *result = state.map(|state| (state.plan(), state.steps / STEPS_PER_WORK + 1));
             }) as Task
         });
