@@ -101,6 +101,16 @@ fn a_sheet_of_shifts_has_weeks_holidays_and_overtime() {
 }
 
 #[test]
+fn a_mistyped_routing_is_warned_of_and_an_unused_one_is_not() {
+    let warned = |rows: &str| {
+        let routings = format!("Routing|Step|Duration\nHT-1|10|60\nHT-1|30|60\n{rows}");
+        warnings(sheets(&[("Jobs", "Order|Routing\nW1|HT-1"), ("Routings", &routings)]), BERLIN)
+    };
+    assert_has(&warned("TH-1|20|90"), &["row 4", "is used by no order", "routing of row 2"]);
+    assert_eq!(warned("HT-2|10|90\nHT-2|20|90\nAnneal|40|90"), "");
+}
+
+#[test]
 fn a_route_is_a_row_for_each_step_or_the_name_of_a_routing() {
     let steps = "Order|Step|Duration|Family|Max wait|Size|Weight|Due|Release
                  W1|20|90|temper|2 h||3|600\nW1|5|240|harden||40|3|600|30";

@@ -56,6 +56,8 @@ pub fn instance(
             Some(routings) => {
                 let known = routings::read(&mut Cells::new(routings, context, found), &ids);
                 let (steps, rows) = known.expand(&mut Cells::new(jobs, context, found), rows);
+                let used_rows = rows.iter().filter_map(|own| own.1);
+                known.warn_of_strays(&mut Cells::new(routings, context, found), used_rows);
                 places.add_routings(routings, &rows);
                 steps
             }

@@ -1,6 +1,6 @@
 //! Orders that name a routing, and the table of routings that gives their steps.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::lists::MachineIds;
 use super::{jobs, routes};
@@ -8,6 +8,12 @@ use crate::formats::proto::pb;
 use crate::formats::table::cells::Cells;
 use crate::formats::table::text::gist;
 use crate::model::{limits, quoted};
+
+/// So many wrong letters make a name look mistyped, and so many pairs of names are compared.
+const MOST_SLIPS: usize = 2;
+const MOST_PAIRS: usize = 200_000;
+/// Comparing longer names would take too long.
+const SHORT_NAME: usize = 64;
 
 /// Each routing by the gist of its name. Its steps are in order, each with its row's number, and
 /// with the step's name as the job's id.
@@ -90,6 +96,32 @@ impl Routings {
             }
         }
         (jobs, rows)
+    }
+
+    /// A mistyped name takes its row's step out of a routing. Routings that no order uses are common,
+    /// so this warns only of one that has nearly the name of a used one, and a step that it lacks.
+    pub fn warn_of_strays(&self, cells: &mut Cells, used_rows: impl Iterator<Item = u32>) {
+        let used_rows: HashSet<u32> = used_rows.collect();
+        let mut all: Vec<_> = self.0.iter().filter(|(_, steps)| !steps.is_empty()).collect();
+        all.sort_by_key(|(_, steps)| (steps.len(), steps[0].0));
+        let (used, unused): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|(_, steps)| used_rows.contains(&steps[0].0));
+        let pairs = unused.iter().flat_map(|own| used.iter().map(move |other| (own, other)));
+        let stray = pairs.take(MOST_PAIRS).find(|((name, steps), (other, others))| {
+            name.len().max(other.len()) <= SHORT_NAME
+                && strsim::osa_distance(name, other) <= MOST_SLIPS
+                && !others.iter().any(|own| own.1.id == steps[0].1.id)
+        });
+        let table = cells.table;
+        if let Some(((_, steps), (_, others))) = stray
+            && let Some(&row) = table.rows.iter().find(|row| row.number() == steps[0].0)
+            && let Some(column) = table.site.column("routing")
+        {
+            cells.warn_once(row, column, "stray", || {
+                let other = others[0].0;
+                format!("is used by no order; if it means the routing of row {other}, that lacks this step")
+            });
+        }
     }
 }
 
