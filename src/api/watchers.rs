@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
-use tokio::time::MissedTickBehavior;
+use tokio::time::{MissedTickBehavior, timeout};
 use uuid::Uuid;
 
 use super::ApiError;
 use crate::store::{Store, Summary};
 
 const POLL: Duration = Duration::from_millis(250);
+const FIRST_LOOK_PATIENCE: Duration = Duration::from_millis(20);
 
 #[derive(Clone)]
 enum Seen {
@@ -31,6 +32,7 @@ impl Seen {
 }
 
 pub struct Watchers {
+    store: Store,
     watched: Mutex<HashMap<Uuid, watch::Sender<Seen>>>,
     room: Arc<Semaphore>,
     most_waiting: usize,
@@ -47,8 +49,8 @@ pub struct Watcher {
 impl Watchers {
     pub fn start(store: Store, most_waiting: usize) -> Arc<Self> {
         let room = Arc::new(Semaphore::new(most_waiting));
-        let watchers = Arc::new(Self { watched: Mutex::default(), room, most_waiting });
-        tokio::spawn(Arc::clone(&watchers).follow(store));
+        let watchers = Arc::new(Self { store, watched: Mutex::default(), room, most_waiting });
+        tokio::spawn(Arc::clone(&watchers).follow());
         watchers
     }
 
@@ -81,8 +83,8 @@ impl Watchers {
         }
     }
 
-    async fn follow(self: Arc<Self>, store: Store) {
-        let mut hints = store.signals().changes();
+    async fn follow(self: Arc<Self>) {
+        let mut hints = self.store.signals().changes();
         let mut ticks = tokio::time::interval(POLL);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
@@ -100,7 +102,7 @@ impl Watchers {
                 continue;
             }
             // Calls that are already waiting sit out an outage.
-            for (id, summary) in store.changes(&seen).await.unwrap_or_default() {
+            for (id, summary) in self.store.changes(&seen).await.unwrap_or_default() {
                 self.publish(id, summary.map_or(Seen::Deleted, |own| Seen::As(Arc::new(own))));
             }
         }
@@ -108,6 +110,16 @@ impl Watchers {
 }
 
 impl Watcher {
+    /// The schedule as the shared query sees it. `None` if it is gone, or that query is slow or fails.
+    pub async fn first_look(&mut self) -> Option<Summary> {
+        self.watchers.store.signals().hint_here(self.id);
+        let seen = self.updates.wait_for(|seen| !matches!(seen, Seen::NotYet));
+        match &*timeout(FIRST_LOOK_PATIENCE, seen).await.ok()?.ok()? {
+            Seen::As(summary) => Some(Summary::clone(summary)),
+            _ => None,
+        }
+    }
+
     /// The first state after `known`.
     pub async fn next(&mut self, known: &Summary) -> Result<Summary, ApiError> {
         if self.updates.borrow().revision() < known.revision {

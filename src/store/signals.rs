@@ -61,9 +61,14 @@ impl Signals {
         self.outbox_filled.notify_one();
     }
 
-    pub(super) fn announce_change(&self, id: Uuid) {
+    /// Has this process alone look at a schedule.
+    pub fn hint_here(&self, id: Uuid) {
         // An error means that nobody listens.
         let _ = self.changes.send(id);
+    }
+
+    pub(super) fn announce_change(&self, id: Uuid) {
+        self.hint_here(id);
         let mut outbox = self.outbox();
         if outbox.changed.len() < IDS_PER_MESSAGE {
             outbox.changed.push(id);

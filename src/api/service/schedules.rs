@@ -11,7 +11,6 @@ use uuid::Uuid;
 use super::{Service, decode_stored, found, schedule_id};
 use crate::api::ApiError;
 use crate::api::methods::encode;
-use crate::api::watchers::Watcher;
 use crate::formats::proto::{self, pb};
 use crate::model::Faults;
 use crate::store::{Deletion, Encoded, StoredRequest, Summary};
@@ -52,18 +51,18 @@ impl Service {
         let wait = proto::duration(request.wait, "wait", &mut faults).filter(|own| !own.is_zero());
         faults.into_result()?;
 
-        let watcher = wait.map(|_| self.watchers.watch(id));
-        let (mut current, mut large) = self.read(id, request.view()).await?;
-        if let (false, Some(wait), Some(watcher)) = (current.is_final(), wait, watcher) {
-            (current, large) = match self.wait_until_final(watcher?, current, wait).await? {
-                Some(last) if request.view() == pb::ScheduleView::Summary => (last, None),
-                Some(mut last) if last.small_solution.is_some() => {
-                    last.schedule.solution = last.small_solution.take().map(|solution| *solution);
-                    (last, None)
-                }
-                _ => self.read(id, request.view()).await?,
-            };
-        }
+        let last = match wait {
+            Some(wait) => self.wait_until_final(id, wait).await?,
+            None => None,
+        };
+        let (current, large) = match last {
+            Some(last) if request.view() == pb::ScheduleView::Summary => (last, None),
+            Some(mut last) if last.small_solution.is_some() => {
+                last.schedule.solution = last.small_solution.take().map(|solution| *solution);
+                (last, None)
+            }
+            _ => self.read(id, request.view()).await?,
+        };
         Ok((current.schedule, large))
     }
 
@@ -80,10 +79,22 @@ impl Service {
 
     async fn wait_until_final(
         &self,
-        mut watcher: Watcher,
-        mut current: Summary,
+        id: Uuid,
         wait: Duration,
     ) -> Result<Option<Summary>, ApiError> {
+        let mut watcher = self.watchers.watch(id);
+        let seen = match &mut watcher {
+            Ok(watcher) => watcher.first_look().await,
+            Err(_) => None,
+        };
+        let mut current = match seen {
+            Some(seen) => seen,
+            None => found(id, self.store.summary(id).await?)?,
+        };
+        if current.is_final() {
+            return Ok(Some(current));
+        }
+        let mut watcher = watcher?;
         let until_final = async {
             while !current.is_final() {
                 current = watcher.next(&current).await?;
