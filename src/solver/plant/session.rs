@@ -1,7 +1,7 @@
 //! Shares the threads between the search and the prover, in turns of counted work. Results are
 //! merged only between turns and in a fixed order, so timing cannot change them.
 
-use super::bound::{Advance, Prover, Relaxation};
+use super::bound::{Prover, ProverTurn, Relaxation};
 use super::branch;
 use super::plan::Plan;
 use super::record::Record;
@@ -76,12 +76,12 @@ impl<'a, 'b> Session<'a, 'b> {
         }
         all.extend(tasks);
         threads::run(self.threads, all);
-        if let Some(Advance { plan, bound, places_most, work, finished }) = bounded {
+        if let Some(ProverTurn { plan, bound, places_most, work, finished }) = bounded {
             let plan = plan.map(|batches| Plan::of_batches(self.record.plant, &batches));
             self.take(plan, Some(bound), places_most, work);
             self.finished_at = finished.then_some(self.record.incumbent().placed);
         }
-        if let Some(branch::Advance { plan, bound, places_most, work, finished }) = branched {
+        if let Some(branch::BranchTurn { plan, bound, places_most, work, finished }) = branched {
             self.take(plan, bound, places_most, work);
             self.branch.take_if(|_| finished);
         }

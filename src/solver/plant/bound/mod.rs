@@ -29,7 +29,7 @@ pub use capacity::CapacityRelaxation;
 pub use criterion::Criterion;
 pub use destructive::DestructiveBound;
 pub use late_jobs::LateJobRelaxation;
-pub use prover::{Advance, Prover};
+pub use prover::{Prover, ProverTurn};
 pub use r_algorithm::RAlgorithm;
 pub use relaxation::Relaxation;
 pub use routes::RouteRelaxation;

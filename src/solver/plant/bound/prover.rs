@@ -22,7 +22,7 @@ pub struct Prover<'a> {
 }
 
 #[derive(Clone, Debug)]
-pub struct Advance {
+pub struct ProverTurn {
     /// A plan that beats the incumbent. There is none unless the relaxation is exact.
     pub plan: Option<Vec<PlannedBatch>>,
     /// For every plan that places as many jobs as `plan`, or else as the incumbent.
@@ -40,7 +40,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Goes on for about `work` units.
-    pub fn advance(&mut self, incumbent: Incumbent, work: u64, run: &Run) -> Advance {
+    pub fn advance(&mut self, incumbent: Incumbent, work: u64, run: &Run) -> ProverTurn {
         let (relaxation, placed) = (self.relaxation, self.relaxation.free_jobs(incumbent.placed));
         let (spare, upper_bound) =
             (relaxation.spare(placed), incumbent.value - relaxation.constant);
@@ -75,7 +75,7 @@ impl<'a> Prover<'a> {
         }
         let jobs = |plan: &Vec<PlannedBatch>| plan.iter().map(|batch| batch.jobs.len()).sum();
         let places_most = self.left_out >= relaxation.spare(plan.as_ref().map_or(placed, jobs));
-        Advance {
+        ProverTurn {
             plan,
             bound: relaxation.constant + self.bound,
             places_most,

@@ -46,7 +46,7 @@ pub struct Search<'a> {
 
 /// What is known after a turn of the search.
 #[derive(Clone, Debug)]
-pub struct Advance {
+pub struct BranchTurn {
     /// A plan that beats the incumbent. The other fields speak of the better of the two.
     pub plan: Option<Plan>,
     /// Holds for every plan that leaves out no more.
@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
     }
 
     /// Goes on for about `work` units. The incumbent must keep the rules, and hold the pins.
-    pub fn advance(&mut self, incumbent: &Plan, work: u64, run: &Run) -> Advance {
+    pub fn advance(&mut self, incumbent: &Plan, work: u64, run: &Run) -> BranchTurn {
         if incumbent.beats(&self.best) {
             self.best.clone_from(incumbent);
         }
@@ -93,7 +93,7 @@ impl<'a> Search<'a> {
             }
             _ => None,
         };
-        Advance {
+        BranchTurn {
             plan: best.beats(incumbent).then(|| best.clone()),
             bound,
             places_most: open.last().is_none_or(|next| next.left_out == best.left_out()),

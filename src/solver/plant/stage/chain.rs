@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::moves::Mover;
 use super::scales::Scales;
 use super::state::State;
-use super::subproblem::{Criterion, Subproblem};
+use super::subproblem::{Aim, Subproblem};
 use crate::solver::plant::anneal::Chain;
 use crate::solver::plant::plan::Plan;
 use crate::solver::run::Run;
@@ -39,7 +39,7 @@ impl<'a> StageChain<'a> {
         state.save(&mut best);
         state.penalty = scales.cooling.temperature(0.0);
         let closes = subproblem.segments.iter().any(|segment| !segment.machine.never_closes());
-        let is_tight = subproblem.criterion == Criterion::Room
+        let is_tight = subproblem.aim == Aim::Room
             || (closes && !best.unscheduled.is_empty())
             || subproblem.jobs.iter().any(|job| job.deadline.is_finite());
         let mover = Mover::new(state, seed);
@@ -88,7 +88,7 @@ impl<'a> StageChain<'a> {
     fn set_penalty(&mut self, cooled: f64, temperature: f64) {
         let state = &mut self.mover.state;
         let is_short = state.unscheduled.len() > self.best.unscheduled.len() || !self.is_tight;
-        let is_placing = cooled >= PLACING_FROM || state.subproblem.criterion == Criterion::Room;
+        let is_placing = cooled >= PLACING_FROM || state.subproblem.aim == Aim::Room;
         let factor = match (is_short, is_placing) {
             (true, _) => 1.3,
             (false, true) => 1.0,

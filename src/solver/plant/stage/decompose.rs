@@ -5,7 +5,7 @@ use std::ops::Range;
 use fastrand::Rng;
 
 use super::chain::StageChain;
-use super::subproblem::{CostedPlan, Criterion, Selection, Subproblem, select};
+use super::subproblem::{Aim, CostedPlan, Selection, Subproblem, select};
 use crate::solver::plant::anneal::population::Round;
 use crate::solver::plant::anneal::{Chain, Pace};
 use crate::solver::plant::model::Plant;
@@ -27,7 +27,7 @@ const MACHINES_PER_THREAD: usize = 2;
 
 /// What each subproblem of a turn does.
 pub struct Pass {
-    pub criterion: Criterion,
+    pub aim: Aim,
     pub cooling: Range<f64>,
     pub work: u64,
     /// The subproblem's last plan is pasted, whatever its value, and not its best.
@@ -53,8 +53,8 @@ pub fn improve(session: &mut Session, rng: &mut Rng) {
             let taken = selections.split_off(selections.len().saturating_sub(session.searchers()));
             left -= (work * taken.len() as u64) as f64;
             let makes_room = taken.iter().any(|own| !own.unscheduled.is_empty()) && rng.bool();
-            let criterion = if makes_room { Criterion::Room } else { Criterion::Value };
-            let pass = Pass { criterion, cooling: cooled..1.0, work, wanders: false };
+            let aim = if makes_room { Aim::Room } else { Aim::Value };
+            let pass = Pass { aim, cooling: cooled..1.0, work, wanders: false };
             for gained in pass.run(session, plant, &mut current, taken, rng) {
                 cooled = (cooled + if gained { -WARMER } else { COOLER }).clamp(0.0, 1.0);
             }
@@ -76,7 +76,7 @@ pub fn anneal_together(session: &mut Session, rng: &mut Rng, round: &Round) {
             true => select::by_machines(plant, &current.plan, count, rng),
             false => select::by_time(plant, &current.plan, count, rng),
         };
-        let pass = Pass { criterion: Criterion::Value, wanders: cooling.end < 0.98, cooling, work };
+        let pass = Pass { aim: Aim::Value, wanders: cooling.end < 0.98, cooling, work };
         pass.run(session, plant, &mut current, selections, rng);
         session.record.offer(&current.plan);
     });
@@ -98,7 +98,7 @@ impl Pass {
         let tasks = selections.into_iter().zip(&mut results).map(|(selection, result)| {
             let seed = rng.u64(..);
             Box::new(move || {
-                let subproblem = Subproblem::cut(plant, plan, selection, self.criterion);
+                let subproblem = Subproblem::cut(plant, plan, selection, self.aim);
                 let found = StageChain::new(&subproblem, seed).and_then(|mut chain| {
                     let start = chain.best.clone();
                     chain.cool(self.cooling.clone(), self.work, run);

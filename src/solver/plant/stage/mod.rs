@@ -23,7 +23,7 @@ use crate::solver::plant::model::Plant;
 use crate::solver::plant::plan::Plan;
 use chain::StageChain;
 use construct::{Parameters, construct};
-use subproblem::{Criterion, MOST_MACHINES, Selection, Subproblem};
+use subproblem::{Aim, MOST_MACHINES, Selection, Subproblem};
 use top_up::top_up;
 
 /// The most jobs that are annealed together.
@@ -78,12 +78,7 @@ fn improve_whole(session: &mut Session, rng: &mut Rng) {
         if !session.record.places_most() {
             let (length, ends_early) =
                 (ROOM_SHARE * round.length, |own: &Record| own.places_most());
-            anneal(
-                session,
-                rng,
-                Criterion::Room,
-                &Round { length, pace: None, ends_early, ..round },
-            );
+            anneal(session, rng, Aim::Room, &Round { length, pace: None, ends_early, ..round });
             round.length -= length;
         }
         let is_large = session.record.plant.jobs.len() >= LEAST_JOBS_TO_DIVIDE;
@@ -92,14 +87,14 @@ fn improve_whole(session: &mut Session, rng: &mut Rng) {
             && round.work_per_job(session) < CHAINS_TO_GO_APART * NEEDS.work_per_chain
         {
             decompose::anneal_together(session, rng, &round);
-        } else if anneal(session, rng, Criterion::Value, &round).is_none() {
+        } else if anneal(session, rng, Aim::Value, &round).is_none() {
             return;
         }
     }
 }
 
-fn anneal(session: &mut Session, rng: &mut Rng, criterion: Criterion, round: &Round) -> Option<()> {
+fn anneal(session: &mut Session, rng: &mut Rng, aim: Aim, round: &Round) -> Option<()> {
     let (plant, best) = (session.record.plant, &session.record.best);
-    let whole = Subproblem::cut(plant, best, Selection::whole(best), criterion);
+    let whole = Subproblem::cut(plant, best, Selection::whole(best), aim);
     round.run(session, || StageChain::new(&whole, rng.u64(..)), |plan| whole.as_whole(plan))
 }

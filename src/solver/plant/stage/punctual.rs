@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::decompose::Pass;
-use super::subproblem::{CostedPlan, Criterion, Selection, select};
+use super::subproblem::{Aim, CostedPlan, Selection, select};
 use super::top_up::top_up;
 use crate::solver::plant::model::{Load, Plant, within};
 use crate::solver::plant::plan::{Plan, Sequence};
@@ -54,8 +54,7 @@ pub fn place_the_rest(session: &mut Session, rng: &mut Rng) {
             let cooled = (0.15 * (WORK_TO_MELT / work_per_job).ln()).clamp(0.0, 0.9);
             let work = work_per_job * SIZE.min(plant.jobs.len() as f64);
             let work = session.record.grant(work as u64, session.threads);
-            let pass =
-                Pass { criterion: Criterion::Value, cooling: cooled..1.0, work, wanders: false };
+            let pass = Pass { aim: Aim::Value, cooling: cooled..1.0, work, wanders: false };
             pass.run(session, &soft, &mut current, taken, rng);
         }
         let plan = without_late_jobs(plant, &current.plan);

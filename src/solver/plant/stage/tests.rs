@@ -2,7 +2,7 @@
 
 use super::moves::{Kind, Mover};
 use super::state::State;
-use super::subproblem::{Criterion, Selection, Subproblem};
+use super::subproblem::{Aim, Selection, Subproblem};
 use crate::model::{
     Cost, Downtime, Instance, Job, Machine, Problem, Setup, Size, Terms, Time, Weight,
 };
@@ -86,7 +86,7 @@ fn each_moves_quick_price_is_the_change_in_value() {
         let problem = problem(seed);
         let plant = Plant::new(&problem, &[]);
         let first = super::first_plan(&plant);
-        let whole = Subproblem::cut(&plant, &first, Selection::whole(&first), Criterion::Value);
+        let whole = Subproblem::cut(&plant, &first, Selection::whole(&first), Aim::Value);
         let mut mover = Mover::new(State::new(&whole, &whole.start).unwrap(), seed);
         mover.state.penalty = PENALTY;
         mover.refresh();
@@ -121,7 +121,7 @@ fn a_limit_refuses_only_the_moves_above_it() {
         let problem = problem(seed);
         let plant = Plant::new(&problem, &[]);
         let first = super::first_plan(&plant);
-        let whole = Subproblem::cut(&plant, &first, Selection::whole(&first), Criterion::Value);
+        let whole = Subproblem::cut(&plant, &first, Selection::whole(&first), Aim::Value);
         let mut mover = Mover::new(State::new(&whole, &whole.start).unwrap(), seed);
         mover.refresh();
         for kind in KINDS[..9].iter().copied().cycle().take(3_000) {

@@ -7,6 +7,7 @@ mod batches;
 mod insert;
 mod jobs;
 mod mix;
+mod offers;
 mod pick;
 mod places;
 mod routes;

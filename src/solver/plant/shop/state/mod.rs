@@ -3,6 +3,7 @@
 //! A change is a transaction: edits of batches and parts, then [`State::retime`], then a commit
 //! or a rollback.
 
+mod earliest;
 mod edit;
 mod energy;
 mod journal;

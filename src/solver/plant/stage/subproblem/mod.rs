@@ -25,7 +25,7 @@ pub struct Selection {
 
 /// What is minimised among plans that place equally many jobs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Criterion {
+pub enum Aim {
     Value,
     /// The machines' busy time, which makes room for unscheduled jobs.
     Room,
@@ -33,7 +33,7 @@ pub enum Criterion {
 
 pub struct Subproblem<'a> {
     pub plant: &'a Plant<'a>,
-    pub criterion: Criterion,
+    pub aim: Aim,
     pub jobs: Vec<Job>,
     /// For each job, the segments that it may run on and fits.
     pub allowed: Vec<u64>,
@@ -66,12 +66,7 @@ impl Selection {
 }
 
 impl<'a> Subproblem<'a> {
-    pub fn cut(
-        plant: &'a Plant<'a>,
-        plan: &Plan,
-        selection: Selection,
-        criterion: Criterion,
-    ) -> Self {
+    pub fn cut(plant: &'a Plant<'a>, plan: &Plan, selection: Selection, aim: Aim) -> Self {
         let mut names = Vec::new();
         let mut adopt = |jobs: &[u32]| {
             names.extend_from_slice(jobs);
@@ -92,7 +87,7 @@ impl<'a> Subproblem<'a> {
                     machine: &plant.machines[*machine],
                     initial,
                     idle_end: if span.start == 0 { 0.0 } else { initial.free },
-                    tail: Tail::new(plant, *machine, sequence, span.end, criterion),
+                    tail: Tail::new(plant, *machine, sequence, span.end, aim),
                 }
             })
             .collect();
@@ -101,17 +96,13 @@ impl<'a> Subproblem<'a> {
         let share = selection.spans.len() as f64 / plant.machines.len() as f64;
         let mut subproblem = Self {
             plant,
-            criterion,
+            aim,
             jobs: Vec::with_capacity(names.len()),
             allowed: Vec::with_capacity(names.len()),
             sure_fees: Vec::with_capacity(names.len()),
             segments,
-            run_price: if criterion == Criterion::Room { 1.0 } else { factors.run_time },
-            makespan_price: if criterion == Criterion::Room {
-                0.0
-            } else {
-                factors.makespan * share
-            },
+            run_price: if aim == Aim::Room { 1.0 } else { factors.run_time },
+            makespan_price: if aim == Aim::Room { 0.0 } else { factors.makespan * share },
             start: Plan { sequences, unscheduled, broken_promises: 0, value: f64::INFINITY },
             names,
             selection,
@@ -131,7 +122,7 @@ impl<'a> Subproblem<'a> {
                 earliest_end = earliest_end.min(start + segment.machine.duration(job.time));
             }
         }
-        if self.criterion == Criterion::Room {
+        if self.aim == Aim::Room {
             (job.waiting_rate, job.tardy_rate, job.late_fee) = (0.0, 0.0, 0.0);
         }
         let surely_late = !within(earliest_end, job.due);
@@ -146,10 +137,6 @@ impl<'a> Subproblem<'a> {
     #[inline]
     pub fn setup(&self, from: u32, to: u32) -> Changeover {
         let setup = self.plant.setups.between(from, to);
-        if self.criterion == Criterion::Room {
-            Changeover { cost: setup.time, ..setup }
-        } else {
-            setup
-        }
+        if self.aim == Aim::Room { Changeover { cost: setup.time, ..setup } } else { setup }
     }
 }

@@ -1,6 +1,6 @@
 //! The batches that follow a subproblem on one machine, summed up by trying them earlier and later.
 
-use super::{Criterion, Subproblem};
+use super::{Aim, Subproblem};
 use crate::solver::plant::model::{Cursor, Plant, within};
 use crate::solver::plant::plan::Sequence;
 use crate::solver::plant::value::MachineCost;
@@ -27,7 +27,7 @@ impl Tail {
         machine: usize,
         sequence: &Sequence,
         first: usize,
-        criterion: Criterion,
+        aim: Aim,
     ) -> Option<Self> {
         let batches = sequence.jobs_of(first..sequence.len());
         let job = &plant.jobs[batches.clone().next()?[0] as usize];
@@ -52,7 +52,7 @@ impl Tail {
             let saving = (now.cost - earlier.cost).max(0.0);
             let later = shifted(shift);
             tail.latest += if later.is_some() { shift } else { 0.0 };
-            if criterion == Criterion::Value {
+            if aim == Aim::Value {
                 let loss = later.map_or(0.0, |later| later.cost - now.cost);
                 (tail.rate, tail.delay_rate) = (saving / shift, (loss - saving).max(0.0) / shift);
             }

@@ -1,0 +1,91 @@
+//! When one batch can start, with every other as it is.
+
+use super::{NONE, State, Times};
+use crate::solver::plant::model::{Conflict, Hold, larger, within};
+
+impl State<'_> {
+    /// The earliest start from `floor` on, with every other batch as it is, and its cause.
+    #[inline]
+    pub(super) fn earliest(&mut self, id: u32, floor: f64) -> Option<(f64, u32)> {
+        let (plant, batch) = (self.plant, self.batch(id));
+        let (fill, machine) = (&batch.contents.fill, &plant.machines[batch.machine()]);
+        let (free, family) = self.after(fill.machine, batch.times.previous);
+        let setup = plant.setups.on(fill.machine, family, fill.load.family).time;
+        let (mut ready, mut cause) = (larger(fill.load.release, batch.times.not_before), NONE);
+        let mut wait = |time: f64, other: u32| {
+            if time >= ready {
+                (ready, cause) = (time, other);
+            }
+        };
+        for &(job, _) in &batch.contents.jobs {
+            for lag in plant.routes.predecessors(job) {
+                self.for_linked(id, job, lag.job, |other| {
+                    wait(self.times(other).end + lag.min, other)
+                });
+            }
+            if batch.contents.has_ties {
+                for lag in plant.routes.successors(job).iter().filter(|lag| lag.is_tie()) {
+                    let before = |other| self.times(other).start - lag.max - fill.duration;
+                    self.for_linked(id, job, lag.job, |other| wait(before(other), other));
+                }
+            }
+        }
+        wait(free + setup, batch.times.previous);
+
+        let mut steps = 20 + 6 * batch.contents.jobs.len() as u64;
+        let mut start = machine.earliest_start(larger(ready, floor), setup, fill.duration)?;
+        while !machine.uses.is_empty() {
+            steps += 60;
+            match self.has_equipment(id, start) {
+                Ok(()) => break,
+                Err(Conflict::Alone) => return None,
+                Err(Conflict::Wait { delay, owner }) => {
+                    let later = larger(start + delay, start.next_up());
+                    (start, cause) = (machine.earliest_start(later, setup, fill.duration)?, owner);
+                }
+            }
+        }
+        let meets_deadline = within(start + fill.duration, fill.load.deadline);
+        self.steps += steps;
+        meets_deadline.then_some((start, cause))
+    }
+
+    fn has_equipment(&self, id: u32, start: f64) -> Result<(), Conflict> {
+        let fill = &self.batch(id).contents.fill;
+        let own = Hold::all(self.plant, fill, (start, start + fill.duration), id);
+        own.clone().try_for_each(|hold| {
+            let counts = |other: &Hold| self.goes_first(other.owner, id);
+            self.profiles[hold.resource].admits(&hold, own.clone(), counts)
+        })
+    }
+
+    /// Whether a batch has a better claim to shared equipment than another.
+    #[inline]
+    pub(super) fn goes_first(&self, one: u32, other: u32) -> bool {
+        let claim = |id| (!self.is_pin(id), self.times(id).yields, self.order_of(id), id);
+        claim(one) < claim(other)
+    }
+
+    /// Whether the free batches around a pin leave it as it is.
+    pub(super) fn pin_holds(&self, id: u32) -> bool {
+        let (plant, batch) = (self.plant, self.batch(id));
+        let Times { start, end, previous, .. } = batch.times;
+        let (free, family) = self.after(batch.machine(), previous);
+        let setup = plant.setups.on(batch.machine(), family, batch.family()).time;
+        let mut holds = !self.is_free(previous)
+            || (within(free + setup, start) && self.times(previous).start <= start);
+        for &(job, _) in &batch.contents.jobs {
+            for lag in plant.routes.predecessors(job) {
+                self.for_linked(id, job, lag.job, |other| {
+                    holds &= self.is_pin(other) || within(self.times(other).end + lag.min, start);
+                });
+            }
+            for lag in plant.routes.successors(job) {
+                self.for_linked(id, job, lag.job, |other| {
+                    holds &= self.is_pin(other) || within(self.times(other).start, end + lag.max);
+                });
+            }
+        }
+        holds
+    }
+}
