@@ -9,8 +9,9 @@ use super::{Store, StoreError};
 
 /// A segment of the write-ahead log, and a little more. Reads and deletes need it.
 const LEAST_FREE: u64 = 18 << 20;
-/// Submissions stop this much earlier, unless their rows take the place of deleted ones.
-const MARGIN: u64 = 12 << 20;
+/// Submissions stop so many segments earlier, unless their rows take the place of deleted ones. The
+/// log overshoots its limit, and each idle connection can keep a removed segment on the disk.
+const MARGIN_SEGMENTS: u64 = 12;
 /// With less, a checkpoint could itself stop the database.
 const LEAST_TO_CHECKPOINT: u64 = 8 << 20;
 /// With this much to spare, the work in the queue is not counted.
@@ -21,6 +22,7 @@ const BYTES_PER_JOB: u64 = 400;
 /// The disk of a private database.
 pub struct Disk {
     cluster: PathBuf,
+    segment_bytes: u64,
     has_deleted_rows: AtomicBool,
 }
 
@@ -28,7 +30,10 @@ impl Disk {
     /// Only a private database has its socket beside its data.
     pub fn beside(socket_folder: &Path) -> Option<Self> {
         let cluster = socket_folder.canonicalize().ok()?;
-        cluster.join("pg_wal").is_dir().then(|| Self { cluster, has_deleted_rows: true.into() })
+        let log_files = cluster.join("pg_wal").read_dir().ok()?;
+        let segment_bytes =
+            log_files.filter_map(|own| Some(own.ok()?.metadata().ok()?.len())).max()?;
+        Some(Self { cluster, segment_bytes, has_deleted_rows: true.into() })
     }
 
     pub fn note_deletion(&self) {
@@ -72,7 +77,9 @@ impl Store {
         let rows = self.calls.run(sqlx::query(UNFINISHED)).await?;
         let unfinished: i64 = rows.first().map(|row| row.try_get(0)).transpose()?.unwrap_or(0);
         let needed = own + unfinished as u64 * BYTES_PER_JOB;
-        let Err(refusal) = disk.check(MARGIN + needed) else { return Ok(()) };
+        let Err(refusal) = disk.check(MARGIN_SEGMENTS * disk.segment_bytes + needed) else {
+            return Ok(());
+        };
         self.clear_deleted_rows(disk).await?;
         // Most of what is needed is for the log, which deleted rows leave no room for.
         let fits = disk.check(needed / 2).is_ok() && self.reusable_bytes().await? > needed / 4;

@@ -8,7 +8,9 @@ use tonic::Code;
 use tonic_types::StatusExt;
 
 use crate::harness::pb::ScheduleState;
-use crate::harness::{DataDir, Server, eventually, in_own_mounts, pb, with_jobs};
+use crate::harness::{
+    DataDir, Server, eventually, in_own_mounts, isolated, pb, success, until, with_jobs,
+};
 
 #[tokio::test]
 #[ignore = "needs root"]
@@ -37,14 +39,8 @@ async fn a_full_disk_is_named_and_service_resumes_when_there_is_room() {
     server.process.end(Signal::SIGTERM).await;
 }
 
-#[tokio::test]
-#[ignore = "needs root"]
-async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
-    let directory = DataDir::new();
-    let path = directory.path().display();
-    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=150m,mode=755 none '{path}'"));
-    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
-    let mut server = Server::spawn(&mut serve).await;
+/// Returns the plan that is kept through the deletes, and the one that is submitted after them.
+async fn fill_delete_and_submit(server: &Server, directory: &DataDir) -> (String, String) {
     let client = server.client();
     let (mut ids, submit) = (Vec::new(), || client.try_submit(with_jobs(20_000)));
     let status = loop {
@@ -54,16 +50,48 @@ async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
         }
     };
     assert_eq!(status.code(), Code::ResourceExhausted, "{status}");
-    assert!(status.message().contains(&path.to_string()), "{status}");
+    assert!(status.message().contains(directory.path().to_str().unwrap()), "{status}");
     assert!(ids.len() >= 3 && client.list().await.iter().all(|own| own.solution.is_some()));
 
     // The newest plan stays at the end of each file, so no file shrinks.
-    for id in ids.drain(..ids.len() - 1) {
+    let kept = ids.pop().unwrap();
+    for id in ids {
         client.rpc().delete_schedule(pb::DeleteScheduleRequest { id }).await.unwrap();
     }
     let id = submit().await.unwrap().id;
     assert_eq!(client.finished(&id).await.state(), ScheduleState::Succeeded);
     assert!(!server.process.log().contains("PANIC"));
+    (kept, id)
+}
+
+#[tokio::test]
+#[ignore = "needs root"]
+async fn a_disk_that_was_roomy_at_first_takes_submissions_again_after_deletes() {
+    let directory = DataDir::new();
+    let path = directory.path().display();
+    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=8g,mode=755 none '{path}'"));
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
+    let mut server = Server::spawn(&mut serve).await;
+    let mut shrink = isolated("nsenter");
+    shrink.args(["--mount", "--target", &server.process.pid().to_string()]);
+    success(shrink.args(["mount", "-o", "remount,size=440m"]).arg(directory.path())).await;
+    let reserve = format!("/proc/{}/root{path}/postgres/kilnplan.reserve", server.process.pid());
+    until("the disk is found to be tight", async || fs::exists(&reserve).unwrap()).await;
+
+    fill_delete_and_submit(&server, &directory).await;
+    server.process.end(Signal::SIGTERM).await;
+}
+
+#[tokio::test]
+#[ignore = "needs root"]
+async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
+    let directory = DataDir::new();
+    let path = directory.path().display();
+    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=150m,mode=755 none '{path}'"));
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
+    let mut server = Server::spawn(&mut serve).await;
+    let client = server.client();
+    let (kept, id) = fill_delete_and_submit(&server, &directory).await;
 
     // Another program fills the disk, and PostgreSQL dies.
     let root = format!("/proc/{}/root{path}", server.process.pid());
@@ -76,6 +104,6 @@ async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
     let delete =
         async || client.rpc().delete_schedule(pb::DeleteScheduleRequest { id: id.clone() }).await;
     eventually("it deletes", async || delete().await.ok()).await;
-    assert_eq!(client.assignments(&ids[0]).await.len(), 20_000);
+    assert_eq!(client.assignments(&kept).await.len(), 20_000);
     server.process.end(Signal::SIGTERM).await;
 }
