@@ -48,6 +48,8 @@ test("a dragged load names the rule that it breaks, and Re-plan keeps it", async
   await press("Undo");
   await gone("not yet saved");
 
+  // Pressing a button may have scrolled the page.
+  await page.evaluate(() => scrollTo(0, 0));
   await drag(second, { ...second, x: first.x });
   await see(/starts before the machine is free/);
   await gone("Re-plan cannot mend this");
