@@ -44,11 +44,15 @@ BEGIN
     THEN
         RETURN;
     END IF;
+    -- Behind a pooler the caller commits, and it might freeze first.
+    SET LOCAL idle_in_transaction_session_timeout = '500ms';
     LOCK kilnplan.schedule, kilnplan.new_event IN EXCLUSIVE MODE;
-    UPDATE kilnplan.generation SET number = newest WHERE number < newest;
-    IF FOUND THEN
-        UPDATE kilnplan.schedule SET generation = newest WHERE lower(state) IN ('pending', 'running');
-        UPDATE kilnplan.new_event SET generation = newest;
+    IF kilnplan.current_generation() < newest THEN
+        UPDATE kilnplan.schedule s SET generation = newest
+        FROM unnest(ARRAY['pending', 'running']) AS wanted WHERE kilnplan.has_state(s, wanted);
+        UPDATE kilnplan.new_event SET generation = newest
+        WHERE generation = kilnplan.current_generation();
+        UPDATE kilnplan.generation SET number = newest;
     END IF;
 EXCEPTION WHEN lock_not_available THEN
     RETURN;
@@ -83,7 +87,7 @@ BEGIN
             WHERE kilnplan.has_state(s, 'running') AND submitted_by = token);
 END $$;
 
--- Roles get on the new table what they have on the schedules.
+-- Roles get on the new table what they have on the schedules, and writers may call the functions.
 DO $$
 DECLARE
     command text;
@@ -92,6 +96,10 @@ BEGIN
         SELECT format('GRANT %s ON kilnplan.generation TO %s', privilege_type,
                       CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END)
         FROM pg_class CROSS JOIN aclexplode(relacl) WHERE oid = 'kilnplan.schedule'::regclass
+        UNION ALL
+        SELECT format('GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA kilnplan TO %s', grantee::regrole)
+        FROM pg_class CROSS JOIN aclexplode(relacl)
+        WHERE oid = 'kilnplan.schedule'::regclass AND privilege_type = 'INSERT' AND grantee <> 0
     LOOP
         EXECUTE command;
     END LOOP;

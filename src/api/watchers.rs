@@ -110,8 +110,10 @@ impl Watchers {
 }
 
 impl Watcher {
-    /// The schedule as the shared query sees it. `None` if it is gone, or that query is slow or fails.
+    /// The schedule as the next shared query sees it. `None` if it is gone, if that query is slow or
+    /// fails, or if other calls have seen the schedule, whose news may be old.
     pub async fn first_look(&mut self) -> Option<Summary> {
+        matches!(*self.updates.borrow(), Seen::NotYet).then_some(())?;
         self.watchers.store.signals().hint_here(self.id);
         let seen = self.updates.wait_for(|seen| !matches!(seen, Seen::NotYet));
         match &*timeout(FIRST_LOOK_PATIENCE, seen).await.ok()?.ok()? {

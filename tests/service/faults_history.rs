@@ -164,7 +164,13 @@ async fn an_old_transaction_does_not_make_claims_read_what_has_left_the_queue() 
     for state in [ScheduleState::Pending, ScheduleState::Running] {
         assert!(in_state(&client, state).await.is_empty());
     }
-    database.execute("SET application_name = kilnplan; SELECT kilnplan.order_events()").await;
+    // A gap in the events makes the next generation due.
+    let gap = "SELECT kilnplan.order_events();
+               INSERT INTO kilnplan.event
+               SELECT max(position) + 1000, gen_random_uuid(), now(), 'DELETED', '' FROM kilnplan.event";
+    database.execute(gap).await;
+    until("another generation", async || database.count(generation).await > 2 * PASSED + 1000)
+        .await;
     server.process.end(Signal::SIGTERM).await;
     let read = rows_read(&database).await - before;
     assert!((1..PASSED / 2).contains(&read), "{read} rows were read");

@@ -72,6 +72,7 @@ async fn the_views_keep_their_columns_and_roles_their_rights() {
     database
         .execute(&format!(
             "CREATE TABLE old_columns AS {columns};
+             ALTER DEFAULT PRIVILEGES REVOKE EXECUTE ON FUNCTIONS FROM PUBLIC;
              CREATE ROLE {service} LOGIN; CREATE ROLE {reports};
              GRANT USAGE ON SCHEMA kilnplan TO {service};
              GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA kilnplan TO {service};
