@@ -14,6 +14,10 @@ async fn rows_read(database: &Database) -> i64 {
     let sessions = "SELECT count(*) FROM pg_stat_activity
                     WHERE datname = current_database() AND application_name = 'kilnplan'";
     until("the server's sessions end", async || database.count(sessions).await == 0).await;
+    // PostgreSQL 14 gathers these counts in another process, every half second.
+    if database.count("SELECT current_setting('server_version_num')::bigint").await < 150_000 {
+        tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+    }
     let read = "SELECT ((SELECT sum(seq_tup_read) FROM pg_stat_user_tables)
                       + (SELECT sum(idx_tup_read) FROM pg_stat_user_indexes))::bigint";
     database.count(read).await
