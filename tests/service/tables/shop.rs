@@ -106,7 +106,9 @@ fn a_mistyped_routing_is_warned_of_and_an_unused_one_is_not() {
         let routings = format!("Routing|Step|Duration\nHT-1|10|60\nHT-1|30|60\n{rows}");
         warnings(sheets(&[("Jobs", "Order|Routing\nW1|HT-1"), ("Routings", &routings)]), BERLIN)
     };
-    assert_has(&warned("TH-1|20|90"), &["row 4", "is used by no order", "routing of row 2"]);
+    for row in ["TH-1|20|90", "HT-1 (new)|20|90"] {
+        assert_has(&warned(row), &["row 4", "is used by no order", "routing of row 2"]);
+    }
     assert_eq!(warned("HT-2|10|90\nHT-2|20|90\nAnneal|40|90"), "");
 }
 

@@ -108,9 +108,7 @@ impl Routings {
             all.into_iter().partition(|(_, steps)| used_rows.contains(&steps[0].0));
         let pairs = unused.iter().flat_map(|own| used.iter().map(move |other| (own, other)));
         let stray = pairs.take(MOST_PAIRS).find(|((name, steps), (other, others))| {
-            name.len().max(other.len()) <= SHORT_NAME
-                && strsim::osa_distance(name, other) <= MOST_SLIPS
-                && !others.iter().any(|own| own.1.id == steps[0].1.id)
+            looks_like(name, other) && !others.iter().any(|own| own.1.id == steps[0].1.id)
         });
         let table = cells.table;
         if let Some(((_, steps), (_, others))) = stray
@@ -123,6 +121,12 @@ impl Routings {
             });
         }
     }
+}
+
+/// Whether a name may be the other with a slip in it, or with something left around it.
+fn looks_like(name: &str, other: &str) -> bool {
+    name.len().max(other.len()) <= SHORT_NAME
+        && (name.contains(other) || strsim::osa_distance(name, other) <= MOST_SLIPS)
 }
 
 /// What the routing leaves empty comes from the order, such as the time of its own recipe.
