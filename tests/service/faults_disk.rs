@@ -12,14 +12,20 @@ use crate::harness::{
     DataDir, Server, eventually, in_own_mounts, isolated, pb, success, until, with_jobs,
 };
 
+/// Serves from a private database on a disk of its own, of a size such as `96m`.
+async fn serve_on_disk(directory: &DataDir, size: &str) -> Server {
+    let path = directory.path().display();
+    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size={size},mode=755 none '{path}'"));
+    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
+    Server::spawn(&mut serve).await
+}
+
 #[tokio::test]
 #[ignore = "needs root"]
 async fn a_full_disk_is_named_and_service_resumes_when_there_is_room() {
     let directory = DataDir::new();
     let path = directory.path().display();
-    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=96m,mode=755 none '{path}'"));
-    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
-    let mut server = Server::spawn(&mut serve).await;
+    let mut server = serve_on_disk(&directory, "96m").await;
     let client = server.client();
     let before = client.solve_example().await;
 
@@ -69,9 +75,7 @@ async fn fill_delete_and_submit(server: &Server, directory: &DataDir) -> (String
 async fn a_disk_that_was_roomy_at_first_takes_submissions_again_after_deletes() {
     let directory = DataDir::new();
     let path = directory.path().display();
-    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=8g,mode=755 none '{path}'"));
-    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
-    let mut server = Server::spawn(&mut serve).await;
+    let mut server = serve_on_disk(&directory, "8g").await;
     let mut shrink = isolated("nsenter");
     shrink.args(["--mount", "--target", &server.process.pid().to_string()]);
     success(shrink.args(["mount", "-o", "remount,size=440m"]).arg(directory.path())).await;
@@ -87,9 +91,7 @@ async fn a_disk_that_was_roomy_at_first_takes_submissions_again_after_deletes() 
 async fn a_disk_that_plans_fill_refuses_submissions_until_some_are_deleted() {
     let directory = DataDir::new();
     let path = directory.path().display();
-    let mut serve = in_own_mounts(&format!("mount -t tmpfs -o size=150m,mode=755 none '{path}'"));
-    serve.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(directory.path());
-    let mut server = Server::spawn(&mut serve).await;
+    let mut server = serve_on_disk(&directory, "150m").await;
     let client = server.client();
     let (kept, id) = fill_delete_and_submit(&server, &directory).await;
 

@@ -182,6 +182,5 @@ async fn an_old_transaction_does_not_make_claims_read_what_has_left_the_queue() 
 
 async fn in_state(client: &Client, state: ScheduleState) -> Vec<String> {
     let filter = Filter { states: vec![state.into()], ..Default::default() };
-    let page = client.rpc().list_schedules(filter).await.unwrap().into_inner();
-    page.schedules.into_iter().map(|own| own.id).collect()
+    client.try_filter(filter).await.unwrap().into_iter().map(|own| own.id).collect()
 }

@@ -46,7 +46,6 @@ impl Parameters {
 }
 
 /// How much care the rest of a construction gets.
-#[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
     Full,
     /// Each job is offered only a few places, and disturbs no other.

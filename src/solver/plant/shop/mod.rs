@@ -44,11 +44,14 @@ const LEAST_CARE: Duration = Duration::from_millis(500);
 
 /// The baseline as far as it still holds, with the other jobs inserted: in haste, once time is up.
 pub fn first_plan(plant: &Plant, estimates: &Estimates, run: &Run) -> Plan {
+    let is_overdue = || run.started.elapsed() > LEAST_CARE && run.interruption(0).is_some();
+    first_plan_with(plant, estimates, &|| if is_overdue() { Effort::Hasty } else { Effort::Full })
+}
+
+fn first_plan_with(plant: &Plant, estimates: &Estimates, effort: &dyn Fn() -> Effort) -> Plan {
     let mut state = State::new(plant, estimates);
     adopt::adopt(&mut state, &plant.baseline.batches);
-    let is_overdue = || run.started.elapsed() > LEAST_CARE && run.interruption(0).is_some();
-    let effort = || if is_overdue() { Effort::Hasty } else { Effort::Full };
-    let state = construct::complete(state, &Parameters::FIRST, &effort);
+    let state = construct::complete(state, &Parameters::FIRST, effort);
     state.map_or_else(|| Plan::of_pins(plant), |state| state.plan())
 }
 

@@ -3,10 +3,9 @@
 use serde_json::{Value, json};
 
 use super::chain::ShopChain;
-use super::construct::{Effort, Parameters, complete};
+use super::construct::Effort;
 use super::moves::{Kind, Mix, Mover, Tow};
-use super::state::State;
-use super::{Estimates, state_of};
+use super::{Estimates, first_plan_with, state_of};
 use crate::formats::{json, proto};
 use crate::model::{Options, Problem, StopReason, check};
 use crate::solver::outcome::Outcome;
@@ -102,12 +101,6 @@ fn checked(plant: &Plant, plan: &Plan) -> f64 {
     solution.objective_value
 }
 
-fn first_plan(plant: &Plant, estimates: &Estimates, effort: Effort) -> Plan {
-    let mut state = State::new(plant, estimates);
-    super::adopt::adopt(&mut state, &plant.baseline.batches);
-    complete(state, &Parameters::FIRST, &|| effort).unwrap().plan()
-}
-
 #[test]
 fn a_hasty_construction_keeps_every_rule_and_places_about_as_many_jobs() {
     let (mut full, mut hasty) = (0, 0);
@@ -115,10 +108,11 @@ fn a_hasty_construction_keeps_every_rule_and_places_about_as_many_jobs() {
         let problem = problem(seed);
         let plant = Plant::new(&problem, &[]);
         let estimates = Estimates::new(&plant);
-        let plan = first_plan(&plant, &estimates, Effort::Hasty);
+        let plan = first_plan_with(&plant, &estimates, &|| Effort::Hasty);
         assert!((checked(&plant, &plan) - plan.value).abs() < 1e-6, "seed {seed}");
         hasty += plant.jobs.len() - plan.unscheduled.len();
-        full += plant.jobs.len() - first_plan(&plant, &estimates, Effort::Full).unscheduled.len();
+        full += plant.jobs.len()
+            - first_plan_with(&plant, &estimates, &|| Effort::Full).unscheduled.len();
     }
     assert!(hasty as f64 >= 0.98 * full as f64, "{hasty} jobs are placed, against {full}");
 }
@@ -131,7 +125,7 @@ fn each_move_keeps_every_rule_and_sums_up_to_the_plans_value() {
         let plant = Plant::new(&problem, &[]);
         let estimates = Estimates::new(&plant);
         let mut mover = Mover::new(
-            state_of(&plant, &estimates, &first_plan(&plant, &estimates, Effort::Full)),
+            state_of(&plant, &estimates, &first_plan_with(&plant, &estimates, &|| Effort::Full)),
             seed,
         );
         mover.state.weights.left_out = 5.0;
@@ -167,7 +161,7 @@ fn annealing_improves_on_the_plan_that_it_starts_from() {
         let problem = problem(seed);
         let plant = Plant::new(&problem, &[]);
         let estimates = Estimates::new(&plant);
-        let first = first_plan(&plant, &estimates, Effort::Full);
+        let first = first_plan_with(&plant, &estimates, &|| Effort::Full);
         let mut chain =
             ShopChain::new(state_of(&plant, &estimates, &first), Mix::new(&plant), seed);
         let options =
