@@ -71,7 +71,8 @@ impl Control {
     }
 
     /// Goes on from an earlier plan of the same problem. The result is no worse. A plan that does
-    /// not pass the checker is passed over.
+    /// not pass the checker is passed over. With a work limit, it counts only if the clock or a
+    /// cancel ends the solve.
     #[must_use]
     pub fn starting_from(mut self, solution: Solution) -> Self {
         self.start = Some(Arc::new(solution));

@@ -44,16 +44,7 @@ pub fn solve(
     };
     let solution = assemble::solution(problem, outcome);
     check::solution(problem, &solution).map_err(|broken| SolveError::Unsound(broken.0))?;
-    let start = control.start.as_deref().filter(|start| is_better(start, &solution));
-    Ok(match start.filter(|start| check::solution(problem, start).is_ok()) {
-        Some(start) => Solution { stop_reason: solution.stop_reason, ..start.clone() },
-        None => solution,
-    })
-}
-
-fn is_better(one: &Solution, other: &Solution) -> bool {
-    let rank = |own: &Solution| (own.unscheduled.len(), own.objective_value);
-    !other.optimal && rank(one) < rank(other)
+    Ok(run.no_worse_than_start(problem, solution))
 }
 
 /// Whether a solve is over in about a millisecond, whatever its limits.

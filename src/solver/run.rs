@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::outcome::Outcome;
 use super::{Control, Progress, assemble};
-use crate::model::{Options, Problem, StopReason, TOLERANCE, check, relative_gap};
+use crate::model::{Options, Problem, Solution, StopReason, TOLERANCE, check, relative_gap};
 
 /// Kept back from the time limit for writing out and checking the plan.
 const FINISHING_TIME_PER_JOB: Duration = Duration::from_nanos(100);
@@ -77,8 +77,31 @@ impl Run {
         if let Some(observer) = self.control.take_plan_request() {
             let solution = assemble::solution(problem, best());
             if check::solution(problem, &solution).is_ok() {
-                observer(solution);
+                observer(self.no_worse_than_start(problem, solution));
             }
+        }
+    }
+
+    /// The earlier plan that the search may go on from. With a work limit it starts afresh, so that
+    /// the result repeats.
+    pub fn start_plan(&self) -> Option<&Solution> {
+        self.control.start.as_deref().filter(|_| self.work_limit.is_none())
+    }
+
+    /// The earlier plan in place of a worse one, unless the result must repeat.
+    pub fn no_worse_than_start(&self, problem: &Problem, solution: Solution) -> Solution {
+        let stop_reason = solution.stop_reason;
+        let is_cut_short = matches!(stop_reason, StopReason::Cancelled | StopReason::TimeLimit);
+        let start = if is_cut_short { self.control.start.as_deref() } else { self.start_plan() };
+        let rank = |plan: &Solution| {
+            let jobs = plan.unscheduled.iter().filter_map(|own| problem.jobs().get(own.job));
+            (jobs.filter(|job| job.promised).count(), plan.unscheduled.len(), plan.objective_value)
+        };
+        match start.filter(|start| !solution.optimal && rank(start) < rank(&solution)) {
+            Some(start) if check::solution(problem, start).is_ok() => {
+                Solution { stop_reason, ..start.clone() }
+            }
+            _ => solution,
         }
     }
 

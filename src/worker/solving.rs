@@ -56,12 +56,15 @@ fn plan(pool: &Pool, task: Task) -> Result<Outcome, pb::ScheduleError> {
     let shared = Arc::clone(&problem);
     let observer = move |plan| drop(snapshots.try_send(Snapshot::of(&shared, &plan)));
     let (mut control, mut time_used) = (hold.control.clone().on_plan(observer), Duration::ZERO);
-    // With a work limit the plan must repeat, so each attempt starts afresh.
-    if let Some(start) = start.filter(|_| options.work_limit.is_none())
+    if let Some(start) = start
         && let Some(solution) = start.solution(&problem)
     {
-        (control, time_used) = (control.starting_from(solution), start.time_used);
-        options.time_limit = options.time_limit.saturating_sub(time_used);
+        control = control.starting_from(solution);
+        // With a work limit the search starts afresh, and so needs all its time again.
+        if options.work_limit.is_none() {
+            time_used = start.time_used;
+            options.time_limit = options.time_limit.saturating_sub(time_used);
+        }
     }
 
     let started = Instant::now();

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use nix::sys::signal::Signal;
+use prost::Message;
 
 use crate::harness::pb::{ScheduleState, StopReason};
 use crate::harness::{API_ONLY, Client, Database, HOUR, Server, endless, pb, until};
@@ -77,4 +78,25 @@ async fn the_next_attempt_starts_from_the_plan_handed_back_with_the_time_that_is
     assert_eq!(solution.stop_reason(), StopReason::TimeLimit);
     let first_plan = client.finished(&client.submit(endless(Duration::ZERO)).await).await;
     assert!(solution.objective_value < first_plan.solution.unwrap().objective_value);
+}
+
+#[tokio::test]
+async fn an_attempt_that_starts_afresh_and_is_cut_short_keeps_the_better_plan() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, API_ONLY).await;
+    let client = server.client();
+    let mut worker = Server::worker(&database.url, SHORT_LEASE).await;
+    let mut request = endless(HOUR);
+    request.options.as_mut().unwrap().work_limit = 1 << 40;
+    let id = client.submit(request.clone()).await;
+    until_saved(&database).await;
+    let shown = client.running(&id, 1).await;
+    worker.process.end(Signal::SIGTERM).await;
+
+    // With no time, the next attempt finds only its first plan.
+    let options = pb::Options { time_limit: Some(Default::default()), ..request.options.unwrap() };
+    let update = sqlx::query("UPDATE kilnplan.submission SET options = $1");
+    update.bind(options.encode_to_vec()).execute(&mut database.connect().await).await.unwrap();
+    let _next = Server::worker(&database.url, &[]).await;
+    assert_kept(&client, &shown, ScheduleState::Succeeded).await;
 }

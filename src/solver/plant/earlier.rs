@@ -7,7 +7,7 @@ use crate::solver::outcome::PlannedBatch;
 use crate::solver::run::Run;
 
 pub fn plans(plant: &Plant, run: &Run) -> impl Iterator<Item = Plan> {
-    let attempt = run.control.start.as_ref().map(|solution| solution.batches.clone());
+    let attempt = run.start_plan().map(|solution| solution.batches.clone());
     let batches = [baseline(plant.problem), attempt].into_iter().flatten();
     batches.filter_map(|batches| checked(plant, batches))
 }
