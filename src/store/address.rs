@@ -9,6 +9,7 @@ use sqlx::{ConnectOptions, Connection, PgConnection, Row};
 use tokio::time::{sleep, timeout};
 
 use super::database::{Database, SESSION_SETTINGS};
+use super::read_only::ReadOnlySpell;
 use super::room::Disk;
 use super::url;
 
@@ -31,6 +32,7 @@ pub struct Address {
     pub has_pooler: bool,
     login_time: Duration,
     disk: Option<Arc<Disk>>,
+    read_only: Arc<ReadOnlySpell>,
 }
 
 impl Address {
@@ -42,6 +44,7 @@ impl Address {
         let (chosen, login_time) = reach(&hosts).await?;
         hosts.rotate_left(chosen);
         let disk = hosts[0].get_socket().and_then(|folder| Disk::beside(folder)).map(Arc::new);
+        let read_only = Arc::default();
 
         // A pooler refuses or drops settings that are sent at connection; PostgreSQL keeps them.
         for more in [&WATCHFUL[..], &[]] {
@@ -49,11 +52,11 @@ impl Address {
             let direct: Vec<_> =
                 hosts.iter().map(|host| host.clone().options(settings())).collect();
             if keeps_settings(&direct[0]).await {
-                return Ok(Self { hosts: direct, has_pooler: false, login_time, disk });
+                return Ok(Self { hosts: direct, has_pooler: false, login_time, disk, read_only });
             }
         }
         let hosts = hosts.into_iter().map(|host| host.statement_cache_capacity(0)).collect();
-        Ok(Self { hosts, has_pooler: true, login_time, disk })
+        Ok(Self { hosts, has_pooler: true, login_time, disk, read_only })
     }
 
     pub async fn connect(&self) -> sqlx::Result<PgConnection> {
@@ -61,8 +64,15 @@ impl Address {
     }
 
     pub fn database(&self, most_connections: u32) -> Database {
-        let (options, disk) = (self.hosts[0].clone(), self.disk.clone());
-        Database::new(options, most_connections, self.has_pooler, self.login_time, disk)
+        let Self { mut hosts, has_pooler, login_time, disk, read_only } = self.clone();
+        Database::new(
+            hosts.swap_remove(0),
+            most_connections,
+            has_pooler,
+            login_time,
+            disk,
+            read_only,
+        )
     }
 
     /// Keeps the databases on the host that takes writes. The first of them is the one tested.

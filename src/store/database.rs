@@ -10,6 +10,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool, Postgres};
 use tokio::time::timeout;
 
 use super::StoreError;
+use super::read_only::ReadOnlySpell;
 use super::room::Disk;
 
 pub type Statement = sqlx::query::Query<'static, Postgres, PgArguments>;
@@ -51,6 +52,7 @@ pub struct Database {
     has_pooler: bool,
     connection_wait: Duration,
     disk: Option<Arc<Disk>>,
+    read_only: Arc<ReadOnlySpell>,
     /// The pool tests each connection that comes back, at the cost of a round trip. These have just
     /// answered, so they are kept out of it.
     at_hand: Arc<Mutex<Vec<Recent>>>,
@@ -64,7 +66,9 @@ impl Database {
         has_pooler: bool,
         login_time: Duration,
         disk: Option<Arc<Disk>>,
+        read_only: Arc<ReadOnlySpell>,
     ) -> Self {
+        let spell = Arc::clone(&read_only);
         let connection_wait = CONNECTION_WAIT + 2 * login_time;
         let pool = PgPoolOptions::new()
             .max_connections(most_connections)
@@ -72,13 +76,14 @@ impl Database {
             .acquire_slow_level("debug".parse().expect("it names a level"))
             .idle_timeout(Duration::from_secs(60))
             .test_before_acquire(false)
-            .before_acquire(|connection, age| {
+            .before_acquire(move |connection, age| {
+                let can_write = !spell.ended_within(age.age);
                 let answers =
                     async { matches!(timeout(PING_TIMEOUT, connection.ping()).await, Ok(Ok(()))) };
-                Box::pin(async move { Ok(age.idle_for < FRESH || answers.await) })
+                Box::pin(async move { Ok(can_write && (age.idle_for < FRESH || answers.await)) })
             })
             .connect_lazy_with(options);
-        Self { pool, has_pooler, connection_wait, disk, at_hand: Arc::default() }
+        Self { pool, has_pooler, connection_wait, disk, read_only, at_hand: Arc::default() }
     }
 
     /// Set for a private database.
@@ -89,7 +94,7 @@ impl Database {
     /// Fails unless the database answers and takes writes.
     pub async fn ping(&self) -> Result<(), StoreError> {
         let no_change = sqlx::query("DELETE FROM kilnplan.new_event WHERE false");
-        self.run_within(PING_TIMEOUT, no_change).await.map(drop)
+        self.run_within(PING_TIMEOUT, no_change).await.map(|_| self.read_only.note_write())
     }
 
     pub async fn run(&self, statement: Statement) -> Result<Vec<PgRow>, StoreError> {
@@ -145,6 +150,7 @@ impl Database {
         if code.is_some_and(|code| code == READ_ONLY) {
             // A new session may take writes again, or be on another host.
             connection.close_on_drop();
+            self.read_only.note_refusal();
         }
         if limit == BULK_TIMEOUT {
             connection.shrink_buffers();
@@ -160,7 +166,10 @@ impl Database {
     async fn connection(&self) -> sqlx::Result<PoolConnection<Postgres>> {
         let fresh = {
             let mut at_hand = self.at_hand();
-            at_hand.retain(|(_, answered)| answered.elapsed() < FRESH);
+            at_hand.retain(|(_, answered)| {
+                let idle = answered.elapsed();
+                idle < FRESH && !self.read_only.ended_within(idle)
+            });
             at_hand.pop()
         };
         if let Some((connection, _)) = fresh {

@@ -19,6 +19,7 @@ mod plan;
 #[cfg_attr(not(unix), path = "private/unsupported.rs")]
 pub mod private;
 mod queue;
+mod read_only;
 mod releases;
 mod result;
 mod room;

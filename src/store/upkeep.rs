@@ -20,7 +20,12 @@ const MISSING_GRANT: &str = "
     ) AS needed (privileges, prefix, tables),
     string_to_table(privileges, ' ') AS privilege, string_to_table(tables, ' ') AS own,
     concat(prefix, own) AS name
-    WHERE NOT has_table_privilege(name, privilege) LIMIT 1";
+    WHERE NOT has_table_privilege(name, privilege)
+    UNION ALL
+    SELECT 'EXECUTE on kilnplan.' || proname FROM pg_proc
+    WHERE pronamespace = 'kilnplan'::regnamespace AND prorettype <> 'trigger'::regtype
+      AND NOT has_function_privilege(oid, 'EXECUTE')
+    LIMIT 1";
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct QueueFigures {

@@ -102,10 +102,8 @@ async fn a_read_only_database_is_not_ready() {
 
     set_read_only("off").await;
     until_ready_is(200, &server).await;
-    let client = server.client();
-    let id =
-        eventually("it writes", async || client.try_submit(paper_example()).await.ok()).await.id;
-    assert_eq!(client.finished(&id).await.state(), ScheduleState::Succeeded);
+    // The listing's session is still read-only, and must not be used.
+    server.client().solve_example().await;
 }
 
 #[tokio::test]
@@ -124,6 +122,13 @@ async fn a_missing_grant_is_named_and_not_ready() {
     assert_eq!(server.http().get("/readyz").await.status, 503);
     server.process.wait_for_log("INSERT on kilnplan.batch").await;
     database.execute(&format!("GRANT INSERT ON kilnplan.batch TO {role}")).await;
+    until_ready_is(200, &server).await;
+
+    let functions = "EXECUTE ON ALL FUNCTIONS IN SCHEMA kilnplan";
+    database.execute(&format!("REVOKE {functions} FROM public")).await;
+    until_ready_is(503, &server).await;
+    server.process.wait_for_log("EXECUTE on kilnplan.").await;
+    database.execute(&format!("GRANT {functions} TO {role}")).await;
     until_ready_is(200, &server).await;
     server.client().solve_example().await;
 }
