@@ -102,13 +102,24 @@ fn replace(path: &Path, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) 
         other => other?,
     };
     let write = move || {
-        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        old.map_or(Ok(()), |old| copy_access(&old, &file))?;
         buffered(&file, content)?;
         file.sync_data()
     };
     write().and_then(|()| fs::rename(&partial, target)).inspect_err(|_| {
         let _ = fs::remove_file(&partial);
     })
+}
+
+fn copy_access(old: &fs::Metadata, file: &File) -> io::Result<()> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        // Only root may give a file away, and only a member may give it to a group.
+        let _ = fchown(file, Some(old.uid()), None);
+        let _ = fchown(file, None, Some(old.gid()));
+    }
+    file.set_permissions(old.permissions())
 }
 
 /// Writes to standard output. A reader that has seen enough, such as `head`, is no fault.
