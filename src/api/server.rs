@@ -32,8 +32,17 @@ pub async fn serve(
     router: Router,
     stopping: CancellationToken,
 ) {
-    let connections = GracefulShutdown::new();
-    while let Some(accepted) = stopping.run_until_cancelled(listener.accept()).await {
+    let (mut connections, mut reloads) = (GracefulShutdown::new(), tls.changes());
+    loop {
+        let accepted = tokio::select! {
+            accepted = listener.accept() => accepted,
+            // A client's certificate may no longer be trusted. Its open calls go on.
+            _ = reloads.changed() => {
+                tokio::spawn(std::mem::take(&mut connections).shutdown());
+                continue;
+            }
+            () = stopping.cancelled() => break,
+        };
         match accepted {
             Ok((stream, peer)) => {
                 let tls = Option::clone(&tls.current());

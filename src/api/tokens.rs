@@ -19,9 +19,13 @@ pub enum Role {
     Write,
 }
 
-/// With none, every caller may do everything.
+/// By default, every caller may do everything.
 #[derive(Default)]
-pub struct Tokens(Vec<Token>);
+pub struct Tokens {
+    all: Vec<Token>,
+    /// Also with a file that has been emptied, which must not open the server to all.
+    is_required: bool,
+}
 
 struct Token {
     name: &'static str,
@@ -46,7 +50,10 @@ impl Tokens {
         let entries = text.split(',').map(str::trim).zip(1..).filter(|(own, _)| !own.is_empty());
         let entries = entries
             .map(|(entry, number)| (format!("entry {number}"), entry.splitn(3, ':').collect()));
-        self.add(entries, "NAME:ROLE:SECRET")
+        let count_before = self.all.len();
+        self.add(entries, "NAME:ROLE:SECRET")?;
+        ensure!(self.all.len() > count_before, "it holds no token; write each as NAME:ROLE:SECRET");
+        Ok(())
     }
 
     /// No message quotes an entry: a secret may stand in the wrong place.
@@ -55,7 +62,7 @@ impl Tokens {
         entries: impl Iterator<Item = (String, Vec<&'a str>)>,
         form: &str,
     ) -> anyhow::Result<()> {
-        let count_before = self.0.len();
+        self.is_required = true;
         for (place, parts) in entries {
             let [name, role, secret] = parts[..] else { bail!("{place} is not {form}") };
             let role = match role {
@@ -70,17 +77,15 @@ impl Tokens {
             let is_sendable = secret.bytes().all(|byte| byte.is_ascii_graphic());
             ensure!(is_sendable, "{place}: the secret must be ASCII, without spaces");
             let digest = Sha256::digest(secret).into();
-            let is_new = self.0.iter().all(|other| other.digest != digest);
+            let is_new = self.all.iter().all(|other| other.digest != digest);
             ensure!(is_new, "{place}: another token has the same secret");
-            self.0.push(Token { name: lasting(name), role, digest });
+            self.all.push(Token { name: lasting(name), role, digest });
         }
-        // An emptied file must not open the server to all.
-        ensure!(self.0.len() > count_before, "it holds no token; write each as {form}");
         Ok(())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.all.is_empty()
     }
 }
 
@@ -88,7 +93,7 @@ impl Reloadable<Tokens> {
     /// The name of the caller's token, if it has the role. Empty on a server without tokens.
     pub fn authorize(&self, headers: &HeaderMap, needed: Role) -> Result<&'static str, ApiError> {
         let tokens = self.current();
-        if tokens.is_empty() {
+        if !tokens.is_required {
             return Ok("");
         }
         let header = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok());
@@ -98,7 +103,7 @@ impl Reloadable<Tokens> {
         };
         let digest = Sha256::digest(secret);
         let mut found = None;
-        for token in &tokens.0 {
+        for token in &tokens.all {
             if bool::from(token.digest.ct_eq(digest.as_slice())) {
                 found = Some(token);
             }

@@ -2,19 +2,17 @@
 
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use tokio::net::TcpListener;
 use tokio_rustls::TlsAcceptor;
 
 use super::exit::BadInput;
+use super::reload::WatchedFiles;
 use crate::api::{self, Hosts, Reloadable, Tokens};
 
 /// Not a flag, since other users of the machine can read a command line.
 const TOKENS_VARIABLE: &str = "KILNPLAN_TOKENS";
-
-const RELOAD_PAUSE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Access")]
@@ -52,8 +50,9 @@ pub struct Port {
 impl AccessFlags {
     pub async fn open(&self, listen: &str) -> anyhow::Result<Port> {
         let bad_input = |error: anyhow::Error| BadInput(format!("{error:#}"));
-        let contents = self.contents();
-        let (tokens, tls) = (self.tokens().map_err(bad_input)?, self.tls().map_err(bad_input)?);
+        let token_files = WatchedFiles::new(&[&self.tokens_file]);
+        let tls_files = WatchedFiles::new(&[&self.tls_cert, &self.tls_key, &self.tls_client_ca]);
+        let (tokens, tls) = (self.tokens(true).map_err(bad_input)?, self.tls().map_err(bad_input)?);
         let addresses: Vec<SocketAddr> = (tokio::net::lookup_host(listen).await)
             .map_err(|error| BadInput(format!("--listen {listen} is not HOST:PORT: {error}")))?
             .collect();
@@ -80,53 +79,23 @@ impl AccessFlags {
             Hosts::Listed(self.allowed_host.iter().map(without_port).collect())
         };
         let (tokens, tls) = (Reloadable::new(tokens), Reloadable::new(tls));
-        if !contents.is_empty() {
-            // The files are read every second anyway. SIGHUP only must not end the process.
-            #[cfg(unix)]
-            drop(tokio::signal::unix::signal(tokio::signal::unix::SignalKind::hangup())?);
-            tokio::spawn(self.clone().reload_on_change(contents, tokens.clone(), tls.clone()));
-        }
+        let flags = self.clone();
+        tokio::spawn(token_files.reload("tokens", tokens.clone(), move || flags.tokens(false)));
+        let flags = self.clone();
+        tokio::spawn(tls_files.reload("certificates", tls.clone(), move || flags.tls()));
         Ok(Port { address: listener.local_addr()?, listener, tls, tokens, hosts })
     }
 
-    /// Files that cannot be used leave what was read before in force.
-    async fn reload_on_change(
-        self,
-        mut contents: Vec<Option<Vec<u8>>>,
-        tokens: Reloadable<Tokens>,
-        tls: Reloadable<Option<TlsAcceptor>>,
-    ) {
-        loop {
-            tokio::time::sleep(RELOAD_PAUSE).await;
-            // A pipe, as in `--tokens-file <(...)`, gives its text only once.
-            if self.files().any(|path| path.exists() && !path.is_file()) {
-                return;
-            }
-            if std::mem::replace(&mut contents, self.contents()) == contents {
-                continue;
-            }
-            let tokens = self.tokens().map(|new| tokens.replace(new));
-            match tokens.and(self.tls().map(|new| tls.replace(new))) {
-                Ok(()) => tracing::info!("reloaded the tokens and certificates"),
-                Err(error) => tracing::warn!(error = format!("{error:#}"), "not reloaded"),
-            }
-        }
-    }
-
-    fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        [&self.tokens_file, &self.tls_cert, &self.tls_key, &self.tls_client_ca]
-            .into_iter()
-            .flatten()
-    }
-
-    fn contents(&self) -> Vec<Option<Vec<u8>>> {
-        self.files().map(|path| path.is_file().then(|| std::fs::read(path).ok())?).collect()
-    }
-
-    fn tokens(&self) -> anyhow::Result<Tokens> {
+    /// At the start, a file without tokens is a mistake. Later it revokes the last of them.
+    fn tokens(&self, is_start: bool) -> anyhow::Result<Tokens> {
         let mut tokens = Tokens::default();
         if let Some(path) = &self.tokens_file {
-            let mut add = || tokens.add_lines(&std::fs::read_to_string(path)?);
+            let mut add = || {
+                tokens.add_lines(&std::fs::read_to_string(path)?)?;
+                let is_mistake = is_start && tokens.is_empty();
+                ensure!(!is_mistake, "it holds no token; write each as NAME ROLE SECRET");
+                Ok(())
+            };
             add().with_context(|| format!("cannot use the tokens in {}", path.display()))?;
         }
         if let Some(list) = std::env::var_os(TOKENS_VARIABLE) {

@@ -21,6 +21,7 @@ mod output;
 mod progress;
 mod quote;
 mod release;
+mod reload;
 mod replan;
 mod restore;
 mod serve;

@@ -2,6 +2,8 @@
 //! No message quotes a value, since it may be a secret.
 
 use std::env;
+use std::fs::File;
+use std::path::Path;
 
 use anyhow::{Context, bail, ensure};
 use sqlx::ConnectOptions;
@@ -32,19 +34,32 @@ const READ_BY_DRIVER: [&str; 18] = [
 
 /// The security settings that sqlx lacks: each with its variable, and the values that it meets
 /// all the same.
-const UNSUPPORTED: [(&str, &str, &[&str]); 11] = [
+const UNSUPPORTED: [(&str, &str, &[&str]); 13] = [
     ("channel_binding", "PGCHANNELBINDING", &["disable", "prefer"]),
     ("gssencmode", "PGGSSENCMODE", &["disable", "prefer"]),
     ("require_auth", "PGREQUIREAUTH", &[]),
     ("requirepeer", "PGREQUIREPEER", &[]),
     ("requiressl", "PGREQUIRESSL", &["0"]),
+    ("service", "PGSERVICE", &[]),
     ("ssl_max_protocol_version", "PGSSLMAXPROTOCOLVERSION", &["TLSv1.3"]),
     ("ssl_min_protocol_version", "PGSSLMINPROTOCOLVERSION", &["TLSv1", "TLSv1.1", "TLSv1.2"]),
     ("sslcertmode", "PGSSLCERTMODE", &["allow"]),
     ("sslcrl", "PGSSLCRL", &[]),
     ("sslcrldir", "PGSSLCRLDIR", &[]),
+    ("sslnegotiation", "PGSSLNEGOTIATION", &["postgres"]),
     ("sslpassword", "", &[]),
 ];
+
+/// Settings of TLS that demand nothing of the connection.
+const HARMLESS: [&str; 3] = ["sslcompression", "sslkeylogfile", "sslsni"];
+
+/// The files that TLS reads: each with its parameters and its variable.
+const FILES: [(&[&str], &str); 3] = [
+    (ROOT, "PGSSLROOTCERT"),
+    (&["sslcert", "ssl-cert"], "PGSSLCERT"),
+    (&["sslkey", "ssl-key"], "PGSSLKEY"),
+];
+const ROOT: &[&str] = &["sslrootcert", "ssl-root-cert", "ssl-ca"];
 
 type Parameters = Vec<(String, String)>;
 
@@ -57,8 +72,11 @@ pub fn hosts(url: &str) -> anyhow::Result<Vec<PgConnectOptions>> {
     let (login, hosts) = authority.split_at(authority.rfind('@').map_or(0, |at| at + 1));
 
     let mut parameters: Parameters =
-        form_urlencoded::parse(query.as_bytes()).into_owned().collect();
+        form_urlencoded::parse(query.as_bytes()).into_owned().map(from_jdbc).collect();
     refuse_unsupported(&parameters)?;
+    for (name, _) in parameters.iter().filter(|own| !is_read(&own.0)) {
+        pass_over(name)?;
+    }
     parameters.retain(|(name, _)| is_read(name));
     let is_list = |(name, value): &(String, String)| {
         matches!(name.as_str(), "host" | "hostaddr" | "port") && value.contains(',')
@@ -66,19 +84,36 @@ pub fn hosts(url: &str) -> anyhow::Result<Vec<PgConnectOptions>> {
     let example = "postgres://USER@HOST:PORT,HOST:PORT/DATABASE";
     ensure!(!parameters.iter().any(is_list), "write several hosts as {example}");
 
-    let options = |host| options(&format!("postgres://{login}{host}{path}"), parameters.clone());
-    hosts.split(',').map(options).collect::<Result<_, _>>().context("the database URL is not valid")
+    let options = |host| options(&format!("postgres://{login}{host}{path}"), &parameters);
+    let hosts: anyhow::Result<Vec<_>> = hosts.split(',').map(options).collect();
+    let hosts = hosts.context("the database URL is not valid")?;
+    let mode = hosts[0].get_ssl_mode();
+    if matches!(mode, PgSslMode::Require | PgSslMode::VerifyCa | PgSslMode::VerifyFull) {
+        check_files(&parameters)?;
+    }
+    Ok(hosts)
 }
 
-fn options(url: &str, mut parameters: Parameters) -> anyhow::Result<PgConnectOptions> {
-    let is_root = |name: &str| matches!(name, "sslrootcert" | "ssl-root-cert" | "ssl-ca");
-    let given = parameters.iter().rfind(|own| is_root(&own.0)).map(|own| own.1.clone());
-    let root = given.or_else(|| env::var("PGSSLROOTCERT").ok()).or_else(|| {
+fn from_jdbc(parameter: (String, String)) -> (String, String) {
+    match (parameter.0.as_str(), parameter.1.as_str()) {
+        ("ssl", "true") => ("sslmode".to_owned(), "require".to_owned()),
+        _ => parameter,
+    }
+}
+
+/// The last of these parameters, or else the variable: its name and its value.
+fn setting(parameters: &Parameters, names: &[&str], variable: &str) -> Option<(String, String)> {
+    let given = parameters.iter().rfind(|own| names.contains(&own.0.as_str())).cloned();
+    given.or_else(|| Some((variable.to_owned(), env::var(variable).ok()?)))
+}
+
+fn options(url: &str, parameters: &Parameters) -> anyhow::Result<PgConnectOptions> {
+    let root = setting(parameters, ROOT, "PGSSLROOTCERT").map(|own| own.1).or_else(|| {
         let file = env::home_dir()?.join(".postgresql/root.crt");
         file.is_file().then(|| file.display().to_string())
     });
-    parameters.retain(|own| !is_root(&own.0));
-    let options = PgConnectOptions::from_url(&Url::parse_with_params(url, parameters)?)?;
+    let others = parameters.iter().filter(|own| !ROOT.contains(&own.0.as_str()));
+    let options = PgConnectOptions::from_url(&Url::parse_with_params(url, others)?)?;
 
     Ok(match (root.as_deref(), options.get_ssl_mode()) {
         (None | Some(""), _) => options,
@@ -93,16 +128,30 @@ fn options(url: &str, mut parameters: Parameters) -> anyhow::Result<PgConnectOpt
     })
 }
 
+/// The driver would take a missing file for a fault of the network, and not name it.
+fn check_files(parameters: &Parameters) -> anyhow::Result<()> {
+    for (names, variable) in FILES {
+        let Some((name, value)) = setting(parameters, names, variable) else { continue };
+        if !matches!(value.as_str(), "" | "system") && !value.contains("-----BEGIN") {
+            File::open(value).with_context(|| format!("cannot read the file of {name}"))?;
+        }
+    }
+    Ok(())
+}
+
 fn refuse_unsupported(parameters: &Parameters) -> anyhow::Result<()> {
+    // The environment's settings are meant for other databases than the private one.
+    let is_private = (parameters.iter())
+        .any(|(name, folder)| name == "host" && Path::new(folder).join("PG_VERSION").is_file());
     for (name, variable, met) in UNSUPPORTED {
-        let given = parameters.iter().rfind(|own| own.0 == name).map(|own| (name, own.1.clone()));
-        let set = || Some((variable, env::var(variable).ok()?));
-        if let Some((place, value)) = given.or_else(set)
+        let variable = if is_private { "" } else { variable };
+        if let Some((place, value)) = setting(parameters, &[name], variable)
             && !value.is_empty()
             && !met.contains(&value.as_str())
         {
             let advice = match name {
                 "sslpassword" => "give a key without a passphrase, as `openssl pkey` writes it",
+                "service" => "write the service's settings into the URL",
                 _ => "sslmode=verify-full with sslrootcert proves who the server is",
             };
             bail!("the database setting {place} is not supported: remove it; {advice}");
@@ -114,11 +163,20 @@ fn refuse_unsupported(parameters: &Parameters) -> anyhow::Result<()> {
 }
 
 fn is_read(name: &str) -> bool {
-    let is_read = READ_BY_DRIVER.contains(&name) || name.starts_with("options[");
+    READ_BY_DRIVER.contains(&name) || name.starts_with("options[")
+}
+
+/// Warns of a parameter that nothing reads, or refuses one that may be a demand for TLS.
+fn pass_over(name: &str) -> anyhow::Result<()> {
     // Of several hosts, the one that takes writes is always chosen.
-    let is_met = name == "target_session_attrs" || UNSUPPORTED.iter().any(|own| own.0 == name);
-    if !is_read && !is_met {
-        tracing::warn!(parameter = ?name, "a parameter of the database URL is not used");
+    if name == "target_session_attrs" || UNSUPPORTED.iter().any(|own| own.0 == name) {
+        return Ok(());
     }
-    is_read
+    let is_about_tls = ["ssl", "tls"].iter().any(|word| name.to_lowercase().contains(word));
+    ensure!(
+        !is_about_tls || HARMLESS.contains(&name),
+        "the database setting {name:?} is not known: TLS is set by sslmode, in lower case"
+    );
+    tracing::warn!(parameter = ?name, "a parameter of the database URL is not used");
+    Ok(())
 }

@@ -1,9 +1,11 @@
 //! TLS and mutual TLS to the server, and TLS to Postgres.
 
 use tokio::process::Command;
+use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 
 use crate::harness::{
-    Authority, Database, PASSWORD, PlantPostgres, Server, isolated, kilnplan, refusal, success,
+    Authority, Client, DataDir, Database, PASSWORD, PlantPostgres, Server, isolated, kilnplan,
+    refusal, success, until,
 };
 
 fn list(server: &Server, authority: &Authority) -> Command {
@@ -69,6 +71,8 @@ async fn postgres_is_reached_over_tls_and_its_password_is_never_logged() {
     };
     let log = refusal(serve(plant.url()).env("PGCHANNELBINDING", "require")).await;
     assert!(log.contains("PGCHANNELBINDING is not supported"), "{log}");
+    let log = refusal(serve(plant.url()).env("PGSERVICE", "plant")).await;
+    assert!(log.contains("PGSERVICE is not supported"), "{log}");
     let url = format!("{}&channel_binding=prefer&secret={PASSWORD}", plant.url());
     let server = Server::spawn(&mut serve(url.replace("verify-full", "require"))).await;
     server.process.wait_for_log("is not used").await;
@@ -81,12 +85,55 @@ async fn postgres_is_reached_over_tls_and_its_password_is_never_logged() {
         (format!("{}&sslpassword={PASSWORD}", plant.url()), "sslpassword is not supported"),
         (plant.url() + "&channel_binding=require", "channel_binding is not supported"),
         (plant.url() + "&sslcrl=revoked.pem", "sslcrl is not supported"),
+        (plant.url().replace("sslmode", "sslMode"), "\"sslMode\" is not known"),
+        (plant.url() + "&sslcert=missing.pem", "cannot read the file of sslcert"),
+        (plant.url() + "-missing", "cannot read the file of sslrootcert"),
         (plant.url().replace("verify-full", "disable"), "no encryption"),
         (plant.url().replace("mes:", "mes:not-"), "password authentication failed"),
     ] {
         let log = refusal(&mut serve(url)).await;
         assert!(log.contains(cause) && !log.contains(PASSWORD), "{log}");
     }
+}
+
+#[tokio::test]
+async fn the_jdbc_form_of_a_demand_for_tls_is_honoured() {
+    let url = Database::new().await.url.clone() + "&ssl=true";
+    let log = refusal(Server::command("serve").args(["--database-url", &url])).await;
+    assert!(log.contains("does not support TLS"), "{log}");
+}
+
+#[tokio::test]
+async fn the_private_database_heeds_no_setting_that_is_meant_for_another() {
+    let (directory, mut serve) = (DataDir::new(), Server::command("serve"));
+    serve.arg("--data-dir").arg(directory.path()).env("PGSERVICE", "plant");
+    Server::spawn(&mut serve).await.client().solve_example().await;
+}
+
+#[tokio::test]
+async fn a_replaced_authority_shuts_out_clients_that_are_connected() {
+    let (database, old, new) = (Database::new().await, Authority::new(), Authority::new());
+    let (own, mes) = (old.issue("server"), old.issue("mes"));
+    let flags = [
+        "--tls-cert",
+        &own.certificate,
+        "--tls-key",
+        &own.key,
+        "--tls-client-ca",
+        &old.certificate,
+    ];
+    let server = Server::start(&database.url, &flags).await;
+    let read = |path: &str| std::fs::read(path).unwrap();
+    let tls = ClientTlsConfig::new()
+        .ca_certificate(Certificate::from_pem(read(&old.certificate)))
+        .identity(Identity::from_pem(read(&mes.certificate), read(&mes.key)));
+    let endpoint = Endpoint::from_shared(format!("https://{}", server.address)).unwrap();
+    let client = Client::new(endpoint.tls_config(tls).unwrap().connect_lazy());
+    client.list().await;
+
+    std::fs::copy(&new.certificate, &old.certificate).unwrap();
+    until("the client is refused", async || client.try_list().await.is_err()).await;
+    assert!(client.try_list().await.is_err());
 }
 
 #[tokio::test]
@@ -100,7 +147,7 @@ async fn a_renewed_certificate_is_served_without_a_restart() {
     server.process.wait_for_log("not reloaded").await;
     success(&mut list(&server, &old)).await;
     std::fs::copy(&renewed.key, &own.key).unwrap();
-    server.process.wait_for_log("reloaded the tokens and certificates").await;
+    server.process.wait_for_log("reloaded the certificates").await;
     success(&mut list(&server, &new)).await;
     refusal(&mut list(&server, &old)).await;
 }

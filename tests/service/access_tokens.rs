@@ -10,7 +10,7 @@ use tonic_reflection::pb::v1::ServerReflectionRequest;
 use tonic_reflection::pb::v1::server_reflection_client::ServerReflectionClient;
 
 use crate::harness::pb::scheduler_service_client::SchedulerServiceClient;
-use crate::harness::{Database, Server, kilnplan, pb, refusal, success, with_request_id};
+use crate::harness::{Database, Server, kilnplan, pb, refusal, success, until, with_request_id};
 
 const FILE: &str = "# Rotated in spring.\nmes write old-s3cret\n\nboard read read-s3cret\n";
 const VARIABLE: &str = "mes-2:write:new-s3cret";
@@ -172,7 +172,7 @@ async fn a_changed_file_of_tokens_takes_effect_and_a_broken_one_does_not() {
         let http = server.http().header("authorization", &format!("Bearer {secret}"));
         http.get("/v1/schedules").await.status
     };
-    std::fs::write(&tokens, "").unwrap();
+    std::fs::write(&tokens, "mes write").unwrap();
     server.process.wait_for_log("not reloaded").await;
     assert_eq!([status("old-s3cret").await, status("any").await], [200, 401]);
 
@@ -180,4 +180,8 @@ async fn a_changed_file_of_tokens_takes_effect_and_a_broken_one_does_not() {
     server.process.signal(Signal::SIGHUP);
     server.process.wait_for_log("reloaded the tokens").await;
     assert_eq!([status("old-s3cret").await, status("new-s3cret").await], [401, 200]);
+
+    std::fs::write(&tokens, "# mes write new-s3cret").unwrap();
+    until("the last token is revoked", async || status("new-s3cret").await == 401).await;
+    assert_eq!(server.http().get("/v1/schedules").await.status, 401);
 }

@@ -168,3 +168,14 @@ async fn a_dead_workers_schedule_resumes_within_the_lease_and_a_second() {
     }
     panic!("it resumed after {delays:?}");
 }
+
+#[tokio::test]
+async fn sighup_leaves_a_process_with_nothing_to_reload_running() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, API_ONLY).await;
+    let mut worker = Server::worker(&database.url, &[]).await;
+    server.process.signal(Signal::SIGHUP);
+    worker.process.signal(Signal::SIGHUP);
+    server.client().solve_example().await;
+    assert!(worker.process.end(Signal::SIGTERM).await.success());
+}

@@ -85,7 +85,8 @@ impl ClientFlags {
             return Ok(endpoint);
         }
         endpoint.tls_config(self.tls()?).map_err(|error| {
-            BadInput(format!("cannot set up TLS: {}", anyhow::Error::new(error).root_cause()))
+            let cause = crate::crypto::explained(&anyhow::Error::new(error).root_cause());
+            BadInput(format!("cannot set up TLS: {cause}"))
         })
     }
 
