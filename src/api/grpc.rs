@@ -80,7 +80,7 @@ async fn unary(service: Arc<Service>, method: Method, request: Request) -> Respo
         let call = async {
             let caller = caller.clone()?;
             let request = only_message(request.into_inner(), limit).await?;
-            let _turn = service.turn(request.len()).await;
+            let _turn = service.turns.for_request(request.len()).await;
             service.call(method, caller, &request).await
         };
         let reply = service.measured(method.name(), call).await?.wire;

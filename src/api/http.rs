@@ -59,7 +59,7 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
             return Err(ApiError::invalid("", "send the body without a content encoding"));
         }
         let text = read_body(body, method.most_request_bytes()).await?;
-        let turn = service.turn(text.len()).await;
+        let turn = service.turns.for_request(text.len()).await;
         (blocking::sized(text.len(), move || body_to_wire(shape, &text, id))?, turn)
     } else {
         let mut fields = query::fields(shape, &parameters)?;
@@ -68,6 +68,7 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
     };
     let Encoded { wire, turn } = service.call(method, caller, &wire).await?;
     if turn.is_some() {
+        let turn = service.turns.while_sending(turn, wire.len());
         return Ok(json_reply(streaming::body(move |out| {
             let _turn = turn;
             json::write_wire(descriptor.output(), &wire, out)

@@ -1,28 +1,40 @@
 //! How one plan differs from another.
 
+use std::ops::Range;
+
 use foldhash::{HashMap, HashSet};
 
-use super::read;
-use crate::formats::proto::pb;
+use crate::formats::proto::{self, pb};
+use crate::model::check::Broken;
 use crate::model::{Faults, Problem, Solution, at_most};
 
 /// Plans that count from different starts agree on a time only to this many seconds.
 const CLOCK_PRECISION: f64 = 1e-5;
 
-struct Side<'a> {
+/// An instance and its plan, as protobuf. Decoded whole, they would take several times the memory.
+pub type Planned = (Vec<u8>, Vec<u8>);
+
+struct Side {
     problem: Problem,
+    elapsed: f64,
     solution: Solution,
-    plan: &'a pb::Solution,
+    terms: Option<pb::Terms>,
+    batch_ids: Vec<String>,
     /// The batches of each job that is placed, in order of their ends, each with its quantity.
     parts: Vec<Vec<(usize, f64)>>,
     /// Turns its numbers into the first plan's: the factor, then the offset.
     scale: (f64, f64),
 }
 
-impl<'a> Side<'a> {
-    fn new((instance, plan): (&pb::Instance, &'a pb::Solution)) -> Result<Self, Faults> {
-        let (problem, solution) = read(instance.clone(), plan)?;
-        let mut parts = vec![Vec::new(); problem.jobs().len()];
+impl Side {
+    fn new((instance, plan): Planned) -> Result<Self, Faults> {
+        let problem = proto::problem_from_wire(&instance)?;
+        let broken = |broken: Broken| Faults::one("id", broken.0);
+        let solution = proto::read_solution_wire(&problem, &plan).map_err(broken)?.solution;
+        let (batches, pb::Solution { terms, .. }) = proto::take_batches(&plan).map_err(broken)?;
+        let batch_ids = batches.flatten().map(|batch| batch.id).collect();
+        let mut parts =
+            (0..problem.jobs().len()).map(|_| Vec::with_capacity(1)).collect::<Vec<_>>();
         for (position, batch) in solution.batches.iter().enumerate() {
             for (place, &job) in batch.jobs.iter().enumerate() {
                 let whole = problem.jobs()[job].quantity;
@@ -31,9 +43,11 @@ impl<'a> Side<'a> {
         }
         solution.unscheduled.iter().for_each(|entry| parts[entry.job].clear());
         for own in &mut parts {
-            own.sort_by(|a, b| plan.batches[a.0].end.total_cmp(&plan.batches[b.0].end));
+            let end = |part: &(usize, f64)| solution.batches[part.0].end.0;
+            own.sort_by(|a, b| end(a).total_cmp(&end(b)));
         }
-        Ok(Self { problem, solution, plan, parts, scale: (1.0, 0.0) })
+        let elapsed = proto::elapsed_in_wire(&instance);
+        Ok(Self { problem, elapsed, solution, terms, batch_ids, parts, scale: (1.0, 0.0) })
     }
 
     fn time(&self, point: f64) -> f64 {
@@ -50,36 +64,41 @@ impl<'a> Side<'a> {
 
     fn last_part(&self, job: usize) -> Option<pb::Part> {
         let &(position, quantity) = self.parts[job].last()?;
-        let batch = &self.plan.batches[position];
+        let batch = &self.solution.batches[position];
         Some(pb::Part {
-            machine_id: batch.machine_id.clone(),
+            machine_id: self.problem.machine_id(batch.machine).to_owned(),
             batch_index: position as i32,
-            batch_id: batch.id.clone(),
+            batch_id: self.batch_ids[position].clone(),
             quantity,
-            start: batch.start,
-            end: batch.end,
-            start_time: batch.start_time,
-            end_time: batch.end_time,
+            start: batch.start.0,
+            end: batch.end.0,
+            start_time: self.problem.clock_time(batch.start).map(Into::into),
+            end_time: self.problem.clock_time(batch.end).map(Into::into),
         })
     }
 
     fn places(&self, job: usize) -> Vec<(&str, f64, f64)> {
-        let batches = self.parts[job].iter().map(|part| &self.plan.batches[part.0]);
-        batches.map(|own| (&*own.machine_id, self.time(own.start), self.time(own.end))).collect()
+        let place = |part: &(usize, f64)| {
+            let own = &self.solution.batches[part.0];
+            (self.problem.machine_id(own.machine), self.time(own.start.0), self.time(own.end.0))
+        };
+        self.parts[job].iter().map(place).collect()
     }
 }
 
 /// The jobs come in the first instance's order, then those that only the other has. A job that was
-/// done before the other plan starts, and has dropped out of it, is no change.
+/// done before the other plan starts, and has dropped out of it, is no change. All are counted, and
+/// those in `page` are returned.
 pub fn compare(
-    first: (&pb::Instance, &pb::Solution),
-    other: (&pb::Instance, &pb::Solution),
+    first: Planned,
+    other: Planned,
+    page: Range<usize>,
 ) -> Result<(pb::Comparison, Vec<pb::JobChange>), Faults> {
     let (a, mut b) = (Side::new(first)?, Side::new(other)?);
     let seconds = |side: &Side| side.problem.time_unit().map(|unit| unit.seconds());
     let offset = b.problem.clock().start().and_then(|start| a.problem.clock().point(start));
     let factor = seconds(&b).zip(seconds(&a)).map_or(1.0, |(b, a)| b / a);
-    b.scale = (factor, offset.unwrap_or(other.0.elapsed - first.0.elapsed));
+    b.scale = (factor, offset.unwrap_or(b.elapsed - a.elapsed));
     let precision = seconds(&a).map_or(0.0, |unit| CLOCK_PRECISION / unit);
 
     let mut in_b: HashMap<&str, usize> =
@@ -88,35 +107,33 @@ pub fn compare(
         a.problem.jobs().iter().map(|job| in_b.remove(&*job.id)).collect();
     let only_in_b = (0..b.parts.len()).filter(|&job| in_b.contains_key(b.problem.job_id(job)));
     let all = pairs.iter().enumerate().map(|(job, &other)| (Some(job), other));
-    let jobs: Vec<pb::JobChange> = (all.chain(only_in_b.map(|job| (None, Some(job)))))
-        .filter_map(|(own, other)| change((&a, own), (&b, other), precision))
-        .collect();
+    let changes = (all.chain(only_in_b.map(|job| (None, Some(job)))))
+        .filter_map(|(own, other)| change((&a, own), (&b, other), precision));
 
-    let ids: HashSet<&str> = other.1.batches.iter().map(|batch| batch.id.as_str()).collect();
-    let is_kept = |batch: &pb::Batch| !batch.id.is_empty() && ids.contains(batch.id.as_str());
-    let is_changed = |own: &(&pb::Batch, &crate::model::Batch)| {
-        !is_kept(own.0) && own.1.jobs.iter().any(|&job| pairs[job].is_some())
+    let mut comparison = pb::Comparison {
+        objective_value: a.solution.objective_value,
+        other_objective_value: b.solution.objective_value,
+        terms: a.terms,
+        other_terms: b.terms,
+        ..Default::default()
     };
-    let count = |has: fn(&pb::JobChange) -> bool| jobs.iter().filter(|job| has(job)).count() as i32;
-    let comparison = pb::Comparison {
-        objective_value: first.1.objective_value,
-        other_objective_value: other.1.objective_value,
-        terms: first.1.terms,
-        other_terms: other.1.terms,
-        added_count: count(|job| job.added),
-        removed_count: count(|job| job.removed),
-        moved_count: count(|job| job.moved),
-        newly_late_count: count(|job| job.newly_late),
-        newly_on_time_count: count(|job| job.newly_on_time),
-        kept_batch_count: first.1.batches.iter().filter(|batch| is_kept(batch)).count() as i32,
-        changed_batch_count: first
-            .1
-            .batches
-            .iter()
-            .zip(&a.solution.batches)
-            .filter(is_changed)
-            .count() as i32,
-    };
+    let mut jobs = Vec::new();
+    for (position, job) in changes.enumerate() {
+        comparison.added_count += i32::from(job.added);
+        comparison.removed_count += i32::from(job.removed);
+        comparison.moved_count += i32::from(job.moved);
+        comparison.newly_late_count += i32::from(job.newly_late);
+        comparison.newly_on_time_count += i32::from(job.newly_on_time);
+        jobs.extend(page.contains(&position).then_some(job));
+    }
+    let ids: HashSet<&String> = b.batch_ids.iter().collect();
+    for (id, batch) in a.batch_ids.iter().zip(&a.solution.batches) {
+        if !id.is_empty() && ids.contains(id) {
+            comparison.kept_batch_count += 1;
+        } else if batch.jobs.iter().any(|&job| pairs[job].is_some()) {
+            comparison.changed_batch_count += 1;
+        }
+    }
     Ok((comparison, jobs))
 }
 

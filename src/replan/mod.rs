@@ -16,10 +16,10 @@ mod settle;
 use prost_types::Timestamp;
 
 pub use baseline::baseline;
-pub use compare::compare;
+pub use compare::{Planned, compare};
 
 use crate::formats::proto::{self, Points, pb};
-use crate::model::{Faults, Problem, Solution};
+use crate::model::Faults;
 use loads::{Loads, State};
 use origins::Origins;
 use rebase::Now;
@@ -41,7 +41,8 @@ pub fn instance(
     plan: &pb::Solution,
     request: Request,
 ) -> Result<pb::Instance, Faults> {
-    let (before, solution) = read(parent.clone(), plan)?;
+    let before = proto::problem(parent.clone())?;
+    let solution = proto::read_solution(&before, plan).map_err(|own| Faults::one("id", own.0))?;
     let now = Now::of(&request, &before)?;
     let Request { mut changes, keep_promises, .. } = request;
 
@@ -83,10 +84,4 @@ pub fn instance(
         proto::problem(instance.clone()).map_err(|faults| origins.locate(faults))?;
     }
     Ok(instance)
-}
-
-fn read(instance: pb::Instance, plan: &pb::Solution) -> Result<(Problem, Solution), Faults> {
-    let problem = proto::problem(instance)?;
-    let solution = proto::read_solution(&problem, plan).map_err(|own| Faults::one("id", own.0))?;
-    Ok((problem, solution))
 }

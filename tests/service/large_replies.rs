@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use futures_util::future::join_all;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::TcpStream;
 
 use crate::harness::{API_ONLY, Database, Server, pb, with_jobs, with_options};
 
@@ -39,4 +41,23 @@ async fn a_large_plan_is_sent_within_four_times_its_text_and_readers_take_turns(
     assert!(replies.iter().all(|own| own.body == reply.body));
     let many = peak_bytes(&server) - idle;
     assert!(many < 2 * 4 * text, "{many} bytes for eight texts of {text}");
+
+    let compare = format!("{path}/compare?otherId={id}");
+    let replies = join_all((0..3).map(|_| http.get(&compare))).await;
+    assert!(replies.iter().all(|own| own.json()["comparison"]["keptBatchCount"] == BATCHES));
+    let comparing = peak_bytes(&server) - idle - many;
+    assert!(comparing < 2 * 4 * text, "{comparing} bytes to compare two texts of {text}");
+
+    // Clients that read only the first byte are still served after another has read it all.
+    let mut stalled = Vec::new();
+    for _ in 0..5 {
+        let mut stream = TcpStream::connect(&server.address).await.unwrap();
+        let request =
+            format!("GET {path} HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\n\r\n");
+        stream.write_all(request.as_bytes()).await.unwrap();
+        stream.read_u8().await.unwrap();
+        stalled.push(stream);
+    }
+    assert_eq!(http.get(&path).await.body, reply.body);
+    assert!(stalled[0].read_to_end(&mut Vec::new()).await.unwrap() > text);
 }

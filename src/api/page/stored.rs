@@ -39,7 +39,7 @@ pub async fn with_plan<T>(
     let stored_bytes =
         outline.map_or(0, |own| own.instance_bytes + own.solution_bytes.unwrap_or(0));
     let bytes = stored_bytes * GROWTH;
-    let _turn = service.turn(bytes).await;
+    let _turn = service.turns.for_request(bytes).await;
     let request = pb::GetScheduleRequest { id: id.to_owned(), ..Default::default() };
     let schedule = service.get_schedule(request).await?.schedule.unwrap_or_default();
     let solution = schedule.solution.ok_or_else(|| ApiError::invalid("id", "has no plan"))?;

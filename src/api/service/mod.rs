@@ -7,11 +7,12 @@ mod releases;
 mod replans;
 mod schedules;
 mod submit;
+mod turns;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::sync::{Semaphore, watch};
+use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
@@ -21,10 +22,7 @@ use crate::blocking;
 use crate::metrics::Metrics;
 use crate::model::{Faults, limits};
 use crate::store::{Intake, QueueLimits, Store, StoreError};
-
-/// A large request takes many times its size in memory while it is decoded and stored.
-const LARGE_REQUESTS_AT_ONCE: usize = 2;
-const LARGE_REQUEST_BYTES: usize = 1 << 20;
+use turns::Turns;
 
 pub struct Service {
     pub tokens: Reloadable<Tokens>,
@@ -35,7 +33,7 @@ pub struct Service {
     watchers: Arc<Watchers>,
     /// The position of the last event, kept up to date while a call waits for one.
     last_event: watch::Sender<i64>,
-    large_turns: Semaphore,
+    pub(super) turns: Turns,
     stopping: CancellationToken,
 }
 
@@ -65,15 +63,10 @@ impl Service {
             capacity,
             last_event,
             watchers: Watchers::start(store.clone(), capacity.most_waiting),
-            large_turns: Semaphore::new(LARGE_REQUESTS_AT_ONCE),
+            turns: Turns::new(),
             store,
             stopping,
         })
-    }
-
-    /// Hold this while working on a request of this size.
-    pub async fn turn(&self, bytes: usize) -> Option<tokio::sync::SemaphorePermit<'_>> {
-        if bytes < LARGE_REQUEST_BYTES { None } else { self.large_turns.acquire().await.ok() }
     }
 }
 

@@ -33,8 +33,9 @@ impl Service {
         }
 
         let (bytes, chain) = self.planned_size(parent_id).await?;
-        let _turn = self.store.turn(bytes).await;
-        let parent = self.planned(parent_id).await?;
+        let _turn = self.turns.to_decode(bytes).await;
+        let (instance, plan) = self.planned(parent_id).await?;
+        let parent = (decode_stored(&{ instance })?, decode_stored(&{ plan })?);
         let build = || self.build(caller, request, parent, parent_id, chain);
         let submission = Submission { retry, ..blocking::sized(bytes + request_bytes, build)? };
         Ok(pb::ReplanScheduleResponse { schedule: Some(self.admit(submission).await?) })
@@ -82,11 +83,10 @@ impl Service {
         let other_id = schedule_id("otherId", &request.other_id)?;
 
         let bytes = self.planned_size(id).await?.0 + self.planned_size(other_id).await?.0;
-        let _turn = self.store.turn(bytes).await;
+        let _turn = self.turns.to_decode(bytes).await;
         let (own, other) = (self.planned(id).await?, self.planned(other_id).await?);
-        let compare = move || replan::compare((&own.0, &own.1), (&other.0, &other.1));
-        let (comparison, jobs) = blocking::sized(bytes, compare)?;
-        let mut jobs: Vec<_> = jobs.into_iter().skip(skipped).take(size + 1).collect();
+        let compare = || replan::compare(own, other, skipped..skipped + size + 1);
+        let (comparison, mut jobs) = blocking::sized(bytes, compare)?;
         let has_more = cut_page(&mut jobs, size, Message::encoded_len);
         let token = has_more.then(|| format!("c{}", skipped + jobs.len()));
         let (comparison, next_page_token) = (Some(comparison), token.unwrap_or_default());
@@ -100,9 +100,9 @@ impl Service {
         Ok((outline.instance_bytes + solution_bytes, outline.chain))
     }
 
-    async fn planned(&self, id: Uuid) -> Result<(pb::Instance, pb::Solution), ApiError> {
-        let instance = decode_stored(&found(id, self.store.request(id).await?)?.instance)?;
-        Ok((instance, decode_stored(&found(id, self.store.solution(id).await?)?)?))
+    async fn planned(&self, id: Uuid) -> Result<replan::Planned, ApiError> {
+        let instance = found(id, self.store.request(id).await?)?.instance;
+        Ok((instance, found(id, self.store.solution(id).await?)?))
     }
 }
 

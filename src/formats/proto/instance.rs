@@ -6,6 +6,8 @@ use super::items::{calendar, each, given, job, machine, named, price, setup};
 use super::{Points, pb, strict};
 use crate::model::{Faults, Instance, Problem, Resource, Terms};
 
+const JOBS: u32 = 6;
+
 /// Validates an instance.
 pub fn problem(mut message: pb::Instance) -> Result<Problem, Faults> {
     let jobs = std::mem::take(&mut message.jobs);
@@ -14,7 +16,6 @@ pub fn problem(mut message: pb::Instance) -> Result<Problem, Faults> {
 
 /// Validates an encoded instance. It decodes one job at a time, which saves most of the memory.
 pub fn problem_from_wire(wire: &[u8]) -> Result<Problem, Faults> {
-    const JOBS: u32 = 6;
     strict::check::<pb::Instance>(wire)?;
     let (jobs, rest) = strict::take_list(wire, JOBS);
     let broken = |error: prost::DecodeError| Faults::one("", error.to_string());
@@ -25,6 +26,11 @@ pub fn problem_from_wire(wire: &[u8]) -> Result<Problem, Faults> {
         .map(|job| pb::Job::decode(job).map_err(|own| error = Some(own)).unwrap_or_default());
     let problem = with_jobs(rest, jobs);
     error.map_or(problem, |error| Err(broken(error)))
+}
+
+/// A valid instance's `elapsed`, which the model has no use for.
+pub fn elapsed_in_wire(wire: &[u8]) -> f64 {
+    pb::Instance::decode(strict::take_list(wire, JOBS).1.as_slice()).map_or(0.0, |own| own.elapsed)
 }
 
 fn with_jobs(

@@ -14,10 +14,10 @@ use std::sync::LazyLock;
 
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
-pub use instance::{problem, problem_from_wire};
+pub use instance::{elapsed_in_wire, problem, problem_from_wire};
 pub use options::options;
 pub use points::{Points, duration, time, time_unit};
-pub use read_back::{Stated, check, read_solution, read_solution_wire, read_terms};
+pub use read_back::{Stated, check, read_solution, read_solution_wire, read_terms, take_batches};
 pub use solution::{progress, solution, solution_wire, unscheduled_reason};
 pub use strict::{decode, next_field, take_list};
 

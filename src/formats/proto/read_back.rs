@@ -29,11 +29,18 @@ pub struct Stated {
 
 /// Reads an encoded solution one batch at a time, which saves most of the memory.
 pub fn read_solution_wire(problem: &Problem, wire: &[u8]) -> Result<Stated, Broken> {
+    let (batches, rest) = take_batches(wire)?;
+    Ok(Stated { solution: read(problem, &rest, batches)?, claims: claims(&rest) })
+}
+
+/// An encoded solution's batches, each decoded when it is reached, and the rest of it.
+pub fn take_batches(
+    wire: &[u8],
+) -> Result<(impl Iterator<Item = Result<pb::Batch, Broken>>, pb::Solution), Broken> {
     let broken = |error: prost::DecodeError| Broken(error.to_string());
     let (batches, rest) = take_list(wire, BATCHES);
     let rest = pb::Solution::decode(rest.as_slice()).map_err(broken)?;
-    let batches = batches.into_iter().map(|batch| pb::Batch::decode(batch).map_err(broken));
-    Ok(Stated { solution: read(problem, &rest, batches)?, claims: claims(&rest) })
+    Ok((batches.into_iter().map(move |batch| pb::Batch::decode(batch).map_err(broken)), rest))
 }
 
 fn claims(message: &pb::Solution) -> Claims {

@@ -1,5 +1,6 @@
 use kilnplan::formats::proto::pb;
 use kilnplan::replan::compare;
+use prost::Message;
 use serde_json::{Value, json};
 
 use super::{Parent, shop};
@@ -19,7 +20,9 @@ fn plans_are_compared_on_one_clock_with_or_without_a_start_time() {
         );
         let other = Parent::new(as_json(&next), &json!(batches));
 
-        let (figures, jobs) = compare((&message(&first.0), &first.1), (&next, &other.1)).unwrap();
+        let first = (message::<pb::Instance>(&first.0).encode_to_vec(), first.1.encode_to_vec());
+        let other = (next.encode_to_vec(), other.1.encode_to_vec());
+        let (figures, jobs) = compare(first, other, 0..usize::MAX).unwrap();
         let flags = |job: &pb::JobChange| {
             [job.added, job.removed, job.moved, job.newly_late, job.newly_on_time]
         };

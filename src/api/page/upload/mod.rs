@@ -49,7 +49,7 @@ async fn answer(service: &Service, request: Request) -> Result<Response, ApiErro
     let earlier = earlier(service, &mut form).await?;
 
     // A small workbook may unpack to a large one.
-    let _turn = service.turn(limits::REQUEST_BYTES).await;
+    let _turn = service.turns.for_request(limits::REQUEST_BYTES).await;
     let import = blocking::sized(limits::REQUEST_BYTES, || form.reading(earlier)?.into_result())?;
     let warnings = import.warning_messages();
     let Import { instance, places, .. } = import;
@@ -73,7 +73,7 @@ async fn preview(
     let mut form = Form::read(request).await?;
     form.take("timeLimit");
     let earlier = earlier(&service, &mut form).await?;
-    let _turn = service.turn(limits::REQUEST_BYTES).await;
+    let _turn = service.turns.for_request(limits::REQUEST_BYTES).await;
     let reply = blocking::sized(limits::REQUEST_BYTES, || {
         let reading =
             form.reading(earlier).unwrap_or_else(|faults| Reading { faults, ..Reading::default() });
