@@ -38,10 +38,14 @@ pub struct Filter {
 /// `$7` the tags.
 const BY_TIME: &str = "SELECT create_time, id FROM kilnplan.schedule";
 const RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE released";
+/// It steps over released schedules, since an index of the others would slow every write.
 const NOT_RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE NOT released";
 const BY_JOB: &str = "SELECT create_time, schedule_id AS id FROM kilnplan.job WHERE job_id = $5";
-const BY_STATE: &str =
-    "SELECT create_time, id FROM kilnplan.schedule s WHERE kilnplan.has_state(s, wanted.state)";
+/// The range adds no condition. Where nearly all schedules are in one state, PostgreSQL expects the
+/// wanted state to be that one and walks the index by time, but it expects a range to be narrow.
+const BY_STATE: &str = "
+    SELECT create_time, id FROM kilnplan.schedule s
+    WHERE kilnplan.has_state(s, wanted.state) AND lower(s.state) BETWEEN wanted.state AND wanted.state";
 
 fn by_tag(number: usize) -> String {
     format!("SELECT create_time, schedule_id AS id FROM kilnplan.tag WHERE tag = ($7)[{number}]")

@@ -42,8 +42,14 @@ async fn claims_and_listings_do_not_read_the_history() {
         .execute(&mut report)
         .await
         .unwrap();
-    let before = rows_read(&database).await;
+    claim_and_list_without_reading_the_history(&database).await;
+    // The statistics now say that every schedule is in one state.
+    database.execute("ANALYZE").await;
+    claim_and_list_without_reading_the_history(&database).await;
+}
 
+async fn claim_and_list_without_reading_the_history(database: &Database) {
+    let before = rows_read(database).await;
     let mut server = Server::start(&database.url, &[]).await;
     let client = server.client();
     let north =
@@ -56,6 +62,8 @@ async fn claims_and_listings_do_not_read_the_history() {
         (Filter { machine_id: "slow".into(), ..north() }, 2),
         (Filter { machine_id: "slow".into(), job_id: "B".into(), ..north() }, 2),
         (Filter { states: vec![ScheduleState::Failed.into()], ..north() }, 0),
+        (Filter { states: vec![ScheduleState::Pending.into()], ..Default::default() }, 0),
+        (Filter { released: Some(true), ..north() }, 0),
     ] {
         assert_eq!(
             client.rpc().list_schedules(filter).await.unwrap().get_ref().schedules.len(),
@@ -66,7 +74,7 @@ async fn claims_and_listings_do_not_read_the_history() {
         client.solve_example().await;
     }
     server.process.end(Signal::SIGTERM).await;
-    let read = rows_read(&database).await - before;
+    let read = rows_read(database).await - before;
     assert!((100..HISTORY as i64 / 2).contains(&read), "{read} rows were read");
 }
 
