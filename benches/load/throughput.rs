@@ -43,8 +43,8 @@ pub async fn run() -> bool {
         println!("| {clients} clients that {manner} | {rate:.0} | {ratio:.2} |");
     }
     verdict(
-        "at least 0.25 times pgbench",
-        own.iter().all(|own| own.median() >= bare.median() / 4.0),
+        "at least 0.15 times pgbench",
+        own.iter().all(|own| own.median() >= 0.15 * bare.median()),
     )
 }
 

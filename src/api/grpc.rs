@@ -9,17 +9,17 @@ use axum::http::header::CONTENT_TYPE;
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::post;
-use bytes::{Buf, BufMut, Bytes};
+use bytes::Bytes;
 use futures_util::StreamExt;
 use prost::Message;
-use tonic::codec::{Codec, CompressionEncoding, DecodeBuf, Decoder, EncodeBuf, Encoder};
+use tonic::codec::CompressionEncoding;
 use tonic::server::Grpc;
 use tonic::{Code, Status, Streaming};
 use tower::service_fn;
 
 use super::methods::{Method, SERVICE_NAME, SMALL_REQUEST_BYTES, decode};
 use super::{ApiError, Role, Service};
-use crate::formats::proto::DESCRIPTORS;
+use crate::formats::proto::{DESCRIPTORS, Verbatim};
 
 /// Below this gzip saves nothing. Above it, it takes longer than a plant's network would, so only
 /// a client that compressed its own request gets it.
@@ -85,7 +85,7 @@ async fn unary(service: Arc<Service>, method: Method, request: Request) -> Respo
         };
         let reply = service.measured(method.name(), call).await?.wire;
         let is_plain = !is_compressed && !WORTH_COMPRESSING.contains(&reply.len());
-        let mut response = tonic::Response::new(reply);
+        let mut response = tonic::Response::new(Bytes::from(reply));
         if is_plain {
             response.disable_compression();
         }
@@ -103,7 +103,7 @@ async fn watch(State(service): State<Arc<Service>>, request: Request) -> Respons
             service.watch_schedule(decode(&request)?).await
         };
         let updates = service.measured("WatchSchedule", call).await?;
-        Ok(tonic::Response::new(updates.map(|update| Ok(update?.encode_to_vec()))))
+        Ok(tonic::Response::new(updates.map(|update| Ok(update?.encode_to_vec().into()))))
     });
     server(SMALL_REQUEST_BYTES).streaming(handler, request).await.into_response()
 }
@@ -124,42 +124,5 @@ async fn only_message(mut stream: Streaming<Bytes>, limit: usize) -> Result<Byte
     match (first, stream.message().await.map_err(unreadable)?) {
         (Some(message), None) => Ok(message),
         _ => Err(ApiError::invalid("request", "must be exactly one message")),
-    }
-}
-
-/// A codec that leaves messages as bytes.
-struct Verbatim;
-
-impl Codec for Verbatim {
-    type Encode = Vec<u8>;
-    type Decode = Bytes;
-    type Encoder = Self;
-    type Decoder = Self;
-
-    fn encoder(&mut self) -> Self {
-        Self
-    }
-
-    fn decoder(&mut self) -> Self {
-        Self
-    }
-}
-
-impl Encoder for Verbatim {
-    type Item = Vec<u8>;
-    type Error = Status;
-
-    fn encode(&mut self, message: Vec<u8>, out: &mut EncodeBuf<'_>) -> Result<(), Status> {
-        out.put_slice(&message);
-        Ok(())
-    }
-}
-
-impl Decoder for Verbatim {
-    type Item = Bytes;
-    type Error = Status;
-
-    fn decode(&mut self, message: &mut DecodeBuf<'_>) -> Result<Option<Bytes>, Status> {
-        Ok(Some(message.copy_to_bytes(message.remaining())))
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use axum::http::Method as Verb;
-use prost::{Message, Name};
+use prost::Name;
 use prost_reflect::MethodDescriptor;
 use tonic::Code;
 
@@ -116,21 +116,29 @@ impl Service {
         request: &[u8],
     ) -> Result<Encoded, ApiError> {
         Ok(match method {
-            Method::SubmitInstance => encode(self.submit_instance(caller, decode(request)?).await?),
-            Method::GetSchedule => self.get_schedule_encoded(decode(request)?).await?,
-            Method::ListSchedules => encode(self.list_schedules(decode(request)?).await?),
-            Method::GetInstance => self.get_instance_encoded(decode(request)?).await?,
-            Method::ListAssignments => encode(self.list_assignments(decode(request)?).await?),
-            Method::CancelSchedule => encode(self.cancel_schedule(decode(request)?).await?),
-            Method::DeleteSchedule => encode(self.delete_schedule(decode(request)?).await?),
-            Method::ReplanSchedule => encode(self.replan_schedule(caller, decode(request)?).await?),
-            Method::CompareSchedules => encode(self.compare_schedules(decode(request)?).await?),
-            Method::ReleaseSchedule => {
-                encode(self.release_schedule(caller, decode(request)?).await?)
+            Method::SubmitInstance => {
+                Encoded::of(self.submit_instance(caller, decode(request)?).await?)
             }
-            Method::GetRelease => encode(self.get_release(decode(request)?).await?),
-            Method::ListAuditEntries => encode(self.list_audit_entries(decode(request)?).await?),
-            Method::ListEvents => encode(self.list_events(decode(request)?).await?),
+            Method::GetSchedule => self.get_schedule_encoded(decode(request)?).await?,
+            Method::ListSchedules => Encoded::of(self.list_schedules(decode(request)?).await?),
+            Method::GetInstance => self.get_instance_encoded(decode(request)?).await?,
+            Method::ListAssignments => Encoded::of(self.list_assignments(decode(request)?).await?),
+            Method::CancelSchedule => Encoded::of(self.cancel_schedule(decode(request)?).await?),
+            Method::DeleteSchedule => Encoded::of(self.delete_schedule(decode(request)?).await?),
+            Method::ReplanSchedule => {
+                Encoded::of(self.replan_schedule(caller, decode(request)?).await?)
+            }
+            Method::CompareSchedules => {
+                Encoded::of(self.compare_schedules(decode(request)?).await?)
+            }
+            Method::ReleaseSchedule => {
+                Encoded::of(self.release_schedule(caller, decode(request)?).await?)
+            }
+            Method::GetRelease => Encoded::of(self.get_release(decode(request)?).await?),
+            Method::ListAuditEntries => {
+                Encoded::of(self.list_audit_entries(decode(request)?).await?)
+            }
+            Method::ListEvents => Encoded::of(self.list_events(decode(request)?).await?),
         })
     }
 
@@ -153,9 +161,4 @@ impl Service {
 
 pub fn decode<M: Name + Default>(bytes: &[u8]) -> Result<M, ApiError> {
     Ok(blocking::sized(bytes.len(), || proto::decode(bytes))?)
-}
-
-pub fn encode(message: impl Message) -> Encoded {
-    let wire = blocking::sized(message.encoded_len(), move || message.encode_to_vec());
-    Encoded { wire, turn: None }
 }

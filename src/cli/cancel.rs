@@ -22,9 +22,9 @@ pub struct Cancel {
 impl Cancel {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let client = Client::connect(&self.server).await?;
-        let request = client.request(pb::CancelScheduleRequest { id: self.id });
-        let reply = client.rpc().cancel_schedule(request).await.map_err(client::explain)?;
-        let schedule = client::schedule(reply.into_inner().schedule)?;
+        let reply: pb::CancelScheduleResponse =
+            client.call(pb::CancelScheduleRequest { id: self.id }).await?;
+        let schedule = client::schedule(reply.schedule)?;
         print(|out| match self.format {
             ListFormat::Table => show::table(&[schedule], out),
             ListFormat::Json => json::write(&schedule, out),

@@ -1,7 +1,7 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use super::client::{Client, ClientFlags, explain};
+use super::client::{Client, ClientFlags};
 use super::output::print;
 use super::show::{self, ListFormat};
 use crate::formats::json;
@@ -39,8 +39,7 @@ impl Compare {
         };
         let mut whole = pb::CompareSchedulesResponse::default();
         while whole.comparison.is_none() || !request.page_token.is_empty() {
-            let reply = client.rpc().compare_schedules(client.request(request.clone())).await;
-            let page = reply.map_err(explain)?.into_inner();
+            let page: pb::CompareSchedulesResponse = client.call(request.clone()).await?;
             request.page_token = page.next_page_token;
             whole.comparison = Some(page.comparison.unwrap_or_default());
             whole.jobs.extend(page.jobs);

@@ -1,5 +1,6 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use prost::Message;
 
@@ -19,7 +20,7 @@ pub struct Events {
     /// Go on from the cursor that an earlier run printed [default: the oldest event kept]
     #[arg(long)]
     cursor: Option<String>,
-    /// Keep waiting for new events
+    /// Keep waiting for new events, and for a server that has gone away
     #[arg(long, short)]
     follow: bool,
     /// How to print the events. With --follow, JSON is one reply to a line
@@ -36,7 +37,11 @@ impl Events {
         let mut whole = pb::ListEventsResponse { events: Vec::new(), cursor };
         loop {
             let (cursor, wait) = (whole.cursor.clone(), self.follow.then_some(WAIT));
-            let page = client.events(pb::ListEventsRequest { cursor, wait, page_size: 0 }).await?;
+            let request = pb::ListEventsRequest { cursor, wait, page_size: 0 };
+            let page: pb::ListEventsResponse = match self.follow {
+                true => client.call_within(Duration::MAX, request).await?,
+                false => client.call(request).await?,
+            };
             whole.cursor.clone_from(&page.cursor);
             let written = match (self.format, self.follow) {
                 (_, false) if page.events.is_empty() => break,

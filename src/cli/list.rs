@@ -1,6 +1,6 @@
 use std::process::ExitCode;
 
-use super::client::{Client, ClientFlags, explain};
+use super::client::{Client, ClientFlags};
 use super::exit::tell;
 use super::output::print;
 use super::show::{self, ListFormat};
@@ -81,8 +81,7 @@ impl List {
         let client = Client::connect(&self.server).await?;
         let mut all = pb::ListSchedulesResponse::default();
         loop {
-            let reply = client.rpc().list_schedules(client.request(request.clone())).await;
-            let page = reply.map_err(explain)?.into_inner();
+            let page: pb::ListSchedulesResponse = client.call(request.clone()).await?;
             request.page_size -= page.schedules.len() as i32;
             request.page_token.clone_from(&page.next_page_token);
             all.schedules.extend(page.schedules);

@@ -2,7 +2,7 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 
-use super::client::{Client, ClientFlags, explain};
+use super::client::{Client, ClientFlags};
 use super::output::print;
 use super::show::{self, ListFormat};
 use super::values;
@@ -41,11 +41,10 @@ impl Release {
         let plant = self.plant.unwrap_or_default();
         let release = if let Some(id) = self.id {
             let replaces_id = self.replaces.unwrap_or_default();
-            let request = client.request(pb::ReleaseScheduleRequest { id, plant, replaces_id });
-            client.rpc().release_schedule(request).await.map_err(explain)?.into_inner().release
+            client.release(pb::ReleaseScheduleRequest { id, plant, replaces_id }).await?
         } else {
-            let request = client.request(pb::GetReleaseRequest { plant, time: self.at });
-            client.rpc().get_release(request).await.map_err(explain)?.into_inner().release
+            let request = pb::GetReleaseRequest { plant, time: self.at };
+            client.call::<_, pb::GetReleaseResponse>(request).await?.release
         };
         let release = release.context("the server's reply holds no release")?;
         print(|out| match self.format {

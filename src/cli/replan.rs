@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::client::{Client, ClientFlags};
+use super::client::{self, Client, ClientFlags};
 use super::exit::tell;
 use super::next_plan::NextPlan;
 use super::solve_options::SolveOptions;
@@ -52,7 +52,8 @@ impl Replan {
             request_id: self.queueing.request_id(),
         };
         let client = Client::connect(&self.server).await?;
-        let schedule = client.replan(request).await?;
+        let reply: pb::ReplanScheduleResponse = client.call(request).await?;
+        let schedule = client::schedule(reply.schedule)?;
         for warning in &schedule.warnings {
             tell(&format!("warning: {}: {}", warning.field, warning.message));
         }

@@ -4,7 +4,6 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{anyhow, bail};
-use chrono::DateTime;
 
 use super::client::Client;
 use super::exit;
@@ -102,6 +101,6 @@ fn state(schedule: &pb::Schedule) -> String {
 }
 
 pub fn utc(time: Option<prost_types::Timestamp>) -> String {
-    let time = time.and_then(|own| DateTime::from_timestamp(own.seconds, 0));
-    time.map(|time| time.naive_utc().to_string()).unwrap_or_default()
+    let text = time.map(|own| prost_types::Timestamp { nanos: 0, ..own }.to_string());
+    text.unwrap_or_default().replace('T', " ").replace('Z', "")
 }

@@ -68,10 +68,8 @@ impl Queueing {
         Ok(options)
     }
 
-    /// There is always one, so that the client's own retries make one schedule.
     pub fn request_id(&self) -> String {
-        let given = self.request_id.clone().filter(|id| !id.is_empty());
-        given.unwrap_or_else(|| uuid::Uuid::now_v7().to_string())
+        self.request_id.clone().unwrap_or_default()
     }
 
     pub async fn show(&self, client: &Client, schedule: &pb::Schedule) -> anyhow::Result<ExitCode> {

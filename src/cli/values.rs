@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::formats::proto::parse_time;
+
 /// `90`, `1.5s`, `250ms`, `2h` or `30days`. A bare number is seconds.
 pub fn duration(text: &str) -> Result<Duration, String> {
     let seconds = text.strip_suffix('s').unwrap_or(text).parse::<f64>();
@@ -59,10 +61,8 @@ pub fn bytes(text: &str) -> Result<usize, String> {
 
 /// RFC 3339, or a date, which means its midnight in UTC.
 pub fn time(text: &str) -> Result<prost_types::Timestamp, String> {
-    let time = chrono::DateTime::parse_from_rfc3339(text)
-        .or_else(|_| chrono::DateTime::parse_from_rfc3339(&format!("{text}T00:00:00Z")))
-        .map_err(|_| "expected a time such as 2027-01-04T22:00:00Z, or a date")?;
-    Ok(std::time::SystemTime::from(time).into())
+    let time = parse_time(text).or_else(|| parse_time(&format!("{text}T00:00:00Z")));
+    time.ok_or_else(|| "expected a time such as 2027-01-04T22:00:00Z, or a date".to_owned())
 }
 
 #[cfg(test)]

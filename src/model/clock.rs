@@ -3,7 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use jiff::Timestamp;
-use jiff::tz::{AmbiguousOffset, TimeZone};
+use jiff::tz::{AmbiguousOffset, TimeZone, TimeZoneDatabase};
 
 use super::{TimeUnit, rounded};
 
@@ -81,11 +81,9 @@ impl Clock {
     }
 }
 
-/// The zone of an IANA name in any letter case, by the system's database where there is one.
+/// The zone of an IANA name in any letter case. The rules are bundled, so that every host agrees.
 pub fn zone_named(name: &str) -> Option<TimeZone> {
-    // Some systems list their own zone under this name, which means another on each host.
-    let is_local = name.eq_ignore_ascii_case("localtime");
-    TimeZone::get(name).ok().filter(|zone| !zone.is_unknown() && !is_local)
+    TimeZoneDatabase::bundled().get(name).ok().filter(|zone| !zone.is_unknown())
 }
 
 fn micros(time: SystemTime) -> i128 {

@@ -47,15 +47,6 @@ pub fn solve(
     Ok(run.no_worse_than_start(problem, solution))
 }
 
-/// Whether a solve is over in about a millisecond, whatever its limits.
-#[doc(hidden)]
-pub fn is_quick(problem: &Problem, options: &Options) -> bool {
-    const MOST_JOBS: usize = 12;
-    options.algorithm == Algorithm::Auto
-        && problem.jobs().len() <= MOST_JOBS
-        && core::covers(problem)
-}
-
 /// Refuses what [`solve`] would refuse, without solving.
 #[doc(hidden)]
 pub fn admit(problem: &Problem, options: &Options) -> Result<(), Faults> {

@@ -1,6 +1,5 @@
 //! Which released plans held a job or an order. It reads the view that report writers read.
 
-use chrono::{DateTime, Utc};
 use sqlx::postgres::PgRow;
 use sqlx::{AssertSqlSafe, Row};
 use uuid::Uuid;
@@ -8,7 +7,7 @@ use uuid::Uuid;
 use super::assignments::part;
 use super::releases::release;
 use super::summary::optional_time;
-use super::{Store, StoreError};
+use super::{Store, StoreError, Timestamptz};
 use crate::formats::proto::pb;
 
 /// Empty ids match everything.
@@ -22,7 +21,7 @@ pub struct AuditFilter<'a> {
 /// Where an entry stands in the listing.
 #[derive(Clone, Copy, Default)]
 pub struct AuditKey {
-    pub release_time: DateTime<Utc>,
+    pub release_time: Timestamptz,
     pub schedule_id: Uuid,
     pub job_index: i32,
     pub part_index: i32,

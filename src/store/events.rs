@@ -2,13 +2,11 @@
 
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
-use super::summary::timestamp;
-use super::{Store, StoreError};
+use super::{Store, StoreError, Timestamptz};
 use crate::formats::proto::pb;
 
 /// An event's place. After a restore a position may pass to another event, which the time shows.
@@ -75,13 +73,13 @@ impl Store {
 }
 
 fn event(row: &PgRow) -> sqlx::Result<(Cursor, pb::Event)> {
-    let time: DateTime<Utc> = row.try_get("time")?;
+    let time: Timestamptz = row.try_get("time")?;
     let kind = format!("EVENT_KIND_{}", row.try_get::<&str, _>("kind")?);
     let event = pb::Event {
         schedule_id: row.try_get::<Uuid, _>("schedule_id")?.to_string(),
         kind: pb::EventKind::from_str_name(&kind).unwrap_or_default().into(),
-        time: Some(timestamp(time)),
+        time: Some(time.into()),
         plant: row.try_get("plant")?,
     };
-    Ok((Cursor { position: row.try_get("position")?, time_micros: time.timestamp_micros() }, event))
+    Ok((Cursor { position: row.try_get("position")?, time_micros: time.0 }, event))
 }

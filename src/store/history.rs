@@ -3,12 +3,11 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, Utc};
 use sqlx::{AssertSqlSafe, Row};
 use uuid::Uuid;
 
 use super::summary::{short_name, summary_columns};
-use super::{Store, StoreError, Summary, tag};
+use super::{Store, StoreError, Summary, Timestamptz, tag};
 use crate::formats::proto::pb::ScheduleState;
 
 /// Two filters that each match much and seldom the same would walk the whole history. A page ends
@@ -16,7 +15,7 @@ use crate::formats::proto::pb::ScheduleState;
 const MOST_ROUNDS: usize = 4_000;
 
 /// A creation time and an id, by which schedules are listed.
-pub type ListKey = (DateTime<Utc>, Uuid);
+pub type ListKey = (Timestamptz, Uuid);
 
 /// Empty text matches everything.
 pub struct Filter {
@@ -29,7 +28,7 @@ pub struct Filter {
     pub parent_id: Option<Uuid>,
     pub released: Option<bool>,
     /// Inclusive.
-    pub created_after: DateTime<Utc>,
+    pub created_after: Timestamptz,
     /// Only schedules that sort before this.
     pub before: ListKey,
 }

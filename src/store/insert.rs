@@ -6,11 +6,8 @@ use uuid::Uuid;
 
 use super::database::{Statement, column};
 use super::summary::summary_columns;
-use super::{Admission, RetryKey, Store, StoreError, Submission, Summary, format};
+use super::{Admission, FORMAT, RetryKey, Store, StoreError, Submission, Summary};
 use crate::blocking;
-
-/// Quick schedules are claimed many at a time, and the reply must fit a socket's buffer.
-const QUICK_BYTES: usize = 1 << 10;
 
 /// Request ids go in in order, so that two statements with the same ones cannot deadlock.
 const INSERT: &str = concat!(
@@ -25,34 +22,34 @@ const INSERT: &str = concat!(
          RETURNING schedule_id
      ), s AS (
          INSERT INTO kilnplan.schedule (id, priority, job_count, machine_count, name, labels,
-             warnings, submitted_by, is_quick, format_version, running_limit, parent_id, chain_id,
+             warnings, submitted_by, format_version, running_limit, parent_id, chain_id,
              time_offset, create_time)
          SELECT *, now()
          FROM (SELECT unnest($1) AS id, unnest($6::int[]), unnest($7::int[]), unnest($8::int[]),
                       unnest($9::text[]), unnest($10::text[])::jsonb, unnest($11::text[])::jsonb,
-                      unnest($12::text[]), unnest($13::boolean[]), unnest($14::int[]),
-                      unnest($15::int[]), unnest($16::uuid[]), unnest($17::uuid[]),
-                      unnest($18::float8[])) AS head
+                      unnest($12::text[]), $13::int,
+                      unnest($14::int[]), unnest($15::uuid[]), unnest($16::uuid[]),
+                      unnest($17::float8[])) AS head
          WHERE id = ANY (ARRAY(SELECT * FROM new))
          RETURNING *
      ), tags AS (
          INSERT INTO kilnplan.tag (schedule_id, tag, create_time)
-         SELECT *, now() FROM (SELECT unnest($19::uuid[]) AS id, unnest($20::text[])) AS tag
+         SELECT *, now() FROM (SELECT unnest($18::uuid[]) AS id, unnest($19::text[])) AS tag
          WHERE id = ANY (ARRAY(SELECT * FROM new))
      ), jobs AS (
          INSERT INTO kilnplan.job (schedule_id, position, job_id, order_id, quantity, create_time)
          SELECT *, now()
-         FROM (SELECT unnest($21::uuid[]) AS id, unnest($22::int[]), unnest($23::text[]),
-                      unnest($24::text[]), unnest($25::float8[])) AS job
+         FROM (SELECT unnest($20::uuid[]) AS id, unnest($21::int[]), unnest($22::text[]),
+                      unnest($23::text[]), unnest($24::float8[])) AS job
          WHERE id = ANY (ARRAY(SELECT * FROM new))
      ), actuals AS (
          INSERT INTO kilnplan.actual (schedule_id, chain_id, position, batch_id, start_at, end_at,
              start_time, end_time, aborted, report_time)
          SELECT *, now()
-         FROM (SELECT unnest($26::uuid[]) AS id, unnest($27::uuid[]), unnest($28::int[]),
-                      unnest($29::text[]), unnest($30::float8[]), unnest($31::float8[]),
-                      unnest($32::timestamptz[]), unnest($33::timestamptz[]),
-                      unnest($34::boolean[])) AS actual
+         FROM (SELECT unnest($25::uuid[]) AS id, unnest($26::uuid[]), unnest($27::int[]),
+                      unnest($28::text[]), unnest($29::float8[]), unnest($30::float8[]),
+                      unnest($31::timestamptz[]), unnest($32::timestamptz[]),
+                      unnest($33::boolean[])) AS actual
          WHERE id = ANY (ARRAY(SELECT * FROM new))
      )
      SELECT ",
@@ -86,10 +83,7 @@ fn statement(ids: &[Uuid], group: &[Submission]) -> Statement {
         .bind(column(group, |own| serde_json::json!(own.problem.labels()).to_string()))
         .bind(column(group, |own| serde_json::json!(own.warnings).to_string()))
         .bind(column(group, |own| own.submitted_by.as_str()))
-        .bind(column(group, |own| own.is_quick && own.instance.len() <= QUICK_BYTES))
-        .bind(column(group, |own| {
-            format::needed_by(&own.instance, &options(own).unwrap_or_default())
-        }))
+        .bind(FORMAT)
         .bind(column(group, |own| own.running_limit))
         .bind(column(group, |own| own.replan.as_ref().map(|replan| replan.parent_id)))
         .bind(column(group, |own| chain(own).map(|chain| chain.id)))

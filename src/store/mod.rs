@@ -9,7 +9,6 @@ mod database;
 mod depth;
 mod error;
 mod events;
-mod format;
 mod history;
 mod insert;
 mod intake;
@@ -28,6 +27,7 @@ mod signals;
 mod submission;
 mod summary;
 mod tag;
+mod timestamptz;
 mod upkeep;
 mod url;
 mod whole;
@@ -55,12 +55,16 @@ pub use schedules::Deletion;
 pub use signals::Signals;
 pub use submission::{ActualRow, Admission, Chain, JobRow, Replan, RetryKey, Submission};
 pub use summary::Summary;
+pub use timestamptz::Timestamptz;
 pub use upkeep::QueueFigures;
 pub use whole::{Encoded, Outline, StoredRequest, Turn};
 
 use address::Address;
 use database::Database;
 
+/// Stored with each submission. A worker claims no schedule of a later format than its own, since
+/// it would drop the constraints that it does not know.
+const FORMAT: i32 = 3;
 const CALL_CONNECTIONS: u32 = 10;
 /// For claims, heartbeats, rescues and readiness. Each solver slot may add one for large rows.
 const WORKER_CONNECTIONS: u32 = 4;

@@ -8,7 +8,7 @@ use uuid::Uuid;
 
 use super::result::{bind_results, finish_results};
 use super::whole::read_request;
-use super::{Finished, Store, StoreError, StoredRequest, format};
+use super::{FORMAT, Finished, Store, StoreError, StoredRequest};
 use crate::blocking;
 
 /// A worker's hold on a schedule. Every write of the worker names both parts.
@@ -33,8 +33,6 @@ pub struct Claim {
     pub attempt: i32,
     /// A last attempt has the process to itself, so that a neighbour's crash cannot fail it.
     pub runs_alone: bool,
-    /// It takes less time to solve than to claim, and comes with its request.
-    pub is_quick: bool,
     /// An earlier attempt left one: see [`Store::best_plan`].
     pub has_best_plan: bool,
     /// `None` if it is large: see [`Store::claimed_request`].
@@ -48,8 +46,6 @@ pub struct Exchange {
     pub claims: Vec<Claim>,
 }
 
-/// Up to 64 quick schedules at the front of the queue are claimed together, for one slot.
-///
 /// A last attempt waits for an idle process. After a minute, busy processes take nothing that is
 /// behind it in the queue, so that one of them becomes idle.
 ///
@@ -60,16 +56,11 @@ pub struct Exchange {
 /// frozen process would hold their locks.
 macro_rules! claim_pending {
     () => {
-        "front AS (
-             SELECT bool_and(is_quick) OVER (ORDER BY priority DESC, create_time, id) AS quick
-             FROM kilnplan.schedule
-             WHERE state = 'PENDING' AND generation = kilnplan.current_generation()
-             ORDER BY priority DESC, create_time, id LIMIT least($1, 1) * 64
-         ), running AS MATERIALIZED (
+        "running AS MATERIALIZED (
              SELECT submitted_by AS token, count(*) FROM kilnplan.schedule s
              WHERE kilnplan.has_state(s, 'running') GROUP BY 1
          ), candidate AS (
-             SELECT id, priority, create_time, is_quick, submitted_by, running_limit,
+             SELECT id, priority, create_time, submitted_by, running_limit,
                     attempts >= greatest($4 - 1, 1) AS alone
              FROM kilnplan.schedule
              WHERE state = 'PENDING' AND generation = kilnplan.current_generation()
@@ -78,7 +69,7 @@ macro_rules! claim_pending {
                AND (running_limit IS NULL OR NOT EXISTS (
                    SELECT FROM running WHERE token = submitted_by AND count >= running_limit))
              ORDER BY priority DESC, create_time, id
-             LIMIT greatest($1, (SELECT count(*) FROM front WHERE quick)) FOR UPDATE SKIP LOCKED
+             LIMIT $1 FOR UPDATE SKIP LOCKED
          ), allowed AS (
              SELECT *, CASE WHEN running_limit IS NULL THEN true
                             ELSE kilnplan.running_count(submitted_by) + row_number() OVER own
@@ -86,17 +77,15 @@ macro_rules! claim_pending {
              FROM candidate
              WINDOW own AS (PARTITION BY submitted_by ORDER BY priority DESC, create_time, id)
          ), ranked AS (
-             SELECT id, alone, row_number() OVER ahead AS rank, bool_or(alone) OVER ahead AS blocked,
-                    bool_and(is_quick) OVER ahead AS quick
+             SELECT id, alone, row_number() OVER ahead AS rank, bool_or(alone) OVER ahead AS blocked
              FROM allowed WHERE has_room WINDOW ahead AS (ORDER BY priority DESC, create_time, id)
          ), claimed AS (
              UPDATE kilnplan.schedule s
              SET state = 'RUNNING', claim = claim + 1, attempts = attempts + 1,
                  solve_start_time = clock_timestamp(), revision = revision + 1,
                  lease_end = clock_timestamp() + make_interval(secs => $3)
-             FROM ranked WHERE s.id = ranked.id AND (rank <= $1 OR quick)
-                           AND (NOT blocked OR (rank = 1 AND $2))
-             RETURNING s.id, s.claim, s.attempts, alone, quick, s.best_plan IS NOT NULL AS resumes
+             FROM ranked WHERE s.id = ranked.id AND (NOT blocked OR (rank = 1 AND $2))
+             RETURNING s.id, s.claim, s.attempts, alone, s.best_plan IS NOT NULL AS resumes
          )
          SELECT claimed.*, small.*, NULL::int AS place, NULL::text AS state, false AS limited
          FROM claimed LEFT JOIN LATERAL (
@@ -112,7 +101,7 @@ const FINISH_AND_CLAIM: &str = concat!(
     finish_results!(),
     ", ",
     claim_pending!(),
-    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state,
+    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state,
                        running_limit IS NOT NULL FROM finished"
 );
 
@@ -128,7 +117,7 @@ impl Store {
             .bind(appetite.is_idle)
             .bind(appetite.lease.as_secs_f64())
             .bind(appetite.max_attempts)
-            .bind(format::NEWEST);
+            .bind(FORMAT);
         let bytes = results.iter().map(Finished::bytes).sum();
         if !results.is_empty() {
             self.check_room_for_plans(results.iter().map(Finished::job_count).sum(), bytes)?;
@@ -163,7 +152,6 @@ fn claim(row: &PgRow) -> sqlx::Result<Claim> {
         lease: Lease { id: row.try_get("id")?, claim: row.try_get("claim")? },
         attempt: row.try_get("attempts")?,
         runs_alone: row.try_get("alone")?,
-        is_quick: row.try_get("quick")?,
         has_best_plan: row.try_get("resumes")?,
         request: instance.map(|instance| StoredRequest { instance, options }),
     })

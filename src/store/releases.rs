@@ -1,12 +1,11 @@
 //! Which plan is in force for a plant, and which was.
 
-use chrono::{DateTime, Utc};
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
-use super::summary::timestamp;
-use super::{Store, StoreError};
+use super::summary::optional_time;
+use super::{Store, StoreError, Timestamptz};
 use crate::formats::proto::pb;
 
 pub enum Releasing {
@@ -75,7 +74,7 @@ impl Store {
     pub async fn release_in_force(
         &self,
         plant: &str,
-        time: Option<DateTime<Utc>>,
+        time: Option<Timestamptz>,
     ) -> Result<Option<pb::Release>, StoreError> {
         const SQL: &str = "
             SELECT plant, schedule_id, release_time, released_by FROM kilnplan.release
@@ -108,7 +107,7 @@ pub(super) fn release(row: &PgRow) -> sqlx::Result<pb::Release> {
     Ok(pb::Release {
         plant: row.try_get("plant")?,
         schedule_id: row.try_get::<Uuid, _>("schedule_id")?.to_string(),
-        release_time: Some(timestamp(row.try_get("release_time")?)),
+        release_time: optional_time(row, "release_time")?,
         released_by: row.try_get("released_by")?,
     })
 }

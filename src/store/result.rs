@@ -1,11 +1,10 @@
 //! Storing the end of an attempt.
 
-use chrono::{DateTime, Utc};
 use prost::Message;
 
 use super::database::{Statement, column};
 use super::summary::short_name;
-use super::{Lease, StoredPlan};
+use super::{Lease, StoredPlan, Timestamptz};
 use crate::formats::proto::pb;
 
 pub struct Finished {
@@ -103,8 +102,8 @@ pub(super) fn bind_results(statement: Statement, results: &[Finished]) -> Statem
         .bind(column(&batches, |batch| batch.1.family.as_str()))
         .bind(column(&batches, |batch| batch.1.start))
         .bind(column(&batches, |batch| batch.1.end))
-        .bind(column(&batches, |batch| batch.1.start_time.and_then(date_time)))
-        .bind(column(&batches, |batch| batch.1.end_time.and_then(date_time)))
+        .bind(column(&batches, |batch| batch.1.start_time.map(Timestamptz::from)))
+        .bind(column(&batches, |batch| batch.1.end_time.map(Timestamptz::from)))
         .bind(column(&batches, |batch| batch.1.load))
         .bind(column(&batches, |batch| batch.1.setup_time))
         .bind(column(&batches, |batch| batch.1.setup_cost))
@@ -121,8 +120,4 @@ pub(super) fn bind_results(statement: Statement, results: &[Finished]) -> Statem
         .bind(column(&jobs, |job| job.1.parts.as_ref().map(|parts| parts[0].as_str())))
         .bind(column(&jobs, |job| job.1.parts.as_ref().map(|parts| parts[1].as_str())))
         .bind(column(results, |own| own.plan().map(|plan| plan.warnings.as_str())))
-}
-
-fn date_time(time: prost_types::Timestamp) -> Option<DateTime<Utc>> {
-    DateTime::from_timestamp(time.seconds, time.nanos as u32)
 }

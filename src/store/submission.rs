@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use chrono::{DateTime, Utc};
 use uuid::Uuid;
 
-use super::{Summary, tag};
+use super::{Summary, Timestamptz, tag};
 use crate::formats::proto::pb;
 use crate::model::Problem;
 
@@ -15,8 +14,6 @@ pub struct Submission {
     /// The instance as protobuf.
     pub instance: Vec<u8>,
     pub options: Option<pb::Options>,
-    /// It takes less time to solve than to claim.
-    pub is_quick: bool,
     pub problem: Problem,
     /// One for each of the problem's jobs.
     pub jobs: Vec<JobRow>,
@@ -58,7 +55,7 @@ pub struct Chain {
 pub struct ActualRow {
     pub batch_id: String,
     pub numbers: [Option<f64>; 2],
-    pub times: [Option<DateTime<Utc>>; 2],
+    pub times: [Option<Timestamptz>; 2],
     pub aborted: bool,
 }
 

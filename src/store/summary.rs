@@ -1,12 +1,11 @@
 //! A row of `schedule` as the API's summary.
 
-use chrono::{DateTime, Utc};
 use prost::Message;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
-use super::StoreError;
+use super::{StoreError, Timestamptz};
 use crate::formats::proto::pb;
 
 /// What [`Summary::from_row`] reads, from a `schedule` called `s`.
@@ -23,7 +22,7 @@ pub(super) use summary_columns;
 #[derive(Clone, Debug)]
 pub struct Summary {
     pub id: Uuid,
-    pub create_time: DateTime<Utc>,
+    pub create_time: Timestamptz,
     /// Rises with every change.
     pub revision: i64,
     pub schedule: pb::Schedule,
@@ -82,18 +81,11 @@ fn from_json<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, StoreError
     serde_json::from_str(text).map_err(|error| StoreError::Refused(error.to_string()))
 }
 
-pub(super) fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
-    prost_types::Timestamp {
-        seconds: time.timestamp(),
-        nanos: time.timestamp_subsec_nanos() as i32,
-    }
-}
-
 pub(super) fn optional_time(
     row: &PgRow,
     name: &str,
 ) -> sqlx::Result<Option<prost_types::Timestamp>> {
-    Ok(row.try_get::<Option<_>, _>(name)?.map(timestamp))
+    Ok(row.try_get::<Option<Timestamptz>, _>(name)?.map(Into::into))
 }
 
 /// An enum value's name without its prefix, as it is stored.

@@ -25,6 +25,13 @@ pub struct Encoded {
     pub turn: Turn,
 }
 
+impl Encoded {
+    pub fn of(message: impl Message) -> Self {
+        let wire = blocking::sized(message.encoded_len(), move || message.encode_to_vec());
+        Self { wire, turn: None }
+    }
+}
+
 /// An instance and its options, as protobuf.
 pub struct StoredRequest {
     pub instance: Vec<u8>,

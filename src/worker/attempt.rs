@@ -13,7 +13,6 @@ use super::saving::keep_saving;
 use super::solving::{Outcome, Task, solve};
 use super::{POLL, Pool};
 use crate::blocking::SMALL_BYTES;
-use crate::solver::cores;
 use crate::store::{BestPlan, Claim, Finished, Lease, StoreError, StoredRequest};
 
 /// How an attempt left its slot.
@@ -56,25 +55,6 @@ pub async fn run(pool: Arc<Pool>, claim: Claim, hold: Arc<Hold>, solves: usize) 
         small if small.bytes() <= SMALL_BYTES => Ending::Solved(Box::new(small)),
         large => record_alone(pool, large).await,
     }
-}
-
-/// Solves a quick claim on this thread, since handing it to another would take longer.
-pub fn run_at_once(pool: &Pool, claim: Claim, hold: Arc<Hold>) -> Ending {
-    let (lease, _span) = (claim.lease, span(claim.lease).entered());
-    info!(attempt = claim.attempt, "solving");
-    let task = |request| Task {
-        hold,
-        request,
-        start: None,
-        solves: cores(),
-        snapshots: mpsc::channel(1).0,
-    };
-    let result = match claim.request.map(|request| solve(pool, task(request))) {
-        Some(Outcome::Solved(plan)) => Ok(*plan),
-        Some(Outcome::Failed(error)) => Err(error),
-        Some(Outcome::Interrupted(_)) | None => return Ending::Abandoned(lease),
-    };
-    Ending::Solved(Box::new(Finished { lease, result }))
 }
 
 /// At the highest level, so that the id is on a line whatever the log's filter.

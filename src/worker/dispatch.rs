@@ -98,14 +98,10 @@ impl Dispatcher {
 
     fn start(&mut self, claims: Vec<Claim>) {
         let settings = self.pool.settings;
-        let solves = self.attempts.len() + claims.iter().filter(|own| !own.is_quick).count();
+        let solves = self.attempts.len() + claims.len();
         for claim in claims {
             let hold = self.pool.held.add(&claim, settings.memory_budget / settings.slots);
-            if claim.is_quick {
-                self.accept(attempt::run_at_once(&self.pool, claim, hold));
-            } else {
-                self.attempts.spawn(attempt::run(Arc::clone(&self.pool), claim, hold, solves));
-            }
+            self.attempts.spawn(attempt::run(Arc::clone(&self.pool), claim, hold, solves));
         }
     }
 

@@ -36,22 +36,6 @@ async fn an_urgent_instance_takes_the_next_free_slot() {
 }
 
 #[tokio::test]
-async fn quick_schedules_share_a_slot_and_overtake_nothing() {
-    let database = Database::new().await;
-    let server = Server::start(&database.url, API_ONLY).await;
-    let client = server.client();
-    let ahead = join_all((0..5).map(|_| client.submit(paper_example()))).await;
-    let long = client.submit(endless(HOUR)).await;
-    let behind = client.submit(paper_example()).await;
-
-    let _worker = Server::worker(&database.url, &["--workers", "1"]).await;
-    client.running(&long, 1).await;
-    let plans = join_all(ahead.iter().map(|id| client.finished(id))).await;
-    assert!(plans.iter().all(|own| own.finish_time == plans[0].finish_time), "not one commit");
-    assert_eq!(client.get(&behind).await.state(), ScheduleState::Pending);
-}
-
-#[tokio::test]
 async fn several_work_processes_solve_each_schedule_once() {
     let database = Database::new().await;
     let server = Server::start(&database.url, API_ONLY).await;

@@ -1,10 +1,9 @@
 //! What format 1 stored still opens, and its workers are given only what they know.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::harness::pb::ScheduleState;
-use crate::harness::{API_ONLY, Database, Server, kilnplan, success, with_options};
-use crate::samples::{instance, small_plant};
+use crate::harness::{API_ONLY, Database, Server, kilnplan, paper_example, success};
 
 const DUMP: &str = include_str!("format_1/database.sql");
 
@@ -36,6 +35,8 @@ async fn assert_opens_whole(database: &Database) {
     // Its batches have the same ids in every place, and it can be released.
     let batches = client.get(&solved.id).await.solution.unwrap().batches;
     assert_eq!(batches.iter().map(|own| &own.id).collect::<Vec<_>>(), ["batch-0", "batch-1"]);
+    let view = http.get(&format!("/ui/schedules/{}/view", solved.id)).await;
+    assert!(view.text().contains("batch-1"));
     let parts = &client.assignments(&solved.id).await[2].parts;
     assert_eq!((parts.len(), &*parts[0].batch_id, parts[0].quantity), (1, "batch-1", 1.0));
     client.release(&solved.id, "", "").await.unwrap();
@@ -99,26 +100,9 @@ async fn the_views_keep_their_columns_and_roles_their_rights() {
 }
 
 #[tokio::test]
-async fn a_submission_is_stamped_with_the_oldest_format_that_has_its_fields() {
+async fn workers_of_earlier_formats_are_given_no_new_submission() {
     let database = Database::new().await;
     let server = Server::start(&database.url, API_ONLY).await;
-    let options =
-        kilnplan::formats::json::read(br#"{"timeLimit": "1s", "algorithm": "ALGORITHM_AUTO"}"#);
-    let options = options.unwrap();
-    for (place, field, value, format) in [
-        ("/jobs/4", "weight", json!(2), 1),
-        ("", "timeZone", json!("Europe/Berlin"), 2),
-        ("/jobs/4", "orderId", json!("WO-1"), 2),
-        ("/machines/1", "minLoad", json!(0), 2),
-        ("/objective", "weightedDelay", json!(0), 2),
-        ("/machines/0", "downtimes", json!([{"start": 90, "end": 100}]), 1),
-        ("/machines/0", "downtimes", json!([{"start": 90, "endTime": "2027-01-05T00:00:00Z"}]), 2),
-    ] {
-        let mut plant = small_plant();
-        plant.pointer_mut(place).unwrap()[field] = value;
-        let id = server.client().submit(with_options(instance(&plant), options)).await;
-        let stamp =
-            format!("SELECT format_version::bigint FROM kilnplan.schedule WHERE id = '{id}'");
-        assert_eq!(database.count(&stamp).await, format, "{place}/{field}");
-    }
+    server.client().submit(paper_example()).await;
+    assert_eq!(database.count("SELECT format_version::bigint FROM kilnplan.schedule").await, 3);
 }

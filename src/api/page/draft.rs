@@ -47,7 +47,7 @@ fn reply(
     edits: &[Edit],
 ) -> Result<Response, ApiError> {
     let (original, solution) = stored::read(instance.clone(), plan)?;
-    let ids = stored::batch_ids(&original, &solution, plan);
+    let ids = stored::batch_ids(plan);
     let mut loads = edits::apply(&original, solution.batches, ids, edits)?;
     loads.retain(|load| !load.batch.jobs.is_empty());
 

@@ -69,7 +69,7 @@ impl Form {
         let known_jobs =
             self.rush_order.as_ref().map(|_| instance.jobs.clone()).unwrap_or_default();
         let (problem, solution) = stored::read(instance, plan)?;
-        let ids = stored::batch_ids(&problem, &solution, plan);
+        let ids = stored::batch_ids(plan);
         let loads = edits::apply(&problem, solution.batches, ids, &self.edits)?;
         // The field has whole minutes, and a plan may start between two.
         let is_start = self.now == clock::to_field(problem.clock(), 0.0);

@@ -53,11 +53,8 @@ pub fn read(instance: pb::Instance, plan: &pb::Solution) -> Result<(Problem, Sol
     Ok((problem, solution))
 }
 
-/// A plan of format 1 was stored without ids.
-pub fn batch_ids(problem: &Problem, solution: &Solution, plan: &pb::Solution) -> Vec<String> {
-    let is_named = plan.batches.iter().all(|batch| !batch.id.is_empty());
-    let named = (!is_named).then(|| proto::solution(problem, solution));
-    named.as_ref().unwrap_or(plan).batches.iter().map(|batch| batch.id.clone()).collect()
+pub fn batch_ids(plan: &pb::Solution) -> Vec<String> {
+    plan.batches.iter().map(|batch| batch.id.clone()).collect()
 }
 
 pub fn failure(error: impl std::fmt::Display) -> ApiError {

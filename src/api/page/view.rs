@@ -45,7 +45,7 @@ pub async fn plan(
         let Path(id) = path.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?;
         let reply = stored::with_plan(&service, &id, |instance, plan| {
             let (problem, solution) = stored::read(instance, plan)?;
-            let (ids, mut out) = (stored::batch_ids(&problem, &solution, plan), Vec::new());
+            let (ids, mut out) = (stored::batch_ids(plan), Vec::new());
             view::write(&problem, &solution, &ids, &mut out).map_err(failure)?;
             Ok(json_reply(out))
         });

@@ -1,6 +1,5 @@
 //! Listing schedules, and the jobs of one.
 
-use chrono::{DateTime, Utc};
 use prost::Message;
 use uuid::Uuid;
 
@@ -9,10 +8,10 @@ use super::{Service, check_text, found, schedule_id};
 use crate::api::ApiError;
 use crate::formats::proto::{self, pb};
 use crate::model::{Faults, limits, quoted};
-use crate::store::{AssignmentFilter, Filter};
+use crate::store::{AssignmentFilter, Filter, Timestamptz};
 
 /// The year 10000, later than any timestamp of the API.
-const END_OF_TIME_MICROS: i64 = 253_402_300_800_000_000;
+const END_OF_TIME: Timestamptz = Timestamptz(253_402_300_800_000_000);
 
 impl Service {
     pub async fn list_schedules(
@@ -27,7 +26,7 @@ impl Service {
         let (mut rows, cut) = self.store.list(&filter, size + 1).await?;
         let has_more = cut_page(&mut rows, size, |row| row.schedule.encoded_len());
         let last = rows.last().filter(|_| has_more).map(|row| (row.create_time, row.id)).or(cut);
-        let token = last.map(|(time, id)| format!("{:x}-{}", time.timestamp_micros(), id.simple()));
+        let token = last.map(|(time, id)| format!("{:x}-{}", time.0, id.simple()));
         Ok(pb::ListSchedulesResponse {
             schedules: rows.into_iter().map(|row| row.schedule).collect(),
             next_page_token: token.unwrap_or_default(),
@@ -79,12 +78,11 @@ fn filter(request: pb::ListSchedulesRequest, faults: &mut Faults) -> Filter {
     }
     let after = microsecond(request.created_after, "createdAfter", faults);
     let before = microsecond(request.created_before, "createdBefore", faults);
-    let before = before.or(DateTime::from_timestamp_micros(END_OF_TIME_MICROS)).unwrap_or_default();
-    let before = (before, Uuid::nil());
+    let before = (before.unwrap_or(END_OF_TIME), Uuid::nil());
     let last_seen = read_token(&request.page_token, faults, |token| {
         let (time, id) = token.split_once('-')?;
-        let time = DateTime::from_timestamp_micros(i64::from_str_radix(time, 16).ok()?)?;
-        Some((time, id.parse().ok()?))
+        let time = i64::from_str_radix(time, 16).ok().filter(|micros| *micros >= 0)?;
+        Some((Timestamptz(time), id.parse().ok()?))
     });
     Filter {
         states: request.states().filter(|own| *own != pb::ScheduleState::Unspecified).collect(),
@@ -107,8 +105,7 @@ fn microsecond(
     time: Option<prost_types::Timestamp>,
     field: &str,
     faults: &mut Faults,
-) -> Option<DateTime<Utc>> {
-    let time = DateTime::<Utc>::from(proto::time(time, field, faults)?);
-    let is_between = !time.timestamp_subsec_nanos().is_multiple_of(1_000);
-    DateTime::from_timestamp_micros(time.timestamp_micros() + i64::from(is_between))
+) -> Option<Timestamptz> {
+    let time = prost_types::Timestamp::from(proto::time(time, field, faults)?);
+    Some(Timestamptz(Timestamptz::from(time).0 + i64::from(time.nanos % 1_000 != 0)))
 }

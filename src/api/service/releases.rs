@@ -1,6 +1,5 @@
 //! The calls on the plan in force, and on the plans that were.
 
-use chrono::{DateTime, Utc};
 use prost::Message;
 use tracing::info;
 use uuid::Uuid;
@@ -10,7 +9,7 @@ use super::{Service, check_text, schedule_id};
 use crate::api::ApiError;
 use crate::formats::proto::{self, pb};
 use crate::model::{Faults, limits};
-use crate::store::{AuditFilter, AuditKey, Releasing};
+use crate::store::{AuditFilter, AuditKey, Releasing, Timestamptz};
 
 const MOST_PLANTS: usize = 100;
 
@@ -52,7 +51,7 @@ impl Service {
     ) -> Result<pb::GetReleaseResponse, ApiError> {
         let mut faults = Faults::default();
         check_text("plant", &request.plant, limits::NAME_BYTES, &mut faults);
-        let time = proto::time(request.time, "time", &mut faults).map(DateTime::<Utc>::from);
+        let time = proto::time(request.time, "time", &mut faults).map(Timestamptz::from);
         faults.into_result()?;
 
         let release = self.store.release_in_force(&request.plant, time).await?;
@@ -96,7 +95,7 @@ impl Service {
 }
 
 fn write_key(key: AuditKey) -> String {
-    let (time, id) = (key.release_time.timestamp_micros(), key.schedule_id.simple());
+    let (time, id) = (key.release_time.0, key.schedule_id.simple());
     format!("a{time}-{id}-{}-{}", key.job_index, key.part_index)
 }
 
@@ -104,7 +103,7 @@ fn read_key(token: &str) -> Option<AuditKey> {
     let parts: Vec<&str> = token.strip_prefix('a')?.splitn(4, '-').collect();
     let [time, id, job, part] = parts[..] else { return None };
     Some(AuditKey {
-        release_time: DateTime::from_timestamp_micros(time.parse().ok()?)?,
+        release_time: Timestamptz(time.parse().ok()?),
         schedule_id: id.parse().ok()?,
         job_index: job.parse().ok()?,
         part_index: part.parse().ok()?,

@@ -1,6 +1,5 @@
 //! The calls that start from stored plans: re-planning one, and comparing two.
 
-use chrono::{DateTime, Utc};
 use prost::Message;
 use uuid::Uuid;
 
@@ -10,7 +9,7 @@ use super::{Service, check_text, decode_stored, found, schedule_id};
 use crate::api::ApiError;
 use crate::formats::proto::pb;
 use crate::model::{Faults, Problem, Time, limits};
-use crate::store::{ActualRow, Chain, Replan, Submission};
+use crate::store::{ActualRow, Chain, Replan, Submission, Timestamptz};
 use crate::{blocking, replan};
 
 impl Service {
@@ -111,8 +110,8 @@ fn actual_row(actual: pb::Actual, problem: &Problem, chain: Chain) -> ActualRow 
     let has_clock = problem.clock_time(Time(0.0)).is_some();
     let moments = [(actual.start, actual.start_time), (actual.end, actual.end_time)];
     let times = moments.map(|(number, time)| match time {
-        Some(time) => DateTime::from_timestamp(time.seconds, time.nanos as u32),
-        None => problem.clock_time(Time(number?)).map(DateTime::<Utc>::from),
+        Some(time) => Some(time.into()),
+        None => problem.clock_time(Time(number?)).map(Timestamptz::from),
     });
     let numbers = moments.map(|own| Some(own.0.filter(|_| !has_clock)? + chain.time_offset));
     ActualRow { batch_id: actual.batch_id, numbers, times, aborted: actual.aborted }

@@ -10,7 +10,6 @@ use uuid::Uuid;
 
 use super::{Service, decode_stored, found, schedule_id};
 use crate::api::ApiError;
-use crate::api::methods::encode;
 use crate::formats::proto::{self, pb};
 use crate::model::Faults;
 use crate::store::{Deletion, Encoded, StoredRequest, Summary};
@@ -34,7 +33,7 @@ impl Service {
     ) -> Result<Encoded, ApiError> {
         let (schedule, large) = self.find_schedule(request).await?;
         let Some(Encoded { mut wire, turn }) = large else {
-            return Ok(encode(pb::GetScheduleResponse { schedule: Some(schedule) }));
+            return Ok(Encoded::of(pb::GetScheduleResponse { schedule: Some(schedule) }));
         };
         wrap::<pb::Schedule>("solution", &mut wire);
         wire.extend(schedule.encode_to_vec());

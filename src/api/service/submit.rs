@@ -75,7 +75,6 @@ impl Service {
             submitted_by: caller.to_owned(),
             instance: encoded,
             options: stored_options,
-            is_quick: solver::is_quick(&problem, &options),
             problem,
             jobs,
             warnings,

@@ -1,26 +1,31 @@
-//! The commands' gRPC client.
+//! The commands' gRPC client. Every call is tried again if its connection is cut.
 
 mod connection;
+mod retry;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, anyhow};
+use bytes::Bytes;
+use prost::Name;
+use prost_reflect::MethodDescriptor;
+use tonic::client::Grpc;
+use tonic::codegen::http::uri::PathAndQuery;
 use tonic::metadata::AsciiMetadataValue;
 use tonic::transport::Channel;
-use tonic::{Code, Request, Response, Status};
+use tonic::{Code, Request, Status, Streaming};
 use tonic_types::StatusExt;
 
 pub use connection::ClientFlags;
+use retry::{Retries, may_pass};
 
-use super::exit::{BadInput, tell};
+use super::exit::BadInput;
 use super::progress::ProgressLine;
-use crate::formats::proto::pb;
-use crate::formats::proto::pb::scheduler_service_client::SchedulerServiceClient;
-use crate::model::{Fault, Faults};
+use crate::formats::proto::{self, POOL, Verbatim, pb};
+use crate::model::{Fault, Faults, quoted};
 
-const RETRY_PAUSE: Duration = Duration::from_millis(500);
-const SUBMIT_PATIENCE: Duration = Duration::from_secs(10);
-/// A wait outlasts a restart of the server.
+/// Both outlast a restart of the server.
+const CALL_PATIENCE: Duration = Duration::from_secs(30);
 const WAIT_PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Client {
@@ -28,119 +33,174 @@ pub struct Client {
     authorization: Option<AsciiMetadataValue>,
 }
 
+/// A request, encoded once for all its tries.
+struct Call {
+    path: PathAndQuery,
+    wire: Bytes,
+    /// Set if the request has a field for one.
+    request_id: Option<String>,
+}
+
+impl Call {
+    /// The method is the one that takes `M` and gives `R`. An empty request id gets a new value,
+    /// so that all tries together have the effect of one.
+    fn of<M: Name, R: Name>(message: M) -> Self {
+        let (input, output) = (proto::descriptor::<M>(), proto::descriptor::<R>());
+        let is_ours = |own: &MethodDescriptor| own.input() == input && own.output() == output;
+        let method = POOL.services().find_map(|service| service.methods().find(is_ours));
+        let method = method.expect("a command pairs a request with its reply");
+        let path = format!("/{}/{}", method.parent_service().full_name(), method.name());
+        let mut wire = message.encode_to_vec();
+        let request_id = input.get_field_by_name("request_id").map(|field| {
+            let mut rest = wire.as_slice();
+            let mut fields = std::iter::from_fn(|| proto::next_field(&mut rest));
+            let given = fields.find(|own| own.0 == field.number());
+            given.map(|own| String::from_utf8_lossy(own.2).into_owned()).unwrap_or_else(|| {
+                let id = uuid::Uuid::now_v7().to_string();
+                prost::encoding::string::encode(field.number(), &id, &mut wire);
+                id
+            })
+        });
+        Self {
+            path: path.parse().expect("a proto's names fit a URL"),
+            wire: wire.into(),
+            request_id,
+        }
+    }
+
+    /// After a cut connection, only the same request id can find out what the server has done.
+    fn failure(&self, status: Status) -> anyhow::Error {
+        match self.request_id.as_deref().filter(|_| may_pass(&status)) {
+            Some(id) => {
+                anyhow!(
+                    "{}; to repeat it safely, give --request-id {}",
+                    explain(status),
+                    quoted(id)
+                )
+            }
+            None => explain(status),
+        }
+    }
+}
+
 impl Client {
     pub async fn connect(flags: &ClientFlags) -> anyhow::Result<Self> {
         Ok(Self { authorization: flags.authorization()?, channel: flags.channel().await? })
     }
 
-    pub fn rpc(&self) -> SchedulerServiceClient<Channel> {
-        SchedulerServiceClient::new(self.channel.clone()).max_decoding_message_size(usize::MAX)
+    /// Calls the unary method, of any service, that takes `M` and gives `R`.
+    pub async fn call<M: Name, R: Name + Default>(&self, message: M) -> anyhow::Result<R> {
+        self.call_within(CALL_PATIENCE, message).await
     }
 
-    pub fn request<M>(&self, message: M) -> Request<M> {
-        let mut request = Request::new(message);
-        if let Some(value) = &self.authorization {
-            request.metadata_mut().insert("authorization", value.clone());
-        }
-        request
-    }
-
-    /// Tries again while the server asks for that. A request id keeps it to one schedule.
-    pub async fn submit(
+    /// The same, tried again for this long.
+    pub async fn call_within<M: Name, R: Name + Default>(
         &self,
-        mut message: pb::SubmitInstanceRequest,
-    ) -> anyhow::Result<pb::Schedule> {
-        if message.request_id.is_empty() {
-            message.request_id = uuid::Uuid::now_v7().to_string();
-        }
-        let call = || async { self.rpc().submit_instance(self.request(message.clone())).await };
-        schedule(retry(SUBMIT_PATIENCE, call).await?.schedule)
+        patience: Duration,
+        message: M,
+    ) -> anyhow::Result<R> {
+        let call = Call::of::<M, R>(message);
+        let reply = self.retrying(&call, &mut Retries::within(patience)).await;
+        reply.map_err(|status| call.failure(status))
     }
 
-    /// The same for a re-plan, whose request has an id.
-    pub async fn replan(&self, message: pb::ReplanScheduleRequest) -> anyhow::Result<pb::Schedule> {
-        let call = || async { self.rpc().replan_schedule(self.request(message.clone())).await };
-        schedule(retry(SUBMIT_PATIENCE, call).await?.schedule)
+    pub async fn submit(&self, message: pb::SubmitInstanceRequest) -> anyhow::Result<pb::Schedule> {
+        let reply: pb::SubmitInstanceResponse = self.call(message).await?;
+        schedule(reply.schedule)
     }
 
-    pub async fn events(
+    /// A release has no request id. If a try was cut after it had replaced a plan, the next one is
+    /// refused, though its schedule is in force.
+    pub async fn release(
         &self,
-        message: pb::ListEventsRequest,
-    ) -> anyhow::Result<pb::ListEventsResponse> {
-        let patience = if message.wait.is_some() { 2 * WAIT_PATIENCE } else { Duration::ZERO };
-        retry(patience, || async { self.rpc().list_events(self.request(message.clone())).await })
-            .await
+        message: pb::ReleaseScheduleRequest,
+    ) -> anyhow::Result<Option<pb::Release>> {
+        let (id, plant) = (message.id.clone(), message.plant.clone());
+        let call = Call::of::<_, pb::ReleaseScheduleResponse>(message);
+        let mut retries = Retries::within(CALL_PATIENCE);
+        match self.retrying::<pb::ReleaseScheduleResponse>(&call, &mut retries).await {
+            Ok(reply) => Ok(reply.release),
+            Err(status) if status.code() == Code::Aborted && retries.has_retried() => {
+                let now: pb::GetReleaseResponse =
+                    self.call(pb::GetReleaseRequest { plant, time: None }).await?;
+                let own = now.release.filter(|release| release.schedule_id == id);
+                own.map(Some).ok_or_else(|| explain(status))
+            }
+            Err(status) => Err(explain(status)),
+        }
     }
 
     pub async fn get(&self, id: &str) -> anyhow::Result<pb::Schedule> {
-        let request = self.request(pb::GetScheduleRequest { id: id.into(), ..Default::default() });
-        schedule(self.rpc().get_schedule(request).await.map_err(explain)?.into_inner().schedule)
+        let request = pb::GetScheduleRequest { id: id.into(), ..Default::default() };
+        let reply: pb::GetScheduleResponse = self.call(request).await?;
+        schedule(reply.schedule)
     }
 
     pub async fn instance(&self, id: &str) -> anyhow::Result<pb::Instance> {
-        let request = self.request(pb::GetInstanceRequest { id: id.into() });
-        let reply = self.rpc().get_instance(request).await.map_err(explain)?;
-        reply.into_inner().instance.context("the server's reply holds no instance")
+        let reply: pb::GetInstanceResponse =
+            self.call(pb::GetInstanceRequest { id: id.into() }).await?;
+        reply.instance.context("the server's reply holds no instance")
     }
 
     /// Shows progress until the schedule is final.
     pub async fn wait(&self, id: &str) -> anyhow::Result<()> {
-        let mut lost_since = None;
-        loop {
-            let Err(status) = self.watch(id, &mut lost_since).await else { return Ok(()) };
-            let is_cut = std::error::Error::source(&status).is_some();
-            let is_first = lost_since.is_none();
-            let waited = lost_since.get_or_insert_with(Instant::now).elapsed();
-            if !(is_cut || may_pass(&status)) || waited > WAIT_PATIENCE {
-                return Err(explain(status));
-            }
-            if is_first {
-                tell(&format!("{}; still waiting for {id}", explain(status)));
-            }
-            tokio::time::sleep(RETRY_PAUSE).await;
+        let request = pb::WatchScheduleRequest { id: id.into() };
+        let call = Call::of::<_, pb::WatchScheduleResponse>(request);
+        let mut retries = Retries::within(WAIT_PATIENCE);
+        while let Err(status) = self.watch(&call, &mut retries).await {
+            retries.pause_after(status).await.map_err(explain)?;
         }
+        Ok(())
     }
 
-    async fn watch(&self, id: &str, lost_since: &mut Option<Instant>) -> Result<(), Status> {
-        let request = self.request(pb::WatchScheduleRequest { id: id.into() });
-        let mut updates = self.rpc().watch_schedule(request).await?.into_inner();
-        *lost_since = None;
+    async fn watch(&self, call: &Call, retries: &mut Retries) -> Result<(), Status> {
+        let mut updates = self.send(call).await?;
+        retries.reset();
         let line = ProgressLine::start();
-        while let Some(update) = updates.message().await? {
+        loop {
+            let update: pb::WatchScheduleResponse = next(&mut updates).await?;
             let schedule = update.schedule.unwrap_or_default();
             if schedule.finish_time.is_some() {
                 return Ok(());
             }
             line.figures.set(schedule.progress);
         }
-        Err(Status::unavailable("the server ended the watch"))
+    }
+
+    async fn retrying<R: Name + Default>(
+        &self,
+        call: &Call,
+        retries: &mut Retries,
+    ) -> Result<R, Status> {
+        loop {
+            match async { next(&mut self.send(call).await?).await }.await {
+                Ok(reply) => return Ok(reply),
+                Err(status) => retries.pause_after(status).await?,
+            }
+        }
+    }
+
+    async fn send(&self, call: &Call) -> Result<Streaming<Bytes>, Status> {
+        let mut request = Request::new(call.wire.clone());
+        if let Some(value) = &self.authorization {
+            request.metadata_mut().insert("authorization", value.clone());
+        }
+        let mut grpc = Grpc::new(self.channel.clone()).max_decoding_message_size(usize::MAX);
+        grpc.ready().await.map_err(|error| Status::from_error(error.into()))?;
+        Ok(grpc.server_streaming(request, call.path.clone(), Verbatim).await?.into_inner())
     }
 }
 
-async fn retry<R, F>(patience: Duration, call: impl Fn() -> F) -> anyhow::Result<R>
-where
-    F: Future<Output = Result<Response<R>, Status>>,
-{
-    let started = Instant::now();
-    loop {
-        match call().await {
-            Ok(reply) => return Ok(reply.into_inner()),
-            Err(status) if may_pass(&status) && started.elapsed() < patience => {}
-            Err(status) => return Err(explain(status)),
-        }
-        tokio::time::sleep(RETRY_PAUSE).await;
-    }
+async fn next<R: Name + Default>(replies: &mut Streaming<Bytes>) -> Result<R, Status> {
+    let wire = replies.message().await?.ok_or_else(|| Status::unavailable("the reply was cut"))?;
+    R::decode(wire).map_err(|error| Status::internal(format!("the reply is damaged: {error}")))
 }
 
 pub fn schedule(field: Option<pb::Schedule>) -> anyhow::Result<pb::Schedule> {
     field.context("the server's reply holds no schedule")
 }
 
-fn may_pass(status: &Status) -> bool {
-    status.code() == Code::Unavailable || status.get_details_retry_info().is_some()
-}
-
-pub fn explain(status: Status) -> anyhow::Error {
+fn explain(status: Status) -> anyhow::Error {
     let message = status.message().to_owned();
     if std::error::Error::source(&status).is_some() {
         let cause = anyhow::Error::new(status).root_cause().to_string();

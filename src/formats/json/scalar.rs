@@ -2,6 +2,7 @@
 
 use prost::encoding as wire;
 
+use crate::formats::proto::parse_time;
 use crate::formats::proto::shape::{Field, Kind};
 use crate::model::quoted;
 
@@ -63,10 +64,7 @@ pub fn encode(field: &Field, value: Scalar, out: &mut Vec<u8>) -> Option<()> {
             wire::int32::encode(tag, &known.number(), out);
         }
         (Kind::Timestamp, Scalar::Text(text)) => {
-            let time = chrono::DateTime::parse_from_rfc3339(text).ok()?;
-            let nanos = time.timestamp_subsec_nanos() as i32;
-            let message = prost_types::Timestamp { seconds: time.timestamp(), nanos };
-            wire::message::encode(tag, &message, out);
+            wire::message::encode(tag, &parse_time(text)?, out);
         }
         (Kind::Duration, Scalar::Text(text)) if text.is_ascii() => {
             wire::message::encode(tag, &text.parse::<prost_types::Duration>().ok()?, out);

@@ -9,6 +9,7 @@ mod read_back;
 pub mod shape;
 mod solution;
 mod strict;
+mod verbatim;
 
 use std::sync::LazyLock;
 
@@ -16,10 +17,11 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 
 pub use instance::{elapsed_in_wire, problem, problem_from_wire};
 pub use options::options;
-pub use points::{Points, duration, time, time_unit};
+pub use points::{Points, duration, parse_time, time, time_unit};
 pub use read_back::{Stated, check, read_solution, read_solution_wire, read_terms, take_batches};
 pub use solution::{progress, solution, solution_wire, unscheduled_reason};
 pub use strict::{decode, next_field, take_list};
+pub use verbatim::Verbatim;
 
 #[allow(clippy::all, reason = "generated code")]
 pub mod pb {

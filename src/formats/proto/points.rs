@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::time::{Duration, SystemTime};
 
+use jiff::civil::{self, DateTime};
+use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 use prost_types::Timestamp;
 
@@ -36,6 +38,17 @@ pub fn time(
         return None;
     }
     SystemTime::try_from(message).ok()
+}
+
+/// A date and a time with their offset, as RFC 3339 has them. It is read in pieces, because jiff's
+/// own timestamps end a day before the API's.
+pub fn parse_time(text: &str) -> Option<Timestamp> {
+    let pieces = Pieces::parse(text).ok().filter(|own| own.time_zone_annotation().is_none())?;
+    let wall = DateTime::from_parts(pieces.date(), pieces.time()?);
+    let days = wall.date().duration_since(civil::date(1970, 1, 1));
+    let seconds = days.as_secs() + wall.time().duration_since(civil::Time::midnight()).as_secs();
+    let offset = i64::from(pieces.to_numeric_offset()?.seconds());
+    Some(Timestamp { seconds: seconds - offset, nanos: wall.subsec_nanosecond() })
 }
 
 pub fn time_unit(unit: pb::TimeUnit) -> Option<TimeUnit> {

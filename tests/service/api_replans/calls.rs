@@ -10,7 +10,7 @@ async fn a_retry_gives_the_same_re_plan_though_the_clock_has_moved() {
     let database = Database::new().await;
     let server = Server::start(&database.url, &[]).await;
     let mut instance = clocked(line());
-    instance["startTime"] = chrono::Utc::now().format("%FT%TZ").to_string().into();
+    instance["startTime"] = jiff::Timestamp::now().strftime("%FT%TZ").to_string().into();
     let parent = planned(&server, "/v1/schedules", json!({"instance": instance})).await;
     let path = format!("/v1/schedules/{parent}/replan");
 

@@ -4,7 +4,7 @@ use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
 use super::{Ended, run};
-use crate::harness::{Database, Process, Server, endless, kilnplan, until};
+use crate::harness::{Database, Process, Server, endless, kilnplan, success, until};
 use crate::samples::{small_plant, weighted};
 
 #[tokio::test]
@@ -137,4 +137,32 @@ async fn every_command_has_an_example_and_is_completed() {
         assert!(examples.contains(&format!("kilnplan {name}")), "{name}");
         assert!(completions.contains(&format!("kilnplan,{name})")), "{name}");
     }
+}
+
+/// British Columbia stays on UTC-7 from March 2026, which rules older than that do not know.
+#[tokio::test]
+async fn time_zones_follow_the_bundled_rules_and_not_the_hosts() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("jobs.csv"), "id,time (min)\na,60\n").unwrap();
+    let mut solve = kilnplan();
+    solve.current_dir(&folder).env("TZDIR", folder.path());
+    solve.args(["solve", "jobs.csv", "--speeds", "1", "--format", "json"]);
+    solve.args(["--start-time", "2027-01-04T06:00", "--time-zone", "America/Vancouver"]);
+    let plan: Value = success(&mut solve).await.parse().unwrap();
+    assert_eq!(plan["batches"][0]["startTime"], "2027-01-04T13:00:00Z");
+}
+
+#[tokio::test]
+async fn times_are_read_to_the_end_of_the_year_9999_and_need_their_offset() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let id = server.client().solve_example().await.id;
+    let list = async |time| {
+        run(&["list", "--server", &server.address, "--created-before", time], "").await
+    };
+    assert!(list("9999-12-31T23:59:59.999999999Z").await.out.contains(&id));
+    assert_eq!(list("0001-01-01").await.err, "no schedules\n");
+    assert_eq!(list("2027-01-04T06:00:00").await.status, 2);
+    let time = kilnplan::formats::proto::parse_time("1970-01-01T00:59:59.25+01:00").unwrap();
+    assert_eq!((time.seconds, time.nanos), (-1, 250_000_000));
 }

@@ -3,6 +3,7 @@
 mod basics;
 mod files;
 mod replanning;
+mod retries;
 
 use std::process::Stdio;
 

@@ -25,7 +25,7 @@ fn sheets_cover_every_field_of_a_plant() {
         ("Settings", settings),
     ];
     let expected = json!({
-        "name": "Night", "labels": {"timeZone": "America/New_York"},
+        "name": "Night", "timeZone": "America/New_York",
         "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T11:00:00Z",
         "machines": [
             {"id": "o1", "speed": 2, "capacity": 10, "availableFrom": 1, "availableUntil": 48,

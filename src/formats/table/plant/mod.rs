@@ -25,7 +25,6 @@ use super::layout::Kind;
 use super::places::Places;
 use super::settings::{START_TIME, TIME_UNIT};
 use crate::formats::proto::pb;
-use crate::model::ZONE_LABEL;
 
 /// The tables that are there replace the same parts of an earlier instance.
 pub fn instance(
@@ -108,11 +107,7 @@ pub fn instance(
         prost_types::Timestamp { seconds: start.floor() as i64, nanos }
     });
     if let Some(zone) = stated.zone.as_ref().and_then(|zone| zone.iana_name()) {
-        instance.labels.insert(ZONE_LABEL.to_owned(), zone.to_owned());
-        // Without calendars the label is enough, and workers of the first format take the instance.
-        if !instance.calendars.is_empty() {
-            instance.time_zone = zone.to_owned();
-        }
+        instance.time_zone = zone.to_owned();
     }
     instance
 }

@@ -1,0 +1,61 @@
+//! Which failures of a call may pass, and how long to try again.
+
+use std::error::Error;
+use std::io::{self, ErrorKind};
+use std::time::{Duration, Instant};
+
+use tonic::{Code, Status};
+use tonic_types::StatusExt;
+
+use super::explain;
+use crate::cli::exit::tell;
+
+const PAUSE: Duration = Duration::from_millis(500);
+
+/// A run of failures of one call.
+pub struct Retries {
+    patience: Duration,
+    failing_since: Option<Instant>,
+}
+
+impl Retries {
+    pub fn within(patience: Duration) -> Self {
+        Self { patience, failing_since: None }
+    }
+
+    pub fn has_retried(&self) -> bool {
+        self.failing_since.is_some()
+    }
+
+    /// The server has answered, so the next failure gets the whole patience.
+    pub fn reset(&mut self) {
+        self.failing_since = None;
+    }
+
+    /// Waits for the next try, or gives the failure back if there is to be none.
+    pub async fn pause_after(&mut self, status: Status) -> Result<(), Status> {
+        let waited = self.failing_since.map_or(Duration::ZERO, |since| since.elapsed());
+        if !may_pass(&status) || waited >= self.patience {
+            return Err(status);
+        }
+        if self.failing_since.is_none() {
+            self.failing_since = Some(Instant::now());
+            tell(&format!("{}; trying again", explain(status)));
+        }
+        tokio::time::sleep(PAUSE).await;
+        Ok(())
+    }
+}
+
+/// The server asked for another try, or the connection was cut. A failure of TLS stays as it is.
+pub fn may_pass(status: &Status) -> bool {
+    let mut causes = std::iter::successors(status.source(), |&cause| cause.source()).peekable();
+    if causes.peek().is_none() {
+        return status.code() == Code::Unavailable || status.get_details_retry_info().is_some();
+    }
+    !causes.filter_map(|cause| cause.downcast_ref()).map(io::Error::kind).any(is_of_tls)
+}
+
+fn is_of_tls(kind: ErrorKind) -> bool {
+    kind == ErrorKind::InvalidData
+}
