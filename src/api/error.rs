@@ -49,6 +49,8 @@ pub enum ApiError {
     TokenFull(u64),
     #[error("the server is at its limit of {0} waiting calls; try again")]
     TooManyWaiting(usize),
+    #[error("the server is at its limit of {} MiB for all requests; try again", .0 >> 20)]
+    TooManyBytes(usize),
     #[error("{0}")]
     Unauthenticated(&'static str),
     #[error("{0}")]
@@ -80,6 +82,7 @@ impl ApiError {
             | Self::QueueFull(_)
             | Self::TokenFull(_)
             | Self::TooManyWaiting(_)
+            | Self::TooManyBytes(_)
             | Self::Store(StoreError::DiskFull(_)) => Code::ResourceExhausted,
             Self::Unauthenticated(_) => Code::Unauthenticated,
             Self::Forbidden(_) => Code::PermissionDenied,

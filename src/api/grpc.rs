@@ -12,12 +12,13 @@ use axum::routing::post;
 use bytes::Bytes;
 use futures_util::StreamExt;
 use prost::Message;
+use tonic::Status;
 use tonic::codec::CompressionEncoding;
 use tonic::server::Grpc;
-use tonic::{Code, Status, Streaming};
 use tower::service_fn;
 
-use super::methods::{Method, SERVICE_NAME, SMALL_REQUEST_BYTES, decode};
+use super::methods::{Method, SERVICE_NAME, decode};
+use super::receiving::{NAME_REQUEST_BYTES, Packing, SMALL_REQUEST_BYTES};
 use super::{ApiError, Role, Service};
 use crate::formats::proto::{DESCRIPTORS, Verbatim};
 
@@ -42,8 +43,12 @@ pub fn reflection(service: &Arc<Service>) -> anyhow::Result<Router> {
             .register_encoded_file_descriptor_set(tonic_types::pb::FILE_DESCRIPTOR_SET)
     };
     let gzip = CompressionEncoding::Gzip;
-    let v1 = builder().build_v1()?.accept_compressed(gzip);
-    let v1alpha = builder().build_v1alpha()?.accept_compressed(gzip);
+    let v1 =
+        builder().build_v1()?.accept_compressed(gzip).max_decoding_message_size(NAME_REQUEST_BYTES);
+    let v1alpha = builder()
+        .build_v1alpha()?
+        .accept_compressed(gzip)
+        .max_decoding_message_size(NAME_REQUEST_BYTES);
     Ok(Router::new()
         .route_service("/grpc.reflection.v1.ServerReflection/{method}", v1)
         .route_service("/grpc.reflection.v1alpha.ServerReflection/{method}", v1alpha)
@@ -69,60 +74,53 @@ async fn require_reader(
     }
 }
 
-// Both handlers take the request as a stream. That lets them check the token before they read a
-// byte, and word the faults of reading themselves.
+// Both handlers read the body themselves, after they have checked the token. tonic writes the reply.
 
-async fn unary(service: Arc<Service>, method: Method, request: Request) -> Response {
+async fn unary(service: Arc<Service>, method: Method, mut request: Request) -> Response {
     let caller = service.tokens.authorize(request.headers(), method.role());
     let is_compressed = request.headers().get("grpc-encoding").is_some_and(|own| own == "gzip");
-    let limit = method.most_request_bytes();
-    let handler = service_fn(|request: tonic::Request<Streaming<Bytes>>| async {
-        let call = async {
+    let mut body = std::mem::take(request.body_mut());
+    let (service, caller) = (&service, &caller);
+    let handler = service_fn(|_| {
+        let body = std::mem::take(&mut body);
+        let call = async move {
             let caller = caller.clone()?;
-            let request = only_message(request.into_inner(), limit).await?;
-            let _turn = service.turns.for_request(request.len()).await;
-            service.call(method, caller, &request).await
+            let request = service.receive(body, Packing::Grpc, method.most_request_bytes()).await?;
+            service.call(method, caller, &request.bytes).await
         };
-        let reply = service.measured(method.name(), call).await?.wire;
-        let is_plain = !is_compressed && !WORTH_COMPRESSING.contains(&reply.len());
-        let mut response = tonic::Response::new(Bytes::from(reply));
-        if is_plain {
-            response.disable_compression();
+        async move {
+            let reply = service.measured(method.name(), call).await?.wire;
+            let is_plain = !is_compressed && !WORTH_COMPRESSING.contains(&reply.len());
+            let mut response = tonic::Response::new(Bytes::from(reply));
+            if is_plain {
+                response.disable_compression();
+            }
+            Ok(response)
         }
-        Ok(response)
     });
-    server(limit).client_streaming(handler, request).await.into_response()
+    server().client_streaming(handler, request).await.into_response()
 }
 
-async fn watch(State(service): State<Arc<Service>>, request: Request) -> Response {
+async fn watch(State(service): State<Arc<Service>>, mut request: Request) -> Response {
     let caller = service.tokens.authorize(request.headers(), Role::Read);
-    let handler = service_fn(|request: tonic::Request<Streaming<Bytes>>| async {
-        let call = async {
+    let mut body = std::mem::take(request.body_mut());
+    let (service, caller) = (&service, &caller);
+    let handler = service_fn(|_| {
+        let body = std::mem::take(&mut body);
+        let call = async move {
             caller.clone()?;
-            let request = only_message(request.into_inner(), SMALL_REQUEST_BYTES).await?;
-            service.watch_schedule(decode(&request)?).await
+            let request = service.receive(body, Packing::Grpc, SMALL_REQUEST_BYTES).await?;
+            service.watch_schedule(decode(&request.bytes)?).await
         };
-        let updates = service.measured("WatchSchedule", call).await?;
-        Ok(tonic::Response::new(updates.map(|update| Ok(update?.encode_to_vec().into()))))
+        async move {
+            let updates = service.measured("WatchSchedule", call).await?;
+            Ok(tonic::Response::new(updates.map(|update| Ok(update?.encode_to_vec().into()))))
+        }
     });
-    server(SMALL_REQUEST_BYTES).streaming(handler, request).await.into_response()
+    server().streaming(handler, request).await.into_response()
 }
 
-fn server(most_request_bytes: usize) -> Grpc<Verbatim> {
-    Grpc::new(Verbatim)
-        .accept_compressed(CompressionEncoding::Gzip)
-        .send_compressed(CompressionEncoding::Gzip)
-        .max_decoding_message_size(most_request_bytes)
-}
-
-async fn only_message(mut stream: Streaming<Bytes>, limit: usize) -> Result<Bytes, ApiError> {
-    let unreadable = |status: Status| match status.code() {
-        Code::OutOfRange | Code::ResourceExhausted => ApiError::TooLarge(limit),
-        _ => ApiError::invalid("request", format!("cannot be read: {}", status.message())),
-    };
-    let first = stream.message().await.map_err(unreadable)?;
-    match (first, stream.message().await.map_err(unreadable)?) {
-        (Some(message), None) => Ok(message),
-        _ => Err(ApiError::invalid("request", "must be exactly one message")),
-    }
+fn server() -> Grpc<Verbatim> {
+    let gzip = CompressionEncoding::Gzip;
+    Grpc::new(Verbatim).accept_compressed(gzip).send_compressed(gzip)
 }

@@ -9,15 +9,13 @@ use axum::http::header::{CONTENT_ENCODING, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHEN
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodFilter, get, on};
-use bytes::Bytes;
-use http_body_util::{BodyExt, LengthLimitError, Limited};
-use hyper::body::Body as _;
 use prost::Message;
 use serde_json::{Value, json};
 use tonic::Code;
 
 use super::error::code_name;
 use super::methods::Method;
+use super::receiving::Packing;
 use super::{ApiError, Service, openapi, query, streaming};
 use crate::blocking;
 use crate::formats::json;
@@ -50,7 +48,7 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
         id = Some(path.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?.0);
     }
 
-    let (wire, _turn) = if method.has_body() {
+    let (wire, _request) = if method.has_body() {
         if !parameters.is_empty() {
             let message = "this call takes its fields in the body, not the URL";
             return Err(ApiError::invalid("", message));
@@ -58,9 +56,10 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
         if head.headers.get(CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
             return Err(ApiError::invalid("", "send the body without a content encoding"));
         }
-        let text = read_body(body, method.most_request_bytes()).await?;
-        let turn = service.turns.for_request(text.len()).await;
-        (blocking::sized(text.len(), move || body_to_wire(shape, &text, id))?, turn)
+        let mut request =
+            service.receive(body, Packing::Plain, method.most_request_bytes()).await?;
+        let text = std::mem::take(&mut request.bytes);
+        (blocking::sized(text.len(), move || body_to_wire(shape, &text, id))?, Some(request))
     } else {
         let mut fields = query::fields(shape, &parameters)?;
         fields.extend(id.map(|id| ("id".to_owned(), id.into())));
@@ -97,18 +96,6 @@ fn body_to_wire(
     }
     wire.extend(OnlyId { id }.encode_to_vec());
     Ok(wire)
-}
-
-/// Refuses a body that announces too much without reading it.
-pub async fn read_body(body: Body, most_bytes: usize) -> Result<Bytes, ApiError> {
-    if body.size_hint().lower() > most_bytes as u64 {
-        return Err(ApiError::TooLarge(most_bytes));
-    }
-    match Limited::new(body, most_bytes).collect().await {
-        Ok(whole) => Ok(whole.to_bytes()),
-        Err(error) if error.is::<LengthLimitError>() => Err(ApiError::TooLarge(most_bytes)),
-        Err(error) => Err(ApiError::invalid("", format!("the body cannot be read: {error}"))),
-    }
 }
 
 pub fn json_reply(text: impl Into<Body>) -> Response {

@@ -8,6 +8,7 @@ use prost_reflect::MethodDescriptor;
 use tonic::Code;
 
 use super::error::code_name;
+use super::receiving::SMALL_REQUEST_BYTES;
 use super::{ApiError, Role, Service};
 use crate::blocking;
 use crate::formats::proto::{self, POOL};
@@ -15,8 +16,6 @@ use crate::model::limits;
 use crate::store::Encoded;
 
 pub const SERVICE_NAME: &str = "kilnplan.v1.SchedulerService";
-/// For every request that holds neither an instance nor changes to one.
-pub const SMALL_REQUEST_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -160,5 +159,5 @@ impl Service {
 }
 
 pub fn decode<M: Name + Default>(bytes: &[u8]) -> Result<M, ApiError> {
-    Ok(blocking::sized(bytes.len(), || proto::decode(bytes))?)
+    Ok(blocking::sized(bytes.len(), || proto::decode_request(bytes))?)
 }

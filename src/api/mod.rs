@@ -8,6 +8,7 @@ mod openapi;
 mod page;
 mod probes;
 mod query;
+mod receiving;
 mod reloading;
 mod server;
 mod service;

@@ -16,6 +16,7 @@ use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
 use super::methods::SERVICE_NAME;
+use super::receiving::NAME_REQUEST_BYTES;
 use super::{ApiError, Role, Service};
 use crate::store::Store;
 
@@ -35,7 +36,9 @@ pub async fn routes(service: &Arc<Service>, stopping: CancellationToken) -> Rout
         true => (StatusCode::OK, "ready\n"),
         false => (StatusCode::SERVICE_UNAVAILABLE, "not ready: the log says why\n"),
     };
-    let health = health.accept_compressed(CompressionEncoding::Gzip);
+    let health = health
+        .accept_compressed(CompressionEncoding::Gzip)
+        .max_decoding_message_size(NAME_REQUEST_BYTES);
     Router::new()
         .route("/metrics", get(metrics))
         .route("/healthz", get(async || "alive\n"))

@@ -8,7 +8,7 @@ use super::exit::{self, BadInput, tell};
 use super::input::{Input, file_name, read_file};
 use super::output::{Output, print};
 use crate::formats::json;
-use crate::formats::proto::{self, Stated};
+use crate::formats::proto::{self, StatedPlan};
 use crate::formats::report::{Align, Columns, number};
 use crate::model::check::{self, Broken, Review};
 use crate::model::{Problem, Solution, late_jobs};
@@ -39,7 +39,7 @@ impl Check {
         self.output.check()?;
         let problem = self.input.problem()?;
         let invalid = |broken: Broken| anyhow!("the plan is not valid: {broken}");
-        let Stated { mut solution, claims } = {
+        let StatedPlan { mut solution, claims } = {
             let wire = json::solution_to_wire(&read_file(&self.solution)?)
                 .map_err(|faults| BadInput::listing(&file_name(&self.solution), &faults))?;
             proto::read_solution_wire(&problem, &wire).map_err(invalid)?

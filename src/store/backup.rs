@@ -31,7 +31,7 @@ const RESTORED: &str = "
     SELECT setval(pg_get_serial_sequence('kilnplan.new_event', 'serial'), max(serial))
     FROM kilnplan.new_event";
 
-struct Table {
+struct StoredTable {
     name: String,
     columns: String,
 }
@@ -48,7 +48,7 @@ pub async fn back_up(url: &str, file: &File) -> anyhow::Result<i64> {
     let options = SimpleFileOptions::default().large_file(true).compression_level(Some(2));
     archive.start_file(VERSION_ENTRY, options)?;
     write!(archive, "{version}")?;
-    for Table { name, columns } in tables(&mut snapshot).await? {
+    for StoredTable { name, columns } in tables(&mut snapshot).await? {
         archive.start_file(format!("{name}.tsv"), options)?;
         let copy = format!("COPY kilnplan.{name} ({columns}) TO STDOUT");
         let mut rows = snapshot.copy_out_raw(&copy).await?;
@@ -117,8 +117,12 @@ impl Backup {
     }
 
     /// The archive's checksum is tested as the last byte is read.
-    async fn load(&mut self, table: &Table, connection: &mut PgConnection) -> anyhow::Result<()> {
-        let Table { name, columns } = table;
+    async fn load(
+        &mut self,
+        table: &StoredTable,
+        connection: &mut PgConnection,
+    ) -> anyhow::Result<()> {
+        let StoredTable { name, columns } = table;
         let mut entry = self.archive.by_name(&format!("{name}.tsv"))?;
         // Schedules that were deleted leave events.
         let clear = format!("DELETE FROM kilnplan.{name}");
@@ -135,7 +139,7 @@ impl Backup {
 }
 
 /// From the catalog, so that no later migration can be left out of a backup.
-async fn tables(connection: &mut PgConnection) -> sqlx::Result<Vec<Table>> {
+async fn tables(connection: &mut PgConnection) -> sqlx::Result<Vec<StoredTable>> {
     const SQL: &str = "
         SELECT quote_ident(relname), string_agg(quote_ident(attname), ', ' ORDER BY attname)
         FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
@@ -143,7 +147,9 @@ async fn tables(connection: &mut PgConnection) -> sqlx::Result<Vec<Table>> {
           AND attnum > 0 AND NOT attisdropped
         GROUP BY relname ORDER BY relname";
     let rows = sqlx::raw_sql(SQL).fetch_all(connection).await?;
-    rows.iter().map(|row| Ok(Table { name: row.try_get(0)?, columns: row.try_get(1)? })).collect()
+    rows.iter()
+        .map(|row| Ok(StoredTable { name: row.try_get(0)?, columns: row.try_get(1)? }))
+        .collect()
 }
 
 async fn schedule_count(connection: &mut PgConnection) -> anyhow::Result<i64> {

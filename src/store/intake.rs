@@ -12,8 +12,8 @@ use crate::blocking::SMALL_BYTES;
 const GROUP_SIZE: usize = 128;
 
 /// `None` is a submission whose request id was taken.
-type Outcome = Result<Option<Admission>, StoreError>;
-type Reply = oneshot::Sender<Outcome>;
+type IntakeAnswer = Result<Option<Admission>, StoreError>;
+type Reply = oneshot::Sender<IntakeAnswer>;
 
 #[derive(Clone)]
 pub struct Intake {
@@ -106,7 +106,7 @@ impl Gate {
 }
 
 /// A caller that has hung up cannot take its answer, and needs none.
-fn answer(reply: Reply, outcome: Outcome) {
+fn answer(reply: Reply, outcome: IntakeAnswer) {
     let _ = reply.send(outcome);
 }
 

@@ -7,10 +7,10 @@ use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 use tracing::{Instrument, Span, error_span, info, warn};
 
-use super::held::Hold;
+use super::held::HeldLease;
 use super::recording::record_alone;
 use super::saving::keep_saving;
-use super::solving::{Outcome, Task, solve};
+use super::solving::{SolveEnding, Task, solve};
 use super::{POLL, Pool};
 use crate::blocking::SMALL_BYTES;
 use crate::store::{BestPlan, Claim, Finished, Lease, StoreError, StoredRequest};
@@ -25,7 +25,7 @@ pub enum Ending {
 }
 
 /// Solves a claim off the async runtime, as one of so many `solves`.
-pub async fn run(pool: Arc<Pool>, claim: Claim, hold: Arc<Hold>, solves: usize) -> Ending {
+pub async fn run(pool: Arc<Pool>, claim: Claim, hold: Arc<HeldLease>, solves: usize) -> Ending {
     let lease = claim.lease;
     let Some((request, start)) = fetch(&pool, &hold, claim).instrument(span(lease)).await else {
         return Ending::Abandoned(lease);
@@ -40,9 +40,9 @@ pub async fn run(pool: Arc<Pool>, claim: Claim, hold: Arc<Hold>, solves: usize) 
         never = saving => match never {},
     };
     let result = match outcome {
-        Ok(Outcome::Solved(plan)) => Ok(*plan),
-        Ok(Outcome::Failed(error)) => Err(error),
-        Ok(Outcome::Interrupted(best)) => {
+        Ok(SolveEnding::Solved(plan)) => Ok(*plan),
+        Ok(SolveEnding::Failed(error)) => Err(error),
+        Ok(SolveEnding::Interrupted(best)) => {
             let saved = pool.store.save_best_plan(lease, Some(&best.message), hold.time_used());
             if let Err(error) = saved.await {
                 warn!(schedule_id = %lease.id, %error, "cannot store the best plan so far");
@@ -65,7 +65,7 @@ fn span(lease: Lease) -> Span {
 /// Reads what did not come with the claim.
 async fn fetch(
     pool: &Pool,
-    hold: &Hold,
+    hold: &HeldLease,
     mut claim: Claim,
 ) -> Option<(StoredRequest, Option<BestPlan>)> {
     info!(attempt = claim.attempt, "solving");

@@ -11,10 +11,10 @@ use crate::formats::proto::{self, pb};
 use crate::store::{Claim, Lease};
 
 #[derive(Default)]
-pub struct Held(Mutex<HashMap<Lease, Arc<Hold>>>);
+pub struct Held(Mutex<HashMap<Lease, Arc<HeldLease>>>);
 
 /// What the heartbeat and one solve tell each other.
-pub struct Hold {
+pub struct HeldLease {
     pub control: Control,
     pub runs_alone: bool,
     progress: Arc<Mutex<Option<pb::Progress>>>,
@@ -24,7 +24,7 @@ pub struct Hold {
 }
 
 impl Held {
-    pub fn add(&self, claim: &Claim, memory_budget: usize) -> Arc<Hold> {
+    pub fn add(&self, claim: &Claim, memory_budget: usize) -> Arc<HeldLease> {
         let Claim { lease, runs_alone, .. } = *claim;
         let progress = Arc::new(Mutex::new(None));
         let latest = Arc::clone(&progress);
@@ -32,7 +32,8 @@ impl Held {
             .with_memory_budget(memory_budget)
             .on_progress(move |now| *lock(&latest) = Some(proto::progress(now)));
         let (is_cancel_requested, clock) = (AtomicBool::new(false), OnceLock::new());
-        let hold = Arc::new(Hold { control, runs_alone, progress, is_cancel_requested, clock });
+        let hold =
+            Arc::new(HeldLease { control, runs_alone, progress, is_cancel_requested, clock });
         lock(&self.0).insert(lease, Arc::clone(&hold));
         hold
     }
@@ -41,7 +42,7 @@ impl Held {
         lock(&self.0).remove(&lease);
     }
 
-    pub fn all(&self) -> Vec<(Lease, Arc<Hold>)> {
+    pub fn all(&self) -> Vec<(Lease, Arc<HeldLease>)> {
         lock(&self.0).iter().map(|(lease, hold)| (*lease, Arc::clone(hold))).collect()
     }
 
@@ -52,7 +53,7 @@ impl Held {
     }
 }
 
-impl Hold {
+impl HeldLease {
     pub fn progress(&self) -> Option<pb::Progress> {
         *lock(&self.progress)
     }

@@ -8,7 +8,7 @@ use tokio::time::sleep;
 use tracing::debug;
 
 use super::Pool;
-use super::held::Hold;
+use super::held::HeldLease;
 use crate::formats::proto;
 use crate::model::{Problem, Solution};
 use crate::store::Lease;
@@ -37,7 +37,7 @@ impl Snapshot {
 /// Runs until it is dropped.
 pub async fn keep_saving(
     pool: &Pool,
-    hold: &Hold,
+    hold: &HeldLease,
     lease: Lease,
     mut snapshots: mpsc::Receiver<Snapshot>,
 ) -> Infallible {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc;
 
 use super::Pool;
-use super::held::Hold;
+use super::held::HeldLease;
 use super::saving::Snapshot;
 use crate::SolveError;
 use crate::formats::proto::{self, pb};
@@ -16,7 +16,7 @@ use crate::solver::cores;
 use crate::store::{BestPlan, StoredPlan, StoredRequest};
 
 pub struct Task {
-    pub hold: Arc<Hold>,
+    pub hold: Arc<HeldLease>,
     pub request: StoredRequest,
     /// What earlier attempts left.
     pub start: Option<BestPlan>,
@@ -26,27 +26,27 @@ pub struct Task {
     pub snapshots: mpsc::Sender<Snapshot>,
 }
 
-pub enum Outcome {
+pub enum SolveEnding {
     Solved(Box<StoredPlan>),
     Failed(pb::ScheduleError),
     /// The lease is lost or the process is stopping. Another attempt may go on from this plan.
     Interrupted(Snapshot),
 }
 
-pub fn solve(pool: &Pool, task: Task) -> Outcome {
+pub fn solve(pool: &Pool, task: Task) -> SolveEnding {
     let outcome = catch_unwind(AssertUnwindSafe(|| plan(pool, task))).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str);
         let text = text.or_else(|| panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
         Err(failure(pb::ErrorReason::SolverFailed, format!("the solver panicked: {text}")))
     });
-    outcome.unwrap_or_else(Outcome::Failed)
+    outcome.unwrap_or_else(SolveEnding::Failed)
 }
 
 pub fn failure(reason: pb::ErrorReason, message: impl ToString) -> pb::ScheduleError {
     pb::ScheduleError { reason: reason.into(), message: message.to_string() }
 }
 
-fn plan(pool: &Pool, task: Task) -> Result<Outcome, pb::ScheduleError> {
+fn plan(pool: &Pool, task: Task) -> Result<SolveEnding, pb::ScheduleError> {
     let Task { hold, request, start, solves, snapshots } = task;
     let invalid = |faults| failure(pb::ErrorReason::InvalidInstance, faults);
     let (problem, mut options) = read(request).map_err(invalid)?;
@@ -75,10 +75,10 @@ fn plan(pool: &Pool, task: Task) -> Result<Outcome, pb::ScheduleError> {
         Err(error) => return Err(failure(pb::ErrorReason::SolverFailed, error)),
     };
     if hold.is_abandoned() && !solution.optimal {
-        return Ok(Outcome::Interrupted(Snapshot::of(&problem, &solution)));
+        return Ok(SolveEnding::Interrupted(Snapshot::of(&problem, &solution)));
     }
     pool.metrics.solved(started.elapsed(), solution.gap);
-    Ok(Outcome::Solved(Box::new(StoredPlan::new(&problem, &solution))))
+    Ok(SolveEnding::Solved(Box::new(StoredPlan::new(&problem, &solution))))
 }
 
 fn read(request: StoredRequest) -> Result<(Problem, Options), Faults> {

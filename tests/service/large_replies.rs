@@ -10,12 +10,6 @@ use crate::harness::{API_ONLY, Database, Server, pb, with_jobs, with_options};
 
 const BATCHES: usize = 40_000;
 
-fn peak_bytes(server: &Server) -> usize {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", server.process.pid())).unwrap();
-    let peak = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
-    peak.parse::<usize>().unwrap() << 10
-}
-
 #[cfg(target_os = "linux")]
 #[tokio::test]
 async fn a_large_plan_is_sent_within_four_times_its_text_and_readers_take_turns() {
@@ -31,21 +25,21 @@ async fn a_large_plan_is_sent_within_four_times_its_text_and_readers_take_turns(
     let server = Server::start(&database.url, API_ONLY).await;
     let http = server.http();
     http.get("/v1/schedules").await;
-    let idle = peak_bytes(&server);
+    let idle = server.process.peak_bytes();
     let reply = http.get(&path).await;
     assert_eq!(reply.json()["schedule"]["solution"]["batches"].as_array().unwrap().len(), BATCHES);
-    let (text, one) = (reply.body.len(), peak_bytes(&server) - idle);
+    let (text, one) = (reply.body.len(), server.process.peak_bytes() - idle);
     assert!(one < 4 * text, "{one} bytes for a text of {text}");
 
     let replies = join_all((0..8).map(|_| http.get(&path))).await;
     assert!(replies.iter().all(|own| own.body == reply.body));
-    let many = peak_bytes(&server) - idle;
+    let many = server.process.peak_bytes() - idle;
     assert!(many < 2 * 4 * text, "{many} bytes for eight texts of {text}");
 
     let compare = format!("{path}/compare?otherId={id}");
     let replies = join_all((0..3).map(|_| http.get(&compare))).await;
     assert!(replies.iter().all(|own| own.json()["comparison"]["keptBatchCount"] == BATCHES));
-    let comparing = peak_bytes(&server) - idle - many;
+    let comparing = server.process.peak_bytes() - idle - many;
     assert!(comparing < 2 * 4 * text, "{comparing} bytes to compare two texts of {text}");
 
     // Clients that read only the first byte are still served after another has read it all.

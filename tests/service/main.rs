@@ -21,6 +21,7 @@ mod harness;
 mod http_api;
 mod large_replies;
 mod limits;
+mod memory;
 mod operations_queue;
 mod operations_tokens;
 mod operations_upkeep;

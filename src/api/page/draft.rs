@@ -7,7 +7,7 @@ use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::edits::{self, Edit, Load};
+use super::edits::{self, Edit, EditedLoad};
 use super::stored::{self, failure};
 use crate::api::http::json_reply;
 use crate::api::{ApiError, Role, Service};
@@ -35,7 +35,7 @@ pub async fn answer(
 ) -> Result<Response, ApiError> {
     let call = async {
         service.tokens.authorize(request.headers(), Role::Write)?;
-        let (id, Draft { edits }) = stored::request(request).await?;
+        let (id, Draft { edits }, _received) = stored::request(&service, request).await?;
         stored::with_plan(&service, &id, |instance, plan| reply(instance, plan, &edits)).await
     };
     service.measured("CheckDraft", call).await
@@ -52,7 +52,7 @@ fn reply(
     loads.retain(|load| !load.batch.jobs.is_empty());
 
     // The checker lets a pin break rules, so it gets the changed loads as free ones.
-    let (new_pins, old_pins): (Vec<&Load>, Vec<&Load>) =
+    let (new_pins, old_pins): (Vec<&EditedLoad>, Vec<&EditedLoad>) =
         loads.iter().filter(|load| load.batch.pinned).partition(|load| load.is_changed);
     instance.pinned_batches = old_pins.iter().map(|load| load.as_pin(&original, 0.0)).collect();
     let problem = proto::problem(instance.clone())?;
@@ -79,7 +79,7 @@ fn reply(
 }
 
 /// A pin may be all that names a family, so families can be numbered otherwise without it.
-fn same_in(problem: &Problem, original: &Problem, load: &Load) -> Batch {
+fn same_in(problem: &Problem, original: &Problem, load: &EditedLoad) -> Batch {
     let mut batch = load.batch.clone();
     if problem.families() != original.families() {
         let name = &original.families()[batch.family as usize];
@@ -93,7 +93,7 @@ fn same_in(problem: &Problem, original: &Problem, load: &Load) -> Batch {
 fn lasting_faults<'a>(
     mut instance: pb::Instance,
     original: &Problem,
-    pins: &[&'a Load],
+    pins: &[&'a EditedLoad],
 ) -> Vec<BrokenRule<'a>> {
     // Only the first few pins draw warnings.
     instance.pinned_batches.splice(..0, pins.iter().map(|load| load.as_pin(original, 0.0)));

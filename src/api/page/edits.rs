@@ -25,7 +25,7 @@ pub enum Point {
     Field(String),
 }
 
-pub struct Load {
+pub struct EditedLoad {
     pub id: String,
     /// It may have lost all its jobs.
     pub batch: Batch,
@@ -44,13 +44,13 @@ pub fn apply(
     batches: Vec<Batch>,
     ids: Vec<String>,
     edits: &[Edit],
-) -> Result<Vec<Load>, ApiError> {
+) -> Result<Vec<EditedLoad>, ApiError> {
     if edits.len() > MOST_EDITS {
         return Err(ApiError::invalid("", format!("re-plan before you pass {MOST_EDITS} changes")));
     }
     let loads = batches.into_iter().zip(ids);
     let mut loads: Vec<_> =
-        loads.map(|(batch, id)| Load { id, batch, is_changed: false }).collect();
+        loads.map(|(batch, id)| EditedLoad { id, batch, is_changed: false }).collect();
     for edit in edits {
         match edit {
             Edit::Move { load, machine, start } => {
@@ -63,13 +63,13 @@ pub fn apply(
             Edit::Pin { load, pinned } => changing(&mut loads, load)?.pinned = *pinned,
         }
     }
-    loads.sort_by(|Load { batch: a, .. }, Load { batch: b, .. }| {
+    loads.sort_by(|EditedLoad { batch: a, .. }, EditedLoad { batch: b, .. }| {
         a.machine.cmp(&b.machine).then(a.start.0.total_cmp(&b.start.0))
     });
     Ok(loads)
 }
 
-fn changing<'a>(loads: &'a mut [Load], id: &str) -> Result<&'a mut Batch, ApiError> {
+fn changing<'a>(loads: &'a mut [EditedLoad], id: &str) -> Result<&'a mut Batch, ApiError> {
     let load = loads.iter_mut().find(|load| load.id == id);
     let load =
         load.ok_or_else(|| ApiError::invalid("", format!("there is no load {}", quoted(id))))?;
@@ -127,7 +127,7 @@ fn put(problem: &Problem, batch: &mut Batch, (job, quantity): (usize, f64)) {
     batch.end = check::usual_end(problem, batch);
 }
 
-impl Load {
+impl EditedLoad {
     /// As a pin of a plan that begins at the point `zero` of this one.
     pub fn as_pin(&self, problem: &Problem, zero: f64) -> pb::GivenBatch {
         let batch = &self.batch;

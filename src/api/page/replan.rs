@@ -7,7 +7,7 @@ use axum::response::Response;
 use serde::Deserialize;
 use serde_json::json;
 
-use super::edits::{self, Edit, Load, field};
+use super::edits::{self, Edit, EditedLoad, field};
 use super::rush_order::RushOrder;
 use super::stored;
 use crate::api::http::json_reply;
@@ -46,7 +46,7 @@ pub async fn answer(
 ) -> Result<Response, ApiError> {
     let call = async {
         let caller = service.tokens.authorize(request.headers(), Role::Write)?;
-        let (id, form): (_, Form) = stored::request(request).await?;
+        let (id, form, _received) = stored::request::<Form>(&service, request).await?;
         let request =
             stored::with_plan(&service, &id, |instance, plan| form.request(&id, instance, plan));
         match service.replan_schedule(caller, request.await?).await {
@@ -114,7 +114,7 @@ impl Breakdown {
         self,
         changes: &mut pb::Changes,
         problem: &Problem,
-        loads: &[Load],
+        loads: &[EditedLoad],
         now: f64,
     ) -> Result<(), ApiError> {
         let (from, until) =
@@ -122,7 +122,7 @@ impl Breakdown {
         if until <= from {
             return Err(ApiError::invalid("Back at", "must be after Down from"));
         }
-        let is_interrupted = |load: &&Load| {
+        let is_interrupted = |load: &&EditedLoad| {
             let (start, end) = (load.batch.start.0, load.batch.end.0);
             let is_there = problem.machine_id(load.batch.machine) == self.machine;
             self.abort && is_there && !load.is_changed && start < now.min(until) && from < end

@@ -3,7 +3,7 @@
 use axum::extract::{FromRequestParts, Path, Request};
 use serde::de::DeserializeOwned;
 
-use crate::api::http::read_body;
+use crate::api::receiving::{Packing, Received, SMALL_REQUEST_BYTES};
 use crate::api::{ApiError, Service};
 use crate::blocking;
 use crate::formats::proto::{self, pb};
@@ -11,22 +11,23 @@ use crate::model::{Problem, Solution};
 use crate::store::StoreError;
 
 /// Roughly how many times its stored size a plan takes while its workbook is built.
-const GROWTH: usize = 20;
-const MOST_BODY_BYTES: usize = 1 << 20;
+const GROWTH: usize = 40;
 
-/// The schedule's id from the path, and the body.
-pub async fn request<T: DeserializeOwned>(request: Request) -> Result<(String, T), ApiError> {
+/// The schedule's id from the path, and the body with its reservation.
+pub async fn request<T: DeserializeOwned>(
+    service: &Service,
+    request: Request,
+) -> Result<(String, T, Received), ApiError> {
     let (mut head, body) = request.into_parts();
     let id = Path::<String>::from_request_parts(&mut head, &()).await;
     let Path(id) = id.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?;
-    let body = serde_json::from_slice(&read_body(body, MOST_BODY_BYTES).await?);
-    Ok((
-        id,
-        body.map_err(|error| ApiError::invalid("", format!("the body cannot be read: {error}")))?,
-    ))
+    let received = service.receive(body, Packing::Plain, SMALL_REQUEST_BYTES).await?;
+    let body = serde_json::from_slice(&received.bytes)
+        .map_err(|error| ApiError::invalid("", format!("the body cannot be read: {error}")))?;
+    Ok((id, body, received))
 }
 
-/// Works on a schedule's instance and plan. Large ones take turns, and wait before they are read.
+/// Works on a schedule's instance and plan. It waits for its turn before they are read.
 pub async fn with_plan<T>(
     service: &Service,
     id: &str,
@@ -39,7 +40,7 @@ pub async fn with_plan<T>(
     let stored_bytes =
         outline.map_or(0, |own| own.instance_bytes + own.solution_bytes.unwrap_or(0));
     let bytes = stored_bytes * GROWTH;
-    let _turn = service.turns.for_request(bytes).await;
+    let _turn = service.turns.for_work(bytes).await;
     let request = pb::GetScheduleRequest { id: id.to_owned(), ..Default::default() };
     let schedule = service.get_schedule(request).await?.schedule.unwrap_or_default();
     let solution = schedule.solution.ok_or_else(|| ApiError::invalid("id", "has no plan"))?;

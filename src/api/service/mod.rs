@@ -10,6 +10,7 @@ mod submit;
 mod turns;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 use std::time::Duration;
 
 use tokio::sync::watch;
@@ -34,6 +35,8 @@ pub struct Service {
     /// The position of the last event, kept up to date while a call waits for one.
     last_event: watch::Sender<i64>,
     pub(super) turns: Turns,
+    /// The bytes that the requests in progress have reserved.
+    pub(super) reserved: Arc<AtomicUsize>,
     stopping: CancellationToken,
 }
 
@@ -64,6 +67,7 @@ impl Service {
             last_event,
             watchers: Watchers::start(store.clone(), capacity.most_waiting),
             turns: Turns::new(),
+            reserved: Arc::default(),
             store,
             stopping,
         })

@@ -1,4 +1,5 @@
-//! Large calls take turns, which bounds the server's memory. Small ones never wait.
+//! Calls take turns by the memory that they need, which bounds the server's. Small ones never wait
+//! for large ones.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,47 +10,62 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 use crate::blocking;
 use crate::store::Turn;
 
-const LARGE_BYTES: usize = 1 << 20;
-/// A large request takes many times its size in memory while it is decoded and stored.
-const REQUESTS_AT_ONCE: usize = 2;
+/// Work that needs no more than this is small.
+const SMALL_WORK: usize = 16 << 20;
+const ALL_SMALL_WORK: usize = 256 << 20;
+const ALL_LARGE_WORK: usize = 2 << 30;
+/// How many times its stored size a schedule takes in a comparison or a re-plan.
+const DECODING_GROWTH: usize = 25;
 /// A reply that is still being sent after this long has a slow client.
 const SLOW: Duration = Duration::from_secs(2);
 /// For the replies of slow clients, as protobuf.
-const SLOW_MIB: u32 = 256;
+const ALL_SLOW_REPLIES: usize = 256 << 20;
+const REPLY_BUFFERS: usize = 2 << 20;
 
 pub struct Turns {
-    requests: Arc<Semaphore>,
-    decodings: Arc<Semaphore>,
-    slow_mib: Arc<Semaphore>,
+    small_work: Budget,
+    large_work: Budget,
+    /// Apart from the others, since a re-plan asks for these while it holds its request's turn.
+    small_decodings: Budget,
+    large_decodings: Budget,
+    slow_replies: Budget,
+}
+
+/// Memory that is handed out in the order of asking. Who asks for more than there is gets it all.
+#[derive(Clone)]
+struct Budget {
+    free_kib: Arc<Semaphore>,
+    bytes: usize,
 }
 
 impl Turns {
     pub fn new() -> Self {
-        let semaphore = |count| Arc::new(Semaphore::new(count));
         Self {
-            requests: semaphore(REQUESTS_AT_ONCE),
-            decodings: semaphore(1),
-            slow_mib: semaphore(SLOW_MIB as usize),
+            small_work: Budget::new(ALL_SMALL_WORK),
+            large_work: Budget::new(ALL_LARGE_WORK),
+            small_decodings: Budget::new(ALL_SMALL_WORK),
+            large_decodings: Budget::new(SMALL_WORK),
+            slow_replies: Budget::new(ALL_SLOW_REPLIES),
         }
     }
 
-    pub async fn for_request(&self, bytes: usize) -> Turn {
-        take(&self.requests, 1, bytes).await
+    /// For work that takes at most this much memory. A call takes one such turn at a time.
+    pub async fn for_work(&self, bytes: usize) -> Turn {
+        take(&self.small_work, &self.large_work, bytes).await
     }
 
-    /// For a comparison or a re-plan, which holds stored schedules decoded.
+    /// For a comparison or a re-plan, which holds so many stored bytes decoded. Large ones run alone.
     pub async fn to_decode(&self, bytes: usize) -> Turn {
-        let turn = take(&self.decodings, 1, bytes).await;
-        turn.inspect(|_| blocking::sized(bytes, return_freed_memory))
+        take(&self.small_decodings, &self.large_decodings, bytes * DECODING_GROWTH).await
     }
 
     /// Keeps the turn of a read until the guard is dropped. A slow reply hands it on, and counts by
     /// its size and its buffers instead, so that a few slow clients keep nobody waiting.
     pub fn while_sending(&self, read: Turn, bytes: usize) -> DropGuard {
-        let (sent, slow_mib) = (CancellationToken::new(), Arc::clone(&self.slow_mib));
+        let (sent, slow_replies) = (CancellationToken::new(), self.slow_replies.clone());
         tokio::spawn(sent.clone().run_until_cancelled_owned(async move {
             tokio::time::sleep(SLOW).await;
-            let _room = take(&slow_mib, ((bytes >> 20) as u32 + 2).min(SLOW_MIB), bytes).await;
+            let _room = slow_replies.take(bytes + REPLY_BUFFERS).await;
             drop(read);
             std::future::pending::<()>().await;
         }));
@@ -57,11 +73,22 @@ impl Turns {
     }
 }
 
-async fn take(semaphore: &Arc<Semaphore>, count: u32, bytes: usize) -> Turn {
-    if bytes < LARGE_BYTES {
-        return None;
+impl Budget {
+    fn new(bytes: usize) -> Self {
+        Self { free_kib: Arc::new(Semaphore::new(bytes >> 10)), bytes }
     }
-    Arc::clone(semaphore).acquire_many_owned(count).await.ok()
+
+    async fn take(&self, bytes: usize) -> Turn {
+        let kib = bytes.min(self.bytes).div_ceil(1 << 10) as u32;
+        Arc::clone(&self.free_kib).acquire_many_owned(kib).await.ok()
+    }
+}
+
+async fn take(small: &Budget, large: &Budget, bytes: usize) -> Turn {
+    if bytes <= SMALL_WORK {
+        return small.take(bytes).await;
+    }
+    large.take(bytes).await.inspect(|_| blocking::sized(bytes, return_freed_memory))
 }
 
 /// glibc keeps freed memory for the thread that took it. Calls that follow each other on different

@@ -15,7 +15,7 @@ use prost_reflect::MessageDescriptor;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
-use super::proto::shape::{Field, Kind, SHAPES, Shape};
+use super::proto::shape::{FieldShape, Kind, SHAPES, Shape};
 use super::proto::{self, pb};
 use crate::model::Faults;
 use transcode::Unknown;
@@ -72,7 +72,7 @@ pub fn solution_to_wire(bytes: &[u8]) -> Result<Vec<u8>, Faults> {
     let (mut wire, mut shape) = (parse(shape, &text, Unknown::Skip)?, shape);
     for name in path {
         let field = shape.fields.iter().find(|field| field.name == *name);
-        if let Some(&Field { number, kind: Kind::Message(inner), .. }) = field {
+        if let Some(&FieldShape { number, kind: Kind::Message(inner), .. }) = field {
             (wire, shape) = (proto::take_list(&wire, number).0.concat(), &SHAPES[inner]);
         }
     }

@@ -3,7 +3,7 @@
 use prost::encoding as wire;
 
 use crate::formats::proto::parse_time;
-use crate::formats::proto::shape::{Field, Kind};
+use crate::formats::proto::shape::{FieldShape, Kind};
 use crate::model::quoted;
 
 #[derive(Clone, Copy)]
@@ -45,7 +45,7 @@ impl Scalar<'_> {
 }
 
 /// Gives `None` if the value does not suit the field.
-pub fn encode(field: &Field, value: Scalar, out: &mut Vec<u8>) -> Option<()> {
+pub fn encode(field: &FieldShape, value: Scalar, out: &mut Vec<u8>) -> Option<()> {
     let tag = field.number;
     match (&field.kind, value) {
         (Kind::Double, _) => wire::double::encode(tag, &value.number()?, out),

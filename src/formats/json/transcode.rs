@@ -7,7 +7,7 @@ use prost::encoding::{WireType, encode_key, encode_varint};
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::scalar::{self, Scalar};
-use crate::formats::proto::shape::{Field, Kind, Path, SHAPES, Shape};
+use crate::formats::proto::shape::{FieldShape, Kind, Path, SHAPES, Shape};
 use crate::model::{Faults, quoted};
 
 /// What becomes of fields and enum values that a message does not have.
@@ -70,8 +70,8 @@ impl Output {
 #[derive(Clone, Copy)]
 enum Wants {
     Document(&'static Shape),
-    List(&'static Field),
-    One(&'static Field),
+    List(&'static FieldShape),
+    One(&'static FieldShape),
     MapText,
     MapNumber,
 }
@@ -105,7 +105,7 @@ impl<'de> Slot<'_> {
             (Wants::MapText, Scalar::Text(text)) => {
                 scalar::encode_text(2, text, &mut self.output.wire);
             }
-            (Wants::One(Field { kind: Kind::Enum(_), .. }), _)
+            (Wants::One(FieldShape { kind: Kind::Enum(_), .. }), _)
                 if self.output.unknown == Unknown::Skip => {}
             _ => self.refuse(&value.describe()),
         }
@@ -119,7 +119,7 @@ impl<'de> Slot<'_> {
     ) -> Result<(), A::Error> {
         let mut seen = 0_u64;
         while let Some(key) = map.next_key_seed(Key)? {
-            let named = |field: &Field| field.json_name == key || field.name == key;
+            let named = |field: &FieldShape| field.json_name == key || field.name == key;
             let Some(position) = shape.fields.iter().position(named) else {
                 let shown = quoted(&key);
                 let path = Path::Field(self.path, shown.trim_matches('"'));
@@ -228,13 +228,13 @@ impl<'de> Visitor<'de> for Slot<'_> {
     fn visit_map<A: MapAccess<'de>>(mut self, map: A) -> Result<(), A::Error> {
         match self.wants {
             Wants::Document(shape) => self.fields(shape, map),
-            Wants::One(Field { kind: Kind::Map, number, .. }) => {
+            Wants::One(FieldShape { kind: Kind::Map, number, .. }) => {
                 self.entries(*number, Wants::MapText, map)
             }
-            Wants::One(Field { kind: Kind::NumberMap, number, .. }) => {
+            Wants::One(FieldShape { kind: Kind::NumberMap, number, .. }) => {
                 self.entries(*number, Wants::MapNumber, map)
             }
-            Wants::One(Field { kind: Kind::Message(shape), number, .. }) => {
+            Wants::One(FieldShape { kind: Kind::Message(shape), number, .. }) => {
                 let start = self.output.open(*number);
                 self.fields(&SHAPES[*shape], map)?;
                 self.output.close(start);

@@ -8,7 +8,7 @@ use prost::encoding::{WireType, decode_varint};
 use serde::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 
 use crate::formats::proto::next_field;
-use crate::formats::proto::shape::{Field, Kind, SHAPES, Shape};
+use crate::formats::proto::shape::{FieldShape, Kind, SHAPES, Shape};
 
 const BROKEN: &str = "the bytes are not the protobuf message that they should be";
 
@@ -24,7 +24,7 @@ pub struct Object<'a> {
 /// The occurrences of one field.
 #[derive(Clone, Copy)]
 struct Values<'a> {
-    field: &'a Field,
+    field: &'a FieldShape,
     /// From the first of them on.
     wire: &'a [u8],
     count: usize,

@@ -1,6 +1,7 @@
 //! The API's messages, and their conversion to and from the model.
 
 mod batch_ids;
+pub mod footprint;
 mod instance;
 mod items;
 mod options;
@@ -18,9 +19,11 @@ use prost_reflect::{DescriptorPool, MessageDescriptor};
 pub use instance::{elapsed_in_wire, problem, problem_from_wire};
 pub use options::options;
 pub use points::{Points, duration, parse_time, time, time_unit};
-pub use read_back::{Stated, check, read_solution, read_solution_wire, read_terms, take_batches};
+pub use read_back::{
+    StatedPlan, check, read_solution, read_solution_wire, read_terms, take_batches,
+};
 pub use solution::{progress, solution, solution_wire, unscheduled_reason};
-pub use strict::{decode, next_field, take_list};
+pub use strict::{decode, decode_request, next_field, take_list};
 pub use verbatim::Verbatim;
 
 #[allow(clippy::all, reason = "generated code")]

@@ -22,15 +22,15 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
 }
 
 /// A plan from anywhere, with what it says of itself.
-pub struct Stated {
+pub struct StatedPlan {
     pub solution: Solution,
     pub claims: Claims,
 }
 
 /// Reads an encoded solution one batch at a time, which saves most of the memory.
-pub fn read_solution_wire(problem: &Problem, wire: &[u8]) -> Result<Stated, Broken> {
+pub fn read_solution_wire(problem: &Problem, wire: &[u8]) -> Result<StatedPlan, Broken> {
     let (batches, rest) = take_batches(wire)?;
-    Ok(Stated { solution: read(problem, &rest, batches)?, claims: claims(&rest) })
+    Ok(StatedPlan { solution: read(problem, &rest, batches)?, claims: claims(&rest) })
 }
 
 /// An encoded solution's batches, each decoded when it is reached, and the rest of it.

@@ -35,10 +35,10 @@ pub const LIST_LIMITS: [(&[&str], usize); 19] = [
 
 pub struct Shape {
     pub name: String,
-    pub fields: Vec<Field>,
+    pub fields: Vec<FieldShape>,
 }
 
-pub struct Field {
+pub struct FieldShape {
     pub number: u32,
     pub name: String,
     pub json_name: String,
@@ -89,7 +89,7 @@ impl Shape {
     }
 }
 
-fn field(field: &FieldDescriptor) -> Field {
+fn field(field: &FieldDescriptor) -> FieldShape {
     use prost_reflect::Kind as Proto;
     let kind = match field.kind() {
         Proto::Double => Kind::Double,
@@ -111,7 +111,7 @@ fn field(field: &FieldDescriptor) -> Field {
         },
         other => unreachable!("the API has no field of type {other:?}"),
     };
-    Field {
+    FieldShape {
         number: field.number(),
         name: field.name().to_owned(),
         json_name: field.json_name().to_owned(),

@@ -3,7 +3,8 @@
 use prost::encoding::{WireType, decode_key, decode_varint};
 use prost_reflect::EnumDescriptor;
 
-use super::shape::{Field, Kind, LIST_LIMITS, Path, SHAPES, Shape};
+use super::footprint;
+use super::shape::{FieldShape, Kind, LIST_LIMITS, Path, SHAPES, Shape};
 use crate::model::Faults;
 
 /// No message of the API has a higher field number.
@@ -11,6 +12,15 @@ const FIELD_NUMBERS: usize = 32;
 
 pub fn decode<M: prost::Name + Default>(bytes: &[u8]) -> Result<M, Faults> {
     check::<M>(bytes)?;
+    M::decode(bytes).map_err(|error| Faults::one("", error.to_string()))
+}
+
+/// The same for what a server is sent, which must also fit its memory.
+pub fn decode_request<M: prost::Name + Default>(bytes: &[u8]) -> Result<M, Faults> {
+    check::<M>(bytes)?;
+    if footprint::of_wire(Shape::of::<M>(), bytes) > footprint::MOST_BYTES {
+        return Err(Faults::one("request", footprint::excess(footprint::MOST_BYTES)));
+    }
     M::decode(bytes).map_err(|error| Faults::one("", error.to_string()))
 }
 
@@ -75,7 +85,7 @@ impl Walk {
         Some(())
     }
 
-    fn count(&mut self, field: &Field, path: &Path) -> Option<()> {
+    fn count(&mut self, field: &FieldShape, path: &Path) -> Option<()> {
         if let Some((list, most)) = field.limit {
             let name = &field.json_name;
             self.list_lengths[list] += 1;
@@ -87,7 +97,13 @@ impl Walk {
         Some(())
     }
 
-    fn value(&mut self, field: &Field, wire: WireType, bytes: &[u8], path: &Path) -> Option<()> {
+    fn value(
+        &mut self,
+        field: &FieldShape,
+        wire: WireType,
+        bytes: &[u8],
+        path: &Path,
+    ) -> Option<()> {
         match (&field.kind, wire) {
             (Kind::Message(shape), WireType::LengthDelimited) => {
                 return self.message(&SHAPES[*shape], bytes, path);

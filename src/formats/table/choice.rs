@@ -1,7 +1,7 @@
 //! Decides which sheet holds which table.
 
 use super::file::{Book, Sheet};
-use super::header::{Names, Source};
+use super::header::{HeaderNames, Source};
 use super::layout::Kind;
 use super::template;
 use super::text::key;
@@ -15,7 +15,7 @@ impl Books {
     pub fn choose(
         &self,
         kind: Kind,
-        names: &Names,
+        names: &HeaderNames,
         used: &[&Sheet],
     ) -> Result<Option<Source<'_>>, Fault> {
         let source = |file: usize, sheet| {
@@ -66,7 +66,7 @@ fn by_tab<'a>(book: &'a Book, kind: Kind, used: &[&Sheet]) -> Result<Option<&'a 
 }
 
 /// The table that a file was given for: by its tab, or else by its header.
-fn main<'a>(book: &'a Book, kind: Kind, names: &Names) -> Result<&'a Sheet, Fault> {
+fn main<'a>(book: &'a Book, kind: Kind, names: &HeaderNames) -> Result<&'a Sheet, Fault> {
     let named = by_tab(book, kind, &[])?;
     if let Some(sheet) = named.filter(|sheet| !sheet.marks.is_hidden) {
         return Ok(sheet);

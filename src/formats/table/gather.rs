@@ -4,7 +4,7 @@ use super::Origin;
 use super::choice::Books;
 use super::file::Sheet;
 use super::findings::Findings;
-use super::header::{Names, Table};
+use super::header::{HeaderNames, Table};
 use super::layout::Kind;
 use super::plant::{self, Earlier};
 use super::settings::SPEEDS;
@@ -14,7 +14,7 @@ pub fn tables<'a>(
     books: &'a Books,
     mut used: Vec<&'a Sheet>,
     earlier: Option<&Earlier>,
-    names: &mut Names,
+    names: &mut HeaderNames,
     found: &mut Findings,
 ) -> Vec<Table<'a>> {
     let mut tables: Vec<Table> = Vec::new();
@@ -69,7 +69,10 @@ pub fn tables<'a>(
     for table in tables.iter().filter(|table| table.is_whole) {
         found.warnings.extend(table.unused_columns(names, found));
     }
-    settings.columns.iter().for_each(|mapping| mapping.check(&tables, &names.machines, found));
+    let headers =
+        tables.iter().flat_map(|table| table.header.cells().map(|cell| (cell, table.kind)));
+    let headers: Vec<_> = headers.collect();
+    settings.columns.iter().for_each(|mapping| mapping.check(&headers, &names.machines, found));
     tables
 }
 

@@ -22,7 +22,7 @@ use cells::{Context, Scale};
 use choice::Books;
 use file::Book;
 use findings::Findings;
-use header::{Names, Table};
+use header::{HeaderNames, Table};
 pub use layout::Kind;
 pub use places::Places;
 pub use plant::Earlier;
@@ -31,6 +31,9 @@ pub use settings::Settings;
 
 use super::proto::{self, pb};
 use crate::model::{Fault, Faults};
+
+/// A larger instance with faults is not copied to find more of them.
+const MOST_COPIED_BYTES: usize = 256 << 20;
 
 /// Who is reading. It decides how a message names a setting.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,8 +106,9 @@ pub fn is_json(bytes: &[u8]) -> bool {
 
 pub fn read(files: &Files, mut settings: Settings) -> Reading {
     let mut found = Findings::default();
+    let mut room = file::MOST_BYTES;
     let mut open = |file: &File| {
-        let book = Book::open(file, settings.origin, &mut found.warnings);
+        let book = Book::open(file, settings.origin, &mut room, &mut found.warnings);
         book.map_err(|fault| found.faults.extend([fault])).ok()
     };
     let books =
@@ -122,7 +126,7 @@ pub fn read(files: &Files, mut settings: Settings) -> Reading {
     }
     let earlier = files.earlier.as_ref();
     let stated = settings.understand(earlier.and_then(Earlier::zone), &mut found.faults);
-    let mut names = Names { settings: &settings, stated: &stated, machines: Vec::new() };
+    let mut names = HeaderNames { settings: &settings, stated: &stated, machines: Vec::new() };
     let tables = gather::tables(&books, used, earlier, &mut names, &mut found);
 
     let scale = Scale::new(stated.unit, &tables);
@@ -160,7 +164,7 @@ fn all_faults(
         .lacking
         .into_iter()
         .filter(|own| !context.settings.has(own.0) || own.0 == settings::DECIMAL_MARK);
-    let is_whole = !found.faults.is_full();
+    let is_whole = !found.faults.is_full() && found.footprint <= MOST_COPIED_BYTES;
     let mut all: Vec<Fault> = lacking.map(|(_, fault)| fault).chain(found.faults).collect();
     if is_whole && !all.is_empty() {
         let has_machines = !instance.machines.is_empty();

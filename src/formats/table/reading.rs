@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::file::{Cell, column_letters};
 use super::findings::Findings;
-use super::header::{Column, Names, Table};
+use super::header::{Column, HeaderNames, Table};
 use super::layout::Holds;
 use super::settings::Target;
 use super::text::duration;
@@ -49,7 +49,7 @@ pub struct ColumnReading {
 impl TableReading {
     pub(super) fn new(
         table: &Table,
-        names: &Names,
+        names: &HeaderNames,
         plain_unit: Option<f64>,
         found: &Findings,
     ) -> Self {

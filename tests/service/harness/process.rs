@@ -109,6 +109,13 @@ impl Process {
         self.child.try_wait().unwrap().is_some()
     }
 
+    /// The most resident memory that it has had.
+    pub fn peak_bytes(&self) -> usize {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.pid)).unwrap();
+        let peak = status.split("VmHWM:").nth(1).unwrap().split_whitespace().next().unwrap();
+        peak.parse::<usize>().unwrap() << 10
+    }
+
     /// Standard output so far.
     pub fn output(&self) -> String {
         self.stdout.lock().unwrap().clone()

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
 use bytes::Bytes;
 
-use crate::api::ApiError;
-use crate::api::http::read_body;
+use crate::api::receiving::{Packing, Received};
+use crate::api::{ApiError, Service};
 use crate::formats::json;
+use crate::formats::proto::shape::Shape;
+use crate::formats::proto::{self, pb};
 use crate::formats::table::{self, Earlier, File, Files, Import, Kind, Origin, Reading, Settings};
 use crate::model::{Faults, limits};
 
@@ -25,19 +27,22 @@ pub struct Form {
 }
 
 impl Form {
-    pub async fn read(request: Request) -> Result<Self, ApiError> {
+    /// The form, and its turn.
+    pub async fn read(service: &Service, request: Request) -> Result<(Self, Received), ApiError> {
         fn unreadable(error: impl std::fmt::Display) -> ApiError {
             ApiError::invalid("", format!("the form cannot be read: {error}"))
         }
         let (head, body) = request.into_parts();
-        let body = read_body(body, limits::REQUEST_BYTES).await?;
-        let mut request = Request::from_parts(head, body.into());
+        let mut received = service.receive(body, Packing::Form, limits::REQUEST_BYTES).await?;
+        let mut request = Request::from_parts(head, std::mem::take(&mut received.bytes).into());
         DefaultBodyLimit::disable().apply(&mut request);
         let mut parts = Multipart::from_request(request, &()).await.map_err(unreadable)?;
 
         let mut form = Self::default();
         for _ in 0..=MOST_FIELDS {
-            let Some(part) = parts.next_field().await.map_err(unreadable)? else { return Ok(form) };
+            let Some(part) = parts.next_field().await.map_err(unreadable)? else {
+                return Ok((form, received));
+            };
             let field = part.name().unwrap_or_default().to_owned();
             let name = part.file_name().unwrap_or(&field).chars().take(FILE_NAME_CHARS).collect();
             let bytes = part.bytes().await.map_err(unreadable)?;
@@ -66,7 +71,8 @@ impl Form {
                 let message = "is JSON, and states its own machines and settings; clear the others";
                 return Err(Faults::one(jobs.name, message));
             }
-            let import = Import { instance: json::read(jobs.bytes)?, ..Import::default() };
+            let wire = json::to_wire(Shape::of::<pb::Instance>(), jobs.bytes)?;
+            let import = Import { instance: proto::decode_request(&wire)?, ..Import::default() };
             Reading { import, ..Reading::default() }
         } else {
             let mut settings = Settings::new(Origin::Page);

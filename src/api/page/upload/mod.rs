@@ -42,14 +42,13 @@ async fn submit(
 
 async fn answer(service: &Service, request: Request) -> Result<Response, ApiError> {
     let caller = service.tokens.authorize(request.headers(), Role::Write)?;
-    let mut form = Form::read(request).await?;
+    let (mut form, _received) = Form::read(service, request).await?;
     let request_id = form.take("requestId").unwrap_or_default();
     let time_limit = form.take("timeLimit").map(|text| time_limit(&text)).transpose()?;
     let options = Some(pb::Options { time_limit, ..Default::default() });
     let earlier = earlier(service, &mut form).await?;
 
     // A small workbook may unpack to a large one.
-    let _turn = service.turns.for_request(limits::REQUEST_BYTES).await;
     let import = blocking::sized(limits::REQUEST_BYTES, || form.reading(earlier)?.into_result())?;
     let warnings = import.warning_messages();
     let Import { instance, places, .. } = import;
@@ -70,10 +69,9 @@ async fn preview(
     request: Request,
 ) -> Result<Response, ApiError> {
     service.tokens.authorize(request.headers(), Role::Write)?;
-    let mut form = Form::read(request).await?;
+    let (mut form, _received) = Form::read(&service, request).await?;
     form.take("timeLimit");
     let earlier = earlier(&service, &mut form).await?;
-    let _turn = service.turns.for_request(limits::REQUEST_BYTES).await;
     let reply = blocking::sized(limits::REQUEST_BYTES, || {
         let reading =
             form.reading(earlier).unwrap_or_else(|faults| Reading { faults, ..Reading::default() });

@@ -13,21 +13,26 @@ use foldhash::{HashMap, HashSet};
 use habits::Habits;
 pub use scale::Scale;
 
+use super::Origin;
 use super::file::{Cell, Row, Stored};
 use super::findings::Findings;
 use super::header::{Column, Table};
 use super::layout::{Holds, Kind};
 use super::reading::SAMPLE_ROWS;
-use super::settings::{DECIMAL_MARK, Settings, Stated};
+use super::settings::{DECIMAL_MARK, SettingValues, Settings};
 use super::text::number::{Mark, Readings};
 use super::text::{duration, zone};
+use crate::formats::proto::footprint;
 use crate::model::{Fault, quoted};
+
+/// A command has its machine to itself.
+const MOST_BYTES_OF_A_COMMAND: usize = footprint::MOST_BYTES.saturating_mul(4);
 
 /// What the cells of all tables are read by.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub settings: &'a Settings,
-    pub stated: &'a Stated,
+    pub stated: &'a SettingValues,
     pub scale: Scale,
     pub tables: &'a [Table<'a>],
 }
@@ -65,16 +70,39 @@ impl<'a, 'f> Cells<'a, 'f> {
         Self { table, found, context, habits, surveys, said }
     }
 
-    /// Reads each row, until there are more faults than can be shown.
+    /// Reads each row, until there are more faults than can be shown or no room is left.
     pub fn each<T>(&mut self, mut read: impl FnMut(&mut Self, Row<'a>) -> T) -> Vec<T> {
         let mut items = Vec::with_capacity(self.table.rows.len());
         for &row in &self.table.rows {
-            if self.found.faults.is_full() {
+            if self.found.faults.is_full() || !self.has_room() {
                 break;
             }
             items.push(read(self, row));
         }
         items
+    }
+
+    pub fn has_room(&self) -> bool {
+        self.found.footprint <= self.most_bytes()
+    }
+
+    /// Counts memory that a row adds to the instance. Once there is no room, the row gets a fault,
+    /// and nothing more may be built.
+    pub fn reserve(&mut self, row: Row, bytes: usize) -> bool {
+        if self.has_room() {
+            self.found.footprint = self.found.footprint.saturating_add(bytes);
+            if !self.has_room() {
+                self.fault(row, "", footprint::excess(self.most_bytes()));
+            }
+        }
+        self.has_room()
+    }
+
+    fn most_bytes(&self) -> usize {
+        match self.context.settings.origin {
+            Origin::Page => footprint::MOST_BYTES,
+            Origin::CommandLine => MOST_BYTES_OF_A_COMMAND,
+        }
     }
 
     pub fn fault(&mut self, row: Row, path: &str, message: impl Into<String>) {

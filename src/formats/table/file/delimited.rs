@@ -5,14 +5,19 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::sheet::{MOST_COLUMNS, Sheet, Stored};
-use super::{MOST_BYTES, MOST_ROWS, TITLE_ROWS, too_large};
+use super::{MOST_ROWS, TITLE_ROWS, too_large};
 use crate::formats::table::layout::is_known_header;
 use crate::model::Fault;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 const SAMPLE_BYTES: usize = 1 << 16;
 
-pub fn read(file: &str, bytes: &[u8], warnings: &mut Vec<Fault>) -> Result<Sheet, Fault> {
+pub fn read(
+    file: &str,
+    bytes: &[u8],
+    room: usize,
+    warnings: &mut Vec<Fault>,
+) -> Result<Sheet, Fault> {
     let text = decode(file, bytes, warnings)?;
     let text = if text.contains('\r') { unix_lines(&text).into() } else { text };
     let (delimiter, text) = stated_delimiter(&text).unwrap_or_else(|| (delimiter(&text), &text));
@@ -39,7 +44,7 @@ pub fn read(file: &str, bytes: &[u8], warnings: &mut Vec<Fault>) -> Result<Sheet
             }
             sheet.end_row(number, record.len());
         }
-        if sheet.rows().len() > MOST_ROWS || sheet.bytes() > MOST_BYTES {
+        if sheet.rows().len() > MOST_ROWS || sheet.bytes() > room {
             return Err(too_large(file));
         }
     }

@@ -20,8 +20,8 @@ use crate::model::{Fault, limits, quoted};
 /// How far down a sheet its header may be.
 pub const TITLE_ROWS: usize = 50;
 const MOST_ROWS: usize = limits::JOBS + 1_000;
-/// For a file once it is unpacked, and again for its cells.
-const MOST_BYTES: usize = 512 << 20;
+/// For a file once it is unpacked, and again for the cells of all files.
+pub const MOST_BYTES: usize = 512 << 20;
 
 pub struct Book {
     pub name: String,
@@ -30,15 +30,22 @@ pub struct Book {
 }
 
 impl Book {
-    pub fn open(file: &File, origin: Origin, warnings: &mut Vec<Fault>) -> Result<Self, Fault> {
+    /// Its cells are taken from `room`.
+    pub fn open(
+        file: &File,
+        origin: Origin,
+        room: &mut usize,
+        warnings: &mut Vec<Fault>,
+    ) -> Result<Self, Fault> {
         let File { name, bytes } = *file;
         let sheets = if bytes.len() > limits::REQUEST_BYTES {
             return Err(too_large(name));
         } else if workbook::is_workbook(bytes) {
-            workbook::read(name, bytes, origin, warnings)?
+            workbook::read(name, bytes, origin, *room, warnings)?
         } else {
-            vec![delimited::read(name, bytes, warnings)?]
+            vec![delimited::read(name, bytes, *room, warnings)?]
         };
+        *room -= sheets.iter().map(Sheet::bytes).sum::<usize>();
         let sheets: Vec<_> = sheets.into_iter().filter(|sheet| sheet.rows().len() > 0).collect();
         if sheets.is_empty() {
             return Err(Fault::new(name, "is empty"));

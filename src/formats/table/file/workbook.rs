@@ -37,9 +37,10 @@ pub fn read(
     file: &str,
     bytes: &[u8],
     origin: Origin,
+    room: usize,
     warnings: &mut Vec<Fault>,
 ) -> Result<Vec<Sheet>, Fault> {
-    let sheets = catch_unwind(AssertUnwindSafe(|| sheets(bytes, origin)));
+    let sheets = catch_unwind(AssertUnwindSafe(|| sheets(bytes, origin, room)));
     match sheets.unwrap_or_else(|_| Err(Refusal::Unreadable("it is damaged".to_owned()))) {
         Ok((sheets, true)) => Ok(sheets),
         Ok((sheets, false)) => {
@@ -57,7 +58,7 @@ pub fn read(
 }
 
 /// The sheets, and whether they have their marks and formats.
-fn sheets(bytes: &[u8], origin: Origin) -> Result<(Vec<Sheet>, bool), Refusal> {
+fn sheets(bytes: &[u8], origin: Origin, mut room: usize) -> Result<(Vec<Sheet>, bool), Refusal> {
     if bytes.starts_with(ZIP) {
         check_unpacked_size(bytes)?;
     }
@@ -80,7 +81,7 @@ fn sheets(bytes: &[u8], origin: Origin) -> Result<(Vec<Sheet>, bool), Refusal> {
         Sheets::Xls(_) => (xls::extras(bytes), false),
         Sheets::Xlsb(_) => (None, false),
     };
-    let (mut sheets, mut room) = (Vec::new(), MOST_BYTES);
+    let mut sheets = Vec::new();
     for tab in tabs {
         let mut own = extras.as_mut().and_then(|all| all.remove(&tab.name)).unwrap_or_default();
         own.marks.is_hidden = tab.visible != SheetVisible::Visible;

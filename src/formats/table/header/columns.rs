@@ -1,7 +1,7 @@
 //! Gives each field its column, and names the columns that are left.
 
 use super::names::LISTED_COLUMNS;
-use super::{Column, Names, Table, named};
+use super::{Column, HeaderNames, Table, named};
 use crate::formats::table::file::{MOST_COLUMNS, column_letters};
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Holds;
@@ -18,7 +18,7 @@ const PER_UNIT: [&str; 8] =
     ["/pc", "/piece", "/unit", "/ea", "per pc", "per piece", "per unit", " each"];
 
 impl Table<'_> {
-    pub(super) fn choose_columns(&mut self, names: &Names, found: &mut Findings) {
+    pub(super) fn choose_columns(&mut self, names: &HeaderNames, found: &mut Findings) {
         let mut candidates = Vec::new();
         for cell in self.header.cells() {
             let headings = names.headings(cell, self.kind).into_iter();
@@ -92,7 +92,7 @@ impl Table<'_> {
     }
 
     /// Understands what each header says besides its name, or says that it does not.
-    pub(super) fn read_notes(&mut self, names: &Names, found: &mut Findings) {
+    pub(super) fn read_notes(&mut self, names: &HeaderNames, found: &mut Findings) {
         self.find_neighbours(names, found);
         for at in 0..self.site.columns.len() {
             let column = &self.site.columns[at];
@@ -139,7 +139,7 @@ impl Table<'_> {
     }
 
     /// The columns that hold something and are not used, except those that the user has ruled out.
-    pub fn unused_columns(&self, names: &Names, found: &Findings) -> Option<Fault> {
+    pub fn unused_columns(&self, names: &HeaderNames, found: &Findings) -> Option<Fault> {
         let mut filled = vec![false; MOST_COLUMNS];
         let rows = self.sheet.rows().filter(|row| row.number() >= self.header.number());
         rows.flat_map(|row| row.cells()).for_each(|cell| filled[cell.column] = true);
@@ -164,7 +164,7 @@ impl Table<'_> {
 }
 
 /// A column of quantities is common in files whose sizes are already for the whole order.
-fn wants_quantities(candidates: &[(usize, Column)], names: &Names) -> bool {
+fn wants_quantities(candidates: &[(usize, Column)], names: &HeaderNames) -> bool {
     let asks = |(_, column): &(usize, Column)| match column.field.path {
         "quantity" => column.is_mapped,
         "splitStep" => true,

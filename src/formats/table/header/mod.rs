@@ -9,7 +9,7 @@ mod rows;
 mod sums;
 mod totals;
 
-pub use names::Names;
+pub use names::HeaderNames;
 
 use super::file::{Cell, Row, Sheet, column_letters};
 use super::findings::Findings;
@@ -128,7 +128,7 @@ fn named(position: usize, header: &str) -> String {
 }
 
 impl<'a> Table<'a> {
-    pub fn new(source: Source<'a>, kind: Kind, names: &Names, found: &mut Findings) -> Self {
+    pub fn new(source: Source<'a>, kind: Kind, names: &HeaderNames, found: &mut Findings) -> Self {
         let Source { file, place, sheet, has_own_file } = source;
         let listed = names.header(sheet, kind);
         let matrix = (kind == Kind::Setups && listed.is_none()).then(|| matrix::header(sheet));

@@ -3,20 +3,20 @@
 use super::Table;
 use crate::formats::table::file::{Cell, Row, Sheet, TITLE_ROWS};
 use crate::formats::table::layout::{Field, Heading, Kind};
-use crate::formats::table::settings::{Settings, Stated, Target};
+use crate::formats::table::settings::{SettingValues, Settings, Target};
 use crate::formats::table::text::is_among;
 use crate::model::{Fault, quoted};
 
 pub const LISTED_COLUMNS: usize = 20;
 
-pub struct Names<'a> {
+pub struct HeaderNames<'a> {
     pub settings: &'a Settings,
-    pub stated: &'a Stated,
+    pub stated: &'a SettingValues,
     /// A header may name a machine.
     pub machines: Vec<String>,
 }
 
-impl Names<'_> {
+impl HeaderNames<'_> {
     /// What the user has said that a column is.
     pub fn target(&self, cell: Cell, kind: Kind) -> Option<Target> {
         let mut own = self.settings.columns.iter().filter(|mapping| mapping.is_for(cell, kind));

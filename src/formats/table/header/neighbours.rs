@@ -1,6 +1,6 @@
 //! Columns that belong to another: its units, or its times of day.
 
-use super::{Column, Names, Table, named};
+use super::{Column, HeaderNames, Table, named};
 use crate::formats::table::file::{Cell, Row, Stored};
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Holds;
@@ -29,7 +29,7 @@ impl Column {
 }
 
 impl Table<'_> {
-    pub(super) fn find_neighbours(&mut self, names: &Names, found: &mut Findings) {
+    pub(super) fn find_neighbours(&mut self, names: &HeaderNames, found: &mut Findings) {
         let mut loose = Vec::new();
         for cell in self.header.cells().take(SEARCHED_COLUMNS) {
             let (columns, target) = (&self.site.columns, names.target(cell, self.kind));
@@ -150,7 +150,7 @@ impl Table<'_> {
     }
 
     /// A column that is only called `Time` may hold the time of day of a date.
-    fn doubt_bare_time(&self, names: &Names, found: &mut Findings) {
+    fn doubt_bare_time(&self, names: &HeaderNames, found: &mut Findings) {
         let Some(column) = self.site.column("processingTime").filter(|c| !c.is_mapped) else {
             return;
         };

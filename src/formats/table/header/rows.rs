@@ -1,6 +1,6 @@
 //! Tells the rows that hold data from those that do not.
 
-use super::{Column, Names, Table, row_list};
+use super::{Column, HeaderNames, Table, row_list};
 use crate::formats::table::file::Row;
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Holds;
@@ -8,7 +8,7 @@ use crate::formats::table::settings::HIDDEN_ROWS;
 use crate::formats::table::text::duration;
 
 impl Table<'_> {
-    pub(super) fn choose_rows(&mut self, names: &Names, found: &mut Findings) {
+    pub(super) fn choose_rows(&mut self, names: &HeaderNames, found: &mut Findings) {
         let wide = self.refuse_wide_rows(found);
         self.pass_over("too many cells", |row| wide.binary_search(&row.number()).is_ok());
         let used: Vec<usize> = self.binding_columns().map(|column| column.position).collect();
@@ -84,7 +84,7 @@ impl Table<'_> {
     }
 
     /// What the user does not see, or has crossed out, is never planned without a word.
-    fn heed_marks(&mut self, names: &Names, found: &mut Findings) {
+    fn heed_marks(&mut self, names: &HeaderNames, found: &mut Findings) {
         let marks = &self.sheet.marks;
         let is_hidden = |row: Row| marks.hidden_rows.has(row.number());
         if names.stated.skips_hidden_rows == Some(true) {

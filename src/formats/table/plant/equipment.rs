@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::lists::{self, MachineIds};
-use crate::formats::proto::pb;
+use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::Row;
 use crate::formats::table::layout::Kind;
@@ -45,12 +45,13 @@ pub fn read(cells: &mut Cells, ids: &MachineIds, instance: &mut pb::Instance) ->
         if let Some(name) = &mut held.size_name {
             *name = dimension(cells, row, name, &mut instance.jobs);
         }
+        let bytes = footprint::of(&held);
         for at in lists::positions(cells, row, "machines", ids) {
             let machine = &mut instance.machines[at];
             let amount = if is_power { machine.power } else { held.amount };
             if is_power && amount.is_none() {
                 return cells.fault(row, "amount", format!("{} has no Power", quoted(&machine.id)));
-            } else if machine.uses.len() <= limits::USES {
+            } else if machine.uses.len() <= limits::USES && cells.reserve(row, bytes) {
                 machine.uses.push(pb::ResourceUse { amount, ..held.clone() });
             }
         }
@@ -101,8 +102,14 @@ fn dimension(cells: &mut Cells, row: Row, name: &str, jobs: &mut [pb::Job]) -> S
         cells.fault(row, "amount", message);
         return name.to_owned();
     };
-    for job in jobs.iter_mut().filter(|_| column.key.is_empty()) {
-        job.sizes.insert(column.common_unit.clone(), job.size.unwrap_or(1.0));
+    let unit = &column.common_unit;
+    if column.key.is_empty() && jobs.first().is_some_and(|job| !job.sizes.contains_key(unit)) {
+        let entry = footprint::FIRST_MAP_ENTRY + unit.len();
+        if cells.reserve(row, jobs.len() * entry) {
+            for job in jobs {
+                job.sizes.insert(unit.clone(), job.size.unwrap_or(1.0));
+            }
+        }
     }
     column.common_unit.clone()
 }

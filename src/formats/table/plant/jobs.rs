@@ -2,7 +2,7 @@
 
 use super::lists::{self, MachineIds};
 use super::machines::keyed;
-use crate::formats::proto::pb;
+use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::{Row, Stored};
 use crate::formats::table::layout::Holds;
@@ -44,6 +44,7 @@ pub fn job<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, machines: &MachineIds) -
             job.size.iter_mut().chain(job.sizes.values_mut()).for_each(|size| *size /= quantity);
         }
     }
+    cells.reserve(row, footprint::of(&job));
     job
 }
 

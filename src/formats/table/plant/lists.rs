@@ -20,7 +20,10 @@ pub fn family(name: &str) -> String {
 /// The names in a list. With a semicolon in it, a comma is part of a name.
 pub fn items(list: &str) -> impl Iterator<Item = &str> {
     let separators: &[char] = if list.contains(';') { &[';', '\n'] } else { &[',', '|', '\n'] };
-    list.split(separators).map(str::trim).filter(|name| !name.is_empty())
+    list.split(separators)
+        .map(str::trim)
+        .filter(|name| !name.is_empty())
+        .take(limits::JOB_ENTRIES + 1)
 }
 
 /// The positions of the machines that a cell must name.

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::lists;
-use crate::formats::proto::pb;
+use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::Row;
 use crate::formats::table::text::key;
@@ -17,7 +17,7 @@ pub fn machine<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> pb::Machine {
         let id = cells.cell(row, path).and_then(|_| cells.text(row, path));
         id.unwrap_or_default().to_owned()
     };
-    pb::Machine {
+    let machine = pb::Machine {
         calendar_id: calendar("calendarId"),
         start_calendar_id: calendar("startCalendarId"),
         end_calendar_id: calendar("endCalendarId"),
@@ -33,7 +33,9 @@ pub fn machine<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> pb::Machine {
         max_jobs: max_jobs.map(|count| count as i32),
         power: cells.value(row, "power"),
         ..Default::default()
-    }
+    };
+    cells.reserve(row, footprint::of(&machine));
+    machine
 }
 
 pub fn of_speeds(speeds: &[f64]) -> Vec<pb::Machine> {

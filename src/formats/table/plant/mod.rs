@@ -25,6 +25,7 @@ use super::layout::Kind;
 use super::places::Places;
 use super::settings::{START_TIME, TIME_UNIT};
 use crate::formats::proto::pb;
+use crate::model::limits;
 
 /// The tables that are there replace the same parts of an earlier instance.
 pub fn instance(
@@ -39,7 +40,12 @@ pub fn instance(
     let table = |kind| tables.iter().filter(counts).find(|table| table.kind == kind);
     let mut instance = earlier.map(|earlier| earlier.plant(context, found)).unwrap_or_default();
 
-    if let Some(table) = table(Kind::Machines) {
+    if let Some(table) = table(Kind::Machines).filter(|own| own.rows.len() > limits::MACHINES) {
+        // A row of another table may stand for every machine.
+        found
+            .faults
+            .add(&table.site.place, format!("exceeds the limit of {} machines", limits::MACHINES));
+    } else if let Some(table) = table(Kind::Machines) {
         instance.machines = Cells::new(table, context, found).each(machines::machine);
         places.add_table("machines", table);
     } else if let Some(speeds) = &stated.speeds {

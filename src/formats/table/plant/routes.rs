@@ -3,12 +3,15 @@
 use foldhash::{HashMap, HashSet};
 
 use super::lists;
-use crate::formats::proto::pb;
+use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::Row;
 use crate::formats::table::text::gist;
 use crate::formats::table::text::number::Readings;
 use crate::model::quoted;
+
+/// What a job's first lag takes in memory, without its text.
+pub const LAG_BYTES: usize = 272;
 
 /// Gives the lags of the table's jobs, one for each row, the steps that they count from.
 pub fn link(cells: &mut Cells, jobs: &mut [pb::Job]) {
@@ -25,9 +28,12 @@ pub fn link(cells: &mut Cells, jobs: &mut [pb::Job]) {
             let waits = job.after.first().cloned().unwrap_or_default();
             job.after.retain(|lag| !lag.job_id.is_empty());
             let names = if ids.contains(list) { vec![list] } else { lists::items(list).collect() };
-            job.after.extend(
-                names.iter().map(|id| pb::Lag { job_id: (*id).to_owned(), ..waits.clone() }),
-            );
+            let lag = |id: &str| pb::Lag { job_id: id.to_owned(), ..waits.clone() };
+            let bytes: usize = names.iter().map(|id| footprint::of(&lag(id))).sum();
+            if !cells.reserve(row, LAG_BYTES + bytes) {
+                return;
+            }
+            job.after.extend(names.into_iter().map(lag));
         }
     }
     jobs.iter_mut().zip(rows).for_each(|(job, &row)| drop_idle_waits(cells, row, job));
@@ -57,6 +63,10 @@ fn link_steps(cells: &mut Cells, jobs: &mut [pb::Job]) {
         let positions: Vec<usize> = steps.iter().map(|&(at, _)| order[at]).collect();
         let mut route: Vec<pb::Job> =
             positions.iter().map(|&at| std::mem::take(&mut jobs[at])).collect();
+        let names: usize = steps.iter().map(|(_, step)| 2 * step.len()).sum();
+        if !cells.reserve(rows[order[0]], names + bytes_to_link(&route)) {
+            return;
+        }
         for (job, (_, step)) in route.iter_mut().zip(&steps).filter(|_| !has_own_ids) {
             job.order_id = job.id.clone();
             if !step.is_empty() {
@@ -74,6 +84,19 @@ fn link_steps(cells: &mut Cells, jobs: &mut [pb::Job]) {
         chain(&mut route);
         positions.into_iter().zip(route).for_each(|(at, job)| jobs[at] = job);
     }
+}
+
+/// The most memory that the steps of a route gain: a lag each, and the others' sizes and labels.
+fn bytes_to_link(route: &[pb::Job]) -> usize {
+    let entries = |job: &pb::Job| job.sizes.len() + job.labels.len();
+    let names: HashSet<&String> =
+        route.iter().flat_map(|job| job.sizes.keys().chain(job.labels.keys())).collect();
+    let longest = names.iter().map(|name| name.len()).max().unwrap_or(0);
+    let gain = |job: &pb::Job| {
+        let lacking = names.len().saturating_sub(entries(job));
+        LAG_BYTES + 2 * job.id.len() + lacking * (footprint::FIRST_MAP_ENTRY + longest)
+    };
+    route.iter().map(gain).sum()
 }
 
 /// The positions of each name, in the order of first appearance. An empty name is in no group.
@@ -122,8 +145,8 @@ pub fn in_order<'a>(
 /// Moves what belongs to the order onto its last step, and carries its load from step to step.
 /// Gives a field whose values differ.
 pub fn share_out(route: &mut [pb::Job]) -> Option<&'static str> {
-    type Field = fn(&mut pb::Job) -> &mut Option<f64>;
-    let fields: [(&str, Field); 3] = [
+    type Accessor = fn(&mut pb::Job) -> &mut Option<f64>;
+    let fields: [(&str, Accessor); 3] = [
         ("weight", |job| &mut job.weight),
         ("due", |job| &mut job.due),
         ("deadline", |job| &mut job.deadline),

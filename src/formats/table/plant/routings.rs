@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::lists::MachineIds;
 use super::{jobs, routes};
-use crate::formats::proto::pb;
+use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::text::gist;
 use crate::model::{limits, quoted};
@@ -32,6 +32,9 @@ pub fn read(cells: &mut Cells, machines: &MachineIds) -> Routings {
     for group in routes::groups(names.iter().map(String::as_str)) {
         let mut steps = Vec::new();
         for (at, name) in routes::in_order(cells, group.iter().map(|&at| rows[at])) {
+            if !cells.has_room() {
+                break;
+            }
             let row = rows[group[at]];
             let mut job = pb::Job { id: name.to_owned(), ..jobs::job(cells, row, machines) };
             if steps.is_empty() {
@@ -53,6 +56,9 @@ impl Routings {
         orders: Vec<pb::Job>,
     ) -> (Vec<pb::Job>, Vec<(u32, Option<u32>)>) {
         let (mut jobs, mut rows) = (Vec::new(), Vec::new());
+        if !self.fit(cells, &orders) {
+            return (jobs, rows);
+        }
         let mut last_steps = HashMap::default();
         for (order, &row) in orders.into_iter().zip(&cells.table.rows) {
             let name = cells.cell(row, "routing").and_then(|_| cells.text(row, "routing"));
@@ -72,14 +78,6 @@ impl Routings {
                     continue;
                 }
             };
-            if jobs.len() + steps.len() > limits::JOBS {
-                cells.fault(
-                    row,
-                    "",
-                    format!("the orders' steps exceed the limit of {} jobs", limits::JOBS),
-                );
-                break;
-            }
             let mut route: Vec<pb::Job> =
                 steps.iter().map(|(_, step)| step_of(&order, step)).collect();
             routes::share_out(&mut route);
@@ -91,11 +89,40 @@ impl Routings {
         }
         // What comes after an order comes after its last step.
         for lag in jobs.iter_mut().flat_map(|job| &mut job.after) {
-            if let Some(last) = last_steps.get(&lag.job_id) {
+            if let Some(last) =
+                last_steps.get(&lag.job_id).filter(|id| id.len() <= limits::ID_BYTES)
+            {
                 lag.job_id.clone_from(last);
             }
         }
         (jobs, rows)
+    }
+
+    /// Counts the orders' steps and reserves their memory, before any is built.
+    fn fit(&self, cells: &mut Cells, orders: &[pb::Job]) -> bool {
+        let empty = footprint::of(&pb::Job::default());
+        let bytes = |job: &pb::Job| footprint::of(job) + 2 * job.id.len();
+        let sizes: HashMap<&String, (usize, usize)> = (self.0.iter())
+            .map(|(name, own)| {
+                (name, (own.len(), own.iter().map(|step| bytes(&step.1) - empty).sum()))
+            })
+            .collect();
+        let (mut count, mut needs) = (0, Vec::new());
+        for (order, &row) in orders.iter().zip(&cells.table.rows) {
+            let name = cells.cell(row, "routing").map(|cell| gist(cell.shown.unwrap_or(cell.text)));
+            let size = name.and_then(|name| sizes.get(&name));
+            count += size.map_or(1, |size| size.0);
+            if count > limits::JOBS {
+                let message =
+                    format!("the orders' steps exceed the limit of {} jobs", limits::JOBS);
+                cells.fault(row, "", message);
+                return false;
+            }
+            needs.extend(
+                size.map(|(steps, own)| (row, steps * (bytes(order) + routes::LAG_BYTES) + own)),
+            );
+        }
+        needs.into_iter().all(|(row, bytes)| cells.reserve(row, bytes)) && cells.has_room()
     }
 
     /// A mistyped name takes its row's step out of a routing. Routings that no order uses are common,

@@ -1,7 +1,7 @@
 //! Rows as setups, from a list or from a matrix.
 
 use super::lists::{self, MachineIds, NO_FAMILY};
-use crate::formats::proto::pb;
+use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::file::Row;
 
@@ -19,13 +19,15 @@ pub fn read(cells: &mut Cells, ids: &MachineIds) -> (Vec<u32>, Vec<pb::Setup>) {
 
 fn setup<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, ids: &MachineIds) -> pb::Setup {
     let machines = cells.text(row, "machineIds").and_then(|list| lists::machines(list, ids));
-    pb::Setup {
+    let setup = pb::Setup {
         from_family: side(cells, row, "fromFamily"),
         to_family: side(cells, row, "toFamily"),
         time: cells.value(row, "time"),
         cost: cells.value(row, "cost"),
         machine_ids: machines.unwrap_or_default(),
-    }
+    };
+    cells.reserve(row, footprint::of(&setup));
+    setup
 }
 
 fn matrix_row<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Vec<pb::Setup> {
@@ -49,7 +51,11 @@ fn matrix_row<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Vec<pb::Setup> {
             (other, own.clone())
         };
         let (time, cost) = if column.field.is_time() { (value, None) } else { (None, value) };
-        setups.push(pb::Setup { from_family, to_family, time, cost, machine_ids: Vec::new() });
+        let setup = pb::Setup { from_family, to_family, time, cost, machine_ids: Vec::new() };
+        if !cells.reserve(row, footprint::of(&setup)) {
+            break;
+        }
+        setups.push(setup);
     }
     setups
 }

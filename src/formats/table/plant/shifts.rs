@@ -27,7 +27,8 @@ pub fn read(cells: &mut Cells, instance: &mut pb::Instance) {
     ids.truncate(limits::CALENDARS + 1);
     let is_unnamed = ids.is_empty() && !cells.table.rows.is_empty();
     ids.extend(is_unnamed.then_some(UNNAMED));
-    let by_gist: HashMap<String, &str> = ids.iter().map(|&id| (gist(id), id)).collect();
+    let by_gist: HashMap<String, &str> =
+        (ids.iter().filter(|id| id.len() <= limits::ID_BYTES)).map(|&id| (gist(id), id)).collect();
     let mut are_named = false;
     for machine in &mut instance.machines {
         let pb::Machine { calendar_id, start_calendar_id, end_calendar_id, .. } = machine;

@@ -4,7 +4,7 @@ use super::Settings;
 use crate::formats::proto::pb;
 use crate::formats::table::text::key;
 use crate::formats::table::text::number::Readings;
-use crate::model::{Terms, quoted};
+use crate::model::{Terms, limits, quoted};
 
 /// The items of `1, 1.5` or of `1; 1,5`.
 fn items(text: &str) -> impl Iterator<Item = &str> {
@@ -18,6 +18,9 @@ pub fn item_number(text: &str) -> Option<f64> {
 }
 
 pub fn speeds(text: &str) -> Result<Vec<f64>, String> {
+    if items(text).nth(limits::MACHINES).is_some() {
+        return Err(format!("exceeds the limit of {} machines", limits::MACHINES));
+    }
     let speeds: Option<Vec<f64>> = items(text).map(item_number).collect();
     speeds.ok_or_else(|| "is not a list of numbers such as 1,1,2".to_owned())
 }

@@ -2,7 +2,6 @@
 
 use crate::formats::table::file::{Cell, column_letters};
 use crate::formats::table::findings::Findings;
-use crate::formats::table::header::Table;
 use crate::formats::table::layout::{Heading, Kind};
 use crate::formats::table::text::{is_among, key};
 use crate::model::{Fault, quoted};
@@ -75,10 +74,9 @@ impl Mapping {
     }
 
     /// A mapping that had no effect would pass for one that holds.
-    pub fn check(&self, tables: &[Table], machines: &[String], found: &mut Findings) {
-        let columns =
-            tables.iter().flat_map(|table| table.header.cells().map(|cell| (cell, table.kind)));
-        let columns: Vec<_> = columns.filter(|&(cell, kind)| self.is_for(cell, kind)).collect();
+    pub fn check(&self, headers: &[(Cell, Kind)], machines: &[String], found: &mut Findings) {
+        let columns: Vec<_> =
+            headers.iter().copied().filter(|&(cell, kind)| self.is_for(cell, kind)).collect();
         let Some(&(_, kind)) = columns.first() else {
             let fault = Fault::new(
                 &self.place,

@@ -8,7 +8,7 @@ mod stated;
 use std::collections::BTreeMap;
 
 pub use mapping::{Mapping, Target};
-pub use stated::{Quantities, Stated, seconds_in, time_unit};
+pub use stated::{Quantities, SettingValues, seconds_in, time_unit};
 
 use super::Origin;
 use super::file::{Row, Sheet, Stored};

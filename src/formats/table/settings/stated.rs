@@ -17,7 +17,7 @@ const UNITS: [(pb::TimeUnit, f64); 4] = [
 ];
 
 /// Moments are Unix seconds, and a time of day is seconds since midnight.
-pub struct Stated {
+pub struct SettingValues {
     pub name: Option<String>,
     pub objective: Option<pb::Objective>,
     pub unit: Option<pb::TimeUnit>,
@@ -41,7 +41,7 @@ pub enum Quantities {
     Ignore,
 }
 
-impl Stated {
+impl SettingValues {
     /// The year in which the plan starts.
     pub fn year(&self) -> i16 {
         zone::wall_clock(self.start.unwrap_or(self.now), &TimeZone::UTC).map_or(0, |at| at.year())
@@ -54,7 +54,7 @@ impl Settings {
         &self,
         usual_zone: Option<TimeZone>,
         faults: &mut Faults,
-    ) -> Stated {
+    ) -> SettingValues {
         let zone = self.parse(TIME_ZONE, faults, |text| {
             zone::named(text)
                 .ok_or("is not a time zone such as Europe/Berlin, America/Chicago or UTC".into())
@@ -66,7 +66,7 @@ impl Settings {
             "yearfirst" | "ymd" => Ok(Order::Ymd),
             _ => Err("is not day-first, month-first or year-first".into()),
         });
-        Stated {
+        SettingValues {
             name: self.parse(NAME, faults, |text| Ok(text.to_owned())),
             objective: self.parse(OBJECTIVE, faults, |text| lists::objective(text, self)),
             unit: self.parse(TIME_UNIT, faults, |text| {

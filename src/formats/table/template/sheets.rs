@@ -4,10 +4,10 @@ use crate::formats::table::layout::Kind;
 
 /// A column's header, its example cells separated by `|`, and its meaning. A point in time is an
 /// hour, counted from the first midnight.
-pub type Column = (&'static str, &'static str, &'static str);
+pub type TemplateColumn = (&'static str, &'static str, &'static str);
 
 #[rustfmt::skip]
-pub const SHEETS: [(Kind, &[Column]); 8] = [
+pub const SHEETS: [(Kind, &[TemplateColumn]); 8] = [
     (Kind::Jobs, &[
         ("Job", "0071|0072|0073|0074|0075|0076|0077|0078",
             "Required. The name of the lot or order."),
