@@ -47,10 +47,11 @@ impl Check {
         if self.edited {
             check::renew_ends(&problem, &mut solution.batches);
         }
+        let listed = if self.edited { Ok(()) } else { check::overruns(&problem, &solution) };
         let Review { solution, violations } =
             check::review(&problem, solution.batches, solution.unscheduled).map_err(invalid)?;
         match violations.as_slice() {
-            [] => {}
+            [] => listed.map_err(invalid)?,
             [only] => bail!("the plan is not valid: {}", only.message),
             several => {
                 let lines: Vec<&str> = several.iter().map(|own| own.message.as_str()).collect();

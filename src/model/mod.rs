@@ -13,6 +13,7 @@ mod late;
 pub mod limits;
 mod options;
 mod problem;
+mod rank;
 mod solution;
 mod terms;
 mod units;
@@ -38,8 +39,12 @@ pub use problem::{
     ValidMachine, ValidResource, ValidSetup, ValidUse, time_of_day,
 };
 #[doc(hidden)]
+pub use rank::{LeftOut, Rank};
+#[doc(hidden)]
 pub use solution::relative_gap;
-pub use solution::{Batch, MachineUse, Solution, StopReason, Unscheduled, UnscheduledReason};
+pub use solution::{
+    Batch, MachineUse, Overrun, Solution, StopReason, Unscheduled, UnscheduledReason,
+};
 pub use terms::Terms;
 pub use units::{Cost, Size, Time, TimeUnit, Weight};
 #[doc(hidden)]

@@ -1,15 +1,18 @@
 use super::{Cost, Family, Size, Terms, Time};
 
 /// A checked plan, with how far from the best it can be.
+///
+/// Plans rank by what they leave out: steps that a `max_lag` ties to pinned work, then promised
+/// jobs, then weight, then jobs. Next comes the sum of their overruns, and then the objective.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Solution {
     pub objective_value: f64,
-    /// Proven for every plan that places at least as many jobs.
+    /// Proven for every plan that is no worse in what it leaves out and overruns.
     pub lower_bound: f64,
     /// `objective_value - lower_bound` over the larger of their magnitudes, and 0 when both are 0.
     pub gap: f64,
-    /// The gap is within 1e-9, and no plan places more jobs.
+    /// The gap is within 1e-9, and no plan is better in what it leaves out or overruns.
     pub optimal: bool,
     pub stop_reason: StopReason,
     /// Each term's value, before its factor.
@@ -17,6 +20,8 @@ pub struct Solution {
     /// By machine, then in running order.
     pub batches: Vec<Batch>,
     pub unscheduled: Vec<Unscheduled>,
+    /// The longest first.
+    pub overruns: Vec<Overrun>,
     /// One for each machine of the instance, in its order.
     pub machines: Vec<MachineUse>,
 }
@@ -58,6 +63,26 @@ pub struct Unscheduled {
     pub reason: UnscheduledReason,
     /// The reason in words, with its numbers.
     pub message: String,
+}
+
+/// A limit on waiting after pinned work that the plan does not keep.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Overrun {
+    /// The position of the later step in the instance's jobs.
+    pub job: usize,
+    /// The position of the earlier step.
+    pub after_job: usize,
+    /// The most by which any unit waits longer than the lag allows.
+    pub time: Time,
+}
+
+impl Overrun {
+    /// The order of a solution's list.
+    pub(crate) fn sort(all: &mut [Self]) {
+        let jobs = |own: &Self| (own.job, own.after_job);
+        all.sort_by(|a, b| b.time.0.total_cmp(&a.time.0).then(jobs(a).cmp(&jobs(b))));
+    }
 }
 
 /// Why a job is left out.

@@ -32,7 +32,7 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
     let meets_value = at_most(bound, value) && value - bound <= SUMMATION_NOISE * value.abs();
     let lower_bound = if meets_value { value } else { bound };
     let gap = relative_gap(value, lower_bound);
-    let optimal = gap <= TOLERANCE && outcome.places_most;
+    let optimal = gap <= TOLERANCE && outcome.has_best_rank;
     Solution {
         objective_value: value,
         lower_bound,
@@ -47,6 +47,7 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
         machines: machine_use(problem, &batches),
         batches,
         unscheduled: outcome.unscheduled,
+        overruns: outcome.overruns,
     }
 }
 

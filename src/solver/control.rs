@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::model::Solution;
+use crate::model::{Rank, Solution};
 
 const DEFAULT_MEMORY_BUDGET: usize = 1 << 30;
 
@@ -28,6 +28,7 @@ pub struct Progress {
     pub lower_bound: f64,
     pub gap: f64,
     pub unscheduled_count: usize,
+    pub(crate) rank: Rank,
 }
 
 impl Control {

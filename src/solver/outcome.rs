@@ -1,4 +1,4 @@
-use crate::model::{Family, Problem, StopReason, Unscheduled};
+use crate::model::{Family, Overrun, Problem, StopReason, Unscheduled};
 
 /// What an algorithm hands back. Everything else in a solution follows from it.
 #[derive(Clone, Debug)]
@@ -6,11 +6,20 @@ pub struct Outcome {
     /// Each machine's batches are in running order.
     pub batches: Vec<PlannedBatch>,
     pub unscheduled: Vec<Unscheduled>,
-    /// Proven for every plan that places at least as many jobs.
+    pub overruns: Vec<Overrun>,
+    /// Proven for every plan whose rank is no worse.
     pub lower_bound: f64,
-    /// It is proven that no plan places more jobs.
-    pub places_most: bool,
+    /// It is proven that no plan has a better rank.
+    pub has_best_rank: bool,
     pub stop: StopReason,
+}
+
+impl Outcome {
+    /// Of a plan that leaves nothing out and overruns nothing.
+    pub fn of_all_jobs(batches: Vec<PlannedBatch>, lower_bound: f64, stop: StopReason) -> Self {
+        let (unscheduled, overruns) = Default::default();
+        Self { batches, unscheduled, overruns, lower_bound, has_best_rank: true, stop }
+    }
 }
 
 /// Machine and jobs are positions in the problem.

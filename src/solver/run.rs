@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::outcome::Outcome;
 use super::{Control, Progress, assemble};
-use crate::model::{Options, Problem, Solution, StopReason, TOLERANCE, check, relative_gap};
+use crate::model::{Options, Problem, Rank, Solution, StopReason, TOLERANCE, check, relative_gap};
 
 /// Kept back from the time limit for writing out and checking the plan.
 const FINISHING_TIME_PER_JOB: Duration = Duration::from_nanos(100);
@@ -93,25 +93,23 @@ impl Run {
         let stop_reason = solution.stop_reason;
         let is_cut_short = matches!(stop_reason, StopReason::Cancelled | StopReason::TimeLimit);
         let start = if is_cut_short { self.control.start.as_deref() } else { self.start_plan() };
-        let rank = |plan: &Solution| {
-            let jobs = plan.unscheduled.iter().filter_map(|own| problem.jobs().get(own.job));
-            (jobs.filter(|job| job.promised).count(), plan.unscheduled.len(), plan.objective_value)
-        };
-        match start.filter(|start| !solution.optimal && rank(start) < rank(&solution)) {
-            Some(start) if check::solution(problem, start).is_ok() => {
+        let rank = |plan: &Solution| (Rank::of(problem, plan), plan.objective_value);
+        match start.filter(|start| !solution.optimal && check::solution(problem, start).is_ok()) {
+            Some(start) if rank(start) < rank(&solution) => {
                 Solution { stop_reason, ..start.clone() }
             }
             _ => solution,
         }
     }
 
-    pub fn report(&self, value: f64, bound: f64, unscheduled_count: usize) {
+    pub fn report(&self, value: f64, bound: f64, rank: Rank) {
         if let Some(observer) = &self.control.observer {
             observer(Progress {
                 objective_value: value,
                 lower_bound: bound.min(value),
                 gap: relative_gap(value, bound),
-                unscheduled_count,
+                unscheduled_count: rank.left_out.count as usize,
+                rank,
             });
         }
     }

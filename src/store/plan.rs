@@ -35,7 +35,8 @@ impl StoredPlan {
         let mut summary = proto::solution(problem, solution);
         let assignments = assignments(problem, solution, &summary.batches);
         let message = summary.encode_to_vec();
-        (summary.unscheduled, summary.machines, summary.late) = Default::default();
+        (summary.unscheduled, summary.machines, summary.late, summary.overruns) =
+            Default::default();
         let batches = std::mem::take(&mut summary.batches).into_iter().map(|mut batch| {
             let job_count = std::mem::take(&mut batch.job_ids).len() as i32;
             (batch, job_count)
@@ -58,6 +59,7 @@ impl StoredPlan {
             "batch_count": own.batch_count,
             "unscheduled_count": own.unscheduled_count,
             "late_count": own.late_count,
+            "overrun_count": own.overrun_count,
             "weighted_completion": terms.weighted_completion,
             "weighted_tardiness": terms.weighted_tardiness,
             "weighted_late_jobs": terms.weighted_late_jobs,

@@ -17,7 +17,7 @@ pub struct Held(Mutex<HashMap<Lease, Arc<HeldLease>>>);
 pub struct HeldLease {
     pub control: Control,
     pub runs_alone: bool,
-    progress: Arc<Mutex<Option<pb::Progress>>>,
+    progress: Arc<Mutex<Option<crate::Progress>>>,
     is_cancel_requested: AtomicBool,
     /// When the solve began, and the time that earlier attempts had used.
     clock: OnceLock<(Instant, Duration)>,
@@ -30,7 +30,7 @@ impl Held {
         let latest = Arc::clone(&progress);
         let control = Control::default()
             .with_memory_budget(memory_budget)
-            .on_progress(move |now| *lock(&latest) = Some(proto::progress(now)));
+            .on_progress(move |now| *lock(&latest) = Some(now));
         let (is_cancel_requested, clock) = (AtomicBool::new(false), OnceLock::new());
         let hold =
             Arc::new(HeldLease { control, runs_alone, progress, is_cancel_requested, clock });
@@ -55,7 +55,12 @@ impl Held {
 
 impl HeldLease {
     pub fn progress(&self) -> Option<pb::Progress> {
-        *lock(&self.progress)
+        lock(&self.progress).map(proto::progress)
+    }
+
+    /// What tells one best plan from the next.
+    pub fn best(&self) -> Option<(crate::model::Rank, f64)> {
+        lock(&self.progress).map(|now| (now.rank, now.objective_value))
     }
 
     pub fn start_clock(&self, time_used: Duration) {

@@ -44,8 +44,7 @@ pub async fn keep_saving(
     let (mut pause, mut saved) = (FIRST_PAUSE, None);
     loop {
         sleep(pause).await;
-        let Some(progress) = hold.progress() else { continue };
-        let best = Some((progress.unscheduled_count, progress.objective_value));
+        let best @ Some(_) = hold.best() else { continue };
         let mut snapshot = None;
         if best != saved {
             hold.control.ask_for_plan();

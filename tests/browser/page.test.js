@@ -118,3 +118,17 @@ test("users' text stays text", async () => {
   await page.getByRole("link", { name: text }).waitFor();
   assert.equal(await page.locator("main img").count(), 0);
 });
+
+test("an overrun stands above the plan and its load list", async () => {
+  await open(await submit({
+    timeUnit: "TIME_UNIT_MINUTES",
+    machines: [{ id: "m" }],
+    jobs: [{ id: "harden", processingTime: 60 }, { id: "temper", processingTime: 30, after: [{ jobId: "harden", maxLag: 20 }] }],
+    pinnedBatches: [{ machineId: "m", start: -110, jobIds: ["harden"] }],
+  }));
+  await see("temper waits 30 min too long after harden");
+  await screenshot(page, "overrun");
+  await page.getByRole("link", { name: "Load list", exact: true }).click();
+  await see("Load list of");
+  await see("1 limit on waiting is overrun");
+});

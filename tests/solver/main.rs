@@ -12,5 +12,6 @@ mod proof_by_hand;
 mod proof_cases;
 mod proof_exact;
 mod proof_reasons;
+mod ranking;
 mod shop;
 mod shop_search;

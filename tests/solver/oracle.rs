@@ -5,6 +5,8 @@
 
 use kilnplan::model::{Instance, Job, Machine, Terms, Time};
 
+use crate::ranking::{Ranking, rank};
+
 /// By set of jobs: the cost apart from the makespan, and the makespan, of ways to place just those.
 type Ways = Vec<Vec<(f64, f64)>>;
 
@@ -15,6 +17,7 @@ pub struct Oracle {
     pub least_makespan: f64,
     /// By job: whether any plan places it.
     pub placeable: Vec<bool>,
+    pub ranking: Ranking,
 }
 
 impl Oracle {
@@ -49,17 +52,21 @@ impl Oracle {
         let least_values: Vec<f64> = (0..=jobs).map_while(least).collect();
         let fullest = (0..sets).filter(|set| set.count_ones() as usize == least_values.len() - 1);
         let ends = fullest.flat_map(|set| &ways[set]).map(|way| way.1);
+        let mut ranking = Ranking::default();
+        for (set, ways) in ways.iter().enumerate() {
+            let rank = rank(instance, (0..jobs).filter(|job| set >> job & 1 == 0), 0.0);
+            ways.iter().for_each(|(cost, end)| ranking.add(rank, cost + factors.makespan * end));
+        }
         Self {
+            ranking,
             least_makespan: ends.fold(f64::INFINITY, f64::min),
             least_values,
             placeable: (0..jobs).map(placeable).collect(),
         }
     }
 
-    /// The most jobs that a plan places, and the least value of such a plan.
-    pub fn optimum(&self) -> (usize, f64) {
-        let most = self.least_values.len() - 1;
-        (most, self.least_values[most])
+    pub fn most_placed(&self) -> usize {
+        self.least_values.len() - 1
     }
 }
 

@@ -232,7 +232,7 @@ fn the_destructive_bound_holds() {
     for case in CASES.iter().step_by(4) {
         let relaxation = Relaxation::new(&case.problem);
         let (spare, least) =
-            (relaxation.spare(case.oracle.optimum().0), case.oracle.least_makespan);
+            (relaxation.spare(case.oracle.most_placed()), case.oracle.least_makespan);
         let mut trial =
             DestructiveBound::new(&relaxation, spare, 0.9 * least, 1.1 * least, 1 << 16);
         while !trial.finished {

@@ -15,6 +15,7 @@ const FAMILIES: [&str; 3] = ["", "A", "B"];
 
 pub struct Case {
     pub seed: u64,
+    pub instance: Instance,
     pub problem: Problem,
     pub oracle: Oracle,
 }
@@ -27,7 +28,8 @@ pub static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
         if seed % 10 == 9 {
             move_to_unix_seconds(&mut instance);
         }
-        Case { seed, oracle: Oracle::of(&instance), problem: Problem::new(instance).unwrap() }
+        let (oracle, problem) = (Oracle::of(&instance), Problem::new(instance.clone()).unwrap());
+        Case { seed, instance, problem, oracle }
     };
     (0..count).map(case).collect()
 });

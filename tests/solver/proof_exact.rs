@@ -10,6 +10,7 @@ use kilnplan::{Control, solve};
 
 use crate::proof_bounds::climbed;
 use crate::proof_cases::{CASES, close, patient, run};
+use crate::ranking::rank_of;
 
 const MEMORY: usize = 1 << 24;
 
@@ -67,7 +68,12 @@ fn the_search_finds_the_most_jobs_that_can_be_placed() {
         let criterion = Criterion::fewest_left_out(&relaxation, 0);
         let proven =
             searched(&relaxation, &criterion, case.seed, relaxation.jobs.len() as f64 + 1.0);
-        assert_eq!(proven, relaxation.spare(case.oracle.optimum().0) as f64, "seed {}", case.seed);
+        assert_eq!(
+            proven,
+            relaxation.spare(case.oracle.most_placed()) as f64,
+            "seed {}",
+            case.seed
+        );
     }
 }
 
@@ -79,8 +85,8 @@ fn an_empty_plan_is_called_the_fullest_only_if_it_is() {
         let advance = prover.advance(Incumbent { placed: 0, value: 0.0 }, u64::MAX, &run);
         let placed = advance.plan.iter().flatten().map(|batch| batch.jobs.len()).sum();
         assert_eq!(
-            (placed, advance.places_most),
-            (case.oracle.optimum().0, true),
+            (placed, advance.most_placed),
+            (case.oracle.most_placed(), case.oracle.most_placed()),
             "seed {}",
             case.seed
         );
@@ -90,12 +96,12 @@ fn an_empty_plan_is_called_the_fullest_only_if_it_is() {
 #[test]
 fn a_solve_proves_the_optimum_and_gives_only_true_reasons() {
     for case in CASES.iter() {
-        let (seed, (most, least)) = (case.seed, case.oracle.optimum());
+        let (seed, (rank, least)) = (case.seed, case.oracle.ranking.optimum());
         let solution = solve(&case.problem, &patient(), &Control::default())
             .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
         let value = solution.objective_value;
         assert_eq!(solution.stop_reason, StopReason::Optimal, "seed {seed}");
-        assert_eq!(case.problem.jobs().len() - solution.unscheduled.len(), most, "seed {seed}");
+        assert_eq!(rank_of(&case.instance, &solution), rank, "seed {seed}");
         assert!(close(value, least), "seed {seed}: {value}, not {least}");
         for entry in solution.unscheduled {
             let proven = entry.reason != UnscheduledReason::NoRoomFound;

@@ -7,12 +7,12 @@ use serde_json::{Value, json};
 
 use crate::core_support::options;
 
-fn problem(instance: &Value) -> Problem {
+pub fn problem(instance: &Value) -> Problem {
     proto::problem(json::read(instance.to_string().as_bytes()).unwrap()).unwrap()
 }
 
 /// One unit of work gives the first plan.
-fn solved(instance: &Value, work: u64) -> Solution {
+pub fn solved(instance: &Value, work: u64) -> Solution {
     let options = options(|o| (o.work_limit, o.threads) = (Some(work), Some(1)));
     solve(&problem(instance), &options, &Control::default()).unwrap()
 }

@@ -9,8 +9,8 @@ use super::solution::BATCHES;
 use super::{pb, take_list};
 use crate::model::check::{self, Broken, Claims};
 use crate::model::{
-    Batch, Cost, Family, MachineUse, Problem, Size, Solution, StopReason, Terms, Time, Unscheduled,
-    UnscheduledReason, quoted,
+    Batch, Cost, Family, MachineUse, Overrun, Problem, Size, Solution, StopReason, Terms, Time,
+    Unscheduled, UnscheduledReason, quoted,
 };
 
 /// Checks a solution from anywhere against its problem, and returns the objective's value.
@@ -18,6 +18,7 @@ pub fn check(problem: &Problem, message: &pb::Solution) -> Result<f64, Broken> {
     let solution = read_solution(problem, message)?;
     let left_out = solution.unscheduled.iter().map(|entry| entry.job);
     let terms = check::plan(problem, &solution.batches, left_out)?;
+    check::overruns(problem, &solution)?;
     check::claims(problem, &terms, &claims(message))
 }
 
@@ -116,6 +117,10 @@ fn read(
             message: entry.message.clone(),
         })
     });
+    let overruns = message.overruns.iter().map(|entry| {
+        let (job, after_job) = (jobs.of(&entry.job_id)?, jobs.of(&entry.after_job_id)?);
+        Ok(Overrun { job, after_job, time: Time(entry.time) })
+    });
     let mut uses = vec![MachineUse::default(); problem.machines().len()];
     for usage in &message.machines {
         uses[machines.of(&usage.machine_id)?] = MachineUse {
@@ -136,6 +141,7 @@ fn read(
         terms: read_terms(&message.terms.unwrap_or_default()),
         batches: batches.collect::<Result<_, _>>()?,
         unscheduled: unscheduled.collect::<Result<_, _>>()?,
+        overruns: overruns.collect::<Result<_, _>>()?,
         machines: uses,
     })
 }

@@ -42,6 +42,11 @@ fn all_but_batches(problem: &Problem, solution: &Solution) -> pb::Solution {
         reason: unscheduled_reason(entry.reason).into(),
         message: entry.message.clone(),
     });
+    let overruns = solution.overruns.iter().map(|entry| pb::Overrun {
+        job_id: problem.job_id(entry.job).to_owned(),
+        after_job_id: problem.job_id(entry.after_job).to_owned(),
+        time: entry.time.0,
+    });
     let machines = solution.machines.iter().enumerate().map(|(machine, usage)| pb::MachineUse {
         machine_id: problem.machine_id(machine).to_owned(),
         batch_count: usage.batch_count as i32,
@@ -65,6 +70,8 @@ fn all_but_batches(problem: &Problem, solution: &Solution) -> pb::Solution {
         machines: machines.collect(),
         late_count: late.len() as i32,
         late: late.collect(),
+        overrun_count: overruns.len() as i32,
+        overruns: overruns.collect(),
     }
 }
 

@@ -10,7 +10,7 @@ use super::{clock, load, words};
 use crate::model::{Problem, Solution, at_most, rounded};
 
 /// Programs may read these by position, so a new one goes at the end.
-const HEADER: [&str; 24] = [
+const HEADER: [&str; 26] = [
     "job_id",
     "machine_id",
     "batch_index",
@@ -35,6 +35,8 @@ const HEADER: [&str; 24] = [
     "load_kwh",
     "load_energy_cost",
     "load_earliest_energy_cost",
+    "overrun",
+    "overrun_after_job_id",
 ];
 const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 /// Where a spreadsheet that is set to another separator than the comma starts a new cell.
@@ -74,6 +76,10 @@ fn job_row<'a>(problem: &'a Problem, outcome: &Outcome<'a>, quantity: f64) -> Ro
     row[16] = (job.size * quantity).to_string().into();
     row[17] = list(sizes.collect());
     row[18] = list(labels.collect());
+    if let Some(overrun) = outcome.overrun {
+        row[24] = overrun.time.to_string().into();
+        row[25] = as_text(problem.job_id(overrun.after_job));
+    }
     row
 }
 

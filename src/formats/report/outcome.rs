@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::load;
 use crate::model::{
-    Batch, LateCause, LateJob, Problem, Solution, Unscheduled, ValidJob, at_most, late_jobs,
+    Batch, LateCause, LateJob, Overrun, Problem, Solution, Unscheduled, ValidJob, at_most,
+    late_jobs,
 };
 
 /// What one batch holds of a job.
@@ -32,6 +33,8 @@ pub struct Outcome<'a> {
     pub end: Option<f64>,
     pub late_by: Option<f64>,
     pub left_out: Option<&'a Unscheduled>,
+    /// Its longest, as the later step.
+    pub overrun: Option<&'a Overrun>,
     /// The cause of its lateness or of leaving it out: its kind, and then in words.
     pub cause: &'static str,
     pub why: &'a str,
@@ -46,6 +49,7 @@ pub struct Outcomes<'a> {
     firsts: Vec<u32>,
     left_out: HashMap<usize, &'a Unscheduled>,
     late: HashMap<usize, LateJob>,
+    overruns: HashMap<usize, &'a Overrun>,
 }
 
 impl<'a> Outcomes<'a> {
@@ -65,7 +69,8 @@ impl<'a> Outcomes<'a> {
         (1..firsts.len()).for_each(|job| firsts[job] += firsts[job - 1]);
         let left_out = solution.unscheduled.iter().map(|entry| (entry.job, entry)).collect();
         let late = late_jobs(problem, solution).into_iter().map(|own| (own.job, own)).collect();
-        Self { problem, solution, parts, firsts, left_out, late }
+        let overruns = solution.overruns.iter().rev().map(|own| (own.job, own)).collect();
+        Self { problem, solution, parts, firsts, left_out, late, overruns }
     }
 
     pub fn of(&self, position: usize) -> Outcome<'_> {
@@ -80,7 +85,8 @@ impl<'a> Outcomes<'a> {
         };
         let end = last.map(|part| self.solution.batches[part.batch()].end.0);
         let late_by = late.map(|own| own.lateness);
-        Outcome { position, job, parts, end, late_by, left_out, cause, why }
+        let overrun = self.overruns.get(&position).copied();
+        Outcome { position, job, parts, end, late_by, left_out, overrun, cause, why }
     }
 
     /// In the instance's order.

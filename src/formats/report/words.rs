@@ -3,7 +3,7 @@
 use super::clock;
 use super::outcome::Outcomes;
 use super::text::count;
-use crate::model::{Problem, Solution, StopReason, UnscheduledReason};
+use crate::model::{Overrun, Problem, Solution, StopReason, UnscheduledReason};
 
 pub fn status(solution: &Solution) -> &'static str {
     match solution.stop_reason {
@@ -23,12 +23,20 @@ pub fn tally(solution: &Solution, outcomes: &Outcomes) -> String {
     let late = outcomes.all().filter(|own| own.late_by.is_some()).count();
     let batches = count(solution.batches.len(), "batch", "batches");
     let mut text = format!("{} in {batches}", count(placed, "job", "jobs"));
-    for (amount, what) in [(late, "late"), (solution.unscheduled.len(), "unscheduled")] {
+    let overruns = (solution.overruns.len(), "overrun");
+    for (amount, what) in [overruns, (late, "late"), (solution.unscheduled.len(), "unscheduled")] {
         if amount > 0 {
             text += &format!(", {amount} {what}");
         }
     }
     text
+}
+
+/// Such as `A/temper waits 40 min too long after A/harden`.
+pub fn overrun(problem: &Problem, overrun: &Overrun) -> String {
+    let (job, before) = (problem.job_id(overrun.job), problem.job_id(overrun.after_job));
+    let time = clock::duration(problem.clock(), overrun.time.0);
+    format!("{job} waits {time} too long after {before}")
 }
 
 pub struct Term {

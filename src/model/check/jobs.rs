@@ -1,6 +1,7 @@
 //! The rules over all the parts of a job: its quantity, and the lags of its route.
 
 use super::numbers::{RELATIVE, same_amount, within};
+use super::overruns::Excess;
 use super::{Broken, Plan};
 use crate::model::{Problem, ValidLag, quoted, rounded};
 
@@ -173,13 +174,18 @@ impl Plan<'_> {
     }
 
     fn check_lag(&mut self, job: usize, lag: &ValidLag, start: &Share, end: &Share) {
+        let latest = end.time + lag.max;
         let is_pinned = |share: &Share| self.facts[share.batch].is_pinned();
-        let (rule, limit) = if is_pinned(start) && is_pinned(end) && !self.judges_pins {
+        let (starts_pinned, ends_pinned) = (is_pinned(start), is_pinned(end));
+        let (rule, limit) = if ends_pinned && !self.judges_pins && !within(start.time, latest) {
+            let jobs = (job, lag.job as usize);
+            return self.excesses.push(Excess { jobs, batch: start.batch, limit: latest });
+        } else if starts_pinned && ends_pinned && !self.judges_pins {
             return;
         } else if !within(end.time + lag.min, start.time) {
             ("too soon", format!("no earlier than {}", self.problem.time_text(end.time + lag.min)))
-        } else if !within(start.time, end.time + lag.max) {
-            ("too long", format!("by {}", self.problem.time_text(end.time + lag.max)))
+        } else if !within(start.time, latest) {
+            ("too long", format!("by {}", self.problem.time_text(latest)))
         } else {
             return;
         };

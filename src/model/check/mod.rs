@@ -5,6 +5,7 @@ mod batch;
 mod claims;
 mod jobs;
 mod numbers;
+mod overruns;
 mod pins;
 mod resources;
 mod review;
@@ -12,6 +13,7 @@ mod terms;
 mod walk;
 
 pub use claims::{Claims, claims};
+pub use overruns::overruns;
 pub use pins::pin_warnings;
 pub use review::{Review, renew_ends, review, usual_end};
 
@@ -38,6 +40,7 @@ pub struct Violation {
 pub fn solution(problem: &Problem, solution: &Solution) -> Result<(), Broken> {
     let left_out = solution.unscheduled.iter().map(|entry| entry.job);
     let terms = plan(problem, &solution.batches, left_out)?;
+    overruns(problem, solution)?;
     let stated = Claims {
         objective_value: solution.objective_value,
         lower_bound: Some(solution.lower_bound),
@@ -49,6 +52,7 @@ pub fn solution(problem: &Problem, solution: &Solution) -> Result<(), Broken> {
 }
 
 /// Returns the terms, computed from each batch's machine, times, family, jobs and quantities alone.
+/// A limit on waiting after a pin may be overrun: [`overruns`] holds a solution to its list.
 pub fn plan(
     problem: &Problem,
     batches: &[Batch],
@@ -71,6 +75,8 @@ struct Plan<'a> {
     /// The batches are the pins alone, which are held to the rules for the sake of a warning.
     judges_pins: bool,
     violations: Vec<Violation>,
+    /// The units that wait too long after a pin.
+    excesses: Vec<overruns::Excess>,
 }
 
 impl<'a> Plan<'a> {
@@ -95,7 +101,14 @@ impl<'a> Plan<'a> {
             return Err(Broken(format!("load {} {fault}", position + 1)));
         }
         let facts = batches.iter().map(walk::Facts::new).collect();
-        Ok(Self { problem, batches, facts, judges_pins: false, violations: Vec::new() })
+        Ok(Self {
+            problem,
+            batches,
+            facts,
+            judges_pins: false,
+            violations: Vec::new(),
+            excesses: Vec::new(),
+        })
     }
 
     fn check(&mut self, left_out: impl Iterator<Item = usize>) -> Result<Terms, Broken> {

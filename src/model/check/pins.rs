@@ -35,9 +35,16 @@ impl Plan<'_> {
             let load = sorted(pin.jobs.iter().copied());
             let list = candidates.get(&(pin.machine, Some(load[0].0))).map_or(&[][..], |own| own);
             let first = list.partition_point(|&own| !within(pin.start, batches[own].start.0));
-            let mut at_start = (list[first..].iter().copied())
+            let at_start = (list[first..].iter().copied())
                 .take_while(|&own| same_time(batches[own].start.0, pin.start));
-            match at_start.find(|&own| !self.facts[own].is_pinned() && self.holds(own, &load)) {
+            // Batches that take no time can have one start and load, so the most alike is the pin.
+            let differences = |&own: &usize| {
+                let Batch { end, pinned, family, .. } = batches[own];
+                (!same_time(end.0, pin.end), !pinned, family != pin.family)
+            };
+            let alike =
+                at_start.filter(|&own| !self.facts[own].is_pinned() && self.holds(own, &load));
+            match alike.min_by_key(differences) {
                 Some(position) => self.mark(position, pin),
                 None => self.record(None, |plan| {
                     format!(

@@ -41,6 +41,7 @@ pub fn review(
     let terms = plan.check(unscheduled.iter().map(|entry| entry.job))?;
     let loads: Vec<(f64, f64)> =
         (batches.iter().enumerate()).map(|(at, own)| (plan.load(own), plan.capacity(at))).collect();
+    let overruns = plan.overruns();
     let Plan { facts, violations, .. } = plan;
 
     let tariff = Tariff::new(problem);
@@ -75,6 +76,7 @@ pub fn review(
         terms,
         batches,
         unscheduled,
+        overruns,
         machines,
     };
     Ok(Review { solution, violations })

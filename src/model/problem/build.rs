@@ -52,6 +52,7 @@ impl Problem {
         let baseline = shop.batches(&instance.baseline, &mut names);
         drop(job_ids);
         let route_order = lags.apply(&mut jobs)?;
+        given::tie_to_pins(&mut jobs, &pins);
         if instance.keep_promises {
             given::promise(&mut jobs, &baseline, &pins);
         }
@@ -74,6 +75,7 @@ impl Problem {
             labels: instance.labels.clone(),
             clock: clock_in(zone.or_else(|| zone_named(instance.zone_label()?.1))),
             machines,
+            greatest_weight: jobs.iter().map(|job| job.weight).fold(0.0, f64::max),
             jobs,
             families: names.families.into_names(),
             dimensions: names.dimensions.into_names(),

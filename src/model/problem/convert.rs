@@ -93,6 +93,7 @@ pub fn job(job: Job, ids: &Ids, names: &mut Names) -> ValidJob {
         order_id: job.order_id.into(),
         labels: job.labels.into_iter().map(|(key, value)| (key.into(), value.into())).collect(),
         promised: false,
+        is_tied_to_pins: false,
         id: job.id.into(),
     }
 }

@@ -41,7 +41,30 @@ impl Shop<'_> {
     }
 }
 
-/// Turns what the baseline promised into deadlines. A job's end counts its pinned parts too.
+/// Marks the jobs that limits on waiting join to a job with a pin, in either direction: all of
+/// them are placed together or not at all.
+pub fn tie_to_pins(jobs: &mut [ValidJob], pins: &[ValidBatch]) {
+    if pins.is_empty() {
+        return;
+    }
+    let mut tied = foldhash::HashMap::<usize, Vec<usize>>::default();
+    for (job, own) in jobs.iter().enumerate() {
+        for before in own.after.iter().filter(|lag| lag.max.is_finite()).map(|lag| lag.job) {
+            tied.entry(job).or_default().push(before as usize);
+            tied.entry(before as usize).or_default().push(job);
+        }
+    }
+    let mut stack: Vec<usize> = pins.iter().flat_map(|pin| &pin.jobs).map(|part| part.0).collect();
+    while let Some(job) = stack.pop() {
+        if let Some(others) = tied.remove(&job) {
+            jobs[job].is_tied_to_pins = true;
+            stack.extend(others);
+        }
+    }
+}
+
+/// Turns what the baseline promised into deadlines. A job's end counts its pinned parts too. A
+/// step that is tied to pinned work has to run, however late.
 pub fn promise(jobs: &mut [ValidJob], baseline: &[ValidBatch], pins: &[ValidBatch]) {
     let mut ends = vec![f64::NEG_INFINITY; jobs.len()];
     for batch in baseline.iter().chain(pins) {
@@ -52,6 +75,8 @@ pub fn promise(jobs: &mut [ValidJob], baseline: &[ValidBatch], pins: &[ValidBatc
     for &(position, _) in baseline.iter().flat_map(|batch| &batch.jobs) {
         let job = &mut jobs[position];
         job.promised = true;
-        job.deadline = job.deadline.min(job.due.max(ends[position]));
+        if !job.is_tied_to_pins {
+            job.deadline = job.deadline.min(job.due.max(ends[position]));
+        }
     }
 }

@@ -81,6 +81,8 @@ pub struct ValidJob {
     pub labels: Box<[(Box<str>, Box<str>)]>,
     /// It may not be left out to make room for a job that is not promised.
     pub promised: bool,
+    /// A chain of limits on waiting joins it to pinned work, so it is the last to be left out.
+    pub is_tied_to_pins: bool,
 }
 
 impl ValidJob {

@@ -29,6 +29,7 @@ pub struct Problem {
     clock: Clock,
     machines: Vec<ValidMachine>,
     jobs: Vec<ValidJob>,
+    greatest_weight: f64,
     families: Vec<String>,
     dimensions: Vec<String>,
     setups: Vec<ValidSetup>,
@@ -112,6 +113,7 @@ impl Problem {
             dimensions,
             setups,
             general_setups: _,
+            greatest_weight: _,
             calendars,
             stated_calendars: _,
             resources,
@@ -170,6 +172,10 @@ impl Problem {
 
     pub fn jobs(&self) -> &[ValidJob] {
         &self.jobs
+    }
+
+    pub fn greatest_weight(&self) -> f64 {
+        self.greatest_weight
     }
 
     /// In order of first use, so a solver that must ignore the jobs' order sorts them by name.

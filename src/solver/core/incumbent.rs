@@ -7,6 +7,7 @@ use super::classes::TimeClasses;
 use super::covers::Objective;
 use super::plan::{self, Cut};
 use super::provable;
+use crate::model::Rank;
 use crate::model::StopReason;
 use crate::solver::run::Run;
 
@@ -87,7 +88,7 @@ impl<'a> Incumbent<'a> {
     fn announce(&self, best: &Best) -> Halt {
         let value = self.objective.value(best.cost);
         let bound = self.objective.value(provable(best.bound));
-        self.run.report(value, bound, 0);
+        self.run.report(value, bound, Rank::default());
         let nothing_to_gain = best.bound >= best.cost || !best.cost.is_normal();
         let fallback = nothing_to_gain.then_some(StopReason::FinishedUnproven);
         self.run.satisfaction(value, bound).or(fallback).map_or(Ok(()), Err)

@@ -50,12 +50,8 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let order = plan::machine_order(problem);
     let speeds: Vec<f64> = order.iter().map(|&l| problem.machines()[l].speed).collect();
 
-    let outcome = |best: &Incumbent, stop| Outcome {
-        batches: plan::batches(&best.plan(), problem, &order),
-        unscheduled: Vec::new(),
-        lower_bound: best.lower_bound(),
-        places_most: true,
-        stop,
+    let outcome = |best: &Incumbent, stop| {
+        Outcome::of_all_jobs(plan::batches(&best.plan(), problem, &order), best.lower_bound(), stop)
     };
     let share = |best: &Incumbent| {
         if best.cost().is_finite() {

@@ -5,7 +5,7 @@
 use super::covers::{Objective, core_objective};
 use super::plan::machine_order;
 use super::provable;
-use crate::model::{Problem, StopReason};
+use crate::model::{Problem, Rank, StopReason};
 use crate::solver::outcome::{Outcome, PlannedBatch};
 use crate::solver::run::Run;
 
@@ -60,7 +60,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let duration = |time: f64| time / machines[fastest].speed;
     let mut bound: f64 = times.iter().zip(&weights).map(|(&time, w)| w * duration(time)).sum();
     let one_batch = weights.iter().sum::<f64>() * duration(times.last().copied().unwrap_or(0.0));
-    run.report(objective.value(one_batch), objective.value(provable(bound)), 0);
+    run.report(objective.value(one_batch), objective.value(provable(bound)), Rank::default());
 
     let mut batches = Vec::new();
     let stop = match Recurrence::fill(&times, &weights, &speeds, run) {
@@ -81,7 +81,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
             if weights.iter().all(|&weight| weight == weights[0]) {
                 bound = cost;
             }
-            run.report(objective.value(cost), objective.value(provable(bound)), 0);
+            run.report(objective.value(cost), objective.value(provable(bound)), Rank::default());
             StopReason::FinishedUnproven
         }
         Err(stop) => {
@@ -97,7 +97,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
         }
     };
     let lower_bound = objective.value(provable(bound));
-    Outcome { batches, unscheduled: Vec::new(), lower_bound, places_most: true, stop }
+    Outcome::of_all_jobs(batches, lower_bound, stop)
 }
 
 /// A state is kept as the running totals of its job counts, and numbered in the combinatorial

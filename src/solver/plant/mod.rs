@@ -34,15 +34,19 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     let ruled_out: Vec<usize> = placement::unplaceable(problem).iter().map(|own| own.job).collect();
     // A calendar suits a single stage, but only the exact search of whole shops can prove it.
     let has_calendar = problem.machines().iter().any(|machine| machine.calendar.is_some());
-    let plant = match has_calendar && problem.jobs().len() <= SMALL_SHOP {
+    let mut plant = match has_calendar && problem.jobs().len() <= SMALL_SHOP {
         true => Plant::in_full(problem, &ruled_out),
         false => Plant::new(problem, &ruled_out),
     };
-    let search = match plant.is_single_stage {
-        true => Search::Stage,
-        false => Search::Shop(shop::Estimates::new(&plant)),
-    };
-    let mut record = Record::new(&plant, run, search.first_plan(&plant, run));
+    let (mut search, mut first) = Search::begin(&plant, run);
+    // Only that search weighs the jobs that are left out, too.
+    let is_small = problem.jobs().len() - ruled_out.len() <= branch::MOST_JOBS;
+    let weights_differ = problem.jobs().iter().any(|job| job.weight < problem.greatest_weight());
+    if plant.is_single_stage && is_small && weights_differ && !first.unscheduled.is_empty() {
+        plant = Plant::in_full(problem, &ruled_out);
+        (search, first) = Search::begin(&plant, run);
+    }
+    let mut record = Record::new(&plant, run, first);
     for plan in earlier::plans(&plant, run) {
         record.offer(&plan);
     }
@@ -61,11 +65,14 @@ enum Search {
 }
 
 impl Search {
-    fn first_plan(&self, plant: &Plant, run: &Run) -> Plan {
-        match self {
-            Self::Stage => stage::first_plan(plant),
-            Self::Shop(estimates) => shop::first_plan(plant, estimates, run),
+    /// The search for the plant, and its first plan.
+    fn begin(plant: &Plant, run: &Run) -> (Self, Plan) {
+        if plant.is_single_stage {
+            return (Self::Stage, stage::first_plan(plant));
         }
+        let estimates = shop::Estimates::new(plant);
+        let first = shop::first_plan(plant, &estimates, run);
+        (Self::Shop(estimates), first)
     }
 
     fn improve(&self, session: &mut Session) {
@@ -91,13 +98,13 @@ fn improve(record: &mut Record, search: &Search, ruled_out: &[usize]) -> StopRea
     }
     let relaxation = Relaxation::without(plant.problem, ruled_out);
     let placed = record.incumbent().placed;
-    record.raise(bound::quick(&relaxation, placed, run), false);
+    record.raise(bound::quick(&relaxation, placed, run));
     let Some(threads) = affordable_threads(search.bytes_per_thread(plant), run) else {
         return record.stop().unwrap_or(StopReason::MemoryLimit);
     };
     search.improve(&mut Session::new(record, &relaxation, threads));
     if record.incumbent().placed != placed {
-        record.raise(bound::quick(&relaxation, record.incumbent().placed, run), false);
+        record.raise(bound::quick(&relaxation, record.incumbent().placed, run));
     }
     record.stop().unwrap_or(StopReason::FinishedUnproven)
 }

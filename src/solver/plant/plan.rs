@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::model::{Fill, Plant};
+use crate::model::Rank;
 use crate::solver::outcome::PlannedBatch;
 
 #[derive(Clone, Debug, Default)]
@@ -11,8 +12,8 @@ pub struct Plan {
     /// One for each machine. They hold the pins too.
     pub sequences: Vec<Sequence>,
     pub unscheduled: Vec<u32>,
-    /// How many of those were promised.
-    pub broken_promises: usize,
+    /// Plans are ordered by this, and then by value.
+    pub rank: Rank,
     pub value: f64,
 }
 
@@ -112,13 +113,14 @@ impl Sequence {
 }
 
 impl Plan {
-    /// Works out the value. The plan must keep the rules.
+    /// Works out the rank and the value. The plan must keep the rules.
     pub fn new(plant: &Plant, sequences: Vec<Sequence>, unscheduled: Vec<u32>) -> Self {
-        let is_promised =
-            |&&job: &&u32| plant.details.get(job as usize).is_some_and(|own| own.source.promised);
-        let broken_promises = unscheduled.iter().filter(is_promised).count();
+        let rank = Rank {
+            left_out: unscheduled.iter().map(|&job| plant.left_out(job)).sum(),
+            overrun: super::value::overruns(plant, &sequences).iter().map(|own| own.time.0).sum(),
+        };
         let value = super::value::of(plant, &sequences, &unscheduled);
-        Self { sequences, unscheduled, broken_promises, value }
+        Self { sequences, unscheduled, rank, value }
     }
 
     /// The pins, and nothing else.
@@ -130,19 +132,14 @@ impl Plan {
         self.sequences.iter().map(Sequence::len).sum()
     }
 
-    /// Plans rank by this, then by value.
-    pub fn left_out(&self) -> (usize, usize) {
-        (self.broken_promises, self.unscheduled.len())
-    }
-
-    pub fn rank(&self, other: &Self) -> Ordering {
-        self.left_out().cmp(&other.left_out()).then(self.value.total_cmp(&other.value))
+    pub fn compare(&self, other: &Self) -> Ordering {
+        self.rank.compare(&other.rank).then(self.value.total_cmp(&other.value))
     }
 
     /// By more than the order of a sum can explain.
     pub fn beats(&self, other: &Self) -> bool {
         let clearly_less = other.value * (1.0 - 1e-13 * other.value.signum());
-        (self.left_out(), self.value) < (other.left_out(), clearly_less)
+        (self.rank, self.value) < (other.rank, clearly_less)
     }
 
     /// Each machine's batches must be in running order, with all pins among them.

@@ -1,10 +1,12 @@
 //! The best plan and bound so far, and whether they or a limit end the solve.
 
+use std::cell::OnceCell;
+
 use super::bound::Incumbent;
 use super::model::Plant;
-use super::placement;
 use super::plan::Plan;
-use crate::model::{StopReason, Unscheduled};
+use super::{placement, value};
+use crate::model::{LeftOut, Rank, StopReason, Unscheduled};
 use crate::solver::outcome::Outcome;
 use crate::solver::run::Run;
 
@@ -12,13 +14,14 @@ pub struct Record<'a> {
     pub plant: &'a Plant<'a>,
     pub run: &'a Run,
     pub best: Plan,
-    /// For every plan that places as many jobs as the best.
+    /// For every plan whose rank is no worse than the best plan's.
     pub bound: f64,
     /// Done so far, on all threads together.
     pub work: u64,
-    /// How many of the plant's jobs no plan can place.
-    ruled_out: usize,
-    no_plan_places_more: bool,
+    /// No plan has a better rank.
+    least: Rank,
+    /// By number of jobs, beyond those that are ruled out: the least that so many count for.
+    lightest: OnceCell<Vec<LeftOut>>,
 }
 
 impl<'a> Record<'a> {
@@ -29,8 +32,8 @@ impl<'a> Record<'a> {
             best: first,
             bound: least_value(plant),
             work: 0,
-            ruled_out: plant.details.iter().filter(|details| details.is_ruled_out).count(),
-            no_plan_places_more: false,
+            least: Rank { left_out: plant.ruled_out, overrun: least_overrun(plant) },
+            lightest: OnceCell::new(),
         };
         record.report();
         record
@@ -40,37 +43,63 @@ impl<'a> Record<'a> {
     pub fn offer(&mut self, plan: &Plan) -> bool {
         let is_better = plan.beats(&self.best);
         if is_better {
-            // Keeping a promise may cost several other jobs, and what was proven does not cover that.
-            if plan.unscheduled.len() > self.best.unscheduled.len() {
-                (self.bound, self.no_plan_places_more) = (least_value(self.plant), false);
-            }
             self.best.clone_from(plan);
             self.report();
         }
         is_better
     }
 
-    pub fn raise(&mut self, bound: f64, places_most: bool) {
-        self.no_plan_places_more |= places_most;
+    pub fn raise(&mut self, bound: f64) {
         if bound > self.bound {
             self.bound = bound;
             self.report();
         }
     }
 
+    /// Notes a proof that no plan has a better rank than this.
+    pub fn raise_rank(&mut self, least: Rank) {
+        if least > self.least {
+            self.least = least;
+        }
+    }
+
+    /// Notes a proof that no plan places more jobs.
+    pub fn limit_placed(&mut self, most: usize) {
+        let ruled_out = self.plant.ruled_out.count as usize;
+        if let more @ 1.. = self.plant.jobs.len().saturating_sub(most + ruled_out) {
+            self.raise_rank(Rank { left_out: self.lightest()[more], overrun: 0.0 });
+        }
+    }
+
+    /// A plan of a better rank may leave out more jobs, if they are lighter.
     pub fn incumbent(&self) -> Incumbent {
-        let placed = self.plant.jobs.len() - self.best.unscheduled.len();
-        Incumbent { placed, value: self.best.value }
+        let mut most = self.best.rank.left_out;
+        if !self.leaves_out_least() {
+            most = self.lightest()[self.lightest().partition_point(|&own| own <= most) - 1];
+        }
+        Incumbent { placed: self.plant.jobs.len() - most.count as usize, value: self.best.value }
     }
 
-    pub fn places_most(&self) -> bool {
-        self.no_plan_places_more || self.best.unscheduled.len() == self.ruled_out
+    fn lightest(&self) -> &[LeftOut] {
+        self.lightest.get_or_init(|| {
+            let open = self.plant.open_jobs().map(|job| self.plant.left_out(job));
+            let mut sums: Vec<LeftOut> = [self.plant.ruled_out].into_iter().chain(open).collect();
+            sums[1..].sort_unstable();
+            (1..sums.len()).for_each(|next| sums[next] = sums[next] + sums[next - 1]);
+            sums
+        })
     }
 
-    /// A small gap is not enough while another plan may place more jobs.
+    /// Whether that is proven of the best plan.
+    pub fn leaves_out_least(&self) -> bool {
+        self.best.rank.left_out == self.least.left_out
+    }
+
+    /// A small gap is not enough while another plan may have a better rank.
     pub fn stop(&self) -> Option<StopReason> {
         let satisfaction = self.run.satisfaction(self.best.value, self.bound);
-        satisfaction.filter(|_| self.places_most()).or_else(|| self.run.interruption(self.work))
+        let satisfaction = satisfaction.filter(|_| self.best.rank <= self.least);
+        satisfaction.or_else(|| self.run.interruption(self.work))
     }
 
     /// The work that the limits are expected to allow.
@@ -106,15 +135,16 @@ impl<'a> Record<'a> {
         Outcome {
             batches: self.best.planned_batches(self.plant),
             unscheduled: self.unscheduled(),
+            overruns: value::overruns(self.plant, &self.best.sequences),
             lower_bound: self.bound,
-            places_most: self.places_most(),
+            has_best_rank: self.best.rank <= self.least,
             stop,
         }
     }
 
     fn unscheduled(&self) -> Vec<Unscheduled> {
         let problem = self.plant.problem;
-        if self.incumbent().placed == problem.jobs().len() {
+        if self.best.unscheduled.is_empty() && self.plant.jobs.len() == problem.jobs().len() {
             return Vec::new();
         }
         let (mut is_placed, plant) = (vec![false; problem.jobs().len()], self.plant);
@@ -123,15 +153,33 @@ impl<'a> Record<'a> {
             is_placed[plant.positions[job as usize] as usize] = false;
         }
         let left_out: Vec<usize> = (0..is_placed.len()).filter(|&job| !is_placed[job]).collect();
-        placement::explain(problem, &left_out, self.places_most())
+        placement::explain(problem, &left_out, self.leaves_out_least())
     }
 
     fn report(&self) {
-        let left_out = self.plant.problem.jobs().len() - self.incumbent().placed;
+        let mut rank = self.best.rank;
+        rank.left_out.count += (self.plant.problem.jobs().len() - self.plant.jobs.len()) as i32;
         if self.bound.is_finite() {
-            self.run.report(self.best.value, self.bound, left_out);
+            self.run.report(self.best.value, self.bound, rank);
         }
     }
+}
+
+/// For the plans that place all that is not ruled out: no step starts before its release, or
+/// before a machine can take it.
+fn least_overrun(plant: &Plant) -> f64 {
+    let of_lag = |(job, lag): (u32, _)| {
+        let (details, release) = (&plant.details[job as usize], plant.jobs[job as usize].release);
+        let rest = (details.units > 0 && !details.is_ruled_out).then(|| {
+            let machines = plant.machines.iter().enumerate();
+            let starts =
+                machines.filter(|own| plant.may_run(job, own.0)).map(|own| own.1.initial.free);
+            let start = starts.fold(f64::INFINITY, f64::min).max(release);
+            plant.free_span(job, details.free_quantity, start, start)
+        });
+        plant.matching((job, lag), None, rest).overrun
+    };
+    plant.soft_lags().map(of_lag).sum()
 }
 
 /// What is known without any bound. Only energy can have a negative cost.

@@ -1,7 +1,7 @@
 //! Shares the threads between the search and the prover, in turns of counted work. Results are
 //! merged only between turns and in a fixed order, so timing cannot change them.
 
-use super::bound::{Prover, ProverTurn, Relaxation};
+use super::bound::{Incumbent, Prover, ProverTurn, Relaxation};
 use super::branch;
 use super::plan::Plan;
 use super::record::Record;
@@ -22,8 +22,8 @@ pub struct Session<'a, 'b> {
     branch: Option<branch::Search<'a>>,
     proving_work: u64,
     proving_turns: u64,
-    /// The prover has nothing to do while the best plan places this many jobs.
-    finished_at: Option<usize>,
+    /// The prover has nothing to do until the best plan has more to prove than this.
+    finished_at: Option<Incumbent>,
 }
 
 impl<'a, 'b> Session<'a, 'b> {
@@ -76,13 +76,15 @@ impl<'a, 'b> Session<'a, 'b> {
         }
         all.extend(tasks);
         threads::run(self.threads, all);
-        if let Some(ProverTurn { plan, bound, places_most, work, finished }) = bounded {
+        if let Some(ProverTurn { plan, bound, most_placed, work, finished }) = bounded {
             let plan = plan.map(|batches| Plan::of_batches(self.record.plant, &batches));
-            self.take(plan, Some(bound), places_most, work);
-            self.finished_at = finished.then_some(self.record.incumbent().placed);
+            self.take(plan, Some(bound), work);
+            self.record.limit_placed(most_placed);
+            self.finished_at = finished.then_some(incumbent);
         }
-        if let Some(branch::BranchTurn { plan, bound, places_most, work, finished }) = branched {
-            self.take(plan, bound, places_most, work);
+        if let Some(branch::BranchTurn { plan, bound, least, work, finished }) = branched {
+            self.take(plan, bound, work);
+            self.record.raise_rank(least);
             self.branch.take_if(|_| finished);
         }
     }
@@ -99,15 +101,15 @@ impl<'a, 'b> Session<'a, 'b> {
     }
 
     fn is_bounding(&self) -> bool {
-        self.finished_at != Some(self.record.incumbent().placed)
+        !self.finished_at.is_some_and(|last| last.covers(self.record.incumbent()))
     }
 
-    fn take(&mut self, plan: Option<Plan>, bound: Option<f64>, places_most: bool, work: u64) {
+    fn take(&mut self, plan: Option<Plan>, bound: Option<f64>, work: u64) {
         self.proving_work += work.max(1);
         self.record.work += work;
         if let Some(plan) = plan {
             self.record.offer(&plan);
         }
-        self.record.raise(bound.unwrap_or(f64::NEG_INFINITY), places_most);
+        self.record.raise(bound.unwrap_or(f64::NEG_INFINITY));
     }
 }

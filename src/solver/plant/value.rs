@@ -1,7 +1,10 @@
-//! A plan's value, computed from scratch.
+//! A plan's value and overruns, computed from scratch.
 
-use super::model::{Cursor, Load, Plant};
+use foldhash::HashMap;
+
+use super::model::{Cursor, Load, Plant, Span};
 use super::plan::Sequence;
+use crate::model::{Overrun, Time};
 
 pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     if !plant.is_single_stage {
@@ -43,6 +46,34 @@ fn of_shop(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     }
     let (factors, changed) = (plant.factors, is_kept.iter().filter(|kept| !**kept));
     value + factors.makespan * makespan + factors.changed_batches * changed.count() as f64
+}
+
+/// As a solution lists them.
+pub fn overruns(plant: &Plant, sequences: &[Sequence]) -> Vec<Overrun> {
+    let jobs = plant.soft_lags().flat_map(|(job, lag)| [job, lag.job]);
+    let mut spans: HashMap<u32, Vec<Span>> = jobs.map(|job| (job, Vec::new())).collect();
+    if spans.is_empty() {
+        return Vec::new();
+    }
+    for (machine, sequence) in sequences.iter().enumerate() {
+        for batch in sequence.shop_batches().filter(|batch| batch.pin.is_none()) {
+            let end = batch.start + batch.fill(plant, machine).duration;
+            for (job, quantity) in batch.parts() {
+                if let Some(own) = spans.get_mut(&job) {
+                    own.push(plant.free_span(job, quantity, batch.start, end));
+                }
+            }
+        }
+    }
+    let position = |job: u32| plant.positions[job as usize] as usize;
+    let all = plant.soft_lags().map(|(job, lag)| {
+        let [earlier, later] = [lag.job, job].map(|job| spans[&job].iter().copied());
+        let time = Time(plant.matching((job, lag), earlier, later).overrun);
+        Overrun { job: position(job), after_job: position(lag.job), time }
+    });
+    let mut all: Vec<Overrun> = all.filter(|own| own.time.0 > 0.0).collect();
+    Overrun::sort(&mut all);
+    all
 }
 
 /// What some batches of one machine of a single stage cost, and when they end.

@@ -111,3 +111,26 @@ fn the_chart_has_rows_for_equipment_and_the_price() {
         &[">tank<", ">0.1 to 0.3<", ">pinned<", "Load 2,", "(40 of 100)"],
     );
 }
+
+#[test]
+fn an_overrun_comes_first_in_every_report() {
+    let instance = json!({
+        "timeUnit": "TIME_UNIT_MINUTES", "machines": [{"id": "m"}],
+        "jobs": [{"id": "harden", "processingTime": 60},
+                 {"id": "<temper>", "processingTime": 30, "after": [{"jobId": "harden", "maxLag": 20}]}],
+        "pinnedBatches": [{"machineId": "m", "start": -110, "jobIds": ["harden"]}],
+    });
+    let batches = json!([{"machineId": "m", "start": -110, "end": -50, "jobIds": ["harden"]},
+                         {"machineId": "m", "start": 10, "end": 40, "jobIds": ["<temper>"]}]);
+    let plan = Plan::new(&instance, &json!({"batches": batches}));
+    assert!(plan.terminal().starts_with("OVERRUN AFTER TOO LONG BY\n<temper> harden 40\n"));
+    assert_eq!(cells(&plan.csv(), &["overrun", "overrun_after_job_id"]), ["|", "40|harden"]);
+    let rows = cells(&plan.sheet("Overruns"), &["Job", "After", "Waits too long by"]);
+    assert_eq!(rows, ["<temper>|harden|40"]);
+    assert_eq!(plan.view()["overruns"], json!(["<temper> waits 40 min too long after harden"]));
+    let svg = plan.text(kilnplan::formats::report::svg::write);
+    assert!(
+        svg.contains(">1 overrun: &lt;temper&gt; waits 40 min too long after harden<"),
+        "{svg}"
+    );
+}

@@ -5,44 +5,51 @@ use std::time::Duration;
 
 use kilnplan::Control;
 use kilnplan::formats::{json, proto};
-use kilnplan::model::{GivenBatch, Instance, Job, Machine, Options, Problem, Time};
+use kilnplan::model::{GivenBatch, Instance, Job, Machine, Options, Problem, Rank, Time};
 use kilnplan::solver::Run;
 use kilnplan::solver::branch::Search;
 use kilnplan::solver::model::Plant;
 use kilnplan::solver::plan::Plan;
 
 use super::exhausted;
+use crate::ranking::rank;
 
-/// The jobs placed and the value. It goes in short turns, and checks each turn's claims against
-/// the result.
-fn prove(problem: &Problem, most_work: u64) -> Option<(usize, f64)> {
+/// The positions of the jobs left out, the overrun and the value. It goes in short turns, and
+/// checks each turn's claims against the result.
+fn prove(problem: &Problem, most_work: u64) -> Option<(Vec<usize>, f64, f64)> {
     let plant = Plant::in_full(problem, &[]);
     let mut options = Options::default();
     options.time_limit = Duration::from_secs(600);
     let run = Run::start(problem, &options, &Control::default());
     let (mut search, mut best) = (Search::new(&plant)?, Plan::of_pins(&plant));
-    let (mut work, mut bound, mut fewest_left_out) = (0, f64::NEG_INFINITY, 0);
+    let (mut work, mut bound, mut least) = (0, f64::NEG_INFINITY, Rank::default());
     while work < most_work {
         let advance = search.advance(&best, 5 + work / 4, &run);
         (best, work) = (advance.plan.unwrap_or(best), work + advance.work);
         bound = bound.max(advance.bound.unwrap_or(bound));
-        if advance.places_most {
-            fewest_left_out = fewest_left_out.max(best.unscheduled.len());
-        }
+        least = if advance.least > least { advance.least } else { least };
         if advance.finished {
-            assert_eq!((fewest_left_out, bound), (best.unscheduled.len(), best.value));
-            return Some((problem.jobs().len() - fewest_left_out, best.value));
+            assert_eq!((least, bound), (best.rank, best.value));
+            let left_out =
+                best.unscheduled.iter().map(|&job| plant.positions[job as usize] as usize);
+            return Some((left_out.collect(), best.rank.overrun, best.value));
         }
     }
     None
+}
+
+/// The jobs placed and the value.
+fn placed_and_value(problem: &Problem, most_work: u64) -> Option<(usize, f64)> {
+    prove(problem, most_work).map(|own| (problem.jobs().len() - own.0.len(), own.2))
 }
 
 #[test]
 fn it_matches_exhaustive_search() {
     let (cases, mut proven) = (exhausted().len(), 0);
     for case in exhausted() {
-        if let Some(found) = prove(&case.problem, u64::MAX) {
-            assert_eq!(found, case.plans.optimum(), "{}", case.name);
+        if let Some((left_out, overrun, value)) = prove(&case.problem, u64::MAX) {
+            let found = (rank(&case.instance, left_out.into_iter(), overrun), value);
+            assert_eq!(found, case.plans.ranking.optimum(), "{}", case.name);
             proven += 1;
         }
     }
@@ -58,7 +65,7 @@ fn it_proves_the_known_optima() {
     for (name, placed, best) in rows {
         let text = std::fs::read(folder.join(&name).with_extension("json")).unwrap();
         let problem = proto::problem(json::read(&text).unwrap()).unwrap();
-        assert_eq!(prove(&problem, 1_000_000), Some((placed, best)), "{name}");
+        assert_eq!(placed_and_value(&problem, 1_000_000), Some((placed, best)), "{name}");
     }
 }
 
@@ -72,6 +79,9 @@ fn a_promised_job_is_not_left_out_for_two_others() {
     instance.baseline.push(GivenBatch::new("oven", Time(0.0), vec!["promised".to_owned()]));
     for (keep_promises, best) in [(false, (2, 1.0 + 3.0)), (true, (1, 4.0))] {
         instance.keep_promises = keep_promises;
-        assert_eq!(prove(&Problem::new(instance.clone()).unwrap(), u64::MAX), Some(best));
+        assert_eq!(
+            placed_and_value(&Problem::new(instance.clone()).unwrap(), u64::MAX),
+            Some(best)
+        );
     }
 }

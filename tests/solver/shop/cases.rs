@@ -23,17 +23,22 @@ pub enum Group {
     Replan,
     Energy,
     Mixed,
+    /// Limits on waiting after pins, and promises.
+    Begun,
 }
 
 impl Group {
-    pub const ALL: [Self; 8] = {
-        use Group::{Calendars, Energy, Flow, Loads, Mixed, Replan, Resources, Routes};
-        [Loads, Calendars, Routes, Flow, Resources, Replan, Energy, Mixed]
+    pub const ALL: [Self; 9] = {
+        use Group::{Begun, Calendars, Energy, Flow, Loads, Mixed, Replan, Resources, Routes};
+        [Loads, Calendars, Routes, Flow, Resources, Replan, Energy, Mixed, Begun]
     };
 }
 
 pub fn instance(group: Group, seed: u64) -> Instance {
     let rng = &mut Rng::with_seed(8 * seed + group as u64);
+    if group == Group::Begun {
+        return begun(&mut Rng::with_seed(!seed));
+    }
     let rules = Group::ALL.into_iter().filter(|&own| own == group || group == Group::Mixed);
     let rules: Vec<Group> = rules.filter(|&own| own == group || rng.bool()).collect();
     let has_parts = rules.contains(&Group::Flow) || rules.contains(&Group::Loads);
@@ -47,7 +52,7 @@ pub fn instance(group: Group, seed: u64) -> Instance {
             Group::Resources => add_resources(&mut instance, rng),
             Group::Replan => add_given_batches(&mut instance, rng),
             Group::Energy => add_prices(&mut instance, rng),
-            Group::Mixed => {}
+            Group::Mixed | Group::Begun => {}
         }
     }
     instance
@@ -215,6 +220,38 @@ fn add_given_batches(instance: &mut Instance, rng: &mut Rng) {
     }
     let terms = instance.objective.get_or_insert_default();
     (terms.changed_batches, terms.weighted_delay) = (whole(rng, 0, 5), whole(rng, 0, 1));
+}
+
+/// Some or all of the first job is pinned, and the second must follow it in time.
+fn begun(rng: &mut Rng) -> Instance {
+    let is_split = rng.bool();
+    let mut instance = plain(rng, if is_split { 3 } else { 4 });
+    if is_split {
+        add_flow(&mut instance, rng)
+    } else {
+        add_routes(&mut instance, rng)
+    }
+    link(&mut instance, 0, 1, rng);
+    let lag = instance.jobs[1].after.last_mut().unwrap();
+    lag.max_lag.get_or_insert(lag.min_lag);
+    for (at, job) in instance.jobs.iter().enumerate() {
+        let start = whole(rng, -5, 4);
+        let mut batch = GivenBatch::new(format!("m{}", at % 2), Time(start), vec![job.id.clone()]);
+        batch.end = Some(Time(start + whole(rng, 1, 3)));
+        if at == 0 || (at == 1 && rng.u8(..4) == 0) {
+            batch.quantities.extend(job.split_step.map(|_| whole(rng, 1, 3)));
+            instance.pinned_batches.push(batch);
+        } else if rng.bool() {
+            instance.baseline.push(batch);
+        }
+    }
+    instance.keep_promises = !instance.baseline.is_empty();
+    match rng.u8(..6) {
+        0 => add_prices(&mut instance, rng),
+        1 => add_resources(&mut instance, rng),
+        _ => {}
+    }
+    instance
 }
 
 fn add_prices(instance: &mut Instance, rng: &mut Rng) {

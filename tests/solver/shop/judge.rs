@@ -33,19 +33,21 @@ pub fn duration(job: &Job, machine: &Machine) -> f64 {
     job.machine_times.get(&machine.id).or(job.processing_time.as_ref()).unwrap().0
 }
 
-/// The value of a plan whose batches are each legal alone, if it keeps the other rules too. A job
+/// The overrun and the value of a plan whose batches are each legal alone, if it keeps the other rules too. A job
 /// with units `left` is left out.
-pub fn judge(instance: &Instance, plan: &[Batch], left: &[f64]) -> Option<f64> {
+pub fn judge(instance: &Instance, plan: &[Batch], left: &[f64]) -> Option<(f64, f64)> {
     let mut plan: Vec<&Batch> = plan.iter().collect();
     plan.sort_by_key(|batch| (batch.start as i64, !batch.pinned));
     let mut terms = Terms::default();
     for machine in 0..instance.machines.len() {
         run_machine(instance, machine, &plan, &mut terms)?;
     }
-    let keeps_rules = (0..left.len()).all(|job| keeps_parts_and_lags(instance, job, &plan, left));
+    let mut overrun = 0.0;
+    let keeps_rules =
+        (0..left.len()).all(|job| keeps_parts_and_lags(instance, job, &plan, left, &mut overrun));
     (keeps_rules && shares_equipment(instance, &plan)).then(|| {
         add_job_terms(instance, &plan, left, &mut terms);
-        instance.objective.unwrap().weigh(&terms)
+        (overrun, instance.objective.unwrap().weigh(&terms))
     })
 }
 
@@ -110,7 +112,13 @@ pub fn is_open(instance: &Instance, batch: &Batch, setup: f64) -> bool {
         && covers(&machine.end_calendar_id, end, end)
 }
 
-fn keeps_parts_and_lags(instance: &Instance, at: usize, plan: &[&Batch], left: &[f64]) -> bool {
+fn keeps_parts_and_lags(
+    instance: &Instance,
+    at: usize,
+    plan: &[&Batch],
+    left: &[f64],
+    overrun: &mut f64,
+) -> bool {
     let job = &instance.jobs[at];
     let free = |job| plan.iter().filter(|it| !it.pinned).filter_map(move |it| it.units(job));
     let odd = free(at).filter(|units| job.split_step.is_some_and(|step| units % step != 0.0));
@@ -135,11 +143,17 @@ fn keeps_parts_and_lags(instance: &Instance, at: usize, plan: &[&Batch], left: &
             };
             let ends = pieces(plan, before, at, |batch| batch.end);
             let starts = pieces(plan, at, before, |batch| batch.start);
-            ends.into_iter().zip(starts).all(|((end, is_free), (start, other_is_free))| {
-                let wait = (start - end) as f64;
-                let within = lag.min_lag.0 <= wait && lag.max_lag.is_none_or(|most| wait <= most.0);
-                within || !(is_free || other_is_free)
-            })
+            let mut longest = 0.0_f64;
+            let holds =
+                ends.into_iter().zip(starts).all(|((end, is_free), (start, other_is_free))| {
+                    let wait = (start - end) as f64;
+                    let excess = lag.max_lag.map_or(0.0, |most| wait - most.0);
+                    longest = longest.max(excess);
+                    let within = lag.min_lag.0 <= wait && (excess <= 0.0 || !is_free);
+                    within || !(is_free || other_is_free)
+                });
+            *overrun += longest;
+            holds
         })
 }
 

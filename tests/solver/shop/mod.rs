@@ -4,6 +4,8 @@ mod branch;
 pub mod cases;
 mod judge;
 pub mod oracle;
+mod pins;
+mod ranks;
 mod reasons;
 mod solve;
 
@@ -28,6 +30,7 @@ pub fn seeded(seeds: u64) -> impl Iterator<Item = (String, Instance, Problem)> {
 
 pub struct Case {
     pub name: String,
+    pub instance: Instance,
     pub problem: Problem,
     pub plans: oracle::Plans,
 }
@@ -35,8 +38,12 @@ pub struct Case {
 /// Seeded cases that are searched once for all tests.
 pub fn exhausted() -> &'static [Case] {
     static CASES: LazyLock<Vec<Case>> = LazyLock::new(|| {
-        let case =
-            |(name, instance, problem)| Case { name, problem, plans: oracle::Plans::of(&instance) };
+        let case = |(name, instance, problem)| Case {
+            name,
+            problem,
+            plans: oracle::Plans::of(&instance),
+            instance,
+        };
         seeded(8).map(case).collect()
     });
     &CASES

@@ -8,6 +8,7 @@ use kilnplan::model::{GivenBatch, Instance, Job, Machine};
 
 use super::cases::HORIZON;
 use super::judge::{Batch, duration, is_open, judge, position, quantity};
+use crate::ranking::{Ranking, is_tied_to_pins, promised_end, rank};
 
 /// What all plans of an instance come to.
 pub struct Plans {
@@ -15,24 +16,21 @@ pub struct Plans {
     pub least_values: Vec<f64>,
     /// For each job, whether some plan places it.
     pub placeable: Vec<bool>,
+    pub ranking: Ranking,
 }
 
 impl Plans {
     pub fn of(instance: &Instance) -> Self {
         let jobs = instance.jobs.len();
         let (mut least, mut placeable) = (vec![f64::INFINITY; jobs + 1], vec![false; jobs]);
-        for_each_plan(instance, |left, value| {
+        let mut ranking = Ranking::default();
+        for_each_plan(instance, |left, (overrun, value)| {
+            ranking.add(rank(instance, (0..jobs).filter(|&job| left[job] > 0.0), overrun), value);
             let placed = left.iter().filter(|&&units| units == 0.0).count();
             least[placed] = least[placed].min(value);
             placeable.iter_mut().zip(left).for_each(|(own, &units)| *own |= units == 0.0);
         });
-        Self { least_values: least, placeable }
-    }
-
-    /// The most jobs that a plan places, and the least value of such a plan.
-    pub fn optimum(&self) -> (usize, f64) {
-        let mut least = self.least_values.iter().copied().enumerate();
-        least.rfind(|(_, value)| value.is_finite()).expect("the pins alone are a plan")
+        Self { least_values: least, placeable, ranking }
     }
 }
 
@@ -40,8 +38,8 @@ pub fn least_values(instance: &Instance) -> Vec<f64> {
     Plans::of(instance).least_values
 }
 
-/// Shows the units that each plan leaves of each job, and its value.
-fn for_each_plan(instance: &Instance, mut take: impl FnMut(&[f64], f64)) {
+/// Shows the units that each plan leaves of each job, and its overrun and value.
+fn for_each_plan(instance: &Instance, mut take: impl FnMut(&[f64], (f64, f64))) {
     let mut plan: Vec<Batch> = instance.pinned_batches.iter().map(|it| pin(instance, it)).collect();
     let mut left: Vec<f64> = instance.jobs.iter().map(quantity).collect();
     plan.iter().flat_map(|pin| pin.parts.iter()).for_each(|&(job, units)| left[job] -= units);
@@ -113,7 +111,9 @@ fn batches(instance: &Instance, at: usize, left: &[f64], pins: &[Batch]) -> Vec<
             let length = load.iter().map(|(job, _)| duration(job, machine)).fold(0.0, f64::max);
             let end = start + length;
             let in_time = load.iter().all(|(job, _)| {
-                job.release.is_none_or(|release| release.0 <= start)
+                let promise = promised_end(instance, &job.id);
+                (promise.is_none_or(|by| end <= by) || is_tied_to_pins(instance, &job.id))
+                    && job.release.is_none_or(|release| release.0 <= start)
                     && job.deadline.is_none_or(|deadline| end <= deadline.0)
                     && job.max_processing_time.is_none_or(|most| length <= most.0)
             });

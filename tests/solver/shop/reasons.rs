@@ -111,17 +111,13 @@ fn a_linked_job_names_its_cause() {
 }
 
 #[test]
-fn a_limit_on_waiting_runs_out_after_a_pin() {
+fn a_limit_on_waiting_after_a_pin_rules_nothing_out() {
     let pins = |start: f64, other_end: u8| {
         json!({"pinnedBatches": [{"machineId": "oven", "start": start, "jobIds": ["harden"]},
                                  {"machineId": "oven", "start": -1, "end": other_end, "jobIds": ["wash"]}]})
     };
-    let gone = "the limit on waiting after \"harden\" has already run out, at 2027-01-04 05:30";
-    expect(&route(1, pins(-6.5, 0)), &[], &[(NoWindow, gone), AFTER_TEMPER]);
-    let busy = "the limit on waiting after \"harden\" runs out at 2027-01-04 07:00, and it cannot \
-                start before 2027-01-04 08:00";
-    expect(&route(1, pins(-5.0, 2)), &[], &[(NoWindow, busy), AFTER_TEMPER]);
-    expect(&route(1, pins(-5.0, 1)), &[], &[]);
+    expect(&route(1, pins(-6.5, 0)), &[], &[]);
+    expect(&route(1, pins(-5.0, 2)), &[], &[]);
 }
 
 #[test]

@@ -32,6 +32,15 @@ export function bestSoFar(schedule) {
   ]);
 }
 
+/** Parts that wait too long may need inspection, so every screen of a plan begins with them. */
+export function overruns({ figures: { overrunCount }, overruns }) {
+  const more = overrunCount - overruns.length;
+  return overrunCount > 0 && html("div", { class: "notice bad overruns" }, [
+    html("strong", {}, `${count(overrunCount, "limit")} on waiting ${overrunCount === 1 ? "is" : "are"} overrun`),
+    html("ul", {}, overruns.map((text) => html("li", {}, text)), more > 0 && html("li", {}, `The Excel download has ${number(more)} more.`)),
+  ]);
+}
+
 /** A plan that was changed by hand has no proof of its quality, and no earliest starts. */
 export function results(schedule, { figures, isDraft }) {
   const { solution } = schedule;

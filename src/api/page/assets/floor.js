@@ -2,6 +2,7 @@
 
 import { pause } from "./api.js";
 import { card, fill, html, note, table } from "./dom.js";
+import { overruns } from "./figures.js";
 import { Inspector } from "./inspector.js";
 import { now, readPlan } from "./plan.js";
 import { inForce, readReleases, readSummary, released } from "./releases.js";
@@ -44,10 +45,10 @@ async function showRelease(view, release, links, signal) {
     html("div", { class: "actions" }, links, [["/loads", "Load list"], ["", "Open the plan"]].map(([path, text]) =>
       html("a", { class: "button", href: `#/schedules/${id}${path}` }, text))),
   ]);
-  if (!plan.loads) return void fill(view, heading, note("Too large to draw here", "The downloads have the whole plan."));
+  if (!plan.loads) return void fill(view, heading, overruns(plan), note("Too large to draw here", "The downloads have the whole plan."));
   const inspector = new Inspector(plan, undefined, signal);
   const coming = html("div", { class: "scroll even" });
-  fill(view, heading, html("div", { class: "stack" }, inspector.element, card("Now and next", coming)));
+  fill(view, heading, overruns(plan), html("div", { class: "stack" }, inspector.element, card("Now and next", coming)));
   let followed = 0;
   return () => {
     const present = now(plan);

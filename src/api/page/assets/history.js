@@ -113,6 +113,7 @@ class Rows {
     const best = schedule.solution ?? schedule.progress;
     const troubles = [
       best?.lateCount > 0 && `${number(best.lateCount)} late`,
+      best?.overrunCount > 0 && count(best.overrunCount, "overrun"),
       best?.unscheduledCount > 0 && `${count(best.unscheduledCount, "job")} left out`,
     ];
     return [

@@ -4,6 +4,7 @@ import { read } from "./api.js";
 import { quantity, total } from "./details.js";
 import { field, select } from "./dialog.js";
 import { fill, html, note, table } from "./dom.js";
+import { overruns } from "./figures.js";
 import { readPlan } from "./plan.js";
 import { count, number, title } from "./words.js";
 
@@ -30,7 +31,7 @@ export async function showLoadList(view, id, query, signal) {
     fill(sheets, lists.some(Boolean) ? lists : note("No loads", "None starts in that time."));
   };
   const back = html("a", { href: `#/schedules/${id}` }, title(schedule));
-  fill(view, html("div", { class: "heading screen" }, html("h1", {}, "Load list of ", back)), form, sheets);
+  fill(view, html("div", { class: "heading screen" }, html("h1", {}, "Load list of ", back)), overruns(plan), form, sheets);
   show();
 }
 

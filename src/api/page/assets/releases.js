@@ -35,8 +35,8 @@ export async function showPlansInForce(holder, signal) {
 }
 
 function releaseCard(release, schedule) {
-  const { batchCount, lateCount, unscheduledCount } = schedule.solution;
-  const figures = [count(batchCount, "load"), lateCount > 0 && `${number(lateCount)} late`, unscheduledCount > 0 && `${number(unscheduledCount)} left out`];
+  const { batchCount, lateCount, overrunCount, unscheduledCount } = schedule.solution;
+  const figures = [overrunCount > 0 && count(overrunCount, "overrun"), count(batchCount, "load"), lateCount > 0 && `${number(lateCount)} late`, unscheduledCount > 0 && `${number(unscheduledCount)} left out`];
   const address = `#/schedules/${schedule.id}`;
   return html("section", { class: "card heading in-force" }, [
     html("div", {}, [
@@ -76,7 +76,7 @@ export async function askToRelease(schedule) {
     });
     dispatchEvent(new HashChangeEvent("hashchange"));
   };
-  const { unscheduledCount } = schedule.solution;
+  const { overrunCount, unscheduledCount } = schedule.solution;
   ask({
     headline: "Release this plan",
     text: "It becomes the plan in force, which the floor's screens show. A released plan is kept for good.",
@@ -84,6 +84,7 @@ export async function askToRelease(schedule) {
       field("Plant", input, "Leave it empty if you have one plant."),
       html("datalist", { id: "plants" }, releases.map(({ plant }) => html("option", { value: plant }))),
       explain(),
+      overrunCount > 0 && html("p", { class: "bad-text" }, `It overruns ${count(overrunCount, "limit")} on waiting.`),
       unscheduledCount > 0 && html("p", { class: "bad-text" }, `It leaves ${count(unscheduledCount, "job")} out.`),
     ],
     verb: "Release",

@@ -4,7 +4,7 @@ import { call, download, read } from "./api.js";
 import { askToCompare } from "./compare.js";
 import { action, fill, html, loading, note, showTrouble } from "./dom.js";
 import { Editor } from "./editor.js";
-import { results } from "./figures.js";
+import { overruns, results } from "./figures.js";
 import { Inspector } from "./inspector.js";
 import { readPlan } from "./plan.js";
 import { follow } from "./progress.js";
@@ -34,7 +34,7 @@ export async function showSchedule(view, id, query, signal) {
   fill(notices, warnings(schedule, plan));
   if (!plan.loads) {
     actions.prepend(releaseButton(schedule));
-    return fill(body, results(schedule, plan), note("Too large to draw here", "The downloads have the whole plan."), terms(plan), removal);
+    return fill(body, overruns(plan), results(schedule, plan), note("Too large to draw here", "The downloads have the whole plan."), terms(plan), removal);
   }
   showPlan(schedule, plan, body, signal).find(query.get("find") ?? "");
   body.append(removal || "");
@@ -47,7 +47,7 @@ function showPlan(schedule, original, body, signal) {
     inspector.element.scrollIntoView({ block: "nearest" });
   };
   const showFigures = (plan) => {
-    fill(tiles, results(schedule, plan));
+    fill(tiles, overruns(plan), results(schedule, plan));
     fill(tables, orders(plan, openOrder), machines(plan, schedule.id), terms(plan));
   };
   const onChange = (plan) => (inspector.replace(plan), showFigures(plan));

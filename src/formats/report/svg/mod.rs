@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use super::chart::Chart;
 use super::chart::style::Style;
 use super::outcome::Outcomes;
-use super::text::{number, percent};
+use super::text::{count, number, percent};
 use super::{clock, words};
 use crate::model::{Problem, Solution};
 use canvas::{Canvas, fitted, text_width};
@@ -22,6 +22,8 @@ const KEY_LINE: f64 = 22.0;
 const LISTED_FAMILIES: usize = 1_000;
 const STRONG: &str = r#"font-weight="600""#;
 const FAINT: &str = r##"fill="#5b6676" font-size="11""##;
+const ALARM: &str = r##"fill="#a51f15" font-weight="600""##;
+const LISTED_OVERRUNS: usize = 5;
 const RULE: &str = "#e3e7ed";
 
 struct Drawing<'a> {
@@ -45,6 +47,13 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
     let name = Some(problem.name()).filter(|name| !name.is_empty()).unwrap_or("Plan");
 
     let mut canvas = Canvas::open(out, name, width, last_line + 10.0)?;
+    if !solution.overruns.is_empty() {
+        let listed = solution.overruns.iter().take(LISTED_OVERRUNS);
+        let listed: Vec<String> = listed.map(|own| words::overrun(problem, own)).collect();
+        let overruns = count(solution.overruns.len(), "overrun", "overruns");
+        let line = format!("{overruns}: {}", listed.join("; "));
+        canvas.text(MARGIN, 12.0, ALARM, &fitted(&line, width - 2.0 * MARGIN))?;
+    }
     canvas.text(MARGIN, 30.0, r#"font-size="17" font-weight="600""#, &fitted(name, 700.0))?;
     let (value, gap) = (number(solution.objective_value), percent(solution.gap));
     let (status, tally) = (words::status(solution), words::tally(solution, outcomes));

@@ -16,6 +16,10 @@ const MOST_LISTED: usize = 30;
 
 pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
     let outcomes = Outcomes::new(problem, solution);
+    if !solution.overruns.is_empty() {
+        overruns(problem, solution).write(out)?;
+        writeln!(out)?;
+    }
     headline(problem, solution, &outcomes, out)?;
     let tables = [
         terms(problem, solution),
@@ -26,12 +30,9 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
         late(&outcomes),
         unscheduled(problem, solution),
     ];
-    for Table { columns, length, rest } in tables.into_iter().filter(|own| own.length > 0) {
+    for table in tables.into_iter().filter(|own| own.length > 0) {
         writeln!(out)?;
-        columns.write(out)?;
-        if length > columns.row_count() {
-            writeln!(out, "... and {} more; --format {rest}", length - columns.row_count())?;
-        }
+        table.write(out)?;
     }
     Ok(())
 }
@@ -42,6 +43,24 @@ struct Table {
     length: usize,
     /// Where the rest is.
     rest: &'static str,
+}
+
+impl Table {
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.columns.write(out)?;
+        match self.length - self.columns.row_count() {
+            0 => Ok(()),
+            more => writeln!(out, "... and {more} more; --format {}", self.rest),
+        }
+    }
+}
+
+fn overruns(problem: &Problem, solution: &Solution) -> Table {
+    let mut columns = Columns::new(&[("OVERRUN", Left), ("AFTER", Left), ("TOO LONG BY", Right)]);
+    for own in solution.overruns.iter().take(MOST_LISTED) {
+        columns.row([problem.job_id(own.job), problem.job_id(own.after_job), &number(own.time.0)]);
+    }
+    Table { columns, length: solution.overruns.len(), rest: "xlsx or json lists all overruns" }
 }
 
 fn headline(

@@ -16,6 +16,7 @@ use crate::model::{Problem, Solution};
 /// A larger plan has its figures and no chart.
 pub const MOST_DRAWN_JOBS: usize = 100_000;
 const MOST_DRAWN_PARTS: usize = 300_000;
+const MOST_OVERRUNS: usize = 20;
 
 /// `ids` has the id of each batch.
 pub fn write(
@@ -34,6 +35,8 @@ pub fn write(
     let figures = figures(problem, solution, &outcomes, late_orders);
     write!(out, r#"{{"clock":{},"figures":{figures}"#, clock(problem))?;
     list("terms", terms, out)?;
+    let overruns = solution.overruns.iter().take(MOST_OVERRUNS);
+    list("overruns", overruns.map(|own| words::overrun(problem, own).into()), out)?;
 
     let parts: usize = solution.batches.iter().map(|batch| batch.jobs.len()).sum();
     if problem.jobs().len() <= MOST_DRAWN_JOBS && parts <= MOST_DRAWN_PARTS {
@@ -91,6 +94,7 @@ fn figures(
         "objectiveValue": solution.objective_value,
         "loadCount": solution.batches.len(),
         "hasDues": (0..problem.jobs().len()).any(has_due),
+        "overrunCount": solution.overruns.len(),
         "lateCount": lateness().count(),
         "lateOrderCount": late_orders,
         "mostLate": lateness().reduce(f64::max).map(duration),

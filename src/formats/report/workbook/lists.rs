@@ -7,10 +7,19 @@ use super::cells::{Cell, Column, column, text};
 use crate::formats::report::order::Order;
 use crate::formats::report::outcome::Outcome;
 use crate::formats::report::words;
-use crate::model::{Problem, Unscheduled, ValidJob};
+use crate::model::{Overrun, Problem, Unscheduled, ValidJob};
 
 /// With more keys than this, labels share one column.
 const MOST_LABEL_COLUMNS: usize = 30;
+
+pub fn overruns(problem: &Problem) -> Vec<Column<'_, Overrun>> {
+    vec![
+        column("Job", 20, |own: &Overrun| text(problem.job_id(own.job))),
+        column("Order", 14, |own: &Overrun| text(&*problem.jobs()[own.job].order_id)),
+        column("After", 20, |own: &Overrun| text(problem.job_id(own.after_job))),
+        column("Waits too long by", 18, |own: &Overrun| Number(own.time.0)),
+    ]
+}
 
 pub fn unscheduled<'a>(problem: &'a Problem) -> Vec<Column<'a, &'a Unscheduled>> {
     vec![

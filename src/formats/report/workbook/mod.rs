@@ -1,5 +1,5 @@
-//! A plan as an Excel workbook: a summary, the jobs that are late or left out, the orders, and a
-//! load list for each machine.
+//! A plan as an Excel workbook: its overruns, a summary, the jobs that are late or left out, the
+//! orders, and a load list for each machine.
 
 mod cells;
 mod lists;
@@ -28,6 +28,7 @@ fn build(problem: &Problem, solution: &Solution) -> Result<Vec<u8>, XlsxError> {
     let outcomes = Outcomes::new(problem, solution);
     let writer = Writer::new(problem.clock());
     let mut book = Book { workbook: Workbook::new(), names: SheetNames::new() };
+    book.list("Overruns", &writer, &lists::overruns(problem), &solution.overruns)?;
     summary::write(problem, solution, &outcomes, &writer, book.sheet("Summary")?)?;
     book.list(
         "Unscheduled",

@@ -1,4 +1,4 @@
-//! The workbook's first sheet: the plan's figures, its terms, and the use of its machines.
+//! The workbook's summary: the plan's figures, its terms, and the use of its machines.
 
 use rust_xlsxwriter::{Worksheet, XlsxError};
 

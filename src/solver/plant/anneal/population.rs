@@ -81,7 +81,7 @@ impl Round<'_> {
                 Box::new(move || chain.cool(range, work.div_ceil(per_thread as u64), run)) as Task
             });
             session.turn(work, tasks.collect());
-            if let Some(best) = chains.iter().map(Chain::best).min_by(|a, b| a.rank(b)) {
+            if let Some(best) = chains.iter().map(Chain::best).min_by(|a, b| a.compare(b)) {
                 session.record.offer(&as_whole(best));
             }
             replacements += REPLACEMENTS * (range.end - range.start) * chains.len() as f64;

@@ -43,9 +43,17 @@ pub(super) const ALWAYS_BOUNDED: usize = 20_000;
 /// The best plan so far.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Incumbent {
-    /// The problem's jobs that it does not list as unscheduled.
+    /// No plan whose rank is as good places fewer of the problem's jobs.
     pub placed: usize,
     pub value: f64,
+}
+
+impl Incumbent {
+    /// Whether a proof that was begun for this one can go on for a later one. A plan of a better
+    /// rank may have a higher value.
+    pub fn covers(self, later: Self) -> bool {
+        self.placed == later.placed && later.value <= self.value
+    }
 }
 
 /// A bound in near-linear time. Once the run is interrupted, a large instance gets a weaker one.

@@ -11,8 +11,8 @@ const TURN: u64 = 2_000 * STEPS_PER_WORK;
 
 pub struct Prover<'a> {
     relaxation: &'a Relaxation<'a>,
-    /// With the number of jobs placed that it is for.
-    value: Option<(usize, Proof<'a>)>,
+    /// With the incumbent that it last saw.
+    value: Option<(Incumbent, Proof<'a>)>,
     count: Option<Proof<'a>>,
     /// The steps spent on the count less those spent on the value.
     lead: i64,
@@ -23,14 +23,14 @@ pub struct Prover<'a> {
 
 #[derive(Clone, Debug)]
 pub struct ProverTurn {
-    /// A plan that beats the incumbent. There is none unless the relaxation is exact.
+    /// A plan with more jobs or a lower value than the incumbent. There is none unless the relaxation is exact.
     pub plan: Option<Vec<PlannedBatch>>,
-    /// For every plan that places as many jobs as `plan`, or else as the incumbent.
+    /// For every plan that places as many jobs as the incumbent.
     pub bound: f64,
-    /// No plan places more jobs than that.
-    pub places_most: bool,
+    /// No plan places more of the problem's jobs.
+    pub most_placed: usize,
     pub work: u64,
-    /// More work will not help, unless a later incumbent places more jobs.
+    /// More work will not help, for any incumbent that this one covers.
     pub finished: bool,
 }
 
@@ -44,7 +44,7 @@ impl<'a> Prover<'a> {
         let (relaxation, placed) = (self.relaxation, self.relaxation.free_jobs(incumbent.placed));
         let (spare, upper_bound) =
             (relaxation.spare(placed), incumbent.value - relaxation.constant);
-        self.prepare(placed, run);
+        self.prepare(incumbent, run);
         let (mut plan, mut steps, mut finished) = (None, 0, false);
         while plan.is_none() && steps / STEPS_PER_WORK < work && run.interruption(0).is_none() {
             let turn = TURN.min(work.saturating_mul(STEPS_PER_WORK) - steps);
@@ -73,23 +73,23 @@ impl<'a> Prover<'a> {
             };
             steps += taken;
         }
-        let jobs = |plan: &Vec<PlannedBatch>| plan.iter().map(|batch| batch.jobs.len()).sum();
-        let places_most = self.left_out >= relaxation.spare(plan.as_ref().map_or(placed, jobs));
         ProverTurn {
             plan,
             bound: relaxation.constant + self.bound,
-            places_most,
+            most_placed: relaxation.pinned_jobs + relaxation.jobs.len() - self.left_out,
             work: steps.div_ceil(STEPS_PER_WORK),
             finished,
         }
     }
 
-    fn prepare(&mut self, placed: usize, run: &Run) {
-        if self.value.as_ref().is_some_and(|(last, _)| *last == placed) {
+    fn prepare(&mut self, incumbent: Incumbent, run: &Run) {
+        if let Some((last, _)) = self.value.as_mut().filter(|own| own.0.covers(incumbent)) {
+            *last = incumbent;
             return;
         }
+        let placed = self.relaxation.free_jobs(incumbent.placed);
         // What was proven for more jobs says nothing of fewer.
-        if self.value.as_ref().is_some_and(|(last, _)| *last > placed) {
+        if self.value.as_ref().is_some_and(|(last, _)| last.placed > incumbent.placed) {
             *self = Self::new(self.relaxation);
         }
         let (relaxation, spare) = (self.relaxation, self.relaxation.spare(placed));
@@ -102,6 +102,6 @@ impl<'a> Prover<'a> {
             ));
         }
         let criterion = Criterion::least_value(relaxation, relaxation.factors, placed);
-        self.value = Some((placed, Proof::new(relaxation, criterion, bytes)));
+        self.value = Some((incumbent, Proof::new(relaxation, criterion, bytes)));
     }
 }

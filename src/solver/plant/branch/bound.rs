@@ -149,6 +149,43 @@ pub fn of(tables: &Tables, node: &Node, steps: &mut u64) -> Option<f64> {
     )
 }
 
+/// No plan below the node has less overrun, on each of the links that can have any.
+pub fn overruns<'a>(tables: &'a Tables, node: &'a Node) -> impl Iterator<Item = f64> + 'a {
+    let plant = tables.plant;
+    tables.links.iter().filter(|link| plant.is_soft(&link.lag)).map(move |link| {
+        let number = link.after;
+        let placed = node.network.batches.iter().filter_map(|batch| {
+            let part = batch.candidate(tables).parts.iter().find(|part| part.0 == number)?;
+            Some(plant.free_span(number, part.1, batch.start, batch.end()))
+        });
+        let rest =
+            tables.facts[number as usize].free.filter(|&job| node.left.has(job)).map(|job| {
+                let (units, has_rest) = (node.left.units(job), node.left.has_rest(job));
+                let start = next_start(tables, node, job);
+                plant.free_span(
+                    number,
+                    plant.details[number as usize].quantity(units, has_rest),
+                    start,
+                    start,
+                )
+            });
+        plant.matching((number, &link.lag), None, placed.chain(rest)).overrun
+    })
+}
+
+/// No further part of the job starts sooner.
+fn next_start(tables: &Tables, node: &Node, job: usize) -> f64 {
+    let release = tables.plant.jobs[tables.jobs[job].number as usize].release;
+    let open =
+        tables.placings[job].iter().filter(|it| node.fronts[it.machine].status != Status::Closed);
+    let starts = open.flat_map(|Placing { machine, durations, .. }| {
+        let ready = larger(release, node.network.time(node.fronts[*machine].free));
+        let machine = &tables.plant.machines[*machine];
+        durations.iter().filter_map(move |&duration| machine.earliest_start(ready, 0.0, duration))
+    });
+    starts.fold(f64::INFINITY, smaller)
+}
+
 /// When so much work ends if the machines that are not closed share it freely.
 fn level_end(node: &Node, work: f64) -> f64 {
     let open = node.fronts.iter().filter(|front| front.status != Status::Closed);

@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::bound::{Ends, baseline_cost, keepable};
+use super::bound::{Ends, baseline_cost, keepable, overruns};
 use super::jobs::{JobSet, members};
+use super::lags::Link;
 use super::node::{Node, Status};
 use super::tables::Tables;
 
@@ -23,7 +24,14 @@ impl Memo {
     pub fn new(tables: &Tables, bytes: usize) -> Option<Self> {
         let holds = tables.candidates.iter().flatten().any(|it| !it.holds.is_empty());
         let (seen, key, figures) = Default::default();
-        (tables.grid.is_none() && !holds).then_some(Self { seen, bytes_left: bytes, key, figures })
+        // An overrun then depends on how free parts end among the pins.
+        let is_mixed = |it: &Link| tables.plant.is_soft(&it.lag) && tables.set_of(it.before) != 0;
+        (tables.grid.is_none() && !holds && !tables.links.iter().any(is_mixed)).then_some(Self {
+            seen,
+            bytes_left: bytes,
+            key,
+            figures,
+        })
     }
 
     /// Whether the node, which has just got a batch, is dominated. If not, it is remembered.
@@ -83,6 +91,7 @@ impl Memo {
         if seeks_any {
             return figures.push(0.0);
         }
+        figures.extend(overruns(tables, node));
         figures.extend(members(node.left.jobs & node.begun_jobs(tables)).map(|job| ends.last[job]));
         figures.extend((plant.problem.objective().makespan > 0.0).then_some(ends.makespan));
         let done = members(node.selected & !node.left.jobs);

@@ -1,6 +1,6 @@
 //! An exact branch and bound for small plants, under every rule.
 //!
-//! For each set of jobs that could be placed, largest first, a depth-first search chooses each
+//! For each set of jobs that could be placed, best first, a depth-first search chooses each
 //! machine's batches. A node keeps their earliest starts, and branches on starts only where shared
 //! equipment or prices call for it. `docs/exact-search.md` says why this is a proof.
 
@@ -22,13 +22,15 @@ mod tree;
 
 use super::model::Plant;
 use super::plan::Plan;
+use crate::model::Rank;
 use crate::solver::run::Run;
 use jobs::JobSet;
+pub use jobs::MOST_JOBS;
 use node::Node;
 use routes::RouteSearch;
 use selections::Selection;
 use tables::Tables;
-use tree::{Expansion, Tree};
+use tree::{Cutoff, Expansion, Tree};
 
 /// Work is counted in steps of about a nanosecond.
 const STEPS_PER_WORK_UNIT: u64 = 1_000;
@@ -49,9 +51,10 @@ pub struct Search<'a> {
 pub struct BranchTurn {
     /// A plan that beats the incumbent. The other fields speak of the better of the two.
     pub plan: Option<Plan>,
-    /// Holds for every plan that leaves out no more.
+    /// Holds for every plan whose rank is no worse.
     pub bound: Option<f64>,
-    pub places_most: bool,
+    /// No plan has a better rank.
+    pub least: Rank,
     pub work: u64,
     /// The plan is optimal.
     pub finished: bool,
@@ -88,7 +91,7 @@ impl<'a> Search<'a> {
         let (best, open) = (&self.best, self.open_selections());
         let bound = match open {
             [] => Some(best.value),
-            [only] if only.left_out == best.left_out() => {
+            [only] if only.left_out == best.rank.left_out => {
                 self.tree.as_ref().and_then(Tree::least_bound).map(|least| least.min(best.value))
             }
             _ => None,
@@ -96,7 +99,9 @@ impl<'a> Search<'a> {
         BranchTurn {
             plan: best.beats(incumbent).then(|| best.clone()),
             bound,
-            places_most: open.last().is_none_or(|next| next.left_out == best.left_out()),
+            least: open
+                .last()
+                .map_or(best.rank, |next| Rank { left_out: next.left_out, overrun: 0.0 }),
             work: steps.div_ceil(STEPS_PER_WORK_UNIT),
             finished: open.is_empty(),
         }
@@ -104,21 +109,22 @@ impl<'a> Search<'a> {
 
     /// Those that leave out no more than the best plan.
     fn open_selections(&self) -> &[Selection] {
-        let is_worse = |selection: &Selection| selection.left_out > self.best.left_out();
+        let is_worse = |selection: &Selection| selection.left_out > self.best.rank.left_out;
         &self.selections[self.selections.partition_point(is_worse)..]
     }
 
     /// Expands one node, if any is left.
     fn step(&mut self, run: &Run, steps: &mut u64) -> bool {
         let Some(&selection) = self.open_selections().last() else { return false };
-        let seeks_any = selection.left_out < self.best.left_out();
+        let seeks_any = selection.left_out < self.best.rank.left_out;
         if seeks_any && self.try_routes(selection.jobs, run, steps) {
             return true;
         }
         // A tree that sought any plan has dropped nodes without a look at their costs.
         let mut tree = (self.tree.take().filter(|tree| tree.seeks_any == seeks_any))
             .unwrap_or_else(|| Tree::new(&self.tables, selection.jobs, seeks_any, run, steps));
-        match tree.expand(&self.tables, self.best.value, steps) {
+        let cutoff = if seeks_any { Cutoff::NONE } else { Cutoff::of(&self.best) };
+        match tree.expand(&self.tables, cutoff, steps) {
             Expansion::Branched => {}
             Expansion::Complete(node) => self.offer(&node, steps),
             Expansion::Exhausted => return self.selections.pop().is_some(),

@@ -21,6 +21,8 @@ pub struct Node {
     pub cost: f64,
     /// The bits of the baseline's batches that are kept.
     pub kept: u64,
+    /// Lower bounds on the overrun and on the value of the plans below it.
+    pub overrun: f64,
     pub bound: f64,
     /// The newest batch could not have been added before there were so many.
     needs: u8,
@@ -61,6 +63,7 @@ impl Node {
             left: jobs::whole(&tables.jobs, selected),
             cost: tables.fixed_cost,
             kept: 0,
+            overrun: 0.0,
             bound: f64::NEG_INFINITY,
             needs: 0,
         };
@@ -194,12 +197,16 @@ impl Node {
         let sequence = |machine: usize| {
             let (mut sequence, mut pins) =
                 (Sequence::default(), tables.pins[machine].clone().peekable());
+            let mut start = 0.0_f64;
             for batch in self.network.batches.iter().filter(|batch| batch.machine == machine) {
                 while let Some(pin) = pins.next_if(|&pin| pin < batch.next_pin) {
                     sequence.push_pin(plant, pin as u32);
                 }
+                // Rounding must not put a batch that takes no time out of its order.
+                let until = pins.peek().map_or(f64::INFINITY, |&pin| plant.pins[pin].start);
+                start = start.max(batch.start).min(until);
                 let own = batch.candidate(tables);
-                sequence.push_parts(batch.start, own.fill.load.family, &own.parts);
+                sequence.push_parts(start, own.fill.load.family, &own.parts);
             }
             pins.for_each(|pin| sequence.push_pin(plant, pin as u32));
             sequence

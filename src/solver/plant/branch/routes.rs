@@ -11,7 +11,7 @@ use super::cover::Covers;
 use super::jobs::{JobSet, members};
 use super::selections;
 use super::tables::Tables;
-use super::tree::{Expansion, Tree};
+use super::tree::{Cutoff, Expansion, Tree};
 use crate::solver::run::Run;
 
 pub struct RouteSearch<'a> {
@@ -65,7 +65,7 @@ impl<'a> RouteSearch<'a> {
 
     /// Expands one node. Once it is known, says whether some plan may place the jobs.
     pub fn step(&mut self, steps: &mut u64) -> Option<bool> {
-        match self.tree.expand(&self.tables, f64::INFINITY, steps) {
+        match self.tree.expand(&self.tables, Cutoff::NONE, steps) {
             Expansion::Branched => None,
             Expansion::Complete(_) => Some(true),
             Expansion::Exhausted => Some(false),

@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 
 use super::jobs::{FreeJob, JobSet, members};
 use super::tables::Tables;
+use crate::model::LeftOut;
 use crate::solver::plant::model::Plant;
 
 #[derive(Clone, Copy)]
 pub struct Selection {
     pub jobs: JobSet,
     /// As a plan that places just these counts it.
-    pub left_out: (usize, usize),
+    pub left_out: LeftOut,
 }
 
 /// The jobs without which a job is not placed: the steps before it, and those tied to it after.
@@ -34,12 +35,10 @@ pub fn all(tables: &Tables) -> Vec<Selection> {
             placeable &= !(1 << job);
         }
     }
-    let open = || plant.details.iter().filter(|details| details.units > 0);
-    let (promises, count) = (open().filter(|it| it.source.promised).count(), open().count());
-    let is_promised = |&job: &usize| plant.details[jobs[job].number as usize].source.promised;
     let selection = |set: JobSet| {
-        let kept = members(set).filter(is_promised).count();
-        Selection { jobs: set, left_out: (promises - kept, count - members(set).count()) }
+        let others = (0..jobs.len()).filter(|job| set >> job & 1 == 0);
+        let left_out = others.map(|job| plant.left_out(jobs[job].number)).sum();
+        Selection { jobs: set, left_out: plant.ruled_out + left_out }
     };
     let is_closed =
         |&set: &JobSet| set & !placeable == 0 && members(set).all(|job| needs[job] & !set == 0);

@@ -36,6 +36,8 @@ pub struct Tables<'a> {
     pub baseline: Vec<JobSet>,
     /// What every plan costs by its pins, their setups aside, and by the baseline.
     pub fixed_cost: f64,
+    /// Of the lags that have no free job at either end.
+    pub fixed_overrun: f64,
     /// If waiting can pay: some optimal plan starts every batch at a multiple of this.
     pub grid: Option<f64>,
 }
@@ -62,9 +64,12 @@ impl<'a> Tables<'a> {
             .map(|machine| candidates::on_machine(plant, &jobs, machine, &mut trials))
             .collect::<Option<Vec<_>>>()?;
         // A step that takes no time could share a batch with the next, or follow it on a machine.
+        // Beside a pin of its job, it could be taken for that pin.
+        let is_plain = |&(job, _): &(u32, f64)| {
+            plant.routes.successors(job).is_empty() && plant.details[job as usize].pinned.is_empty()
+        };
         let mut instant = candidates.iter().flatten().filter(|it| it.fill.duration == 0.0);
-        if instant.any(|it| it.parts.iter().any(|part| !plant.routes.successors(part.0).is_empty()))
-        {
+        if !instant.all(|it| it.parts.iter().all(is_plain)) {
             return None;
         }
         let first_pin = |machine| plant.pins.partition_point(|pin| pin.machine < machine);
@@ -73,6 +78,8 @@ impl<'a> Tables<'a> {
         for own in &mut candidates {
             own.retain(|it| links.iter().all(|link| link.allows(&it.parts)));
         }
+        let is_fixed = |job: u32| facts[job as usize].free.is_none();
+        let fixed = plant.soft_lags().filter(|(job, lag)| is_fixed(*job) && is_fixed(lag.job));
         let mut tables = Self {
             plant,
             links,
@@ -84,6 +91,7 @@ impl<'a> Tables<'a> {
             pinned_makespan: plant.pins.iter().map(|pin| pin.end).fold(0.0, f64::max),
             baseline: Vec::new(),
             fixed_cost: pinned_cost(plant, &facts),
+            fixed_overrun: fixed.map(|lag| plant.matching(lag, None, None).overrun).sum(),
             grid: None,
             jobs,
             facts,

@@ -5,6 +5,8 @@ use super::jobs::JobSet;
 use super::node::Node;
 use super::tables::Tables;
 use super::{bound, energy, equipment};
+use crate::model::at_most;
+use crate::solver::plant::plan::Plan;
 use crate::solver::run::Run;
 
 /// A bound within this share of the best value differs from it only by the order of a sum.
@@ -26,27 +28,46 @@ pub enum Expansion {
     Exhausted,
 }
 
+/// The overrun and the value that a plan has to beat.
+#[derive(Clone, Copy)]
+pub struct Cutoff {
+    overrun: f64,
+    value: f64,
+}
+
+impl Cutoff {
+    pub const NONE: Self = Self { overrun: f64::INFINITY, value: f64::INFINITY };
+
+    pub fn of(best: &Plan) -> Self {
+        Self { overrun: best.rank.overrun, value: best.value - ROUNDING * best.value.abs() }
+    }
+
+    fn admits(self, node: &Node) -> bool {
+        !at_most(self.overrun, node.overrun)
+            || (at_most(node.overrun, self.overrun) && node.bound < self.value)
+    }
+}
+
 impl Tree {
     pub fn new(tables: &Tables, jobs: JobSet, seeks_any: bool, run: &Run, steps: &mut u64) -> Self {
         *steps += 1_000 + 2 * tables.candidates.iter().map(Vec::len).sum::<usize>() as u64;
         let memo = Memo::new(tables, MOST_MEMO_BYTES.min(run.memory_budget / 8));
         let mut tree = Self { seeks_any, open: Vec::new(), memo };
-        tree.add(tables, vec![Node::root(tables, jobs)], false, f64::INFINITY, steps);
+        tree.add(tables, vec![Node::root(tables, jobs)], false, Cutoff::NONE, steps);
         tree
     }
 
-    /// No plan of these jobs costs less than both this and the best plan.
+    /// No plan of these jobs with no more overrun costs less than both this and the best plan.
     pub fn least_bound(&self) -> Option<f64> {
         let bounds = self.open.iter().map(|node| node.bound - ROUNDING * node.bound.abs());
         bounds.reduce(f64::min).filter(|_| !self.seeks_any)
     }
 
-    /// Replaces a node by those of its children that may cost clearly less than `value`.
-    pub fn expand(&mut self, tables: &Tables, value: f64, steps: &mut u64) -> Expansion {
+    /// Replaces a node by those of its children that may clearly beat the cutoff.
+    pub fn expand(&mut self, tables: &Tables, limit: Cutoff, steps: &mut u64) -> Expansion {
         let Some(node) = self.open.pop() else { return Expansion::Exhausted };
-        let limit = if self.seeks_any { f64::INFINITY } else { value - ROUNDING * value.abs() };
         *steps += 100;
-        if node.bound >= limit {
+        if !limit.admits(&node) {
             return Expansion::Branched;
         }
         if let Some(children) = equipment::separate(tables, &node, steps) {
@@ -68,7 +89,7 @@ impl Tree {
         tables: &Tables,
         nodes: Vec<Node>,
         have_grown: bool,
-        limit: f64,
+        limit: Cutoff,
         steps: &mut u64,
     ) {
         let first = self.open.len();
@@ -77,24 +98,32 @@ impl Tree {
             let memo = self.memo.as_mut().filter(|_| have_grown && !node.is_complete());
             if settle(tables, &mut node, limit, steps)
                 && !memo.is_some_and(|memo| memo.drops(tables, &node, self.seeks_any, steps))
-                && let Some(bound) = bound::of(tables, &node, steps)
-                && bound < limit
+                && is_promising(tables, &mut node, limit, steps)
             {
-                node.bound = bound.max(node.bound);
                 self.open.push(node);
             }
         }
-        self.open[first..].sort_by(|a, b| b.bound.total_cmp(&a.bound));
+        self.open[first..]
+            .sort_by(|a, b| b.overrun.total_cmp(&a.overrun).then(b.bound.total_cmp(&a.bound)));
     }
+}
+
+/// Raises the node's bounds, and holds them to the limit.
+fn is_promising(tables: &Tables, node: &mut Node, limit: Cutoff, steps: &mut u64) -> bool {
+    let Some(bound) = bound::of(tables, node, steps) else { return false };
+    let overruns = bound::overruns(tables, node).inspect(|_| *steps += 200);
+    (node.overrun, node.bound) =
+        (tables.fixed_overrun + overruns.sum::<f64>(), bound.max(node.bound));
+    limit.admits(node)
 }
 
 /// False if the node has no legal timing below the limit. Calendars and a limit on waiting can
 /// push starts on for months, so the bound is looked at on the way.
-fn settle(tables: &Tables, node: &mut Node, limit: f64, steps: &mut u64) -> bool {
+fn settle(tables: &Tables, node: &mut Node, limit: Cutoff, steps: &mut u64) -> bool {
     let mut rounds = FIRST_ROUNDS;
     loop {
         match node.network.settle(tables, rounds, steps) {
-            Some(false) if bound::of(tables, node, steps).is_some_and(|bound| bound < limit) => {}
+            Some(false) if is_promising(tables, node, limit, steps) => {}
             is_settled => return is_settled == Some(true),
         }
         rounds = rounds.saturating_mul(2);

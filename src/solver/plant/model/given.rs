@@ -1,6 +1,6 @@
 //! The batches that an instance brings with it: its pins and its baseline.
 
-use super::Setups;
+use super::{Setups, Span};
 use crate::model::{Problem, ValidBatch};
 
 #[derive(Clone, Debug)]
@@ -30,11 +30,15 @@ pub fn pins(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Vec<Give
     pins
 }
 
-/// By position among the problem's jobs.
-pub fn pinned_quantities(problem: &Problem) -> Vec<f64> {
-    let mut pinned = vec![0.0; problem.jobs().len()];
-    for &(job, quantity) in problem.pins().iter().flat_map(|pin| &pin.jobs) {
-        pinned[job] += quantity;
+/// By position among the problem's jobs: the quantity that pins hold of it, and their spans.
+pub fn pinned_parts(problem: &Problem) -> Vec<(f64, Vec<Span>)> {
+    let mut pinned = vec![(0.0, Vec::new()); problem.jobs().len()];
+    for &ValidBatch { start, end, ref jobs, .. } in problem.pins() {
+        for &(job, quantity) in jobs {
+            let share = quantity / problem.jobs()[job].quantity;
+            pinned[job].0 += quantity;
+            pinned[job].1.push(Span { start, end, share, is_pinned: true });
+        }
     }
     pinned
 }

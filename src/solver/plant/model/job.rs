@@ -1,5 +1,5 @@
-use super::{Setups, within};
-use crate::model::{Dimension, Problem, TOLERANCE, Terms, ValidJob};
+use super::{Setups, Span, within};
+use crate::model::{Dimension, LeftOut, Problem, TOLERANCE, Terms, ValidJob};
 
 /// A job with more steps than this is split by a multiple of its step, to keep sums exact.
 const MOST_UNITS: f64 = 1e8;
@@ -81,13 +81,15 @@ pub struct Details<'a> {
     pub delay_rate: f64,
     /// It is proven that no plan places it.
     pub is_ruled_out: bool,
+    pub left_out: LeftOut,
+    pub pinned: Box<[Span]>,
 }
 
 impl<'a> Details<'a> {
     pub fn new(
         problem: &'a Problem,
         position: usize,
-        pinned: f64,
+        (pinned, spans): (f64, Vec<Span>),
         baseline_end: f64,
         setups: &mut Setups,
     ) -> Self {
@@ -114,6 +116,8 @@ impl<'a> Details<'a> {
             baseline_end,
             delay_rate: problem.objective().weighted_delay * source.weight,
             is_ruled_out: false,
+            left_out: LeftOut::of(problem, position),
+            pinned: spans.into(),
         }
     }
 

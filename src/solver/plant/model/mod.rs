@@ -9,6 +9,8 @@ mod given;
 mod job;
 mod load;
 mod machine;
+mod matching;
+mod penalties;
 mod prices;
 mod resources;
 mod routes;
@@ -24,12 +26,14 @@ pub use given::{Baseline, GivenBatch};
 pub use job::{Details, Job};
 pub use load::{Fill, Load};
 pub use machine::{Cursor, Machine, Timing};
+pub use matching::Span;
+pub use penalties::Penalties;
 pub use prices::Prices;
 pub use resources::{Conflict, Hold, Profile};
 pub use routes::{Lag, Routes};
 pub use setups::{SetupRows, Setups};
 
-use crate::model::{Problem, TOLERANCE, Terms};
+use crate::model::{LeftOut, Problem, TOLERANCE, Terms};
 use durations::Durations;
 
 /// The searches use a little less than the allowed error, so that the order of a sum cannot
@@ -65,6 +69,8 @@ pub struct Plant<'a> {
     pub machines: Vec<Machine<'a>>,
     pub setups: Setups,
     pub family_count: usize,
+    /// The jobs that no plan can place, and that are among `jobs` all the same.
+    pub ruled_out: LeftOut,
     /// Only the rules that [`Job`] and [`Load`] hold apply, so each machine is timed alone. The
     /// fields below are then empty.
     pub is_single_stage: bool,
@@ -134,6 +140,7 @@ impl<'a> Plant<'a> {
             machines,
             setups,
             family_count: 0,
+            ruled_out: LeftOut::default(),
             is_single_stage,
             details: Vec::new(),
             routes: Routes::default(),
@@ -146,10 +153,14 @@ impl<'a> Plant<'a> {
 
     fn add_shop_rules(&mut self, is_ruled_out: impl Fn(usize) -> bool) {
         let (problem, numbers) = (self.problem, self.numbers());
-        let (pinned, promised) = (given::pinned_quantities(problem), Baseline::ends(problem));
+        let (mut pinned, promised) = (given::pinned_parts(problem), Baseline::ends(problem));
         for at in self.positions.iter().map(|&position| position as usize) {
-            let mut details = Details::new(problem, at, pinned[at], promised[at], &mut self.setups);
+            let pinned = std::mem::take(&mut pinned[at]);
+            let mut details = Details::new(problem, at, pinned, promised[at], &mut self.setups);
             details.is_ruled_out = is_ruled_out(at) && details.units > 0;
+            if details.is_ruled_out {
+                self.ruled_out = self.ruled_out + details.left_out;
+            }
             self.details.push(details);
         }
         self.durations = Durations::new(problem, self.details.iter().map(|own| own.source));

@@ -81,6 +81,7 @@ fn covers_job(job: &ValidJob) -> bool {
         sizes: _,
         order_id: _,
         labels: _,
+        is_tied_to_pins: _,
         quantity,
         split_step,
         other_families,

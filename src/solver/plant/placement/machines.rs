@@ -23,7 +23,6 @@ pub struct Request<'a> {
     /// Of all its free parts.
     pub quantity: f64,
     pub ready: Limit,
-    pub start_by: Option<Limit>,
     pub end_by: Limit,
 }
 
@@ -188,14 +187,13 @@ fn in_time(
     start: f64,
     duration: f64,
 ) -> Result<f64, Obstacle> {
-    let (end, Request { ready, start_by, end_by, .. }) = (start + duration, *request);
-    match start_by {
-        Some(by) if !at_most(start, by.time) => Err(Obstacle::LateStart { start, by }),
-        _ if !at_most(end, end_by.time) => {
-            Err(Obstacle::LateEnd { machine, end, by: end_by, ready })
-        }
-        _ => Ok(end),
-    }
+    let (end, Request { ready, end_by, .. }) = (start + duration, *request);
+    at_most(end, end_by.time).then_some(end).ok_or(Obstacle::LateEnd {
+        machine,
+        end,
+        by: end_by,
+        ready,
+    })
 }
 
 /// The longest span between downtimes, or the longest shift if that is shorter, and which it is.

@@ -68,9 +68,7 @@ fn obstacles(problem: &Problem, pins: &Pins) -> Vec<(usize, Obstacle)> {
         let job = order.get(turn).map_or(turn, |&job| job as usize);
         let Some(quantity) = pins.free_quantity(job) else { continue };
         let wants_end = ends.get(job).is_some_and(Option::is_some);
-        let (first, last) = requests(&jobs[job], job, quantity, pins, &ends);
-        let first = first.map_or(Ok(0.0), |first| machines.earliest_end(&first, false));
-        match first.and_then(|_| machines.earliest_end(&last, wants_end)) {
+        match machines.earliest_end(&request(&jobs[job], job, quantity, pins, &ends), wants_end) {
             Ok(end) if wants_end => ends[job] = ends[job].map(|pinned| larger(pinned, end)),
             Ok(_) => {}
             Err(obstacle) => obstacles.push((job, obstacle)),
@@ -79,23 +77,21 @@ fn obstacles(problem: &Problem, pins: &Pins) -> Vec<(usize, Obstacle)> {
     obstacles
 }
 
-/// What a split job's first free part needs, if that is anything more, and what its last needs.
-fn requests<'a>(
+/// What a job's last free part needs.
+fn request<'a>(
     own: &'a ValidJob,
     job: usize,
     quantity: f64,
     pins: &Pins,
     ends: &[Option<f64>],
-) -> (Option<Request<'a>>, Request<'a>) {
+) -> Request<'a> {
     let deadline = Limit { time: own.deadline, other: None };
-    let first = Request {
+    let mut last = Request {
         job: own,
         quantity,
         ready: Limit { time: own.release, other: None },
-        start_by: pins.start_by(job),
         end_by: pins.end_by(job).filter(|pin| pin.time < own.deadline).unwrap_or(deadline),
     };
-    let mut last = first;
     // A pin may be the last part, and its lags say nothing of the free ones.
     for lag in own.after.iter().filter(|_| quantity == own.quantity) {
         let time = ends[lag.job as usize].unwrap_or(f64::NEG_INFINITY) + lag.min;
@@ -103,10 +99,7 @@ fn requests<'a>(
             last.ready = Limit { time, other: Some(lag.job as usize) };
         }
     }
-    match first.start_by {
-        Some(_) if first.is_split() => (Some(first), Request { start_by: None, ..last }),
-        _ => (None, last),
-    }
+    last
 }
 
 /// Adds the later steps of the listed jobs, and the earlier ones that may not wait for ever.

@@ -44,10 +44,6 @@ pub enum Obstacle {
         duration: f64,
         ready: Limit,
     },
-    LateStart {
-        start: f64,
-        by: Limit,
-    },
     LateEnd {
         machine: Option<usize>,
         end: f64,
@@ -72,8 +68,7 @@ impl Obstacle {
             Self::LeastLoad { most, .. } => (5, most),
             Self::LongRun { duration, longest, .. } => (6, longest / duration),
             Self::NoWindow { duration, .. } => (7, -duration),
-            Self::LateStart { start, .. } => (8, -start),
-            Self::LateEnd { end, .. } => (9, -end),
+            Self::LateEnd { end, .. } => (8, -end),
         }
     }
 }

@@ -7,8 +7,8 @@ use crate::model::{Problem, TOLERANCE, at_most};
 
 pub struct Pins<'a> {
     problem: &'a Problem,
-    /// By job, in order: each pinned part's end, and the job's share that has ended by then.
-    parts: HashMap<usize, Vec<(f64, f64)>>,
+    /// By job: when its last pinned part ends, and the share of it that is pinned.
+    parts: HashMap<usize, (f64, f64)>,
     /// By job: when it must end for a later step that is all pinned.
     end_by: HashMap<usize, Limit>,
     /// By machine, in order.
@@ -26,7 +26,7 @@ impl<'a> Pins<'a> {
             pins.spans[pin.machine].push((pin.start, pin.end));
             for &(job, quantity) in &pin.jobs {
                 let share = pins.share(job) + quantity / problem.jobs()[job].quantity;
-                pins.parts.entry(job).or_default().push((pin.end, share));
+                pins.parts.insert(job, (pin.end, share));
                 let last = last_starts.entry(job).or_insert(pin.start);
                 *last = last.max(pin.start);
             }
@@ -44,12 +44,8 @@ impl<'a> Pins<'a> {
         pins
     }
 
-    fn parts_of(&self, job: usize) -> &[(f64, f64)] {
-        self.parts.get(&job).map_or(&[], Vec::as_slice)
-    }
-
     fn share(&self, job: usize) -> f64 {
-        self.parts_of(job).last().map_or(0.0, |last| last.1)
+        self.parts.get(&job).map_or(0.0, |last| last.1)
     }
 
     /// `None` if the job is all pinned.
@@ -59,19 +55,7 @@ impl<'a> Pins<'a> {
     }
 
     pub fn last_end(&self, job: usize) -> f64 {
-        self.parts_of(job).last().map_or(f64::NEG_INFINITY, |last| last.0)
-    }
-
-    /// When its first free part must have started, if more of an earlier step is pinned than of it.
-    pub fn start_by(&self, job: usize) -> Option<Limit> {
-        let tied = self.problem.jobs()[job].after.iter().filter(|lag| lag.max.is_finite());
-        let limits = tied.filter_map(|lag| {
-            let (parts, taken) = (self.parts_of(lag.job as usize), self.share(job));
-            let waiting =
-                parts.get(parts.partition_point(|part| part.1 <= taken + 2.0 * TOLERANCE))?;
-            Some(Limit { time: waiting.0 + lag.max, other: Some(lag.job as usize) })
-        });
-        limits.min_by(|a, b| a.time.total_cmp(&b.time))
+        self.parts.get(&job).map_or(f64::NEG_INFINITY, |last| last.0)
     }
 
     pub fn end_by(&self, job: usize) -> Option<Limit> {

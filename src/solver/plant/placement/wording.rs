@@ -99,16 +99,6 @@ impl<'a> Wording<'a> {
                 self.span(job, ready),
                 self.shifts(Some(machine))
             ),
-            Obstacle::LateStart { start, by } => {
-                let limit = format!("the limit on waiting after {}", self.other(by));
-                let (end, start) = (problem.time_text(by.time), problem.time_text(start));
-                match by.time < 0.0 {
-                    true => format!("{limit} has already run out, at {end}"),
-                    false => {
-                        format!("{limit} runs out at {end}, and it cannot start before {start}")
-                    }
-                }
-            }
             Obstacle::LateEnd { machine, end, by, ready } => format!(
                 "{}it cannot end before {}{}, and {}",
                 ready.other.map_or_else(String::new, |it| format!("after {}, ", self.job(it))),
@@ -131,7 +121,7 @@ impl<'a> Wording<'a> {
     /// Whether a promise set the job's deadline.
     fn is_promise(&self, job: usize) -> bool {
         let own = &self.problem.jobs()[job];
-        own.promised && own.deadline >= own.due.max(self.baseline_ends[job])
+        own.promised && !own.is_tied_to_pins && own.deadline >= own.due.max(self.baseline_ends[job])
     }
 
     /// When the job may run, as the end of a sentence.

@@ -1,7 +1,7 @@
 //! Brings batches from elsewhere into the search's state: a plan's, or what is left of a baseline.
 
 use super::state::{Limit, NONE, State};
-use crate::solver::plant::model::{Fill, GivenBatch, Plant};
+use crate::solver::plant::model::{Fill, GivenBatch, Plant, within};
 use crate::solver::plant::plan::Plan;
 
 /// A batch with the parts that can be adopted.
@@ -24,6 +24,32 @@ pub fn free_batches(plant: &Plant, plan: &Plan) -> Vec<GivenBatch> {
         }
     }
     all
+}
+
+/// The baseline, with each batch that its machine can no longer run in time moved whole to the
+/// machine that ends it first. Its packing is then not lost. `None` if no batch moves.
+pub fn on_other_machines(plant: &Plant) -> Option<Vec<GivenBatch>> {
+    let mut all = plant.baseline.batches.clone();
+    all.sort_by(|a, b| a.start.total_cmp(&b.start));
+    let (mut free, mut has_moved) = (vec![0.0_f64; plant.machines.len()], false);
+    for batch in &mut all {
+        let on = |machine: usize| {
+            let mut fill = Fill::new(plant, machine, batch.family);
+            batch.parts.iter().for_each(|&(job, quantity)| fill.add(plant, job, quantity));
+            let ready = batch.start.max(free[machine]);
+            let start = plant.machines[machine].earliest_start(ready, 0.0, fill.duration)?;
+            let end = start + fill.duration;
+            (fill.fits(plant) && within(end, fill.load.deadline)).then_some((machine, start, end))
+        };
+        let soonest = || (0..free.len()).filter_map(on).min_by(|a, b| a.2.total_cmp(&b.2));
+        if let Some((machine, start, end)) = on(batch.machine).or_else(soonest) {
+            if machine != batch.machine {
+                (batch.machine, batch.start, batch.end, has_moved) = (machine, start, end, true);
+            }
+            free[machine] = end;
+        }
+    }
+    has_moved.then_some(all)
 }
 
 /// Takes in as many whole jobs as the rules allow, at the given times or later. The state must have

@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::moves::{Kind, Mix, Mover, Tow};
-use super::state::{Limit, State};
+use super::state::{Limit, State, Weights};
 use crate::solver::plant::anneal::{Chain, Cooling, Typical};
+use crate::solver::plant::model::Penalties;
 use crate::solver::plant::plan::Plan;
 use crate::solver::run::Run;
 
@@ -56,6 +57,10 @@ impl<'a> ShopChain<'a> {
         let mut mover = Mover::new(state, seed);
         mover.list_faults();
         let is_tight = mover.has_left_out();
+        if is_tight {
+            let jobs = plant.open_jobs().map(|job| plant.left_out(job));
+            mover.state.weights.penalties = Penalties::by_weight(jobs);
+        }
         Self {
             mover,
             mix,
@@ -113,7 +118,7 @@ impl<'a> ShopChain<'a> {
         let state = &mut self.mover.state;
         // The ceiling lets any job in, and keeps sums finite.
         let ceiling = 1e3 * (self.best.value.abs() + state.estimates.cost_step).min(1e298);
-        let is_short = state.totals.left_out as usize > self.best.unscheduled.len();
+        let is_short = state.totals.rank.left_out > self.best.rank.left_out;
         let factor = match (is_short, cooled >= PLACING_FROM || !self.is_tight) {
             (true, _) => 1.3,
             (false, true) => 1.1,
@@ -152,10 +157,9 @@ impl<'a> ShopChain<'a> {
 
     fn save_if_best(&mut self) {
         let state = &self.mover.state;
-        let left_out = (state.totals.broken_promises as usize, state.totals.left_out as usize);
         let clearly_less = self.best.value - 1e-12 * self.best.value.abs();
         if state.totals.short_batches == 0
-            && (left_out, state.value()) < (self.best.left_out(), clearly_less)
+            && (state.totals.rank, state.value()) < (self.best.rank, clearly_less)
         {
             state.save(&mut self.best);
             self.mover.state.steps += 20 * self.mover.state.parts.len() as u64;
@@ -177,7 +181,11 @@ impl Chain for ShopChain<'_> {
         while self.mover.state.steps - first < steps && run.interruption(0).is_none() {
             let share = (self.mover.state.steps - first) as f64 / steps as f64;
             self.hold(range.start + share * (range.end - range.start), stretch);
-            (sum, count) = (sum + self.mover.state.energy(), count + 1.0);
+            let state = &self.mover.state;
+            let Weights { left_out, penalties, overrun, .. } = state.weights;
+            let rank = state.totals.rank;
+            sum += state.energy() + left_out * penalties.of(rank.left_out) + overrun * rank.overrun;
+            count += 1.0;
             self.standing = sum / count;
         }
     }

@@ -106,21 +106,23 @@ fn urgent_first(state: &State, parameters: &Parameters) -> Vec<u32> {
     let key = |route: u32| {
         let (mut release, mut latest, mut work, mut rate) =
             (f64::INFINITY, f64::INFINITY, 0.0, 0.0);
-        let (mut is_promised, mut has_deadline) = (false, false);
+        let (mut is_tied, mut is_promised, mut has_deadline) = (false, false, false);
         for &job in plant.routes.jobs(route) {
             let (own, estimate) = (&plant.jobs[job as usize], &estimates.jobs[job as usize]);
             release = release.min(estimate.head);
             latest = latest.min(estimate.latest_end - estimate.duration);
             work += estimate.duration;
             rate += own.waiting_rate + own.tardy_rate;
-            is_promised |= plant.details[job as usize].source.promised;
+            let details = &plant.details[job as usize];
+            is_tied |= details.units > 0 && details.source.is_tied_to_pins;
+            is_promised |= details.source.promised;
             has_deadline |= own.deadline.is_finite();
         }
         let slack = if latest.is_finite() { (latest - release).max(0.0) } else { 0.0 };
         // With nothing to hurry for, the longest go first, and the short ones fill up.
         let turn = if rate > 0.0 { work * estimates.delay_price / rate } else { -work };
         let time = release + parameters.patience * slack + 0.1 * parameters.greed * turn;
-        (!has_begun(state, route), !is_promised, !has_deadline, time)
+        (!is_tied, !is_promised, !has_begun(state, route), !has_deadline, time)
     };
     let mut keyed: Vec<_> =
         (0..plant.routes.count() as u32).map(|route| (key(route), route)).collect();
@@ -128,7 +130,8 @@ fn urgent_first(state: &State, parameters: &Parameters) -> Vec<u32> {
     keyed.into_iter().map(|entry| entry.1).collect()
 }
 
-/// Of two ways to insert the job, keeps the second only if the first delays others much.
+/// Of two ways to insert the job, keeps the second only if the first delays others much, or adds
+/// to the overruns.
 fn insert(
     mover: &mut Mover,
     parameters: &Parameters,
@@ -158,7 +161,7 @@ fn insert(
         let is_in =
             mover.bring_in(job, whole_route).and_then(|()| mover.insert_pending()).is_some()
                 && mover.state.retime(if style.appends { Limit::NONE } else { limit });
-        let change = is_in.then(|| mover.state.change());
+        let change = is_in.then(|| (mover.state.totals.rank, mover.state.change()));
         (change, mover.state.timed_count())
     };
     if is_hasty {
@@ -169,8 +172,11 @@ fn insert(
         mover.state.roll_back();
     }
     let random = mover.random.clone();
+    let overrun = mover.state.totals.rank.overrun;
     let (first, disturbed) = attempt(mover, usual);
-    if first.is_some() && disturbed <= 4 * steps.min(MOST_STEPS) {
+    if first.is_some_and(|first| first.0.overrun <= overrun)
+        && disturbed <= 4 * steps.min(MOST_STEPS)
+    {
         mover.state.commit();
         return true;
     }

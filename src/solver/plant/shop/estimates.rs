@@ -43,6 +43,8 @@ pub struct JobEstimate {
     /// them would be matched in their place.
     pub after_pins: f64,
     pub is_tied: bool,
+    /// It has a lag with a pin at either end.
+    pub has_pinned_lags: bool,
     pub is_priced: bool,
     pub can_set_makespan: bool,
 }
@@ -127,6 +129,7 @@ fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
         });
         let can_set_makespan = has_makespan && routes.successors(job).is_empty();
         let delay_rate = if details.baseline_end.is_finite() { details.delay_rate } else { 0.0 };
+        let has_pins = |job: u32| !plant.details[job as usize].pinned.is_empty();
         let mut lags = routes.predecessors(job).iter().chain(routes.successors(job));
         all[job as usize] = JobEstimate {
             duration: least_duration(plant, job),
@@ -136,6 +139,7 @@ fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
             latest_end: own.due.min(own.deadline),
             rank,
             after_pins: 0.0,
+            has_pinned_lags: lags.clone().any(|lag| has_pins(job) || has_pins(lag.job)),
             is_tied: lags.any(|lag| lag.is_tie()),
             is_priced: can_set_makespan
                 || own.waiting_rate + own.tardy_rate + own.late_fee + delay_rate > 0.0,

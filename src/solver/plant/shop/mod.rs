@@ -18,7 +18,7 @@ pub use estimates::Estimates;
 
 use super::anneal::population::{Needs, Round};
 use super::anneal::{Pace, Random};
-use super::model::Plant;
+use super::model::{GivenBatch, Plant};
 use super::plan::Plan;
 use super::record::Record;
 use super::session::Session;
@@ -49,10 +49,18 @@ pub fn first_plan(plant: &Plant, estimates: &Estimates, run: &Run) -> Plan {
 }
 
 fn first_plan_with(plant: &Plant, estimates: &Estimates, effort: &dyn Fn() -> Effort) -> Plan {
-    let mut state = State::new(plant, estimates);
-    adopt::adopt(&mut state, &plant.baseline.batches);
-    let state = construct::complete(state, &Parameters::FIRST, effort);
-    state.map_or_else(|| Plan::of_pins(plant), |state| state.plan())
+    let from = |given: &[GivenBatch]| {
+        let mut state = State::new(plant, estimates);
+        adopt::adopt(&mut state, given);
+        let state = construct::complete(state, &Parameters::FIRST, effort);
+        state.map_or_else(|| Plan::of_pins(plant), |state| state.plan())
+    };
+    let first = from(&plant.baseline.batches);
+    if first.rank.left_out == plant.ruled_out {
+        return first;
+    }
+    let second = adopt::on_other_machines(plant).map(|given| from(&given));
+    second.filter(|second| second.beats(&first)).unwrap_or(first)
 }
 
 pub fn bytes_per_thread(plant: &Plant) -> usize {
@@ -126,9 +134,7 @@ pub fn outcome(mut record: Record, estimates: &Estimates, stop: StopReason) -> O
         }
     }
     let paying = state.plan();
-    if paying.left_out() != record.best.left_out()
-        || paying.value > record.best.value + 10.0 * noise
-    {
+    if paying.rank > record.best.rank || paying.value > record.best.value + 10.0 * noise {
         return record.outcome(stop);
     }
     record.best = paying;

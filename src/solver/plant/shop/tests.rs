@@ -11,8 +11,8 @@ use crate::model::{Options, Problem, StopReason, check};
 use crate::solver::outcome::Outcome;
 use crate::solver::plant::anneal::Chain;
 use crate::solver::plant::model::Plant;
-use crate::solver::plant::placement;
 use crate::solver::plant::plan::Plan;
+use crate::solver::plant::{placement, value};
 use crate::solver::{Control, Run, assemble};
 
 const KINDS: [Kind; 12] = [
@@ -93,7 +93,8 @@ fn checked(plant: &Plant, plan: &Plan) -> f64 {
         batches: plan.planned_batches(plant),
         unscheduled: placement::explain(plant.problem, &left_out, false),
         lower_bound: -1e9,
-        places_most: false,
+        overruns: value::overruns(plant, &plan.sequences),
+        has_best_rank: false,
         stop: StopReason::WorkLimit,
     };
     let solution = assemble::solution(plant.problem, outcome);
@@ -139,6 +140,7 @@ fn each_move_keeps_every_rule_and_sums_up_to_the_plans_value() {
             let state = &mover.state;
             assert!(change.is_some() || state.energy() == before, "{kind:?}, seed {seed}");
             let plan = state.plan();
+            assert_eq!(state.totals.rank, plan.rank, "{kind:?}, seed {seed}, turn {turn}");
             assert!(
                 (state.value() - plan.value).abs() < 1e-6,
                 "{kind:?}, seed {seed}, turn {turn}"

@@ -54,9 +54,9 @@ impl<'a> StageChain<'a> {
         })
     }
 
-    /// Where it is now, unless that leaves out more jobs than its best plan.
+    /// Where it is now, unless that leaves out more than its best plan.
     pub fn into_current(mut self) -> Plan {
-        if self.mover.state.unscheduled.len() == self.best.unscheduled.len() {
+        if self.mover.state.left_out <= self.best.rank.left_out {
             self.mover.state.save(&mut self.best);
         }
         self.best
@@ -87,7 +87,7 @@ impl<'a> StageChain<'a> {
     /// Keeps the penalty where the search is now and then a job short of its best plan.
     fn set_penalty(&mut self, cooled: f64, temperature: f64) {
         let state = &mut self.mover.state;
-        let is_short = state.unscheduled.len() > self.best.unscheduled.len() || !self.is_tight;
+        let is_short = state.left_out > self.best.rank.left_out || !self.is_tight;
         let is_placing = cooled >= PLACING_FROM || state.subproblem.aim == Aim::Room;
         let factor = match (is_short, is_placing) {
             (true, _) => 1.3,
@@ -104,8 +104,7 @@ impl<'a> StageChain<'a> {
 
     fn save_if_best(&mut self) {
         let state = &self.mover.state;
-        if (state.unscheduled.len(), state.value()) < (self.best.unscheduled.len(), self.best.value)
-        {
+        if (state.left_out, state.value()) < (self.best.rank.left_out, self.best.value) {
             state.save(&mut self.best);
             self.mover.state.steps += 5 * state.batch_of.len() as u64;
             self.next_saving = self.after(STEPS_PER_SAVING);
@@ -126,7 +125,7 @@ impl Chain for StageChain<'_> {
             let share = (self.mover.state.steps - first) as f64 / steps as f64;
             self.hold(range.start + share * (range.end - range.start), stretch);
             let state = &self.mover.state;
-            sum += state.value() + state.penalty * state.unscheduled.len() as f64;
+            sum += state.value() + state.penalty * state.subproblem.penalties.of(state.left_out);
             count += 1.0;
             self.standing = sum / count;
         }

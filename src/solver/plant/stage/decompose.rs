@@ -60,7 +60,7 @@ pub fn improve(session: &mut Session, rng: &mut Rng) {
             }
             session.record.offer(&current.plan);
         }
-        if session.record.best.unscheduled.len() < current.plan.unscheduled.len() {
+        if session.record.best.rank < current.plan.rank {
             current = CostedPlan::new(plant, session.record.best.clone());
         }
     }

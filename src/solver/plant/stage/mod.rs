@@ -75,9 +75,9 @@ fn improve_whole(session: &mut Session, rng: &mut Rng) {
         pace.next_round(session);
         let mut round =
             Round { needs: &NEEDS, length: pace.length, pace: Some(&pace), ends_early: |_| false };
-        if !session.record.places_most() {
+        if !session.record.leaves_out_least() {
             let (length, ends_early) =
-                (ROOM_SHARE * round.length, |own: &Record| own.places_most());
+                (ROOM_SHARE * round.length, |own: &Record| own.leaves_out_least());
             anneal(session, rng, Aim::Room, &Round { length, pace: None, ends_early, ..round });
             round.length -= length;
         }

@@ -38,7 +38,7 @@ pub fn place_the_rest(session: &mut Session, rng: &mut Rng) {
     let goes_on = |session: &Session| {
         let record = &session.record;
         let share = if record.best.unscheduled.len() < left_out { MOST_SHARE } else { TRIAL_SHARE };
-        !record.places_most()
+        !record.leaves_out_least()
             && record.stop().is_none()
             && record.share_used(session.threads) < share
     };

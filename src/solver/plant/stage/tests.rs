@@ -76,7 +76,8 @@ fn recomputed(state: &State) -> f64 {
         MachineCost::of_run(plant, machine, initial, old.jobs_of(0..old.len()), keep).unwrap();
         new
     });
-    Plan::new(plant, retimed.collect(), Vec::new()).value + PENALTY * plan.unscheduled.len() as f64
+    Plan::new(plant, retimed.collect(), Vec::new()).value
+        + PENALTY * subproblem.penalties.of(plan.rank.left_out)
 }
 
 #[test]

@@ -53,7 +53,7 @@ pub struct Relaxation<'a> {
     /// Whether this is the problem itself.
     pub is_exact: bool,
     problem: &'a Problem,
-    pinned_jobs: usize,
+    pub pinned_jobs: usize,
     earliest: EarliestCompletion,
 }
 

@@ -156,7 +156,8 @@ impl<'a> Projection<'a> {
             id: _,
             order_id: _,
             labels: _,
-            // It only ranks plans, and a bound holds for all that place as many jobs.
+            // These only rank plans, and a bound holds for all that place a number of jobs.
+            is_tied_to_pins: _,
             promised,
             time,
             weight,

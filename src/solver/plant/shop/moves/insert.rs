@@ -113,16 +113,18 @@ impl Mover<'_> {
             let batches = state.parts[other as usize][linked].iter().map(|part| part.batch);
             let is_towed = may_tow && !self.is_placed(other);
             let stays = move |&id: &u32| id != NONE && (!is_towed || state.is_pin(id));
-            batches.filter(stays).map(|id| state.times(id))
+            batches.filter(stays).map(|id| (state.times(id), state.is_pin(id)))
         };
         for lag in routes.predecessors(job) {
-            for times in staying(lag.job, self.style.tow.takes_earlier_steps()) {
+            for (times, is_pin) in staying(lag.job, self.style.tow.takes_earlier_steps()) {
                 window.ready = larger(window.ready, times.end + lag.min);
-                window.latest_start = smaller(window.latest_start, times.end + lag.max);
+                let limit =
+                    if is_pin { &mut window.overruns_from } else { &mut window.latest_start };
+                *limit = smaller(*limit, times.end + lag.max);
             }
         }
         for lag in routes.successors(job) {
-            for times in staying(lag.job, self.style.tow != Tow::Nothing) {
+            for (times, _) in staying(lag.job, self.style.tow != Tow::Nothing) {
                 window.latest_end = smaller(window.latest_end, times.start - lag.min);
                 window.earliest_end = larger(window.earliest_end, times.start - lag.max);
             }

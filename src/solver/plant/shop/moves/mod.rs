@@ -116,7 +116,7 @@ impl<'a> Mover<'a> {
         let state = &self.state;
         self.left_out.clear();
         self.short_batches.clear();
-        if state.totals.left_out > 0 {
+        if state.totals.rank.left_out != state.plant.ruled_out {
             let may_be_placed = |&job: &u32| !state.plant.details[job as usize].is_ruled_out;
             self.left_out.extend(state.left_out_jobs().filter(may_be_placed));
         }
@@ -140,7 +140,11 @@ impl<'a> Mover<'a> {
         self.begin(style);
         let hope = HOPE * self.state.estimates.cost_step;
         let is_made = self.propose(kind).and_then(|()| self.insert_pending()).is_some();
+        // Nothing makes up for a step that is tied to pinned work.
+        let tied = self.state.newly_left_out().tied;
+        let limit = if tied < 0 { f64::INFINITY } else { limit };
         if !(is_made
+            && tied <= 0
             && self.state.retime(Limit { energy: limit, hope, visits: VISITS, ..Limit::NONE }))
         {
             self.state.roll_back();

@@ -125,9 +125,12 @@ impl Mover<'_> {
     pub(super) fn cost_of_times(&self, search: &PlaceSearch, start: f64, end: f64) -> f64 {
         let (plant, window) = (self.state.plant, &search.window);
         let estimate = &self.state.estimates.jobs[search.job as usize];
-        let overrun =
-            larger(start - window.latest_start, 0.0) + larger(end - window.latest_end, 0.0);
-        let mut cost = 2.0 * self.style.delay_price * overrun;
+        let delay = larger(start - window.latest_start, 0.0) + larger(end - window.latest_end, 0.0);
+        let mut cost = 2.0 * self.style.delay_price * delay;
+        if start > window.overruns_from {
+            cost +=
+                self.state.weights.overrun * (start - larger(window.overruns_from, window.ready));
+        }
         if estimate.is_priced {
             cost += plant.job_cost(search.job, end);
         }

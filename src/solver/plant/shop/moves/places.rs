@@ -9,6 +9,8 @@ use crate::solver::plant::shop::state::{NONE, Part, State};
 pub struct Window {
     pub ready: f64,
     pub latest_start: f64,
+    /// A later start overruns a limit on waiting after a pin.
+    pub overruns_from: f64,
     pub earliest_end: f64,
     pub latest_end: f64,
     /// Where to look first.
@@ -18,7 +20,14 @@ pub struct Window {
 impl Window {
     pub fn from(ready: f64, near: Option<f64>) -> Self {
         let never = f64::INFINITY;
-        Self { ready, latest_start: never, earliest_end: -never, latest_end: never, near }
+        Self {
+            ready,
+            latest_start: never,
+            overruns_from: never,
+            earliest_end: -never,
+            latest_end: never,
+            near,
+        }
     }
 }
 

@@ -45,9 +45,27 @@ impl State<'_> {
                 }
             }
         }
-        let meets_deadline = within(start + fill.duration, fill.load.deadline);
+        let is_legal = within(start + fill.duration, fill.load.deadline)
+            && !(fill.duration == 0.0 && self.passes_for_pin(id, start));
         self.steps += steps;
-        meets_deadline.then_some((start, cause))
+        is_legal.then_some((start, cause))
+    }
+
+    /// A reader knows a pin by its machine, start and load, and takes the first batch with those.
+    #[cold]
+    fn passes_for_pin(&self, id: u32, start: f64) -> bool {
+        let next = |&id: &u32| Some(self.times(id).next).filter(|&next| next != NONE);
+        let later = std::iter::successors(next(&id), next);
+        let load = &self.batch(id).contents.jobs;
+        let has_pins = !self.plant.details[load[0].0 as usize].pinned.is_empty();
+        let mut at_start =
+            later.take_while(|&other| has_pins && within(self.times(other).start, start));
+        at_start.any(|other| {
+            let jobs = &self.batch(other).contents.jobs;
+            self.is_pin(other)
+                && jobs.len() == load.len()
+                && load.iter().all(|own| jobs.contains(own))
+        })
     }
 
     fn has_equipment(&self, id: u32, start: f64) -> Result<(), Conflict> {
@@ -69,7 +87,7 @@ impl State<'_> {
     /// Whether the free batches around a pin leave it as it is.
     pub(super) fn pin_holds(&self, id: u32) -> bool {
         let (plant, batch) = (self.plant, self.batch(id));
-        let Times { start, end, previous, .. } = batch.times;
+        let Times { start, previous, .. } = batch.times;
         let (free, family) = self.after(batch.machine(), previous);
         let setup = plant.setups.on(batch.machine(), family, batch.family()).time;
         let mut holds = !self.is_free(previous)
@@ -78,11 +96,6 @@ impl State<'_> {
             for lag in plant.routes.predecessors(job) {
                 self.for_linked(id, job, lag.job, |other| {
                     holds &= self.is_pin(other) || within(self.times(other).end + lag.min, start);
-                });
-            }
-            for lag in plant.routes.successors(job) {
-                self.for_linked(id, job, lag.job, |other| {
-                    holds &= self.is_pin(other) || within(self.times(other).start, end + lag.max);
                 });
             }
         }

@@ -1,6 +1,8 @@
 //! The value of the plan, and the energy that the search minimises in its place.
 
 use super::{Standing, State};
+use crate::model::Rank;
+use crate::solver::plant::model::Penalties;
 use crate::solver::plant::shop::estimates::Estimates;
 
 /// Sums that are kept up change by change.
@@ -10,8 +12,7 @@ pub struct Totals {
     pub(super) cost: f64,
     /// How many of the baseline's batches nothing keeps.
     pub changed: u32,
-    pub left_out: u32,
-    pub broken_promises: u32,
+    pub rank: Rank,
     /// Batches below their least load, and the shares of it that they lack.
     pub short_batches: u32,
     pub(super) shortfall: f64,
@@ -24,22 +25,41 @@ pub struct Totals {
 /// What the search pays, besides the value.
 #[derive(Clone, Copy, Debug)]
 pub struct Weights {
-    /// For each job left out.
+    /// For the lightest job left out.
     pub left_out: f64,
+    pub penalties: Penalties,
+    /// For each unit of time.
+    pub overrun: f64,
     /// For a batch that lacks all of its least load.
     pub shortfall: f64,
     pub cut: f64,
 }
 
-/// A promised job counts as this many others.
-const PROMISE: f64 = 50.0;
+/// An overrun of a typical duration costs so many typical costs, so that it is never traded for any.
+const OVERRUN: f64 = 1e6;
 /// A cut's weight, as a share of the smallest typical cost. It keeps orders in few parts.
 const CUT: f64 = 0.01;
 
 impl Weights {
     pub fn new(estimates: &Estimates) -> Self {
         let step = estimates.cost_step;
-        Self { left_out: 100.0 * step, shortfall: step, cut: CUT * estimates.least_cost_step }
+        Self {
+            left_out: 100.0 * step,
+            penalties: Penalties::EQUAL,
+            overrun: (OVERRUN * step / estimates.duration).min(f64::MAX),
+            shortfall: step,
+            cut: CUT * estimates.least_cost_step,
+        }
+    }
+
+    /// Of going from one rank to another. Overruns count only while the same is left out.
+    #[inline]
+    pub fn price(&self, from: &Rank, to: &Rank) -> f64 {
+        match from.left_out == to.left_out {
+            true if from.overrun == to.overrun || from == to => 0.0,
+            true => self.overrun * (to.overrun - from.overrun),
+            false => self.left_out * self.penalties.of(to.left_out - from.left_out),
+        }
     }
 }
 
@@ -79,16 +99,15 @@ impl State<'_> {
             + factors.changed_batches * f64::from(self.totals.changed)
     }
 
+    /// Without the price of its rank.
     #[inline]
     pub fn energy(&self) -> f64 {
         let (totals, factors) = (&self.totals, self.plant.factors);
-        let left_out = f64::from(totals.left_out) + PROMISE * f64::from(totals.broken_promises);
         // A small shortfall is as illegal as a large one.
         let shortfall = 0.5 * (totals.shortfall + f64::from(totals.short_batches));
         let mut energy = totals.cost
             + totals.looseness
             + factors.changed_batches * f64::from(totals.changed)
-            + self.weights.left_out * left_out
             + self.weights.shortfall * shortfall
             + self.weights.cut * f64::from(totals.cuts);
         if factors.makespan > 0.0 {
@@ -110,6 +129,7 @@ impl State<'_> {
         let totals = &mut self.totals;
         (totals.cost, totals.shortfall, totals.looseness, totals.makespan_term) =
             (0.0, 0.0, 0.0, 0.0);
+        totals.rank.overrun = self.overruns.iter().sum();
         for batch in &self.batches {
             totals.cost += batch.times.cost;
             totals.shortfall += batch.contents.shortfall;
@@ -136,17 +156,20 @@ impl State<'_> {
     /// Its parts must be in no batch if it is left out, and be placed before timing if not.
     pub fn set_left_out(&mut self, job: u32, is_left_out: bool) {
         self.note_job(job);
-        let was_left_out = self.standings[job as usize].is_left_out;
-        let (now, before) = (u32::from(is_left_out), u32::from(was_left_out));
-        self.totals.left_out = self.totals.left_out + now - before;
-        if self.plant.details[job as usize].source.promised {
-            self.totals.broken_promises = self.totals.broken_promises + now - before;
+        if is_left_out != self.standings[job as usize].is_left_out {
+            let (all, own) = (&mut self.totals.rank.left_out, self.plant.left_out(job));
+            *all = if is_left_out { *all + own } else { *all - own };
         }
         self.set_standing(job, Standing { is_left_out, ..Standing::default() });
     }
 
     #[inline]
     pub(super) fn price_job(&mut self, job: u32) {
+        if self.estimates.jobs[job as usize].has_pinned_lags
+            && self.plant.details[job as usize].units > 0
+        {
+            self.journal.near_pins.push(job);
+        }
         if self.estimates.jobs[job as usize].is_priced {
             self.set_standing(job, self.standing(job, self.standings[job as usize].is_left_out));
             self.steps += 10;

@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use super::energy::Totals;
 use super::{Contents, Limit, Marks, Part, Standing, State, Times};
+use crate::model::LeftOut;
 use crate::solver::plant::model::Hold;
 
 #[derive(Clone, Default)]
 pub struct Journal {
     pub transaction: u64,
-    totals: Totals,
+    pub totals: Totals,
     pub energy: f64,
     times: Vec<(u32, Times)>,
     /// Only the first `edited` count. The others keep their memory for the next transaction.
@@ -23,6 +24,8 @@ pub struct Journal {
     pub standings: Vec<(u32, Standing)>,
     pub events: Vec<Event>,
     pub touched: Vec<u32>,
+    /// The jobs with pinned lags whose parts or times have changed.
+    pub near_pins: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +36,7 @@ pub enum Event {
     Held(Hold),
     Released(Hold),
     Keepers { baseline_batch: u32, before: u32 },
+    Overrun { job: u32, before: f64 },
 }
 
 impl Journal {
@@ -66,14 +70,21 @@ impl State<'_> {
         journal.standings.clear();
         journal.events.clear();
         journal.touched.clear();
+        journal.near_pins.clear();
         self.queue.clear();
         self.hopeful = 0;
     }
 
-    /// What the transaction has added to the energy so far.
+    /// What the transaction has added to the energy so far, with the price of its change in rank.
     #[inline]
     pub fn change(&self) -> f64 {
         self.energy() - self.journal.energy
+            + self.weights.price(&self.journal.totals.rank, &self.totals.rank)
+    }
+
+    /// What the transaction has added to the jobs that are left out.
+    pub fn newly_left_out(&self) -> LeftOut {
+        self.totals.rank.left_out - self.journal.totals.rank.left_out
     }
 
     /// The batches whose jobs or place the last transaction changed.
@@ -122,6 +133,7 @@ impl State<'_> {
                 }
                 Event::Held(hold) => self.profiles[hold.resource].remove(&hold),
                 Event::Released(hold) => self.profiles[hold.resource].insert(hold),
+                Event::Overrun { job, before } => self.overruns[job as usize] = before,
                 Event::Keepers { baseline_batch, before } => {
                     self.keepers[baseline_batch as usize] = before;
                 }

@@ -8,6 +8,7 @@ mod edit;
 mod energy;
 mod journal;
 mod parts;
+mod pinned_lags;
 mod ties;
 mod timing;
 
@@ -48,6 +49,8 @@ pub struct State<'a> {
     pub keepers: Vec<u32>,
     /// The work done, in about nanoseconds.
     pub steps: u64,
+    /// By job: the sum over its lags from earlier steps.
+    overruns: Vec<f64>,
     profiles: Vec<Profile>,
     makespan: SoftMakespan,
     spare: Vec<u32>,
@@ -172,6 +175,7 @@ impl<'a> State<'a> {
             weights: Weights::new(estimates),
             keepers: vec![0; plant.baseline.batches.len()],
             steps: 0,
+            overruns: vec![0.0; jobs],
             profiles: Profile::all(plant),
             makespan: SoftMakespan::new(estimates.duration),
             spare: Vec::new(),
@@ -186,6 +190,7 @@ impl<'a> State<'a> {
         for job in 0..jobs as u32 {
             state.note_parts(job);
             state.set_left_out(job, plant.details[job as usize].units > 0);
+            state.match_predecessors(job);
         }
         plant.pins.iter().for_each(|pin| state.add_pin(pin));
         let runs = state.retime(Limit::NONE);
@@ -279,7 +284,7 @@ impl<'a> State<'a> {
         }
         plan.unscheduled.clear();
         plan.unscheduled.extend(self.left_out_jobs());
-        (plan.broken_promises, plan.value) = (self.totals.broken_promises as usize, self.value());
+        (plan.rank, plan.value) = (self.totals.rank, self.value());
     }
 
     /// With its value computed afresh.

@@ -53,13 +53,16 @@ impl State<'_> {
             }
             count += 1;
             if count.is_multiple_of(4) && order >= last_touched {
-                let hope = if self.hopeful > 0 { limit.hope } else { 0.0 };
+                let mut hope = if self.hopeful > 0 { limit.hope } else { 0.0 };
+                if !self.journal.near_pins.is_empty() {
+                    hope += self.weights.overrun * self.totals.rank.overrun;
+                }
                 if self.change() > limit.energy + hope {
                     return false;
                 }
             }
         }
-        self.change() <= limit.energy
+        self.match_pinned_lags().is_some() && self.change() <= limit.energy
     }
 
     #[inline]
@@ -141,7 +144,8 @@ impl State<'_> {
             if batch.contents.has_ties {
                 for lag in plant.routes.predecessors(job).iter().filter(|lag| lag.is_tie()) {
                     self.for_linked(id, job, lag.job, |other| {
-                        visit(other, !within(start, self.times(other).end + lag.max));
+                        let is_late = !within(start, self.times(other).end + lag.max);
+                        visit(other, is_late && !self.is_pin(other));
                     });
                 }
             }

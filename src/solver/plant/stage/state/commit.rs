@@ -42,10 +42,12 @@ impl State<'_> {
             if to == UNSCHEDULED {
                 self.batch_of[job as usize] = UNSCHEDULED;
                 self.unscheduled.push(job);
+                self.left_out = self.left_out + self.subproblem.left_out[job as usize];
                 self.sure_fees -= self.subproblem.sure_fees[job as usize];
             } else if self.batch_of[job as usize] == UNSCHEDULED {
                 self.steps += self.unscheduled.len() as u64;
                 self.unscheduled.retain(|&other| other != job);
+                self.left_out = self.left_out - self.subproblem.left_out[job as usize];
                 self.sure_fees += self.subproblem.sure_fees[job as usize];
             }
         }

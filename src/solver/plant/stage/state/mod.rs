@@ -12,6 +12,7 @@ pub use change::{NEW, UNSCHEDULED};
 pub use sequence::Slot;
 
 use super::subproblem::Subproblem;
+use crate::model::LeftOut;
 use crate::solver::plant::plan::Plan;
 use crate::solver::plant::value::MachineCost;
 use change::Change;
@@ -30,7 +31,8 @@ pub struct State<'a> {
     /// For each job, its batch or [`UNSCHEDULED`].
     pub batch_of: Vec<u32>,
     pub unscheduled: Vec<u32>,
-    /// What the search pays for each unscheduled job.
+    pub left_out: LeftOut,
+    /// What the search pays for the lightest unscheduled job.
     pub penalty: f64,
     /// The work done, in about nanoseconds.
     pub steps: u64,
@@ -51,6 +53,7 @@ impl<'a> State<'a> {
             batches: vec![Batch::default(); room],
             batch_of: vec![UNSCHEDULED; subproblem.jobs.len()],
             unscheduled: Vec::new(),
+            left_out: LeftOut::default(),
             penalty: 0.0,
             steps: 0,
             spare: Vec::with_capacity(room),
@@ -68,6 +71,7 @@ impl<'a> State<'a> {
         self.spare.clear();
         self.spare.extend((plan.batch_count() as u32..self.batches.len() as u32).rev());
         self.unscheduled.clone_from(&plan.unscheduled);
+        self.left_out = plan.rank.left_out;
         self.batch_of.fill(UNSCHEDULED);
         self.sure_fees = 0.0;
         let mut id = 0;
@@ -98,7 +102,7 @@ impl<'a> State<'a> {
             }
         }
         plan.unscheduled.clone_from(&self.unscheduled);
-        plan.value = self.value();
+        (plan.rank.left_out, plan.value) = (self.left_out, self.value());
     }
 
     pub fn value(&self) -> f64 {

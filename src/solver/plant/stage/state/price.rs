@@ -83,7 +83,8 @@ impl State<'_> {
         for &(job, to) in &self.change.transfers {
             if to == UNSCHEDULED || self.batch_of[job as usize] == UNSCHEDULED {
                 let sign = if to == UNSCHEDULED { 1.0 } else { -1.0 };
-                left_out += sign;
+                left_out +=
+                    sign * self.subproblem.penalties.of(self.subproblem.left_out[job as usize]);
                 fees -= sign * self.subproblem.sure_fees[job as usize];
             }
         }

@@ -9,8 +9,8 @@ use std::ops::Range;
 pub use paste::CostedPlan;
 use tail::Tail;
 
-use crate::model::Changeover;
-use crate::solver::plant::model::{Cursor, Job, Machine, Plant, within};
+use crate::model::{Changeover, LeftOut, Rank};
+use crate::solver::plant::model::{Cursor, Job, Machine, Penalties, Plant, within};
 use crate::solver::plant::plan::{Plan, Sequence};
 
 /// A set of a subproblem's machines is one word.
@@ -23,7 +23,7 @@ pub struct Selection {
     pub unscheduled: Vec<u32>,
 }
 
-/// What is minimised among plans that place equally many jobs.
+/// What is minimised among plans of one rank.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Aim {
     Value,
@@ -39,6 +39,9 @@ pub struct Subproblem<'a> {
     pub allowed: Vec<u64>,
     /// For each job, a late fee that it pays wherever it runs. The job itself is rid of it.
     pub sure_fees: Vec<f64>,
+    /// For each job, what leaving it out counts for.
+    pub left_out: Vec<LeftOut>,
+    pub penalties: Penalties,
     pub segments: Vec<Segment<'a>>,
     pub run_price: f64,
     pub makespan_price: f64,
@@ -92,6 +95,9 @@ impl<'a> Subproblem<'a> {
             })
             .collect();
 
+        let left_out: Vec<LeftOut> = names.iter().map(|&job| plant.left_out(job)).collect();
+        let offered = selection.unscheduled.iter().map(|&job| plant.left_out(job));
+        let rank = Rank { left_out: offered.sum(), overrun: 0.0 };
         let factors = plant.factors;
         let share = selection.spans.len() as f64 / plant.machines.len() as f64;
         let mut subproblem = Self {
@@ -100,10 +106,15 @@ impl<'a> Subproblem<'a> {
             jobs: Vec::with_capacity(names.len()),
             allowed: Vec::with_capacity(names.len()),
             sure_fees: Vec::with_capacity(names.len()),
+            penalties: match selection.unscheduled.is_empty() {
+                true => Penalties::EQUAL,
+                false => Penalties::by_weight(left_out.iter().copied()),
+            },
+            left_out,
             segments,
             run_price: if aim == Aim::Room { 1.0 } else { factors.run_time },
             makespan_price: if aim == Aim::Room { 0.0 } else { factors.makespan * share },
-            start: Plan { sequences, unscheduled, broken_promises: 0, value: f64::INFINITY },
+            start: Plan { sequences, unscheduled, rank, value: f64::INFINITY },
             names,
             selection,
         };

@@ -29,7 +29,7 @@ impl Subproblem<'_> {
     }
 
     /// Times the subproblem's machines anew with the result, and keeps it if it leaves
-    /// out fewer jobs, or as many and adds at most `allowance` to the value. The plan may have changed
+    /// out less, or as much and adds at most `allowance` to the value. The plan may have changed
     /// since the cut, but only after the subproblem or on other machines.
     pub fn paste(&self, result: &Plan, into: &mut CostedPlan, allowance: f64) -> bool {
         let spans = &self.selection.spans;
@@ -50,7 +50,7 @@ impl Subproblem<'_> {
         let old =
             MachineCost::value(spans.iter().map(|span| into.costs[span.0]), self.makespan_price);
         let new = MachineCost::value(pasted.iter().map(|entry| entry.1), self.makespan_price);
-        if (result.unscheduled.len(), new) > (self.selection.unscheduled.len(), old + allowance) {
+        if (result.rank, new) > (self.start.rank, old + allowance) {
             return false;
         }
 
@@ -62,6 +62,8 @@ impl Subproblem<'_> {
             taken.sort_unstable();
             into.plan.unscheduled.retain(|job| taken.binary_search(job).is_err());
             into.plan.unscheduled.extend(self.named(&result.unscheduled));
+            let rank = &mut into.plan.rank;
+            rank.left_out = rank.left_out + result.rank.left_out - self.start.rank.left_out;
         }
         let makespan_price = self.plant.factors.makespan;
         into.plan.value = MachineCost::value(into.costs.iter().copied(), makespan_price);
