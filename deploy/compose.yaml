@@ -17,13 +17,12 @@ x-kilnplan: &kilnplan
     DATABASE_URL: postgres://kilnplan@postgres/kilnplan
     PGPASSWORD: ${POSTGRES_PASSWORD:?choose a password for the database}
     KILNPLAN_TOKENS: ${KILNPLAN_TOKENS:?give at least one NAME:ROLE:SECRET}
+    # Only where a proxy encrypts the link can KILNPLAN_ALLOW_PLAINTEXT take their place.
+    KILNPLAN_TLS_CERT: /etc/kilnplan/tls/server.crt
+    KILNPLAN_TLS_KEY: /etc/kilnplan/tls/server.key
+  volumes: ["${TLS_FOLDER:?name a folder with server.crt and server.key}:/etc/kilnplan/tls:ro"]
   healthcheck:
-    # The image has no HTTP client.
-    test:
-      - CMD
-      - bash
-      - -c
-      - exec 3<>/dev/tcp/127.0.0.1/50051 && printf 'GET /readyz HTTP/1.0\r\n\r\n' >&3 && head -1 <&3 | grep -q ' 200 '
+    test: [CMD, curl, --fail, --silent, --insecure, "https://127.0.0.1:50051/readyz"]
     interval: 10s
     timeout: 3s
 
@@ -31,7 +30,6 @@ services:
   serve:
     <<: *kilnplan
     command: [serve, --workers, "0"]
-    # Add TLS before you publish it beyond this machine: tokens would cross the network as text.
     ports: ["127.0.0.1:50051:50051"]
 
   work:

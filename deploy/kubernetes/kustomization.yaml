@@ -1,4 +1,5 @@
-# Needs a PostgreSQL, KEDA, and a Secret called kilnplan. See "Containers" in docs/operations.md.
+# Needs a PostgreSQL, KEDA, and the Secrets kilnplan and kilnplan-tls. See "Containers" in
+# docs/operations.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:

@@ -13,5 +13,6 @@ spec:
     - type: postgresql
       metadata:
         connectionFromEnv: DATABASE_URL
-        query: SELECT count(*) FROM kilnplan_report.schedules WHERE lower(state) IN ('pending', 'running')
+        # It needs no more grants than the service has, and reads the queue by its index.
+        query: SELECT count(*) FROM unnest(ARRAY['pending', 'running']) AS wanted, kilnplan.schedule s WHERE kilnplan.has_state(s, wanted)
         targetQueryValue: "2"

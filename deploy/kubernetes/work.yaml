@@ -18,6 +18,8 @@ spec:
       securityContext:
         runAsNonRoot: true
         seccompProfile: {type: RuntimeDefault}
+      volumes:
+        - {name: tls, secret: {secretName: kilnplan-tls}}
       containers:
         - name: kilnplan
           image: kilnplan
@@ -29,17 +31,22 @@ spec:
             - name: KILNPLAN_TOKENS
               valueFrom:
                 secretKeyRef: {name: kilnplan, key: tokens}
+            # Only where a mesh encrypts the link can KILNPLAN_ALLOW_PLAINTEXT take their place.
+            - {name: KILNPLAN_TLS_CERT, value: /etc/kilnplan/tls/tls.crt}
+            - {name: KILNPLAN_TLS_KEY, value: /etc/kilnplan/tls/tls.key}
+          volumeMounts:
+            - {name: tls, mountPath: /etc/kilnplan/tls, readOnly: true}
           ports:
             - {name: api, containerPort: 50051}
           startupProbe:
-            httpGet: {path: /healthz, port: api}
+            httpGet: {path: /healthz, port: api, scheme: HTTPS}
             periodSeconds: 2
             failureThreshold: 150
           livenessProbe:
-            httpGet: {path: /healthz, port: api}
+            httpGet: {path: /healthz, port: api, scheme: HTTPS}
             timeoutSeconds: 5
           readinessProbe:
-            httpGet: {path: /readyz, port: api}
+            httpGet: {path: /readyz, port: api, scheme: HTTPS}
             periodSeconds: 5
             timeoutSeconds: 3
           resources:

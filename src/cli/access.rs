@@ -30,6 +30,9 @@ pub struct AccessFlags {
     /// Demand a client certificate signed by one of these PEM authorities
     #[arg(long, value_name = "FILE", env = "KILNPLAN_TLS_CLIENT_CA", requires = "tls_cert")]
     tls_client_ca: Option<PathBuf>,
+    /// Take tokens beyond loopback without TLS, because a proxy or a mesh encrypts the link
+    #[arg(long, env = "KILNPLAN_ALLOW_PLAINTEXT", value_parser = super::values::switch())]
+    allow_plaintext: bool,
     /// Listen beyond loopback with neither tokens nor client certificates
     #[arg(long, env = "KILNPLAN_ALLOW_UNAUTHENTICATED", value_parser = super::values::switch())]
     allow_unauthenticated: bool,
@@ -61,11 +64,14 @@ impl AccessFlags {
         if !is_local && !is_guarded && !self.allow_unauthenticated {
             anyhow::bail!(BadInput(format!(
                 "{listen} is not a loopback address, so anybody on the network could use the \
-                 server; give --tokens-file or --tls-client-ca, or else --allow-unauthenticated"
+                 server; give --tls-cert with --tokens-file or --tls-client-ca, or else --allow-unauthenticated"
             )));
         }
-        if !is_local && !tokens.is_empty() && tls.is_none() {
-            tracing::warn!("without --tls-cert or a TLS proxy, tokens cross the network in clear");
+        if !is_local && !tokens.is_empty() && tls.is_none() && !self.allow_plaintext {
+            anyhow::bail!(BadInput(format!(
+                "{listen} is not a loopback address, so tokens would cross the network in clear; \
+                 give --tls-cert and --tls-key, or --allow-plaintext if a proxy encrypts the link"
+            )));
         }
         let listener = (TcpListener::bind(addresses.as_slice()).await).with_context(|| {
             format!("cannot listen on {listen}; --listen takes another address")

@@ -20,7 +20,7 @@ pub struct Backup {
     /// The file to create; it must not exist
     file: PathBuf,
     #[command(flatten)]
-    database: DatabaseFlags,
+    pub database: DatabaseFlags,
 }
 
 impl Backup {

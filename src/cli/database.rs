@@ -11,7 +11,7 @@ pub struct DatabaseFlags {
     /// Use this PostgreSQL server and not a private one; DATABASE_URL is read too
     #[arg(long, value_name = "URL", env = "KILNPLAN_DATABASE_URL", hide_env_values = true)]
     pub database_url: Option<String>,
-    /// Where the private PostgreSQL keeps its data
+    /// Where the private PostgreSQL keeps its data; it cannot go with a URL
     /// [default: ~/.local/share/kilnplan, or /var/lib/kilnplan for root]
     #[arg(long, value_name = "DIR", env = "KILNPLAN_DATA_DIR")]
     pub data_dir: Option<PathBuf>,
@@ -34,10 +34,7 @@ pub fn given_url(flag: Option<&str>) -> Option<String> {
 
 impl DatabaseFlags {
     pub async fn start(&self) -> anyhow::Result<Running> {
-        if let Some(url) = given_url(self.database_url.as_deref()) {
-            if self.data_dir.is_some() {
-                tracing::warn!("a database URL is set, so the data directory is not used");
-            }
+        if let Some(url) = self.url()? {
             return Ok(Running { url, private: None });
         }
         let private =
@@ -47,10 +44,7 @@ impl DatabaseFlags {
 
     /// Like [`Self::start`], but shares a private database that a server is running.
     pub async fn join(&self, may_create: bool) -> anyhow::Result<Running> {
-        if let Some(url) = given_url(self.database_url.as_deref()) {
-            // A guess could copy or fill the wrong database.
-            let both = "both a database URL and a data directory are set; give only one";
-            anyhow::ensure!(self.data_dir.is_none(), BadInput(both.to_owned()));
+        if let Some(url) = self.url()? {
             return Ok(Running { url, private: None });
         }
         let data_dir = self.data_dir()?;
@@ -60,6 +54,18 @@ impl DatabaseFlags {
                 Err(BadInput(format!("{data_dir:?} holds no database")).into())
             }
             _ => self.start().await,
+        }
+    }
+
+    /// Of a URL and a data directory, a guess could fill or copy another application's database.
+    fn url(&self) -> Result<Option<String>, BadInput> {
+        match (given_url(self.database_url.as_deref()), &self.data_dir) {
+            (Some(_), Some(_)) => Err(BadInput(
+                "both a database URL and a data directory are set; give only one, and unset \
+                 DATABASE_URL and KILNPLAN_DATABASE_URL to use --data-dir"
+                    .to_owned(),
+            )),
+            (url, _) => Ok(url),
         }
     }
 

@@ -36,6 +36,7 @@ mod work;
 
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{CommandFactory, Parser, Subcommand};
 
 /// Work such as decompressing a large request may hold a thread, and must not hold them all.
@@ -82,7 +83,14 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+    let command = match Cli::try_parse() {
+        Ok(cli) => cli.command,
+        Err(error) => without_secrets(error).exit(),
+    };
+    if let Some(url) = command.database_url() {
+        // SAFETY: the first other thread is the runtime's, below.
+        unsafe { crate::store::hide_system_authorities(&url) };
+    }
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(crate::solver::cores().max(LEAST_RUNTIME_THREADS))
         .enable_all()
@@ -93,6 +101,31 @@ pub fn main() -> ExitCode {
         runtime.shutdown_background();
         result
     }))
+}
+
+impl Command {
+    fn database_url(&self) -> Option<String> {
+        let flag = match self {
+            Self::Serve(serve::Serve { database, .. })
+            | Self::Backup(backup::Backup { database, .. })
+            | Self::Restore(restore::Restore { database, .. }) => &database.database_url,
+            Self::Work(work) => &work.database_url,
+            _ => return None,
+        };
+        database::given_url(flag.as_deref())
+    }
+}
+
+/// clap quotes what it refuses, which may be a URL that has lost its flag.
+fn without_secrets(mut error: clap::Error) -> clap::Error {
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand]
+    {
+        if error.get(kind).is_some_and(|text| text.to_string().contains("://")) {
+            error.insert(kind, ContextValue::String("<a URL>".to_owned()));
+            error.remove(ContextKind::Suggested);
+        }
+    }
+    error
 }
 
 async fn run(command: Command) -> anyhow::Result<ExitCode> {

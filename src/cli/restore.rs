@@ -19,7 +19,7 @@ pub struct Restore {
     /// A file that `kilnplan backup` wrote
     file: PathBuf,
     #[command(flatten)]
-    database: DatabaseFlags,
+    pub database: DatabaseFlags,
 }
 
 impl Restore {

@@ -16,12 +16,22 @@ use crate::worker;
 /// A century, in the years that durations are read in.
 const LONGEST_RETENTION: Duration = Duration::from_secs(100 * 31_557_600);
 
+/// A slip here deletes for good, so no unit is guessed: 365 may mean days, and 6m months.
+fn retention(text: &str) -> Result<Duration, String> {
+    let mut units = text.split(|own: char| !own.is_alphabetic());
+    if humantime::parse_duration(text).is_err() || units.any(|unit| unit == "m") {
+        return Err("needs a unit that leaves no doubt, as in 365days, 6months or 90min".into());
+    }
+    duration_within(Duration::from_secs(1), LONGEST_RETENTION)(text)
+}
+
 /// Run the service: gRPC, HTTP and the web page on one port, and workers behind them
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   kilnplan serve --example
-  kilnplan serve --listen 0.0.0.0:50051 --tokens-file tokens.txt --database-url postgres://db/plans")]
+  kilnplan serve --listen 0.0.0.0:50051 --tls-cert server.crt --tls-key server.key \\
+    --tokens-file tokens.txt --database-url postgres://db/plans")]
 pub struct Serve {
     /// The address to serve on; port 0 takes a free one
     #[arg(long, value_name = "ADDR", env = "KILNPLAN_LISTEN", default_value = "127.0.0.1:50051")]
@@ -46,17 +56,17 @@ pub struct Serve {
     /// The most calls that may wait or watch at once
     #[arg(long, value_name = "N", env = "KILNPLAN_MAX_WAITING", default_value = "10000")]
     max_waiting: u32,
-    /// Delete schedules that have been final for this long, but for released ones
+    /// Delete schedules that have been final for this long, such as 365days, but for released ones
     /// [default: keep them for ever]
     #[arg(long, value_name = "DURATION", env = "KILNPLAN_RETENTION",
-          value_parser = duration_within(Duration::from_secs(1), LONGEST_RETENTION))]
+          value_parser = retention)]
     retention: Option<Duration>,
-    /// Delete events that are older than this
+    /// Delete events that are older than this, which needs its unit
     #[arg(long, value_name = "DURATION", env = "KILNPLAN_EVENT_RETENTION", default_value = "30days",
-          value_parser = duration_within(Duration::from_secs(1), LONGEST_RETENTION))]
+          value_parser = retention)]
     event_retention: Duration,
     #[command(flatten)]
-    database: DatabaseFlags,
+    pub database: DatabaseFlags,
     #[command(flatten)]
     daemon: DaemonFlags,
     #[command(flatten)]

@@ -12,7 +12,7 @@ use crate::api::{Capacity, Offer};
 pub struct Work {
     /// The PostgreSQL server; DATABASE_URL is read too
     #[arg(long, value_name = "URL", env = "KILNPLAN_DATABASE_URL", hide_env_values = true)]
-    database_url: Option<String>,
+    pub database_url: Option<String>,
     /// Serve health, readiness and metrics on this address [default: no port]
     #[arg(long, value_name = "ADDR", env = "KILNPLAN_WORK_LISTEN")]
     listen: Option<String>,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
-use sqlx::postgres::PgConnectOptions;
+use sqlx::postgres::{PgConnectOptions, PgSslMode};
 use sqlx::{ConnectOptions, Connection, PgConnection, Row};
 use tokio::time::{sleep, timeout};
 
@@ -17,7 +17,9 @@ use super::url;
 const STARTUP_PATIENCE: Duration = Duration::from_secs(10);
 /// How long one of several hosts may keep the next from being tried.
 const HOST_PATIENCE: Duration = Duration::from_secs(5);
-const FAILOVER_PAUSE: Duration = Duration::from_secs(1);
+const FOLLOWING_PAUSE: Duration = Duration::from_secs(1);
+/// `pg_hba.conf` does not let this kind of connection in.
+const NOT_ADMITTED: &str = "28000";
 
 const DIRECT: [(&str, &str); 2] =
     [("kilnplan.direct", "on"), ("default_transaction_isolation", "read committed")];
@@ -26,8 +28,9 @@ const WATCHFUL: [(&str, &str); 1] = [("client_connection_check_interval", "1s")]
 
 #[derive(Clone)]
 pub struct Address {
-    /// The one in use comes first.
+    /// As the URL gives them.
     hosts: Vec<PgConnectOptions>,
+    in_use: PgConnectOptions,
     /// A pooler such as PgBouncer stands before the database.
     pub has_pooler: bool,
     login_time: Duration,
@@ -40,54 +43,52 @@ impl Address {
         let plain = |host: PgConnectOptions| {
             host.application_name("kilnplan").extra_float_digits(None).disable_statement_logging()
         };
-        let mut hosts: Vec<_> = url::hosts(url)?.into_iter().map(plain).collect();
-        let (chosen, login_time) = reach(&hosts).await?;
-        hosts.rotate_left(chosen);
-        let disk = hosts[0].get_socket().and_then(|folder| Disk::beside(folder)).map(Arc::new);
+        let hosts: Vec<_> = url::hosts(url)?.into_iter().map(plain).collect();
+        let (in_use, login_time) = reach(&hosts).await?;
+        let disk = in_use.get_socket().and_then(|folder| Disk::beside(folder)).map(Arc::new);
         let read_only = Arc::default();
 
         // A pooler refuses or drops settings that are sent at connection; PostgreSQL keeps them.
         for more in [&WATCHFUL[..], &[]] {
             let settings = || SESSION_SETTINGS.iter().chain(&DIRECT).chain(more).copied();
-            let direct: Vec<_> =
-                hosts.iter().map(|host| host.clone().options(settings())).collect();
-            if keeps_settings(&direct[0]).await {
-                return Ok(Self { hosts: direct, has_pooler: false, login_time, disk, read_only });
+            let direct = |host: &PgConnectOptions| host.clone().options(settings());
+            if keeps_settings(&direct(&in_use)).await {
+                let (hosts, in_use) = (hosts.iter().map(direct).collect(), direct(&in_use));
+                return Ok(Self { hosts, in_use, has_pooler: false, login_time, disk, read_only });
             }
         }
-        let hosts = hosts.into_iter().map(|host| host.statement_cache_capacity(0)).collect();
-        Ok(Self { hosts, has_pooler: true, login_time, disk, read_only })
+        let pooled = |host: PgConnectOptions| host.statement_cache_capacity(0);
+        let (hosts, in_use) = (hosts.into_iter().map(pooled).collect(), pooled(in_use));
+        Ok(Self { hosts, in_use, has_pooler: true, login_time, disk, read_only })
     }
 
     pub async fn connect(&self) -> sqlx::Result<PgConnection> {
-        self.hosts[0].connect().await
+        self.in_use.connect().await
     }
 
     pub fn database(&self, most_connections: u32) -> Database {
-        let Self { mut hosts, has_pooler, login_time, disk, read_only } = self.clone();
-        Database::new(
-            hosts.swap_remove(0),
-            most_connections,
-            has_pooler,
-            login_time,
-            disk,
-            read_only,
-        )
+        let Self { in_use, has_pooler, login_time, disk, read_only, .. } = self.clone();
+        Database::new(in_use, most_connections, has_pooler, login_time, disk, read_only)
     }
 
-    /// Keeps the databases on the host that takes writes. The first of them is the one tested.
-    pub async fn follow_failovers(self, databases: Vec<Database>) {
-        while self.hosts.len() > 1 {
-            sleep(FAILOVER_PAUSE).await;
-            if databases[0].ping().await.is_ok() {
-                continue;
-            }
-            if let Ok((chosen, _)) = first_usable(&self.hosts).await {
-                tracing::info!(host = place(&self.hosts[chosen]), "using this database host");
-                for database in &databases {
-                    database.pool.set_connect_options(self.hosts[chosen].clone());
+    /// Keeps the databases on the host that takes writes, and on the current files of TLS. The first
+    /// of them is the one tested.
+    pub async fn follow_changes(mut self, databases: Vec<Database>) {
+        let has_choice = self.hosts.len() > 1 || second_mode(&self.hosts[0]).is_some();
+        loop {
+            sleep(FOLLOWING_PAUSE).await;
+            if has_choice
+                && databases[0].ping().await.is_err()
+                && let Ok((usable, _)) = first_usable(&self.hosts).await
+            {
+                if place(&usable) != place(&self.in_use) {
+                    tracing::info!(host = place(&usable), "using this database host");
                 }
+                self.in_use = usable;
             }
+            // sqlx keeps the files that it has read until a setting of TLS is set again.
+            let options = self.in_use.clone().ssl_mode(self.in_use.get_ssl_mode());
+            databases.iter().for_each(|own| own.pool.set_connect_options(options.clone()));
         }
     }
 }
@@ -95,7 +96,7 @@ impl Address {
 /// Why no host could be used, and whether that may pass.
 type Refusal = (anyhow::Error, bool);
 
-async fn reach(hosts: &[PgConnectOptions]) -> anyhow::Result<(usize, Duration)> {
+async fn reach(hosts: &[PgConnectOptions]) -> anyhow::Result<(PgConnectOptions, Duration)> {
     let started = Instant::now();
     loop {
         match first_usable(hosts).await {
@@ -107,17 +108,17 @@ async fn reach(hosts: &[PgConnectOptions]) -> anyhow::Result<(usize, Duration)> 
     }
 }
 
-/// The position of the first host that answers, and how long its login took. One of several must
-/// also take writes.
-async fn first_usable(hosts: &[PgConnectOptions]) -> Result<(usize, Duration), Refusal> {
+/// The first host that answers, and how long its login took. One of several must also take writes.
+async fn first_usable(hosts: &[PgConnectOptions]) -> Result<(PgConnectOptions, Duration), Refusal> {
     let is_only = hosts.len() == 1;
     let (mut causes, mut may_pass) = (Vec::new(), false);
-    for (position, host) in hosts.iter().enumerate() {
+    for host in hosts {
         let started = Instant::now();
         let patience = if is_only { STARTUP_PATIENCE } else { HOST_PATIENCE };
-        let takes_writes = ask(host, "SELECT current_setting('transaction_read_only') = 'off'");
-        let (cause, is_passing) = match timeout(patience, takes_writes).await {
-            Ok(Ok(answer)) if answer || is_only => return Ok((position, started.elapsed())),
+        let (cause, is_passing) = match timeout(patience, log_in(host)).await {
+            Ok(Ok((options, takes_writes))) if takes_writes || is_only => {
+                return Ok((options, started.elapsed()));
+            }
             Ok(Ok(_)) => ("it is read-only".to_owned(), true),
             Ok(Err(error)) => (crate::crypto::explained(&error), is_passing(&error)),
             Err(_) => ("no answer".to_owned(), true),
@@ -126,6 +127,34 @@ async fn first_usable(hosts: &[PgConnectOptions]) -> Result<(usize, Duration), R
         may_pass |= is_passing;
     }
     Err((anyhow!("cannot connect to the database {}", causes.join("; ")), may_pass))
+}
+
+/// The options that work for a host, and whether it takes writes. As in libpq, `allow` tries TLS and
+/// `prefer` tries without it if the first way is not admitted.
+async fn log_in(host: &PgConnectOptions) -> sqlx::Result<(PgConnectOptions, bool)> {
+    let try_in = async |mode| {
+        let options = host.clone().ssl_mode(mode);
+        let question = "SELECT current_setting('transaction_read_only') = 'off'";
+        ask(&options, question).await.map(|answer| (options, answer))
+    };
+    let is_admission =
+        |error: &sqlx::Error| Some(error.as_database_error()?.code()? == NOT_ADMITTED);
+    match (try_in(host.get_ssl_mode()).await, second_mode(host)) {
+        (Err(first), Some(mode)) if is_admission(&first) == Some(true) => {
+            let telling =
+                |second| if is_admission(&second) == Some(false) { second } else { first };
+            try_in(mode).await.map_err(telling)
+        }
+        (first, _) => first,
+    }
+}
+
+fn second_mode(host: &PgConnectOptions) -> Option<PgSslMode> {
+    match host.get_ssl_mode() {
+        PgSslMode::Allow => Some(PgSslMode::Require),
+        PgSslMode::Prefer => Some(PgSslMode::Disable),
+        _ => None,
+    }
 }
 
 fn is_passing(error: &sqlx::Error) -> bool {

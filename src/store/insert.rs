@@ -27,9 +27,8 @@ const INSERT: &str = concat!(
          SELECT *, now()
          FROM (SELECT unnest($1) AS id, unnest($6::int[]), unnest($7::int[]), unnest($8::int[]),
                       unnest($9::text[]), unnest($10::text[])::jsonb, unnest($11::text[])::jsonb,
-                      unnest($12::text[]), $13::int,
-                      unnest($14::int[]), unnest($15::uuid[]), unnest($16::uuid[]),
-                      unnest($17::float8[])) AS head
+                      unnest($12::text[]), $13::int, unnest($14::int[]), unnest($15::uuid[]),
+                      unnest($16::uuid[]), unnest($17::float8[])) AS head
          WHERE id = ANY (ARRAY(SELECT * FROM new))
          RETURNING *
      ), tags AS (

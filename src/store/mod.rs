@@ -57,6 +57,7 @@ pub use submission::{ActualRow, Admission, Chain, JobRow, Replan, RetryKey, Subm
 pub use summary::Summary;
 pub use timestamptz::Timestamptz;
 pub use upkeep::QueueFigures;
+pub use url::hide_system_authorities;
 pub use whole::{Encoded, Outline, StoredRequest, Turn};
 
 use address::Address;
@@ -101,7 +102,7 @@ impl Store {
         } else {
             tasks.spawn(Arc::clone(&signals).listen_to_others(listener.clone()));
         }
-        tasks.spawn(address.follow_failovers(vec![workers.clone(), calls.clone(), listener]));
+        tasks.spawn(address.follow_changes(vec![workers.clone(), calls.clone(), listener]));
         Ok(Self {
             calls,
             workers,

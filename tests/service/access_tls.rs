@@ -85,7 +85,7 @@ async fn postgres_is_reached_over_tls_and_its_password_is_never_logged() {
         (format!("{}&sslpassword={PASSWORD}", plant.url()), "sslpassword is not supported"),
         (plant.url() + "&channel_binding=require", "channel_binding is not supported"),
         (plant.url() + "&sslcrl=revoked.pem", "sslcrl is not supported"),
-        (plant.url().replace("sslmode", "sslMode"), "\"sslMode\" is not known"),
+        (plant.url().replace("sslmode", "sslMode"), "an unknown setting of TLS"),
         (plant.url() + "&sslcert=missing.pem", "cannot read the file of sslcert"),
         (plant.url() + "-missing", "cannot read the file of sslrootcert"),
         (plant.url().replace("verify-full", "disable"), "no encryption"),

@@ -157,9 +157,31 @@ async fn listening_beyond_loopback_needs_a_guard_or_a_plain_word() {
     refusal(open("serve").env("KILNPLAN_ALLOW_UNAUTHENTICATED", "false")).await;
 
     let secret = format!("mes:write:{}", uuid::Uuid::now_v7());
-    let server = Server::spawn(open("serve").env("KILNPLAN_TOKENS", secret)).await;
-    server.process.wait_for_log("tokens cross the network in clear").await;
+    for name in ["serve", "work"] {
+        let log = refusal(open(name).env("KILNPLAN_TOKENS", &secret)).await;
+        assert!(log.contains("in clear; give --tls-cert"), "{log}");
+    }
+    Server::spawn(open("serve").env("KILNPLAN_TOKENS", &secret).arg("--allow-plaintext")).await;
     Server::spawn(open("work").arg("--allow-unauthenticated")).await;
+}
+
+#[tokio::test]
+async fn a_client_sends_no_token_in_clear_beyond_loopback_and_shows_no_login() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let list = |host: &str| {
+        let mut command = kilnplan();
+        command.args(["list", "--server", &server.address.replace("127.0.0.1", host)]);
+        command.env("KILNPLAN_TOKEN", "hunter22");
+        command
+    };
+    // This name reaches the test's own server, but is not written as a loopback address.
+    let log = refusal(&mut list("127.1")).await;
+    assert!(log.contains("in clear") && log.contains("--allow-plaintext"), "{log}");
+    success(list("127.1").arg("--allow-plaintext")).await;
+    success(list("127.1").env_remove("KILNPLAN_TOKEN")).await;
+    success(&mut list("localhost")).await;
+    assert!(!refusal(&mut list("http://mes:hunter22@127.0.0.1")).await.contains("hunter22"));
 }
 
 #[tokio::test]

@@ -10,6 +10,7 @@ mod api_schedules;
 mod api_validation;
 mod backup;
 mod commands;
+mod database_url;
 mod faults_best_plan;
 mod faults_clients;
 mod faults_database;

@@ -157,3 +157,16 @@ async fn any_mix_of_filters_finds_what_a_scan_finds() {
         assert!(found.iter().map(|own| &own.id).eq(expected), "{wanted:?}");
     }
 }
+
+#[tokio::test]
+async fn a_retention_needs_a_unit_that_leaves_no_doubt() {
+    let database = Database::new().await;
+    for flag in ["--retention", "--event-retention"] {
+        for age in ["365", "1.5", "6m", "1y 6m"] {
+            let mut serve = Server::command("serve");
+            let log = refusal(serve.args(["--database-url", &database.url, flag, age])).await;
+            assert!(log.contains("needs a unit"), "{log}");
+        }
+    }
+    Server::start(&database.url, &["--retention", "6months", "--event-retention", "90min"]).await;
+}

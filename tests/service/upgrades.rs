@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::harness::pb::ScheduleState;
-use crate::harness::{API_ONLY, Database, Server, kilnplan, paper_example, success};
+use crate::harness::{API_ONLY, Database, HOUR, Server, endless, kilnplan, paper_example, success};
 
 const DUMP: &str = include_str!("format_1/database.sql");
 
@@ -94,6 +94,12 @@ async fn the_views_keep_their_columns_and_roles_their_rights() {
     client.release(&id, "", "").await.unwrap();
     assert_eq!(server.http().get("/v1/audit?jobId=A").await.json()["entries"][0]["jobId"], "A");
     assert!(!client.events("").await.unwrap().events.is_empty());
+    let scaling = include_str!("../../deploy/kubernetes/scaling.yaml");
+    let query = scaling.lines().find_map(|line| line.trim().strip_prefix("query: ")).unwrap();
+    let running = client.submit(endless(HOUR)).await;
+    client.running(&running, 1).await;
+    let check = format!("SET ROLE {service}; DO $$ BEGIN ASSERT ({query}) = 1; END $$");
+    database.execute(&check).await;
     for view in ["parts", "orders", "releases", "audit"] {
         database.execute(&format!("SET ROLE {reports}; TABLE kilnplan_report.{view}")).await;
     }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::api::ApiError;
 use crate::formats::proto::pb;
-use crate::model::quoted;
+use crate::model::{limits, quoted};
 
 /// What is empty or left out comes from the order that it is `like`.
 #[derive(Deserialize)]
@@ -70,6 +70,10 @@ impl RushOrder {
         let (id, like) = (self.id.trim(), self.like.trim());
         if id.is_empty() {
             return Err(ApiError::invalid("Order", "needs a name"));
+        }
+        // Each step gets a copy of the name.
+        if let Some(fault) = limits::text_fault(id, limits::ID_BYTES) {
+            return Err(ApiError::invalid("Order", fault));
         }
         if like.is_empty() {
             let fault =

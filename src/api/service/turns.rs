@@ -23,17 +23,17 @@ const ALL_SLOW_REPLIES: usize = 256 << 20;
 const REPLY_BUFFERS: usize = 2 << 20;
 
 pub struct Turns {
-    small_work: Budget,
-    large_work: Budget,
+    small_work: MemoryPool,
+    large_work: MemoryPool,
     /// Apart from the others, since a re-plan asks for these while it holds its request's turn.
-    small_decodings: Budget,
-    large_decodings: Budget,
-    slow_replies: Budget,
+    small_decodings: MemoryPool,
+    large_decodings: MemoryPool,
+    slow_replies: MemoryPool,
 }
 
 /// Memory that is handed out in the order of asking. Who asks for more than there is gets it all.
 #[derive(Clone)]
-struct Budget {
+struct MemoryPool {
     free_kib: Arc<Semaphore>,
     bytes: usize,
 }
@@ -41,11 +41,11 @@ struct Budget {
 impl Turns {
     pub fn new() -> Self {
         Self {
-            small_work: Budget::new(ALL_SMALL_WORK),
-            large_work: Budget::new(ALL_LARGE_WORK),
-            small_decodings: Budget::new(ALL_SMALL_WORK),
-            large_decodings: Budget::new(SMALL_WORK),
-            slow_replies: Budget::new(ALL_SLOW_REPLIES),
+            small_work: MemoryPool::new(ALL_SMALL_WORK),
+            large_work: MemoryPool::new(ALL_LARGE_WORK),
+            small_decodings: MemoryPool::new(ALL_SMALL_WORK),
+            large_decodings: MemoryPool::new(SMALL_WORK),
+            slow_replies: MemoryPool::new(ALL_SLOW_REPLIES),
         }
     }
 
@@ -73,7 +73,7 @@ impl Turns {
     }
 }
 
-impl Budget {
+impl MemoryPool {
     fn new(bytes: usize) -> Self {
         Self { free_kib: Arc::new(Semaphore::new(bytes >> 10)), bytes }
     }
@@ -84,7 +84,7 @@ impl Budget {
     }
 }
 
-async fn take(small: &Budget, large: &Budget, bytes: usize) -> Turn {
+async fn take(small: &MemoryPool, large: &MemoryPool, bytes: usize) -> Turn {
     if bytes <= SMALL_WORK {
         return small.take(bytes).await;
     }

@@ -1,12 +1,12 @@
 //! The flags that say how a command reaches its server.
 
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::anyhow;
 use tonic::metadata::AsciiMetadataValue;
-use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity, Uri};
 
 use crate::cli::exit::BadInput;
 use crate::cli::input::file::read_file;
@@ -20,7 +20,13 @@ const PING_PAUSE: Duration = Duration::from_secs(30);
 #[command(next_help_heading = "Server")]
 pub struct ClientFlags {
     /// The server, as HOST:PORT or an http or https URL
-    #[arg(long, value_name = "URL", env = "KILNPLAN_SERVER", default_value = "127.0.0.1:50051")]
+    #[arg(
+        long,
+        value_name = "URL",
+        env = "KILNPLAN_SERVER",
+        default_value = "127.0.0.1:50051",
+        hide_env_values = true
+    )]
     pub server: String,
     /// Send the bearer token in this file [default: the one in KILNPLAN_TOKEN]
     #[arg(long, value_name = "FILE", env = "KILNPLAN_TOKEN_FILE")]
@@ -34,6 +40,9 @@ pub struct ClientFlags {
     /// The client certificate's PEM private key
     #[arg(long, value_name = "FILE", env = "KILNPLAN_CLIENT_TLS_KEY", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
+    /// Send the token beyond loopback without TLS, because a VPN or a mesh encrypts the link
+    #[arg(long, env = "KILNPLAN_ALLOW_PLAINTEXT", value_parser = crate::cli::values::switch())]
+    allow_plaintext: bool,
 }
 
 impl ClientFlags {
@@ -41,8 +50,16 @@ impl ClientFlags {
         Self { server: address.to_string(), ..Self::default() }
     }
 
-    pub async fn channel(&self) -> anyhow::Result<Channel> {
-        self.endpoint()?.connect().await.map_err(|error| {
+    pub async fn channel(&self, has_token: bool) -> anyhow::Result<Channel> {
+        let endpoint = self.endpoint()?;
+        if has_token && !self.allow_plaintext && !is_private(endpoint.uri()) {
+            anyhow::bail!(BadInput(format!(
+                "the token would cross the network to {} in clear; use https or --tls-ca, or give \
+                 --allow-plaintext if a VPN or a mesh encrypts the link",
+                self.server
+            )));
+        }
+        endpoint.connect().await.map_err(|error| {
             let cause = anyhow::Error::new(error).root_cause().to_string();
             let advice = crate::crypto::advice(&cause).unwrap_or("see --server");
             anyhow!("cannot reach the server at {}: {cause}; {advice}", self.server)
@@ -67,6 +84,10 @@ impl ClientFlags {
     }
 
     fn endpoint(&self) -> Result<Endpoint, BadInput> {
+        if self.server.contains(['@', '?']) {
+            let message = "--server takes no login or parameters; a token goes in --token-file";
+            return Err(BadInput(message.to_owned()));
+        }
         let bad = |cause: &str| BadInput(format!("--server {}: {cause}", self.server));
         let has_tls_flag = self.tls_ca.is_some() || self.tls_cert.is_some();
         let (is_tls, address) = match self.server.split_once("://") {
@@ -101,4 +122,13 @@ impl ClientFlags {
         }
         Ok(tls)
     }
+}
+
+/// Whether nobody on the network can read what is sent there.
+fn is_private(server: &Uri) -> bool {
+    let host = server.host().unwrap_or_default();
+    let address = host.trim_matches(['[', ']']).parse().map(|own: IpAddr| own.to_canonical());
+    server.scheme_str() == Some("https")
+        || host.eq_ignore_ascii_case("localhost")
+        || address.is_ok_and(|own| own.is_loopback() || own.is_unspecified())
 }

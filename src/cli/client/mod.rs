@@ -85,7 +85,8 @@ impl Call {
 
 impl Client {
     pub async fn connect(flags: &ClientFlags) -> anyhow::Result<Self> {
-        Ok(Self { authorization: flags.authorization()?, channel: flags.channel().await? })
+        let authorization = flags.authorization()?;
+        Ok(Self { channel: flags.channel(authorization.is_some()).await?, authorization })
     }
 
     /// Calls the unary method, of any service, that takes `M` and gives `R`.

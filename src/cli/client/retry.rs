@@ -53,9 +53,6 @@ pub fn may_pass(status: &Status) -> bool {
     if causes.peek().is_none() {
         return status.code() == Code::Unavailable || status.get_details_retry_info().is_some();
     }
-    !causes.filter_map(|cause| cause.downcast_ref()).map(io::Error::kind).any(is_of_tls)
-}
-
-fn is_of_tls(kind: ErrorKind) -> bool {
-    kind == ErrorKind::InvalidData
+    let is_of_tls = |cause: &io::Error| cause.kind() == ErrorKind::InvalidData;
+    !causes.filter_map(|cause| cause.downcast_ref()).any(is_of_tls)
 }

@@ -2,6 +2,7 @@
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
+use std::path::Path;
 
 use kilnplan::store::private::PrivatePostgres;
 use nix::sys::signal::Signal;
@@ -14,8 +15,8 @@ pub const PASSWORD: &str = "glaze-and-bisque";
 pub struct PlantPostgres {
     pub process: Process,
     pub authority: Authority,
-    port: u16,
-    _directory: DataDir,
+    pub port: u16,
+    directory: DataDir,
 }
 
 impl PlantPostgres {
@@ -39,12 +40,7 @@ impl PlantPostgres {
         let cluster = directory.cluster();
         let owner = cluster.metadata().unwrap();
         let issued = authority.issue("postgres");
-        let pair = pair.unwrap_or([issued.certificate, issued.key]);
-        for (from, to) in pair.into_iter().zip(["server.crt", "server.key"]) {
-            fs::copy(from, cluster.join(to)).unwrap();
-            fs::set_permissions(cluster.join(to), Permissions::from_mode(0o600)).unwrap();
-            chown(cluster.join(to), Some(owner.uid()), None).unwrap();
-        }
+        install(pair.unwrap_or([issued.certificate, issued.key]), &cluster);
         fs::write(cluster.join("pg_hba.conf"), "hostssl all mes 127.0.0.1/32 scram-sha-256\n")
             .unwrap();
 
@@ -54,7 +50,21 @@ impl PlantPostgres {
         postgres.args(["-l", "-k", ""]).uid(owner.uid()).gid(owner.gid()).current_dir("/");
         let process = Process::spawn(&mut postgres);
         process.wait_for_log("ready to accept connections").await;
-        Self { process, authority, port, _directory: directory }
+        Self { process, authority, port, directory }
+    }
+
+    /// Lets in only connections of this type of `pg_hba.conf`, from when it has read the file.
+    pub fn admit(&self, kind: &str) {
+        let line = format!("{kind} all mes 127.0.0.1/32 scram-sha-256\n");
+        fs::write(self.directory.cluster().join("pg_hba.conf"), line).unwrap();
+        self.process.signal(Signal::SIGHUP);
+    }
+
+    /// Shows a certificate of another authority, from when it has read the files.
+    pub fn renew_by(&self, authority: &Authority) {
+        let issued = authority.issue("postgres");
+        install([issued.certificate, issued.key], &self.directory.cluster());
+        self.process.signal(Signal::SIGHUP);
     }
 
     pub fn url(&self) -> String {
@@ -66,6 +76,14 @@ impl PlantPostgres {
         format!(
             "postgres://mes:{PASSWORD}@127.0.0.1:{port}/plant?sslmode=verify-full&sslrootcert={root}"
         )
+    }
+}
+
+fn install(pair: [String; 2], cluster: &Path) {
+    for (from, to) in pair.into_iter().zip(["server.crt", "server.key"]) {
+        fs::copy(from, cluster.join(to)).unwrap();
+        fs::set_permissions(cluster.join(to), Permissions::from_mode(0o600)).unwrap();
+        chown(cluster.join(to), Some(cluster.metadata().unwrap().uid()), None).unwrap();
     }
 }
 
