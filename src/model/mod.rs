@@ -3,6 +3,7 @@
 //! An [`Instance`] is what a user writes. [`Problem::new`] validates it once, into a type that
 //! cannot be invalid. A [`Solution`] names jobs and machines by their position in the instance.
 
+mod build;
 #[doc(hidden)]
 pub mod check;
 mod clock;
@@ -25,6 +26,8 @@ pub use clock::{Clock, ZONE_LABEL, zone_named};
 pub use fault::{Fault, Faults};
 #[doc(hidden)]
 pub use fault::{quoted, rounded};
+#[doc(hidden)]
+pub use instance::time_of_day;
 pub use instance::{
     Calendar, Downtime, EnergyPrice, ExtraShift, GivenBatch, Instance, Job, Lag, Machine, Phase,
     Resource, ResourceUse, Setup, Shift,
@@ -36,7 +39,7 @@ pub use problem::Problem;
 #[doc(hidden)]
 pub use problem::{
     Changeover, Dimension, Family, Parts, ValidBatch, ValidCalendar, ValidJob, ValidLag,
-    ValidMachine, ValidResource, ValidSetup, ValidUse, time_of_day,
+    ValidMachine, ValidResource, ValidSetup, ValidUse,
 };
 #[doc(hidden)]
 pub use rank::{LeftOut, Rank};

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use jiff::tz::Offset;
 
-use super::outcome::{Outcome, Outcomes};
+use super::outcome::{JobOutcome, JobOutcomes};
 use super::{clock, load, words};
 use crate::model::{Problem, Solution, at_most, rounded};
 
@@ -42,11 +42,11 @@ const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 /// Where a spreadsheet that is set to another separator than the comma starts a new cell.
 const OTHER_SEPARATORS: [char; 4] = [';', '\t', '\r', '\n'];
 
-type Row<'a> = [Cow<'a, str>; HEADER.len()];
+type CsvRow<'a> = [Cow<'a, str>; HEADER.len()];
 
 pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
     write_row(&HEADER.map(Cow::from), out)?;
-    for outcome in Outcomes::new(problem, solution).all() {
+    for outcome in JobOutcomes::new(problem, solution).all() {
         for at in 0..outcome.parts.len() {
             write_row(&part_row(problem, solution, &outcome, at), out)?;
         }
@@ -61,14 +61,14 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
     Ok(())
 }
 
-fn job_row<'a>(problem: &'a Problem, outcome: &Outcome<'a>, quantity: f64) -> Row<'a> {
+fn job_row<'a>(problem: &'a Problem, outcome: &JobOutcome<'a>, quantity: f64) -> CsvRow<'a> {
     let job = outcome.job;
     let sizes = job.sizes.iter().map(|&(dimension, size)| {
         format!("{}={}", problem.dimensions()[dimension as usize], rounded(size * quantity))
     });
     let labels = job.labels.iter().map(|(key, value)| format!("{key}={value}"));
     let list = |items: Vec<String>| as_text(&items.join(", ")).into_owned().into();
-    let mut row = Row::default();
+    let mut row = CsvRow::default();
     row[0] = without_formula(&job.id);
     row[3] = as_text(&problem.families()[job.family as usize]);
     row[12] = as_text(&job.order_id);
@@ -86,9 +86,9 @@ fn job_row<'a>(problem: &'a Problem, outcome: &Outcome<'a>, quantity: f64) -> Ro
 fn part_row<'a>(
     problem: &'a Problem,
     solution: &Solution,
-    outcome: &Outcome<'a>,
+    outcome: &JobOutcome<'a>,
     at: usize,
-) -> Row<'a> {
+) -> CsvRow<'a> {
     let part = outcome.parts[at];
     let batch = &solution.batches[part.batch()];
     let mut row = job_row(problem, outcome, part.quantity);
@@ -150,7 +150,7 @@ fn as_text(text: &str) -> Cow<'_, str> {
 }
 
 /// The `csv` crate cannot be told to quote a cell for a separator other than its own.
-fn write_row(row: &Row, out: &mut dyn Write) -> io::Result<()> {
+fn write_row(row: &CsvRow, out: &mut dyn Write) -> io::Result<()> {
     for (column, cell) in row.iter().enumerate() {
         out.write_all(if column == 0 { b"" } else { b"," })?;
         if cell.contains([',', '"']) || cell.contains(OTHER_SEPARATORS) {

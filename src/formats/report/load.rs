@@ -53,14 +53,14 @@ pub fn limit(problem: &Problem, batch: &Batch, dimension: Dimension) -> Option<f
 }
 
 /// A span in which a batch holds shared equipment.
-pub struct Hold {
+pub struct EquipmentUse {
     pub resource: usize,
     pub start: f64,
     pub end: f64,
     pub amount: f64,
 }
 
-pub fn holds(problem: &Problem, batch: &Batch) -> impl Iterator<Item = Hold> {
+pub fn holds(problem: &Problem, batch: &Batch) -> impl Iterator<Item = EquipmentUse> {
     let holds = problem.machines()[batch.machine].uses.iter().map(|own| {
         let (start, end) = match own.phase {
             Phase::Start => (batch.start.0, batch.start.0 + own.time),
@@ -68,7 +68,7 @@ pub fn holds(problem: &Problem, batch: &Batch) -> impl Iterator<Item = Hold> {
             Phase::Run => (batch.start.0, batch.end.0),
         };
         let amount = own.dimension.map_or(own.amount, |size| amount(problem, batch, size));
-        Hold { resource: own.resource, start, end, amount }
+        EquipmentUse { resource: own.resource, start, end, amount }
     });
     holds.filter(|hold| hold.amount > 0.0 && hold.end > hold.start)
 }

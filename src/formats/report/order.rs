@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::outcome::{Outcome, Outcomes};
+use super::outcome::{JobOutcome, JobOutcomes};
 use crate::model::UnscheduledReason;
 
 pub struct Order<'a> {
     pub id: &'a str,
     /// In the instance's order.
-    pub steps: Vec<Outcome<'a>>,
+    pub steps: Vec<JobOutcome<'a>>,
 }
 
 /// In order of first mention.
-pub fn all<'a>(outcomes: &'a Outcomes) -> Vec<Order<'a>> {
+pub fn all<'a>(outcomes: &'a JobOutcomes) -> Vec<Order<'a>> {
     let mut orders = Vec::new();
     let mut positions = HashMap::default();
     for step in outcomes.all().filter(|step| !step.job.order_id.is_empty()) {
@@ -63,7 +63,7 @@ impl<'a> Order<'a> {
         labels.map(|(key, value)| (&**key, &**value)).collect()
     }
 
-    fn latest(&self) -> Option<&Outcome<'a>> {
+    fn latest(&self) -> Option<&JobOutcome<'a>> {
         let late = self.steps.iter().filter_map(|step| Some((step.late_by?, step)));
         late.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, step)| step)
     }

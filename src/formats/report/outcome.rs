@@ -24,7 +24,7 @@ impl Part {
 }
 
 #[derive(Clone, Copy)]
-pub struct Outcome<'a> {
+pub struct JobOutcome<'a> {
     pub position: usize,
     pub job: &'a ValidJob,
     /// In order of their ends. A job that is left out has only its pinned ones.
@@ -40,7 +40,7 @@ pub struct Outcome<'a> {
     pub why: &'a str,
 }
 
-pub struct Outcomes<'a> {
+pub struct JobOutcomes<'a> {
     problem: &'a Problem,
     solution: &'a Solution,
     /// By job, then by end.
@@ -52,7 +52,7 @@ pub struct Outcomes<'a> {
     overruns: HashMap<usize, &'a Overrun>,
 }
 
-impl<'a> Outcomes<'a> {
+impl<'a> JobOutcomes<'a> {
     pub fn new(problem: &'a Problem, solution: &'a Solution) -> Self {
         let mut parts = Vec::with_capacity(problem.jobs().len());
         let mut firsts = vec![0; problem.jobs().len() + 1];
@@ -73,7 +73,7 @@ impl<'a> Outcomes<'a> {
         Self { problem, solution, parts, firsts, left_out, late, overruns }
     }
 
-    pub fn of(&self, position: usize) -> Outcome<'_> {
+    pub fn of(&self, position: usize) -> JobOutcome<'_> {
         let job = &self.problem.jobs()[position];
         let parts = &self.parts[self.firsts[position] as usize..self.firsts[position + 1] as usize];
         let left_out = self.left_out.get(&position).copied();
@@ -86,19 +86,19 @@ impl<'a> Outcomes<'a> {
         let end = last.map(|part| self.solution.batches[part.batch()].end.0);
         let late_by = late.map(|own| own.lateness);
         let overrun = self.overruns.get(&position).copied();
-        Outcome { position, job, parts, end, late_by, left_out, overrun, cause, why }
+        JobOutcome { position, job, parts, end, late_by, left_out, overrun, cause, why }
     }
 
     /// In the instance's order.
-    pub fn all(&self) -> impl Iterator<Item = Outcome<'_>> {
+    pub fn all(&self) -> impl Iterator<Item = JobOutcome<'_>> {
         (0..self.problem.jobs().len()).map(|position| self.of(position))
     }
 
     /// The jobs that are left out, and then the late ones from the latest down.
-    pub fn troubled(&self) -> Vec<Outcome<'_>> {
-        let is_troubled = |own: &Outcome| own.left_out.is_some() || own.late_by.is_some();
+    pub fn troubled(&self) -> Vec<JobOutcome<'_>> {
+        let is_troubled = |own: &JobOutcome| own.left_out.is_some() || own.late_by.is_some();
         let mut troubled: Vec<_> = self.all().filter(is_troubled).collect();
-        let lateness = |own: &Outcome| own.late_by.unwrap_or(f64::INFINITY);
+        let lateness = |own: &JobOutcome| own.late_by.unwrap_or(f64::INFINITY);
         troubled.sort_by(|a, b| lateness(b).total_cmp(&lateness(a)));
         troubled
     }

@@ -1,7 +1,7 @@
 //! A solution's headline and terms in words, the same in every report.
 
 use super::clock;
-use super::outcome::Outcomes;
+use super::outcome::JobOutcomes;
 use super::text::count;
 use crate::model::{Overrun, Problem, Solution, StopReason, UnscheduledReason};
 
@@ -18,7 +18,7 @@ pub fn status(solution: &Solution) -> &'static str {
 }
 
 /// Such as `12 jobs in 4 batches, 1 late, 2 unscheduled`.
-pub fn tally(solution: &Solution, outcomes: &Outcomes) -> String {
+pub fn tally(solution: &Solution, outcomes: &JobOutcomes) -> String {
     let placed = outcomes.all().filter(|own| own.end.is_some()).count();
     let late = outcomes.all().filter(|own| own.late_by.is_some()).count();
     let batches = count(solution.batches.len(), "batch", "batches");

@@ -5,7 +5,7 @@ use super::numbers::within;
 use crate::model::{Phase, quoted, rounded};
 
 #[derive(Clone, Copy)]
-struct Hold {
+struct CheckedHold {
     batch: usize,
     start: f64,
     end: f64,
@@ -27,7 +27,13 @@ impl Plan<'_> {
                 let amount = held.dimension.map_or(held.amount, |own| self.load_in(batch, own));
                 let counts = self.judges_pins || !self.facts[position].is_pinned();
                 if amount > 0.0 && !within(end, start) {
-                    holds[held.resource].push(Hold { batch: position, start, end, amount, counts });
+                    holds[held.resource].push(CheckedHold {
+                        batch: position,
+                        start,
+                        end,
+                        amount,
+                        counts,
+                    });
                 }
             }
         }
@@ -36,7 +42,7 @@ impl Plan<'_> {
         }
     }
 
-    fn check_resource(&mut self, resource: usize, mut starts: Vec<Hold>) {
+    fn check_resource(&mut self, resource: usize, mut starts: Vec<CheckedHold>) {
         let resource = &self.problem.resources()[resource];
         starts.sort_by(|a, b| a.start.total_cmp(&b.start));
         let mut ends: Vec<usize> = (0..starts.len()).collect();

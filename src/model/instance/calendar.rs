@@ -1,3 +1,5 @@
+use jiff::civil;
+
 use crate::model::Time;
 
 /// When a crew or a machine works, by the wall clock. Spans that touch are one span.
@@ -48,4 +50,23 @@ impl ExtraShift {
     pub fn new(start: Time, end: Time) -> Self {
         Self { start, end }
     }
+}
+
+/// Reads `6:00`, `06:00` or `06:00:30`. `24:00` is midnight.
+pub fn time_of_day(text: &str) -> Option<civil::Time> {
+    let two_digits = |part: &str| {
+        let digits = (1..=2).contains(&part.len()) && part.bytes().all(|c| c.is_ascii_digit());
+        part.parse::<i8>().ok().filter(|_| digits)
+    };
+    match text.splitn(4, ':').map(two_digits).collect::<Option<Vec<_>>>()?[..] {
+        [24, 0] | [24, 0, 0] => Some(civil::Time::midnight()),
+        [hour, minute] => civil::Time::new(hour, minute, 0, 0).ok(),
+        [hour, minute, second] => civil::Time::new(hour, minute, second, 0).ok(),
+        _ => None,
+    }
+}
+
+/// Reads `2027-03-29`.
+pub fn date(text: &str) -> Option<civil::Date> {
+    text.parse().ok().filter(|date: &civil::Date| date.to_string() == text)
 }

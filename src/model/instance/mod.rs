@@ -7,7 +7,7 @@ mod machine;
 use std::collections::BTreeMap;
 use std::time::SystemTime;
 
-pub use calendar::{Calendar, ExtraShift, Shift};
+pub use calendar::{Calendar, ExtraShift, Shift, date, time_of_day};
 pub use job::{Job, Lag};
 pub use machine::{Downtime, Machine, Phase, Resource, ResourceUse};
 

@@ -1,11 +1,6 @@
 //! An instance that has passed validation.
 
-mod build;
-mod calendar;
-mod convert;
-mod given;
 mod items;
-mod routes;
 
 use std::collections::BTreeMap;
 use std::time::SystemTime;
@@ -13,36 +8,35 @@ use std::time::SystemTime;
 use foldhash::HashMap;
 use jiff::tz::TimeZone;
 
-pub use calendar::{date, time_of_day};
 pub use items::{
     Changeover, Dimension, Family, ValidBatch, ValidCalendar, ValidJob, ValidLag, ValidMachine,
     ValidResource, ValidSetup, ValidUse,
 };
 
-use super::{Calendar, Clock, Fault, Faults, Instance, Terms, Time, TimeUnit};
+use super::{Calendar, Clock, Fault, Terms, Time, TimeUnit};
 
 /// An instance that has passed validation.
 #[derive(Clone, Debug)]
 pub struct Problem {
-    name: String,
-    labels: BTreeMap<String, String>,
-    clock: Clock,
-    machines: Vec<ValidMachine>,
-    jobs: Vec<ValidJob>,
-    greatest_weight: f64,
-    families: Vec<String>,
-    dimensions: Vec<String>,
-    setups: Vec<ValidSetup>,
-    general_setups: HashMap<(Option<Family>, Option<Family>), Changeover>,
-    calendars: Vec<ValidCalendar>,
-    stated_calendars: Vec<Calendar>,
-    resources: Vec<ValidResource>,
-    pins: Vec<ValidBatch>,
-    baseline: Vec<ValidBatch>,
-    energy_prices: Vec<(f64, f64)>,
-    route_order: Vec<u32>,
-    objective: Terms,
-    warnings: Vec<Fault>,
+    pub(super) name: String,
+    pub(super) labels: BTreeMap<String, String>,
+    pub(super) clock: Clock,
+    pub(super) machines: Vec<ValidMachine>,
+    pub(super) jobs: Vec<ValidJob>,
+    pub(super) greatest_weight: f64,
+    pub(super) families: Vec<String>,
+    pub(super) dimensions: Vec<String>,
+    pub(super) setups: Vec<ValidSetup>,
+    pub(super) general_setups: HashMap<(Option<Family>, Option<Family>), Changeover>,
+    pub(super) calendars: Vec<ValidCalendar>,
+    pub(super) stated_calendars: Vec<Calendar>,
+    pub(super) resources: Vec<ValidResource>,
+    pub(super) pins: Vec<ValidBatch>,
+    pub(super) baseline: Vec<ValidBatch>,
+    pub(super) energy_prices: Vec<(f64, f64)>,
+    pub(super) route_order: Vec<u32>,
+    pub(super) objective: Terms,
+    pub(super) warnings: Vec<Fault>,
 }
 
 /// All that bears on a plan. A solver takes it apart, so that a new rule cannot pass unnoticed.
@@ -63,15 +57,6 @@ pub struct Parts<'a> {
 }
 
 impl Problem {
-    /// Validates an instance.
-    ///
-    /// # Errors
-    /// Its first 100 faults, each with a path such as `jobs[17].weight`.
-    pub fn new(mut instance: Instance) -> Result<Self, Faults> {
-        let jobs = std::mem::take(&mut instance.jobs);
-        Self::with_jobs(instance, jobs.into_iter())
-    }
-
     /// What is legal but may not be meant.
     pub fn warnings(&self) -> &[Fault] {
         &self.warnings

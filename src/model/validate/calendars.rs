@@ -1,5 +1,5 @@
 use super::{Ids, Place};
-use crate::model::problem::{date, time_of_day};
+use crate::model::instance::{date, time_of_day};
 use crate::model::{Faults, Instance, Shift, quoted};
 
 pub fn check(instance: &Instance, ids: &Ids, faults: &mut Faults) {

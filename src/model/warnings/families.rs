@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use crate::model::{Fault, Instance, Problem, quoted};
 
-type Names<'a> = HashSet<&'a str>;
+type FamilyNames<'a> = HashSet<&'a str>;
 
 pub fn of(instance: &Instance, problem: &Problem) -> impl Iterator<Item = Fault> {
     let mut is_used = vec![false; problem.families().len()];
@@ -12,7 +12,8 @@ pub fn of(instance: &Instance, problem: &Problem) -> impl Iterator<Item = Fault>
         is_used[family as usize] = true;
     }
     let names = problem.families().iter().zip(is_used);
-    let of_jobs: Names = names.filter_map(|(name, used)| used.then_some(name.as_str())).collect();
+    let of_jobs: FamilyNames =
+        names.filter_map(|(name, used)| used.then_some(name.as_str())).collect();
     // Families come and go along a chain of re-plans.
     let is_first_plan = instance.baseline.is_empty();
     [
@@ -25,7 +26,7 @@ pub fn of(instance: &Instance, problem: &Problem) -> impl Iterator<Item = Fault>
     .flatten()
 }
 
-fn unused_setups(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
+fn unused_setups(instance: &Instance, of_jobs: &FamilyNames) -> Option<Fault> {
     let first = instance.setups.first()?;
     let mut targets = instance.setups.iter().map(|setup| setup.to_family.as_str());
     let message = format!(
@@ -38,10 +39,10 @@ fn unused_setups(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
 
 /// A plant's whole matrix usually names families that have no job today. Such a family passes if
 /// the table names it in both directions, and names every family that a job has too.
-fn stray_setup(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
-    let sources: Names = instance.setups.iter().map(|own| own.from_family.as_str()).collect();
-    let targets: Names = instance.setups.iter().map(|own| own.to_family.as_str()).collect();
-    let initial: Names =
+fn stray_setup(instance: &Instance, of_jobs: &FamilyNames) -> Option<Fault> {
+    let sources: FamilyNames = instance.setups.iter().map(|own| own.from_family.as_str()).collect();
+    let targets: FamilyNames = instance.setups.iter().map(|own| own.to_family.as_str()).collect();
+    let initial: FamilyNames =
         instance.machines.iter().filter_map(|own| own.initial_family.as_deref()).collect();
     let is_whole = of_jobs.iter().all(|name| sources.contains(name) || targets.contains(name));
     let is_stray = |name: &str| {
@@ -61,8 +62,8 @@ fn stray_setup(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
     Some(Fault::new(format!("setups[{position}].{field}"), message))
 }
 
-fn stray_initial_family(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
-    let of_setups: Names =
+fn stray_initial_family(instance: &Instance, of_jobs: &FamilyNames) -> Option<Fault> {
+    let of_setups: FamilyNames =
         instance.setups.iter().flat_map(|own| [&*own.from_family, &*own.to_family]).collect();
     instance.machines.iter().enumerate().find_map(|(position, machine)| {
         let name = machine.initial_family.as_deref().filter(|name| !name.is_empty())?;
@@ -72,7 +73,7 @@ fn stray_initial_family(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
     })
 }
 
-fn stray_capacity(instance: &Instance, of_jobs: &Names) -> Option<Fault> {
+fn stray_capacity(instance: &Instance, of_jobs: &FamilyNames) -> Option<Fault> {
     instance.machines.iter().enumerate().find_map(|(position, machine)| {
         let name =
             machine.family_capacities.keys().find(|name| !of_jobs.contains(name.as_str()))?;

@@ -2,10 +2,14 @@
 
 use foldhash::HashSet;
 
-use super::{Stated, Tally};
+use super::{StatedFields, Tally};
 use crate::model::{Dimension, Fault, Instance, Machine, Problem, ValidJob, at_most, quoted};
 
-pub fn of(instance: &Instance, stated: &Stated, problem: &Problem) -> impl Iterator<Item = Fault> {
+pub fn of(
+    instance: &Instance,
+    stated: &StatedFields,
+    problem: &Problem,
+) -> impl Iterator<Item = Fault> {
     let machines = &instance.machines;
     [
         capacity_without_sizes(machines, stated),
@@ -24,14 +28,14 @@ fn has_capacity(machine: &Machine) -> bool {
     machine.capacity.is_some() || !machine.family_capacities.is_empty()
 }
 
-fn capacity_without_sizes(machines: &[Machine], stated: &Stated) -> Option<Fault> {
+fn capacity_without_sizes(machines: &[Machine], stated: &StatedFields) -> Option<Fault> {
     let first = machines.iter().position(has_capacity)?;
     let message = "counts jobs, since no job has a size";
     (stated.size.with == 0 && stated.quantity.with == 0)
         .then(|| Fault::new(format!("machines[{first}].capacity"), message))
 }
 
-fn sizes_without_capacity(machines: &[Machine], stated: &Stated) -> Option<Fault> {
+fn sizes_without_capacity(machines: &[Machine], stated: &StatedFields) -> Option<Fault> {
     let limited = machines.iter().any(|own| has_capacity(own) || own.min_load.is_some());
     let message = "has no effect: no machine has a capacity";
     (stated.size.with > 0 && !limited)

@@ -11,14 +11,14 @@ use super::{Fault, Instance, Job, Problem, check};
 
 /// What the jobs state. A problem no longer shows it, as it has the defaults filled in.
 #[derive(Default)]
-pub struct Stated {
+pub struct StatedFields {
     size: Tally,
     quantity: Tally,
     family: Tally,
     machines: Tally,
 }
 
-impl Stated {
+impl StatedFields {
     pub fn count(&mut self, position: usize, job: &Job) {
         self.size.count(position, job.size.is_some());
         self.quantity.count(position, job.quantity.is_some());
@@ -58,7 +58,7 @@ impl Tally {
     }
 }
 
-pub fn of(instance: &Instance, stated: &Stated, problem: &Problem) -> Vec<Fault> {
+pub fn of(instance: &Instance, stated: &StatedFields, problem: &Problem) -> Vec<Fault> {
     let mut warnings = Vec::new();
     warnings.extend(stated.size.given_in_part("jobs", "size", "counts as 1"));
     let machines = &stated.machines;

@@ -7,7 +7,7 @@ pub(super) mod style;
 
 use serde::Serialize;
 
-use super::outcome::Outcomes;
+use super::outcome::JobOutcomes;
 use super::text::{count, number};
 use super::usage::{self, Span};
 use super::{clock, load};
@@ -24,14 +24,14 @@ pub(super) struct Chart {
     pub span: f64,
     pub ticks: Vec<axis::Tick>,
     /// The machines in the instance's order, then the shared equipment, then the price.
-    pub rows: Vec<Row>,
+    pub rows: Vec<ChartRow>,
     /// Sorted by name.
     pub families: Vec<Style>,
     pub marks: Marks,
 }
 
 #[derive(Serialize)]
-pub(super) struct Row {
+pub(super) struct ChartRow {
     pub id: String,
     pub label: String,
     pub note: String,
@@ -64,12 +64,12 @@ pub(super) enum Content {
 pub(super) type Level = [f64; 4];
 
 impl Chart {
-    pub fn new(problem: &Problem, solution: &Solution, outcomes: &Outcomes) -> Self {
+    pub fn new(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> Self {
         let extent = usage::extent(solution);
         let batches = load::by_machine(problem, solution);
         let machines = (0..batches.len())
             .map(|machine| machine_row(problem, solution, machine, &batches[machine], extent));
-        let mut rows: Vec<Row> = machines
+        let mut rows: Vec<ChartRow> = machines
             .chain(resource_rows(problem, solution))
             .chain(price_row(problem, extent))
             .collect();
@@ -101,7 +101,7 @@ fn families(problem: &Problem, solution: &Solution) -> Vec<Style> {
     styles.map(|(at, (name, is_used))| Style { is_used, ..style::family(name, at) }).collect()
 }
 
-fn marks(solution: &Solution, outcomes: &Outcomes, rows: &[Row], until: f64) -> Marks {
+fn marks(solution: &Solution, outcomes: &JobOutcomes, rows: &[ChartRow], until: f64) -> Marks {
     let is_in_view = |spans: &[Span]| spans.first().is_some_and(|span| span.0 < until);
     let mut marks = Marks::unused();
     for batch in &solution.batches {
@@ -122,8 +122,8 @@ fn marks(solution: &Solution, outcomes: &Outcomes, rows: &[Row], until: f64) -> 
     marks
 }
 
-fn row(id: &str, note: String, content: Content) -> Row {
-    Row { id: id.to_owned(), label: String::new(), note, content }
+fn row(id: &str, note: String, content: Content) -> ChartRow {
+    ChartRow { id: id.to_owned(), label: String::new(), note, content }
 }
 
 fn machine_row(
@@ -132,7 +132,7 @@ fn machine_row(
     position: usize,
     batches: &[(usize, &Batch)],
     extent: Span,
-) -> Row {
+) -> ChartRow {
     let machine = &problem.machines()[position];
     let busy = usage::busy(problem, position, batches, extent);
     let fill = solution.machines[position].mean_fill;
@@ -159,7 +159,7 @@ fn machine_row(
     row(&machine.id, note, content)
 }
 
-fn resource_rows(problem: &Problem, solution: &Solution) -> impl Iterator<Item = Row> {
+fn resource_rows(problem: &Problem, solution: &Solution) -> impl Iterator<Item = ChartRow> {
     problem.resources().iter().zip(usage::resources(problem, solution)).map(|(resource, own)| {
         let (time, peak) = (clock::duration(problem.clock(), own.time()), own.peak());
         let note = format!("{time} · peak {}/{}", number(peak), number(resource.capacity));
@@ -169,7 +169,7 @@ fn resource_rows(problem: &Problem, solution: &Solution) -> impl Iterator<Item =
     })
 }
 
-fn price_row(problem: &Problem, (from, until): Span) -> Option<Row> {
+fn price_row(problem: &Problem, (from, until): Span) -> Option<ChartRow> {
     let prices = problem.energy_prices();
     let spans = prices.iter().enumerate().map(|(at, &(start, price))| {
         let end = prices.get(at + 1).map_or(until, |next| next.0.min(until));

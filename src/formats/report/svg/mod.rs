@@ -7,7 +7,7 @@ use std::io::{self, Write};
 
 use super::chart::Chart;
 use super::chart::style::Style;
-use super::outcome::Outcomes;
+use super::outcome::JobOutcomes;
 use super::text::{count, number, percent};
 use super::{clock, words};
 use crate::model::{Problem, Solution};
@@ -28,7 +28,7 @@ const RULE: &str = "#e3e7ed";
 
 struct Drawing<'a> {
     problem: &'a Problem,
-    outcomes: &'a Outcomes<'a>,
+    outcomes: &'a JobOutcomes<'a>,
     chart: &'a Chart,
     canvas: Canvas<'a>,
     /// Where the plot begins.
@@ -36,7 +36,7 @@ struct Drawing<'a> {
 }
 
 pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
-    let outcomes = &Outcomes::new(problem, solution);
+    let outcomes = &JobOutcomes::new(problem, solution);
     let chart = &Chart::new(problem, solution, outcomes);
     let widths =
         chart.rows.iter().flat_map(|row| [text_width(&row.label), 0.8 * text_width(&row.note)]);

@@ -1,8 +1,8 @@
 //! The terminal's table of batches.
 
-use super::{Table, unless_zero};
+use super::{Section, unless_zero};
 use crate::formats::report::Align::{Left, Right};
-use crate::formats::report::outcome::Outcomes;
+use crate::formats::report::outcome::JobOutcomes;
 use crate::formats::report::{Columns, clock, load, number};
 use crate::model::{Batch, Problem, Solution};
 
@@ -10,7 +10,7 @@ const MOST_BATCHES: usize = 200;
 /// A batch's list of jobs ends once it has this many characters.
 const JOB_LIST_CHARS: usize = 48;
 
-pub fn table(problem: &Problem, solution: &Solution, outcomes: &Outcomes) -> Table {
+pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> Section {
     let mut columns = Columns::new(&[
         ("MACHINE", Left),
         ("BATCH", Right),
@@ -49,7 +49,7 @@ pub fn table(problem: &Problem, solution: &Solution, outcomes: &Outcomes) -> Tab
             &unless_zero(batch.earliest_energy_cost),
         ]);
     }
-    Table { columns, length: solution.batches.len(), rest: "csv or json lists all batches" }
+    Section { columns, length: solution.batches.len(), rest: "csv or json lists all batches" }
 }
 
 fn of(amount: f64, limit: Option<f64>) -> String {
@@ -65,7 +65,7 @@ fn earliest<'a>(problem: &Problem, solution: &'a Solution) -> Vec<(usize, &'a Ba
     shown
 }
 
-fn job_list(problem: &Problem, batch: &Batch, outcomes: &Outcomes) -> String {
+fn job_list(problem: &Problem, batch: &Batch, outcomes: &JobOutcomes) -> String {
     let mut list = String::new();
     for (listed, (job, quantity)) in load::parts(problem, batch).enumerate() {
         if list.chars().count() >= JOB_LIST_CHARS {

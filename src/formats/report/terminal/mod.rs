@@ -5,7 +5,7 @@ mod batches;
 use std::io::{self, Write};
 
 use super::Align::{Left, Right};
-use super::outcome::Outcomes;
+use super::outcome::JobOutcomes;
 pub use super::text::printable;
 use super::text::{number, percent};
 use super::{Columns, clock, load, order, usage, words};
@@ -15,7 +15,7 @@ const MOST_MACHINES: usize = 50;
 const MOST_LISTED: usize = 30;
 
 pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io::Result<()> {
-    let outcomes = Outcomes::new(problem, solution);
+    let outcomes = JobOutcomes::new(problem, solution);
     if !solution.overruns.is_empty() {
         overruns(problem, solution).write(out)?;
         writeln!(out)?;
@@ -37,7 +37,7 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
     Ok(())
 }
 
-struct Table {
+struct Section {
     columns: Columns,
     /// Before it was cut.
     length: usize,
@@ -45,7 +45,7 @@ struct Table {
     rest: &'static str,
 }
 
-impl Table {
+impl Section {
     fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         self.columns.write(out)?;
         match self.length - self.columns.row_count() {
@@ -55,18 +55,18 @@ impl Table {
     }
 }
 
-fn overruns(problem: &Problem, solution: &Solution) -> Table {
+fn overruns(problem: &Problem, solution: &Solution) -> Section {
     let mut columns = Columns::new(&[("OVERRUN", Left), ("AFTER", Left), ("TOO LONG BY", Right)]);
     for own in solution.overruns.iter().take(MOST_LISTED) {
         columns.row([problem.job_id(own.job), problem.job_id(own.after_job), &number(own.time.0)]);
     }
-    Table { columns, length: solution.overruns.len(), rest: "xlsx or json lists all overruns" }
+    Section { columns, length: solution.overruns.len(), rest: "xlsx or json lists all overruns" }
 }
 
 fn headline(
     problem: &Problem,
     solution: &Solution,
-    outcomes: &Outcomes,
+    outcomes: &JobOutcomes,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     if !problem.name().is_empty() {
@@ -85,15 +85,15 @@ fn headline(
     words::units(problem).map_or(Ok(()), |units| writeln!(out, "Units  {units}"))
 }
 
-fn terms(problem: &Problem, solution: &Solution) -> Table {
+fn terms(problem: &Problem, solution: &Solution) -> Section {
     let mut columns = Columns::new(&[("TERM", Left), ("VALUE", Right), ("FACTOR", Right)]);
     for term in words::terms(problem, solution) {
         columns.row([term.name, &number(term.value), &unless_zero(term.factor)]);
     }
-    Table { length: columns.row_count(), columns, rest: "" }
+    Section { length: columns.row_count(), columns, rest: "" }
 }
 
-fn machines(problem: &Problem, solution: &Solution) -> Table {
+fn machines(problem: &Problem, solution: &Solution) -> Section {
     let mut columns = Columns::new(&[
         ("MACHINE", Left),
         ("BATCHES", Right),
@@ -119,10 +119,10 @@ fn machines(problem: &Problem, solution: &Solution) -> Table {
         columns.row(cells.into_iter().chain(energy.map(unless_zero)));
     }
     let length = if solution.batches.is_empty() { 0 } else { solution.machines.len() };
-    Table { columns, length, rest: "csv or json lists all machines" }
+    Section { columns, length, rest: "csv or json lists all machines" }
 }
 
-fn resources(problem: &Problem, solution: &Solution) -> Table {
+fn resources(problem: &Problem, solution: &Solution) -> Section {
     let mut columns =
         Columns::new(&[("EQUIPMENT", Left), ("USES", Right), ("IN USE", Right), ("PEAK", Right)]);
     let uses = problem.resources().iter().zip(usage::resources(problem, solution));
@@ -130,11 +130,11 @@ fn resources(problem: &Problem, solution: &Solution) -> Table {
         let peak = format!("{}/{}", number(own.peak()), number(resource.capacity));
         columns.row([&*resource.id, &own.hold_count.to_string(), &number(own.time()), &peak]);
     }
-    Table { columns, length: problem.resources().len(), rest: "xlsx lists all equipment" }
+    Section { columns, length: problem.resources().len(), rest: "xlsx lists all equipment" }
 }
 
 /// Those that are left out or late come first.
-fn orders(problem: &Problem, outcomes: &Outcomes) -> Table {
+fn orders(problem: &Problem, outcomes: &JobOutcomes) -> Section {
     let mut columns = Columns::new(&[
         ("ORDER", Left),
         ("STEPS", Right),
@@ -154,25 +154,25 @@ fn orders(problem: &Problem, outcomes: &Outcomes) -> Table {
             &order.late_by().map(number).unwrap_or_default(),
         ]);
     }
-    Table { columns, length: orders.len(), rest: "xlsx lists all orders" }
+    Section { columns, length: orders.len(), rest: "xlsx lists all orders" }
 }
 
-fn late(outcomes: &Outcomes) -> Table {
+fn late(outcomes: &JobOutcomes) -> Section {
     let mut columns = Columns::new(&[("LATE", Left), ("BY", Right), ("WHY", Left)]);
     let troubled = outcomes.troubled();
     let late = || troubled.iter().filter_map(|own| Some((own, own.late_by?)));
     for (own, late_by) in late().take(MOST_LISTED) {
         columns.row([&*own.job.id, &number(late_by), own.why]);
     }
-    Table { columns, length: late().count(), rest: "csv or json lists all jobs" }
+    Section { columns, length: late().count(), rest: "csv or json lists all jobs" }
 }
 
-fn unscheduled(problem: &Problem, solution: &Solution) -> Table {
+fn unscheduled(problem: &Problem, solution: &Solution) -> Section {
     let mut columns = Columns::new(&[("UNSCHEDULED", Left), ("REASON", Left), ("WHY", Left)]);
     for entry in solution.unscheduled.iter().take(MOST_LISTED) {
         columns.row([problem.job_id(entry.job), words::reason(entry.reason), &entry.message]);
     }
-    Table { columns, length: solution.unscheduled.len(), rest: "csv or json lists all jobs" }
+    Section { columns, length: solution.unscheduled.len(), rest: "csv or json lists all jobs" }
 }
 
 fn unless_zero(value: f64) -> String {

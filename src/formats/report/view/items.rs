@@ -4,14 +4,14 @@ use serde_json::{Map, Value, json};
 
 use crate::formats::report::chart::{Chart, labels};
 use crate::formats::report::order::Order;
-use crate::formats::report::outcome::{Outcome, Outcomes};
+use crate::formats::report::outcome::{JobOutcome, JobOutcomes};
 use crate::formats::report::text::capitalised;
 use crate::formats::report::{clock, load};
 use crate::model::{Batch, Dimension, Problem};
 
 pub fn load(
     problem: &Problem,
-    outcomes: &Outcomes,
+    outcomes: &JobOutcomes,
     chart: &Chart,
     dimensions: &[Dimension],
     (index, id): (usize, &str),
@@ -63,7 +63,7 @@ pub fn load(
     })
 }
 
-pub fn job(problem: &Problem, outcome: &Outcome) -> Value {
+pub fn job(problem: &Problem, outcome: &JobOutcome) -> Value {
     let job = outcome.job;
     let is_anywhere = job.eligible.is_empty() && job.time.is_finite();
     let machines = (0..problem.machines().len())

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::chart::{Chart, axis};
-use super::outcome::Outcomes;
+use super::outcome::JobOutcomes;
 use super::text::capitalised;
 use super::{clock, load, order, usage, words};
 use crate::model::{Problem, Solution};
@@ -25,7 +25,7 @@ pub fn write(
     ids: &[String],
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let outcomes = Outcomes::new(problem, solution);
+    let outcomes = JobOutcomes::new(problem, solution);
     let orders = order::all(&outcomes);
     let late_orders = orders.iter().filter(|order| order.late_by().is_some()).count();
     let terms = words::terms(problem, solution).into_iter().map(|own| {
@@ -82,7 +82,7 @@ fn clock(problem: &Problem) -> Value {
 fn figures(
     problem: &Problem,
     solution: &Solution,
-    outcomes: &Outcomes,
+    outcomes: &JobOutcomes,
     late_orders: usize,
 ) -> Value {
     let duration = |length| clock::duration(problem.clock(), length);

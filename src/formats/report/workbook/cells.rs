@@ -28,7 +28,7 @@ pub fn text<'a>(text: impl Into<Cow<'a, str>>) -> Cell<'a> {
 }
 
 /// A column of a list whose rows are `T`.
-pub struct Column<'a, T> {
+pub struct SheetColumn<'a, T> {
     name: String,
     width: u8,
     cell: Box<dyn Fn(&T) -> Cell<'a> + 'a>,
@@ -38,8 +38,8 @@ pub fn column<'a, T>(
     name: impl Into<String>,
     width: u8,
     cell: impl Fn(&T) -> Cell<'a> + 'a,
-) -> Column<'a, T> {
-    Column { name: name.into(), width, cell: Box::new(cell) }
+) -> SheetColumn<'a, T> {
+    SheetColumn { name: name.into(), width, cell: Box::new(cell) }
 }
 
 pub struct Writer<'a> {
@@ -84,7 +84,7 @@ impl<'a> Writer<'a> {
     pub fn list<T>(
         &self,
         sheet: &mut Worksheet,
-        columns: &[Column<T>],
+        columns: &[SheetColumn<T>],
         items: &[T],
         has_rule_above: impl Fn(&T) -> bool,
     ) -> Result<(), XlsxError> {

@@ -3,16 +3,16 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::cells::Cell::{Empty, Number, Point};
-use super::cells::{Cell, Column, column, text};
+use super::cells::{Cell, SheetColumn, column, text};
 use crate::formats::report::order::Order;
-use crate::formats::report::outcome::Outcome;
+use crate::formats::report::outcome::JobOutcome;
 use crate::formats::report::words;
 use crate::model::{Overrun, Problem, Unscheduled, ValidJob};
 
 /// With more keys than this, labels share one column.
 const MOST_LABEL_COLUMNS: usize = 30;
 
-pub fn overruns(problem: &Problem) -> Vec<Column<'_, Overrun>> {
+pub fn overruns(problem: &Problem) -> Vec<SheetColumn<'_, Overrun>> {
     vec![
         column("Job", 20, |own: &Overrun| text(problem.job_id(own.job))),
         column("Order", 14, |own: &Overrun| text(&*problem.jobs()[own.job].order_id)),
@@ -21,7 +21,7 @@ pub fn overruns(problem: &Problem) -> Vec<Column<'_, Overrun>> {
     ]
 }
 
-pub fn unscheduled<'a>(problem: &'a Problem) -> Vec<Column<'a, &'a Unscheduled>> {
+pub fn unscheduled<'a>(problem: &'a Problem) -> Vec<SheetColumn<'a, &'a Unscheduled>> {
     vec![
         column("Job", 20, |entry: &&Unscheduled| text(problem.job_id(entry.job))),
         column("Reason", 18, |entry: &&Unscheduled| text(words::reason(entry.reason))),
@@ -29,29 +29,33 @@ pub fn unscheduled<'a>(problem: &'a Problem) -> Vec<Column<'a, &'a Unscheduled>>
     ]
 }
 
-pub fn troubled<'a>(problem: &'a Problem, jobs: &[Outcome<'a>]) -> Vec<Column<'a, Outcome<'a>>> {
-    let machines = |own: &Outcome| {
+pub fn troubled<'a>(
+    problem: &'a Problem,
+    jobs: &[JobOutcome<'a>],
+) -> Vec<SheetColumn<'a, JobOutcome<'a>>> {
+    let machines = |own: &JobOutcome| {
         let ids = own.job.eligible.iter().map(|&machine| problem.machine_id(machine as usize));
         text(ids.collect::<Vec<_>>().join(", "))
     };
     let mut columns = vec![
-        column("Job", 20, |own: &Outcome<'a>| text(&*own.job.id)),
-        column("Order", 14, |own: &Outcome<'a>| text(&*own.job.order_id)),
-        column("Late by", 10, |own: &Outcome| own.late_by.map_or(Empty, Number)),
-        column("Due", 21, |own: &Outcome| point(own.job.due)),
-        column("End", 21, |own: &Outcome| own.end.map_or(Empty, Point)),
-        column("Cause", 20, |own: &Outcome| text(own.cause)),
-        column("Why", 90, |own: &Outcome<'a>| text(own.why)),
-        column("Weight", 9, |own: &Outcome| Number(own.job.weight)),
-        column("Release", 21, |own: &Outcome| Point(own.job.release)),
-        column("Deadline", 21, |own: &Outcome| point(own.job.deadline)),
+        column("Job", 20, |own: &JobOutcome<'a>| text(&*own.job.id)),
+        column("Order", 14, |own: &JobOutcome<'a>| text(&*own.job.order_id)),
+        column("Late by", 10, |own: &JobOutcome| own.late_by.map_or(Empty, Number)),
+        column("Due", 21, |own: &JobOutcome| point(own.job.due)),
+        column("End", 21, |own: &JobOutcome| own.end.map_or(Empty, Point)),
+        column("Cause", 20, |own: &JobOutcome| text(own.cause)),
+        column("Why", 90, |own: &JobOutcome<'a>| text(own.why)),
+        column("Weight", 9, |own: &JobOutcome| Number(own.job.weight)),
+        column("Release", 21, |own: &JobOutcome| Point(own.job.release)),
+        column("Deadline", 21, |own: &JobOutcome| point(own.job.deadline)),
         column("Machines", 20, machines),
     ];
-    columns.extend(labels(jobs.iter().map(|own| own.job), |own: &Outcome<'a>| labels_of(own.job)));
+    columns
+        .extend(labels(jobs.iter().map(|own| own.job), |own: &JobOutcome<'a>| labels_of(own.job)));
     columns
 }
 
-pub fn orders<'a>(orders: &[Order<'a>]) -> Vec<Column<'a, Order<'a>>> {
+pub fn orders<'a>(orders: &[Order<'a>]) -> Vec<SheetColumn<'a, Order<'a>>> {
     let state = |order: &Order| match order.late_by() {
         _ if order.is_left_out() => text("Left out"),
         Some(_) => text("Late"),
@@ -83,7 +87,7 @@ pub fn labels_of(job: &ValidJob) -> BTreeMap<&str, &str> {
 pub fn labels<'a, T>(
     jobs: impl Iterator<Item = &'a ValidJob>,
     labels_of: impl Fn(&T) -> BTreeMap<&'a str, &'a str> + Copy + 'a,
-) -> Vec<Column<'a, T>> {
+) -> Vec<SheetColumn<'a, T>> {
     let keys: BTreeSet<&str> = jobs.flat_map(|job| &job.labels).map(|label| &*label.0).collect();
     if keys.len() > MOST_LABEL_COLUMNS {
         let pair = |(key, value)| format!("{key}={value}");

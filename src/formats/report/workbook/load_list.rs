@@ -1,10 +1,10 @@
 //! A machine's load list: a line for each job in each load, with the load's totals on its first.
 
 use super::cells::Cell::{Day, Empty, Number, Point};
-use super::cells::{Column, column, text};
+use super::cells::{SheetColumn, column, text};
 use super::lists::{labels, labels_of, point};
 use super::summary::{ENERGY, energy_columns};
-use crate::formats::report::outcome::Outcomes;
+use crate::formats::report::outcome::JobOutcomes;
 use crate::formats::report::{load, usage};
 use crate::model::{Batch, Problem, ValidJob};
 
@@ -34,10 +34,10 @@ pub fn lines<'a>(problem: &'a Problem, batches: &[(usize, &'a Batch)]) -> Vec<Li
 /// no use for are left out, to keep the printed list legible.
 pub fn columns<'a>(
     problem: &'a Problem,
-    outcomes: &'a Outcomes,
+    outcomes: &'a JobOutcomes,
     machine: usize,
     batches: &[(usize, &'a Batch)],
-) -> Vec<Column<'a, Line<'a>>> {
+) -> Vec<SheetColumn<'a, Line<'a>>> {
     let jobs = || batches.iter().flat_map(|own| &own.1.jobs).map(|&job| &problem.jobs()[job]);
     let setup =
         |line: &Line| Some(line.batch.setup_time.0).filter(|time| line.is_first && *time > 0.0);
@@ -88,8 +88,8 @@ fn amounts<'a>(
     problem: &'a Problem,
     machine: usize,
     batches: &[(usize, &Batch)],
-) -> Vec<Column<'a, Line<'a>>> {
-    fn total<'a>(name: String, of: impl Fn(&Batch) -> f64 + 'a) -> Column<'a, Line<'a>> {
+) -> Vec<SheetColumn<'a, Line<'a>>> {
+    fn total<'a>(name: String, of: impl Fn(&Batch) -> f64 + 'a) -> SheetColumn<'a, Line<'a>> {
         column(
             name,
             14,

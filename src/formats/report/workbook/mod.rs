@@ -11,10 +11,10 @@ use std::io::{self, Write};
 
 use rust_xlsxwriter::{Workbook, Worksheet, XlsxError};
 
-use super::outcome::Outcomes;
+use super::outcome::JobOutcomes;
 use super::{load, order};
 use crate::model::{Problem, Solution};
-use cells::{Column, Writer};
+use cells::{SheetColumn, Writer};
 use sheet_names::SheetNames;
 
 /// Excel's rows, less the header. A longer list goes on in another sheet.
@@ -25,7 +25,7 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
 }
 
 fn build(problem: &Problem, solution: &Solution) -> Result<Vec<u8>, XlsxError> {
-    let outcomes = Outcomes::new(problem, solution);
+    let outcomes = JobOutcomes::new(problem, solution);
     let writer = Writer::new(problem.clock());
     let mut book = Book { workbook: Workbook::new(), names: SheetNames::new() };
     book.list("Overruns", &writer, &lists::overruns(problem), &solution.overruns)?;
@@ -67,7 +67,7 @@ impl Book {
         &mut self,
         name: &str,
         writer: &Writer,
-        columns: &[Column<T>],
+        columns: &[SheetColumn<T>],
         items: &[T],
     ) -> Result<(), XlsxError> {
         (items.chunks(MOST_ROWS))

@@ -4,7 +4,7 @@ use rust_xlsxwriter::{Worksheet, XlsxError};
 
 use super::cells::Cell::{Empty, Number, Share};
 use super::cells::{Cell, Writer, text};
-use crate::formats::report::outcome::Outcomes;
+use crate::formats::report::outcome::JobOutcomes;
 use crate::formats::report::{load, usage, words};
 use crate::model::{Problem, Solution};
 
@@ -22,7 +22,7 @@ pub fn energy_columns(problem: &Problem) -> usize {
 pub fn write(
     problem: &Problem,
     solution: &Solution,
-    outcomes: &Outcomes,
+    outcomes: &JobOutcomes,
     writer: &Writer,
     sheet: &mut Worksheet,
 ) -> Result<(), XlsxError> {

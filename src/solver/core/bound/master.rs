@@ -27,14 +27,14 @@ pub struct Point {
 }
 
 impl Point {
-    fn excess(&self, column: &Column) -> f64 {
+    fn excess(&self, column: &MasterColumn) -> f64 {
         let sides: f64 = column.sides.iter().map(|&(side, uses)| uses * self.sides[side]).sum();
         column.cost - column.sequence.sum(&self.suffix_sums) - sides
     }
 }
 
 /// A sequence, or with no batches the slack of a side constraint.
-struct Column {
+struct MasterColumn {
     sequence: Sequence,
     cost: f64,
     /// How much it uses of each side constraint, where that is not 0.
@@ -56,8 +56,8 @@ pub struct Master<'a> {
     sides: Vec<Side>,
     branches: Vec<Branch>,
     system: Cholesky,
-    mixed: Vec<Column>,
-    waiting: Vec<Column>,
+    mixed: Vec<MasterColumn>,
+    waiting: Vec<MasterColumn>,
     centre: Point,
     step_size: f64,
     account: Account<'a>,
@@ -73,7 +73,7 @@ impl<'a> Master<'a> {
         for (side, (demand, scale, slack)) in groups.chain(limits).enumerate() {
             sides.push(Side { demand, scale });
             let (sequence, sides) = (Sequence::default(), vec![(side, slack)]);
-            waiting.push(Column { sequence, cost: 0.0, sides, share: 0.0, age: 0 });
+            waiting.push(MasterColumn { sequence, cost: 0.0, sides, share: 0.0, age: 0 });
         }
         Self {
             level,
@@ -99,13 +99,13 @@ impl<'a> Master<'a> {
         self.system.set_right_side(self.mixed.iter().map(|c| self.right_side(c)).collect());
     }
 
-    fn column(&self, sequence: Sequence, share: f64) -> Column {
+    fn column(&self, sequence: Sequence, share: f64) -> MasterColumn {
         let first_branch = self.sides.len() - self.branches.len();
         let tallies =
             (first_branch..).zip(self.branches.iter().map(|branch| branch.count_in(&sequence)));
         let sides =
             [(sequence.group, 1.0)].into_iter().chain(tallies.filter(|t| t.1 > 0.0)).collect();
-        Column { cost: sequence.cost(self.level), sequence, sides, share, age: 0 }
+        MasterColumn { cost: sequence.cost(self.level), sequence, sides, share, age: 0 }
     }
 
     pub fn wants(&self, point: &Point, sequence: &Sequence, tolerance: f64) -> bool {
@@ -164,7 +164,7 @@ impl<'a> Master<'a> {
         }
     }
 
-    fn mix_in(&mut self, column: Column) -> Halt {
+    fn mix_in(&mut self, column: MasterColumn) -> Halt {
         let size = self.mixed.len() + 1;
         let column_bytes = 200 + 8 * column.sequence.batches.len() + 16 * self.branches.len();
         self.account.hold(8 * size * size + (size + self.waiting.len()) * column_bytes)?;
@@ -172,7 +172,7 @@ impl<'a> Master<'a> {
         for &(side, uses) in &column.sides {
             weighted[side] = uses * self.sides[side].scale;
         }
-        let product = |other: &Column| {
+        let product = |other: &MasterColumn| {
             let sides: f64 = other.sides.iter().map(|&(side, uses)| uses * weighted[side]).sum();
             sides + column.sequence.shares_with(&other.sequence, &self.scale)
         };
@@ -198,7 +198,7 @@ impl<'a> Master<'a> {
             }
             let Some((_, at)) = blocking else { return Ok(()) };
             self.system.remove(at);
-            self.waiting.push(Column { share: 0.0, age: 0, ..self.mixed.remove(at) });
+            self.waiting.push(MasterColumn { share: 0.0, age: 0, ..self.mixed.remove(at) });
         }
     }
 
@@ -206,7 +206,7 @@ impl<'a> Master<'a> {
         let mut sides: Vec<f64> = self.sides.iter().map(|side| side.demand).collect();
         // At first it holds the change in cover at each boundary.
         let mut suffix_sums = vec![0.0; self.scale.len()];
-        for Column { sequence, sides: used, share, .. } in &self.mixed {
+        for MasterColumn { sequence, sides: used, share, .. } in &self.mixed {
             used.iter().for_each(|&(side, uses)| sides[side] -= uses * share);
             for &(start, end) in &sequence.batches {
                 suffix_sums[start as usize] += share;
@@ -227,7 +227,7 @@ impl<'a> Master<'a> {
         Point { suffix_sums, sides }
     }
 
-    fn right_side(&self, column: &Column) -> f64 {
+    fn right_side(&self, column: &MasterColumn) -> f64 {
         let side = |&(at, uses): &(usize, f64)| uses * self.sides[at].scale * self.sides[at].demand;
         column.sequence.sum(&self.scale) + column.sides.iter().map(side).sum::<f64>()
             - self.centre.excess(column) / self.step_size

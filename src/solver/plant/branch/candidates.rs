@@ -2,7 +2,7 @@
 
 use super::jobs::{Amounts, FreeJob};
 use super::{energy, equipment};
-use crate::solver::plant::model::{Fill, Hold, Plant};
+use crate::solver::plant::model::{Fill, Plant, ResourceHold};
 
 /// The most loads that are tried, over all machines.
 pub const MOST_TRIALS: usize = 50_000;
@@ -15,7 +15,7 @@ pub struct Candidate {
     /// Of its run, at the cheapest start.
     pub cost: f64,
     /// If it starts at 0.
-    pub holds: Vec<Hold>,
+    pub holds: Vec<ResourceHold>,
     /// The bits of the baseline's batches that it leaves unchanged.
     pub keeps: u64,
 }
@@ -57,7 +57,8 @@ pub fn on_machine(
     for alike in all.chunk_by_mut(|a, b| a.fill.duration == b.fill.duration) {
         let cost = energy::least_run_cost(plant, machine, alike[0].fill.duration);
         for Candidate { fill, cost: own, holds, .. } in alike {
-            (*own, *holds) = (cost, Hold::all(plant, fill, (0.0, fill.duration), 0).collect());
+            (*own, *holds) =
+                (cost, ResourceHold::all(plant, fill, (0.0, fill.duration), 0).collect());
         }
     }
     all.retain(|candidate| equipment::has_room_alone(plant, &candidate.holds));

@@ -9,7 +9,7 @@ use super::jobs::{FreeJob, JobSet, free_jobs};
 use super::lags::Link;
 use super::{equipment, grid};
 use crate::model::Changeover;
-use crate::solver::plant::model::{Hold, Plant};
+use crate::solver::plant::model::{Plant, ResourceHold};
 
 pub const MOST_MACHINES: usize = 16;
 const MOST_PINS: usize = 500;
@@ -30,7 +30,7 @@ pub struct Tables<'a> {
     pub detours: Option<Vec<f64>>,
     /// By machine: its pins among the plant's.
     pub pins: Vec<Range<usize>>,
-    pub pinned_holds: Vec<Hold>,
+    pub pinned_holds: Vec<ResourceHold>,
     pub pinned_makespan: f64,
     /// The jobs of each batch of the baseline that depends on the search to be kept.
     pub baseline: Vec<JobSet>,

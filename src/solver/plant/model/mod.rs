@@ -29,7 +29,7 @@ pub use machine::{Cursor, Machine, Timing};
 pub use matching::Span;
 pub use penalties::Penalties;
 pub use prices::Prices;
-pub use resources::{Conflict, Hold, Profile};
+pub use resources::{Conflict, Profile, ResourceHold};
 pub use routes::{Lag, Routes};
 pub use setups::{SetupRows, Setups};
 

@@ -5,7 +5,7 @@ use crate::model::{Phase, ValidUse};
 
 /// An amount of a resource, from a start up to an end.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Hold {
+pub struct ResourceHold {
     pub resource: usize,
     pub start: f64,
     pub end: f64,
@@ -14,7 +14,7 @@ pub struct Hold {
     pub owner: u32,
 }
 
-impl Hold {
+impl ResourceHold {
     /// What a batch holds by each of its machine's uses, if that is anything.
     #[inline]
     pub fn all<'a>(
@@ -47,7 +47,7 @@ impl Hold {
 #[derive(Clone, Debug)]
 pub struct Profile {
     pub capacity: f64,
-    holds: Vec<Hold>,
+    holds: Vec<ResourceHold>,
     /// No hold is longer.
     longest: f64,
 }
@@ -59,12 +59,12 @@ impl Profile {
         plant.problem.resources().iter().map(|resource| empty(resource.capacity)).collect()
     }
 
-    pub fn insert(&mut self, hold: Hold) {
+    pub fn insert(&mut self, hold: ResourceHold) {
         self.longest = self.longest.max(hold.end - hold.start);
         self.holds.insert(self.holds.partition_point(|other| other.start <= hold.start), hold);
     }
 
-    pub fn remove(&mut self, hold: &Hold) {
+    pub fn remove(&mut self, hold: &ResourceHold) {
         let first = self.holds.partition_point(|other| other.start < hold.start);
         if let Some(offset) = self.holds[first..].iter().position(|other| other == hold) {
             self.holds.remove(first + offset);
@@ -73,7 +73,7 @@ impl Profile {
 
     /// The holds that overlap or touch a span.
     #[inline]
-    pub fn near(&self, start: f64, end: f64) -> impl Iterator<Item = &Hold> + Clone {
+    pub fn near(&self, start: f64, end: f64) -> impl Iterator<Item = &ResourceHold> + Clone {
         let first = self.holds.partition_point(|hold| hold.start + 1.001 * self.longest < start);
         let begun = self.holds[first..].iter().take_while(move |hold| hold.start <= end);
         begun.filter(move |hold| hold.end >= start)
@@ -83,16 +83,16 @@ impl Profile {
     /// the batch, this one included.
     pub fn admits(
         &self,
-        new: &Hold,
-        own: impl Iterator<Item = Hold> + Clone,
-        counts: impl Fn(&Hold) -> bool + Copy,
+        new: &ResourceHold,
+        own: impl Iterator<Item = ResourceHold> + Clone,
+        counts: impl Fn(&ResourceHold) -> bool + Copy,
     ) -> Result<(), Conflict> {
         let others = self.near(new.start, new.end).filter(move |hold| counts(hold));
         let own = own.filter(|hold| hold.resource == new.resource);
         let starts = others.clone().map(|hold| hold.start);
         let later = starts.filter(|&start| start > new.start && new.lasts_past(start));
         for moment in std::iter::once(new.start).chain(later) {
-            let is_active = |hold: &Hold| {
+            let is_active = |hold: &ResourceHold| {
                 (hold.start <= moment || within(hold.start, moment)) && hold.lasts_past(moment)
             };
             let (mut sum, mut latest_own) = (0.0, f64::NEG_INFINITY);

@@ -1,7 +1,7 @@
 //! When one batch can start, with every other as it is.
 
 use super::{NONE, State, Times};
-use crate::solver::plant::model::{Conflict, Hold, larger, within};
+use crate::solver::plant::model::{Conflict, ResourceHold, larger, within};
 
 impl State<'_> {
     /// The earliest start from `floor` on, with every other batch as it is, and its cause.
@@ -70,9 +70,9 @@ impl State<'_> {
 
     fn has_equipment(&self, id: u32, start: f64) -> Result<(), Conflict> {
         let fill = &self.batch(id).contents.fill;
-        let own = Hold::all(self.plant, fill, (start, start + fill.duration), id);
+        let own = ResourceHold::all(self.plant, fill, (start, start + fill.duration), id);
         own.clone().try_for_each(|hold| {
-            let counts = |other: &Hold| self.goes_first(other.owner, id);
+            let counts = |other: &ResourceHold| self.goes_first(other.owner, id);
             self.profiles[hold.resource].admits(&hold, own.clone(), counts)
         })
     }

@@ -2,7 +2,7 @@
 
 use super::journal::Event;
 use super::{Batch, NONE, State, Times};
-use crate::solver::plant::model::{GivenBatch, Hold};
+use crate::solver::plant::model::{GivenBatch, ResourceHold};
 
 impl State<'_> {
     /// A batch with no jobs yet, which is meant to start then. It must get a part next.
@@ -234,7 +234,7 @@ impl State<'_> {
     /// Enters a timed batch's shared equipment in the profiles.
     pub(super) fn hold(&mut self, id: u32) {
         let Batch { times, contents, .. } = &mut self.batches[id as usize];
-        for hold in Hold::all(self.plant, &contents.fill, (times.start, times.end), id) {
+        for hold in ResourceHold::all(self.plant, &contents.fill, (times.start, times.end), id) {
             self.profiles[hold.resource].insert(hold);
             self.journal.events.push(Event::Held(hold));
             (times.is_holding, self.steps) = (true, self.steps + 50);
@@ -253,7 +253,8 @@ impl State<'_> {
         let Batch { times, contents, .. } = &mut self.batches[id as usize];
         let was_holding = std::mem::take(&mut times.is_holding);
         if was_holding {
-            for hold in Hold::all(self.plant, &contents.fill, (times.start, times.end), id) {
+            for hold in ResourceHold::all(self.plant, &contents.fill, (times.start, times.end), id)
+            {
                 self.profiles[hold.resource].remove(&hold);
                 self.journal.events.push(Event::Released(hold));
                 self.steps += 50;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::energy::Totals;
 use super::{Contents, Limit, Marks, Part, Standing, State, Times};
 use crate::model::LeftOut;
-use crate::solver::plant::model::Hold;
+use crate::solver::plant::model::ResourceHold;
 
 #[derive(Clone, Default)]
 pub struct Journal {
@@ -33,8 +33,8 @@ pub enum Event {
     Opened(u32),
     Inserted { machine: usize, position: usize },
     Removed { machine: usize, position: usize, batch: u32 },
-    Held(Hold),
-    Released(Hold),
+    Held(ResourceHold),
+    Released(ResourceHold),
     Keepers { baseline_batch: u32, before: u32 },
     Overrun { job: u32, before: f64 },
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{State, Times};
-use crate::solver::plant::model::{Hold, larger, within};
+use crate::solver::plant::model::{ResourceHold, larger, within};
 
 /// When timing gives a change up.
 #[derive(Clone, Copy, Debug)]
@@ -170,10 +170,10 @@ impl State<'_> {
     /// is leaving, and else those with a lesser claim.
     pub(super) fn wake_sharers(&mut self, id: u32, span: (f64, f64), is_leaving: bool) {
         let mut woken = std::mem::take(&mut self.woken);
-        for hold in Hold::all(self.plant, &self.batch(id).contents.fill, span, id) {
+        for hold in ResourceHold::all(self.plant, &self.batch(id).contents.fill, span, id) {
             let slack = if is_leaving { 1e-6 * (hold.end - hold.start) } else { 0.0 };
             let near = self.profiles[hold.resource].near(hold.start, hold.end + slack);
-            let is_concerned = |other: &&Hold| match is_leaving {
+            let is_concerned = |other: &&ResourceHold| match is_leaving {
                 true => self.times(other.owner).cause == id,
                 false => other.start < hold.end && self.goes_first(id, other.owner),
             };

@@ -2,17 +2,18 @@
 
 use foldhash::HashMap;
 
-use super::{Family, ValidJob, ValidMachine, ValidSetup, ValidUse};
 use crate::model::validate::Ids;
-use crate::model::{EnergyPrice, Job, Machine, Setup};
+use crate::model::{
+    EnergyPrice, Family, Job, Machine, Setup, ValidJob, ValidMachine, ValidSetup, ValidUse,
+};
 
 /// Names that get a position at their first use.
-pub struct Names {
+pub struct NameLists {
     pub families: NameList,
     pub dimensions: NameList,
 }
 
-impl Names {
+impl NameLists {
     pub fn new() -> Self {
         let mut families = NameList::default();
         families.intern("");
@@ -68,7 +69,7 @@ fn table(entries: impl Iterator<Item = (u32, f64)>) -> Box<[(u32, f64)]> {
 }
 
 /// The job without its lags, which need all the jobs' positions.
-pub fn job(job: Job, ids: &Ids, names: &mut Names) -> ValidJob {
+pub fn job(job: Job, ids: &Ids, names: &mut NameLists) -> ValidJob {
     let machine = |id: &String| ids.machines.get(id.as_str()).map(|&position| position as u32);
     let family = names.family(&job.family);
     let others = job.other_families.iter().map(|name| names.family(name));
@@ -98,7 +99,7 @@ pub fn job(job: Job, ids: &Ids, names: &mut Names) -> ValidJob {
     }
 }
 
-pub fn machine(machine: &Machine, ids: &Ids, names: &mut Names) -> ValidMachine {
+pub fn machine(machine: &Machine, ids: &Ids, names: &mut NameLists) -> ValidMachine {
     let mut downtimes: Vec<(f64, f64)> =
         (machine.downtimes.iter()).map(|down| (down.start.0 + 0.0, down.end.0 + 0.0)).collect();
     downtimes.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
@@ -138,7 +139,7 @@ pub fn machine(machine: &Machine, ids: &Ids, names: &mut Names) -> ValidMachine 
 }
 
 /// A row for each machine that a setup names, without those whose families do not exist.
-pub fn setups(setups: &[Setup], ids: &Ids, names: &Names) -> Vec<ValidSetup> {
+pub fn setups(setups: &[Setup], ids: &Ids, names: &NameLists) -> Vec<ValidSetup> {
     let family = |name: &str| match name {
         "*" => Some(None),
         _ => names.families.find(name).map(Some),

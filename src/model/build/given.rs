@@ -1,9 +1,8 @@
 //! Pinned batches and the baseline.
 
-use super::convert::Names;
-use super::{ValidBatch, ValidJob, ValidMachine};
-use crate::model::GivenBatch;
+use super::convert::NameLists;
 use crate::model::validate::{Ids, Positions};
+use crate::model::{GivenBatch, ValidBatch, ValidJob, ValidMachine};
 
 pub struct Shop<'a> {
     pub machines: &'a [ValidMachine],
@@ -14,11 +13,11 @@ pub struct Shop<'a> {
 
 impl Shop<'_> {
     /// Passes over the jobs and machines that do not exist.
-    pub fn batches(&self, given: &[GivenBatch], names: &mut Names) -> Vec<ValidBatch> {
+    pub fn batches(&self, given: &[GivenBatch], names: &mut NameLists) -> Vec<ValidBatch> {
         given.iter().filter_map(|batch| self.batch(batch, names)).collect()
     }
 
-    fn batch(&self, given: &GivenBatch, names: &mut Names) -> Option<ValidBatch> {
+    fn batch(&self, given: &GivenBatch, names: &mut NameLists) -> Option<ValidBatch> {
         let machine = *self.ids.machines.get(given.machine_id.as_str())?;
         let jobs: Vec<(usize, f64)> = (given.job_ids.iter().enumerate())
             .filter_map(|(place, id)| {

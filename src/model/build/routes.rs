@@ -1,8 +1,7 @@
 //! The lags between jobs, and an order that respects them.
 
-use super::{ValidJob, ValidLag};
 use crate::model::validate::Positions;
-use crate::model::{Faults, Lag, quoted};
+use crate::model::{Faults, Lag, ValidJob, ValidLag, quoted};
 
 /// A long cycle is named by this many of its jobs.
 const NAMED_JOBS: usize = 12;

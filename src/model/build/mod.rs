@@ -1,16 +1,31 @@
 //! From an instance to a problem. Each job is validated and converted as it comes, so that a
 //! million of them are never held in two forms.
 
+mod calendar;
+mod convert;
+mod given;
+mod routes;
+
 use jiff::tz::TimeZone;
 
-use super::convert::{self, Names};
-use super::routes::Links;
-use super::{Changeover, Problem, ValidResource, calendar, given};
 use crate::model::validate::{self, Ids, JobRules};
-use crate::model::warnings::{self, Stated};
-use crate::model::{Clock, Faults, Instance, Job, Terms, ZONE_LABEL, zone_named};
+use crate::model::warnings::{self, StatedFields};
+use crate::model::{
+    Changeover, Clock, Faults, Instance, Job, Problem, Terms, ValidResource, ZONE_LABEL, zone_named,
+};
+use convert::NameLists;
+use routes::Links;
 
 impl Problem {
+    /// Validates an instance.
+    ///
+    /// # Errors
+    /// Its first 100 faults, each with a path such as `jobs[17].weight`.
+    pub fn new(mut instance: Instance) -> Result<Self, Faults> {
+        let jobs = std::mem::take(&mut instance.jobs);
+        Self::with_jobs(instance, jobs.into_iter())
+    }
+
     /// Like [`Problem::new`], with the jobs apart from the rest of the instance.
     #[doc(hidden)]
     pub fn with_jobs(
@@ -23,7 +38,7 @@ impl Problem {
         validate::before_jobs(&instance, &ids, &mut faults);
 
         let (mut names, mut links, mut stated) =
-            (Names::new(), Links::default(), Stated::default());
+            (NameLists::new(), Links::default(), StatedFields::default());
         let mut rules = JobRules::new(&ids);
         let mut valid_jobs = Vec::with_capacity(jobs.len());
         for (position, mut job) in jobs.enumerate() {

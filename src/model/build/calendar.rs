@@ -4,30 +4,11 @@ use foldhash::HashSet;
 use jiff::civil::{Date, Time};
 use jiff::{Timestamp, ToSpan};
 
-use super::ValidCalendar;
-use crate::model::{Calendar, Clock, Shift, limits};
+use crate::model::instance::{date, time_of_day};
+use crate::model::{Calendar, Clock, Shift, ValidCalendar, limits};
 
 /// A shift that is open at 0 began at most this many days before.
 const DAYS_BEFORE: i32 = 2;
-
-/// Reads `6:00`, `06:00` or `06:00:30`. `24:00` is midnight.
-pub fn time_of_day(text: &str) -> Option<Time> {
-    let two_digits = |part: &str| {
-        let digits = (1..=2).contains(&part.len()) && part.bytes().all(|c| c.is_ascii_digit());
-        part.parse::<i8>().ok().filter(|_| digits)
-    };
-    match text.splitn(4, ':').map(two_digits).collect::<Option<Vec<_>>>()?[..] {
-        [24, 0] | [24, 0, 0] => Some(Time::midnight()),
-        [hour, minute] => Time::new(hour, minute, 0, 0).ok(),
-        [hour, minute, second] => Time::new(hour, minute, second, 0).ok(),
-        _ => None,
-    }
-}
-
-/// Reads `2027-03-29`.
-pub fn date(text: &str) -> Option<Date> {
-    text.parse().ok().filter(|date: &Date| date.to_string() == text)
-}
 
 pub fn unroll(calendar: &Calendar, clock: &Clock) -> ValidCalendar {
     let extra = calendar.extra_shifts.iter().map(|shift| (shift.start.0 + 0.0, shift.end.0 + 0.0));
