@@ -110,8 +110,9 @@ async fn read(
         length += chunk.len();
         let Ok(bytes) = &mut kept else { continue };
         if let Err(refusal) = reservation.add(chunk.len()) {
-            kept = Err(refusal);
+            // Freeing takes a while, in which the other large requests would be refused too.
             reservation.release();
+            kept = Err(refusal);
             continue;
         }
         bytes.extend_from_slice(&chunk);

@@ -27,6 +27,8 @@ async fn tls_serves_only_clients_that_trust_it() {
     let log = refusal(&mut list(&server, &Authority::new())).await;
     assert!(log.contains("certificate"), "{log}");
     assert!(server.client().try_list().await.is_err(), "it answered without TLS");
+    let log = refusal(kilnplan().args(["list", "--server", &server.address])).await;
+    assert!(log.contains("error: the connection failed: connection error detected"), "{log}");
 }
 
 #[tokio::test]

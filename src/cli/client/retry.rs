@@ -47,12 +47,17 @@ impl Retries {
     }
 }
 
-/// The server asked for another try, or the connection was cut. A failure of TLS stays as it is.
+/// The server asked for another try, or the connection was cut.
 pub fn may_pass(status: &Status) -> bool {
     let mut causes = std::iter::successors(status.source(), |&cause| cause.source()).peekable();
     if causes.peek().is_none() {
         return status.code() == Code::Unavailable || status.get_details_retry_info().is_some();
     }
-    let is_of_tls = |cause: &io::Error| cause.kind() == ErrorKind::InvalidData;
-    !causes.filter_map(|cause| cause.downcast_ref()).any(is_of_tls)
+    !causes.any(is_mismatch)
+}
+
+/// TLS has failed, or the server speaks something other than HTTP/2. That stays as it is.
+fn is_mismatch(cause: &(dyn Error + 'static)) -> bool {
+    cause.downcast_ref().is_some_and(|own: &io::Error| own.kind() == ErrorKind::InvalidData)
+        || cause.downcast_ref().is_some_and(|own: &h2::Error| own.is_go_away() && own.is_library())
 }

@@ -79,6 +79,11 @@ async fn a_fault_in_a_form_is_told_in_its_words() {
         ("rushOrder", order(&json!("nothing"), 1), "Made like"),
         ("rushOrder", order(&json!(""), 1), "Takes"),
         ("rushOrder", order(like, 0), "Quantity"),
+        (
+            "rushOrder",
+            json!({"id": "x".repeat(257), "like": like, "due": "", "family": ""}),
+            "Order",
+        ),
     ] {
         let mut form =
             json!({"now": load["startInput"], "seconds": 0, "requestId": "", "edits": []});
