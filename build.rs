@@ -8,7 +8,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=proto");
     let mut compiler = protox::Compiler::new(["proto"])?;
     compiler.include_imports(true).include_source_info(true);
-    compiler.open_files(["kilnplan/v1/scheduler_service.proto", "kilnplan/v1/replan.proto"])?;
+    compiler
+        .open_files(["kilnplan/v1/scheduler_service.proto", "kilnplan/v1/plant_service.proto"])?;
 
     let out = PathBuf::from(env::var("OUT_DIR")?);
     fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;

@@ -29,6 +29,8 @@ pub mod formats;
 pub mod metrics;
 pub mod model;
 #[doc(hidden)]
+pub mod plant;
+#[doc(hidden)]
 pub mod replan;
 #[doc(hidden)]
 pub mod solver;

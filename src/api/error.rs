@@ -6,6 +6,7 @@ use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 use uuid::Uuid;
 
+use crate::formats::proto::pb;
 use crate::model::{Fault, Faults, quoted};
 use crate::store::StoreError;
 
@@ -38,9 +39,23 @@ pub enum ApiError {
     NoPlan(Uuid),
     #[error("no plan was in force for the plant {} at that time", quoted(.0))]
     NoRelease(String),
-    #[error("replacesId is not in force for the plant {}: {} is", quoted(.plant),
-            .in_force.map_or("no schedule".to_owned(), |id| format!("schedule {id}")))]
-    NotInForce { plant: String, in_force: Option<Uuid> },
+    #[error("{}", not_in_force(.plant, .in_force.as_deref()))]
+    NotInForce { plant: String, in_force: Option<Box<pb::Release>> },
+    #[error("the plan is out of date: {0}; plan again")]
+    RuledOut(String),
+    #[error("the plan cannot be released for {0}")]
+    NotReleasable(String),
+    #[error("no plant {} is stored; UpdatePlant stores one", quoted(.0))]
+    NoPlant(String),
+    #[error(
+        "the plant is at revision {revision}, and revision {given} did not have its present \
+             definition; read it again"
+    )]
+    DefinitionChanged { given: i64, revision: i64 },
+    #[error("the request id is taken by another write to this plant")]
+    WriteIdTaken,
+    #[error("the plant kept changing during the call; try again")]
+    Contended,
     #[error("the cursor {0}; catch up with ListSchedules, and go on from an empty cursor")]
     CursorLost(&'static str),
     #[error("the queue is at its limit of {0} pending schedules; try again")]
@@ -69,14 +84,17 @@ impl ApiError {
     pub fn code(&self) -> Code {
         match self {
             Self::Invalid(_) => Code::InvalidArgument,
-            Self::NotFound(_) | Self::NoRelease(_) => Code::NotFound,
-            Self::NotInForce { .. } => Code::Aborted,
+            Self::NotFound(_) | Self::NoRelease(_) | Self::NoPlant(_) => Code::NotFound,
+            Self::NotInForce { .. } | Self::RuledOut(_) | Self::DefinitionChanged { .. } => {
+                Code::Aborted
+            }
             Self::CursorLost(_) => Code::OutOfRange,
             Self::NoSuchCall(_) => Code::Unimplemented,
-            Self::RequestIdTaken(_) => Code::AlreadyExists,
+            Self::RequestIdTaken(_) | Self::WriteIdTaken => Code::AlreadyExists,
             Self::NotFinal
             | Self::Released
             | Self::NoPlan(_)
+            | Self::NotReleasable(_)
             | Self::Store(StoreError::Refused(_)) => Code::FailedPrecondition,
             Self::TooLarge(_)
             | Self::QueueFull(_)
@@ -86,9 +104,9 @@ impl ApiError {
             | Self::Store(StoreError::DiskFull(_)) => Code::ResourceExhausted,
             Self::Unauthenticated(_) => Code::Unauthenticated,
             Self::Forbidden(_) => Code::PermissionDenied,
-            Self::Stopping | Self::Store(StoreError::Unavailable(_) | StoreError::Failed(_)) => {
-                Code::Unavailable
-            }
+            Self::Stopping
+            | Self::Contended
+            | Self::Store(StoreError::Unavailable(_) | StoreError::Failed(_)) => Code::Unavailable,
         }
     }
 
@@ -113,6 +131,22 @@ impl From<ApiError> for Status {
         }
         Self::with_error_details(error.code(), message, details)
     }
+}
+
+fn not_in_force(plant: &str, in_force: Option<&pb::Release>) -> String {
+    let Some(pb::Release { schedule_id, released_by, release_time, .. }) = in_force else {
+        return format!("replacesId is not in force for the plant {}: no plan is", quoted(plant));
+    };
+    let by = Some(released_by)
+        .filter(|name| !name.is_empty())
+        .map(|name| format!(" by {}", quoted(name)));
+    let time = prost_types::Timestamp { nanos: 0, ..release_time.unwrap_or_default() };
+    format!(
+        "schedule {schedule_id} was released{} at {time}, and is in force for the plant {}; plan \
+         again from it, or name it in replacesId",
+        by.unwrap_or_default(),
+        quoted(plant)
+    )
 }
 
 fn first_fault(faults: &Faults) -> String {

@@ -30,7 +30,8 @@ pub fn routes() -> Router<Arc<Service>> {
     let mut router = Router::new().route(&format!("/{SERVICE_NAME}/WatchSchedule"), post(watch));
     for method in Method::ALL {
         let handler = move |State(service), request| unary(service, method, request);
-        router = router.route(&format!("/{SERVICE_NAME}/{}", method.name()), post(handler));
+        let service = method.descriptor().parent_service().full_name().to_owned();
+        router = router.route(&format!("/{service}/{}", method.name()), post(handler));
     }
     router
 }

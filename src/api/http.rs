@@ -43,10 +43,14 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
     let shape = Shape::named(descriptor.input().full_name());
     let parameters = head.uri.query().unwrap_or("").to_owned();
     let mut id = None;
-    if method.path().contains("{id}") {
+    if let Some(field) = method.path_field() {
         let path = Path::<String>::from_request_parts(&mut head, &()).await;
-        id = Some(path.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?.0);
+        let value = path.map_err(|_| ApiError::invalid(field, "is not UTF-8 text"))?.0;
+        id = Some((field, value));
     }
+    // A path cannot hold the empty name, so `-` leaves the plant to the body or the query.
+    let may_be_empty = id.is_some();
+    let id = id.filter(|own| (own.0, &*own.1) != ("plant", "-"));
 
     let (wire, _request) = if method.has_body() {
         if !parameters.is_empty() {
@@ -59,10 +63,15 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
         let mut request =
             service.receive(body, Packing::Plain, method.most_request_bytes()).await?;
         let text = std::mem::take(&mut request.bytes);
-        (blocking::sized(text.len(), move || body_to_wire(shape, &text, id))?, Some(request))
+        (
+            blocking::sized(text.len(), move || {
+                body_to_wire(shape, if may_be_empty && text.is_empty() { b"{}" } else { &text }, id)
+            })?,
+            Some(request),
+        )
     } else {
         let mut fields = query::fields(shape, &parameters)?;
-        fields.extend(id.map(|id| ("id".to_owned(), id.into())));
+        fields.extend(id.map(|(field, id)| (field.to_owned(), id.into())));
         (json::value_to_wire(shape, &fields.into())?, None)
     };
     let Encoded { wire, turn } = service.call(method, caller, &wire).await?;
@@ -80,19 +89,19 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
     Ok(json_reply(text))
 }
 
-/// With an id in the path, the body may be empty.
+/// `id` is the path's field, with its value.
 fn body_to_wire(
     shape: &'static Shape,
     text: &[u8],
-    id: Option<String>,
+    id: Option<(&str, String)>,
 ) -> Result<Vec<u8>, ApiError> {
-    /// Every request on one schedule has its id where this one does.
+    /// Every request on one schedule or plant names it where this one has its id.
     type OnlyId = pb::GetInstanceRequest;
 
-    let Some(id) = id else { return Ok(json::to_wire(shape, text)?) };
-    let mut wire = if text.is_empty() { Vec::new() } else { json::to_wire(shape, text)? };
+    let mut wire = json::to_wire(shape, text)?;
+    let Some((field, id)) = id else { return Ok(wire) };
     if OnlyId::decode(&*wire).is_ok_and(|own| !own.id.is_empty() && own.id != id) {
-        return Err(ApiError::invalid("id", "differs from the id in the path"));
+        return Err(ApiError::invalid(field, format!("differs from the {field} in the path")));
     }
     wire.extend(OnlyId { id }.encode_to_vec());
     Ok(wire)

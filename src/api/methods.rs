@@ -32,10 +32,19 @@ pub enum Method {
     GetRelease,
     ListAuditEntries,
     ListEvents,
+    UpdatePlant,
+    GetPlant,
+    ListPlants,
+    SyncOrders,
+    ListOrders,
+    SubmitReports,
+    ListReports,
+    PlanPlant,
+    QuoteOrder,
 }
 
 impl Method {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 22] = [
         Self::SubmitInstance,
         Self::GetSchedule,
         Self::ListSchedules,
@@ -49,6 +58,15 @@ impl Method {
         Self::GetRelease,
         Self::ListAuditEntries,
         Self::ListEvents,
+        Self::UpdatePlant,
+        Self::GetPlant,
+        Self::ListPlants,
+        Self::SyncOrders,
+        Self::ListOrders,
+        Self::SubmitReports,
+        Self::ListReports,
+        Self::PlanPlant,
+        Self::QuoteOrder,
     ];
 
     fn row(self) -> (&'static str, Verb, &'static str) {
@@ -68,6 +86,15 @@ impl Method {
             Self::GetRelease => ("GetRelease", Verb::GET, "/v1/release"),
             Self::ListAuditEntries => ("ListAuditEntries", Verb::GET, "/v1/audit"),
             Self::ListEvents => ("ListEvents", Verb::GET, "/v1/events"),
+            Self::UpdatePlant => ("UpdatePlant", Verb::PUT, "/v1/plants/{plant}"),
+            Self::GetPlant => ("GetPlant", Verb::GET, "/v1/plants/{plant}"),
+            Self::ListPlants => ("ListPlants", Verb::GET, "/v1/plants"),
+            Self::SyncOrders => ("SyncOrders", Verb::POST, "/v1/plants/{plant}/orders"),
+            Self::ListOrders => ("ListOrders", Verb::GET, "/v1/plants/{plant}/orders"),
+            Self::SubmitReports => ("SubmitReports", Verb::POST, "/v1/plants/{plant}/reports"),
+            Self::ListReports => ("ListReports", Verb::GET, "/v1/plants/{plant}/reports"),
+            Self::PlanPlant => ("PlanPlant", Verb::POST, "/v1/plants/{plant}/plan"),
+            Self::QuoteOrder => ("QuoteOrder", Verb::POST, "/v1/plants/{plant}/quote"),
         }
     }
 
@@ -84,24 +111,38 @@ impl Method {
     }
 
     pub fn role(self) -> Role {
-        if self.verb() == Verb::GET { Role::Read } else { Role::Write }
+        match self {
+            Self::SubmitReports => Role::Report,
+            _ if self == Self::QuoteOrder || self.verb() == Verb::GET => Role::Read,
+            _ => Role::Write,
+        }
+    }
+
+    /// The field of the request that its path holds. It is always the first.
+    pub fn path_field(self) -> Option<&'static str> {
+        Some(self.path().split_once('{')?.1.split_once('}')?.0)
     }
 
     /// Over HTTP its fields are in the body, and not in the query.
     pub fn has_body(self) -> bool {
-        self.verb() == Verb::POST && self != Self::CancelSchedule
+        matches!(self.verb(), Verb::POST | Verb::PUT) && self != Self::CancelSchedule
     }
 
     pub fn most_request_bytes(self) -> usize {
         match self {
-            Self::SubmitInstance | Self::ReplanSchedule => limits::REQUEST_BYTES,
+            Self::SubmitInstance
+            | Self::ReplanSchedule
+            | Self::UpdatePlant
+            | Self::SyncOrders
+            | Self::PlanPlant => limits::REQUEST_BYTES,
+            Self::SubmitReports => limits::REPORTS_BYTES,
             _ => SMALL_REQUEST_BYTES,
         }
     }
 
     pub fn descriptor(self) -> MethodDescriptor {
-        let mut methods = POOL.get_service_by_name(SERVICE_NAME).into_iter();
-        let found = methods.find_map(|own| own.methods().find(|own| own.name() == self.name()));
+        let found =
+            POOL.services().find_map(|own| own.methods().find(|own| own.name() == self.name()));
         found.expect("every method of the table is in the proto")
     }
 }
@@ -138,6 +179,17 @@ impl Service {
                 Encoded::of(self.list_audit_entries(decode(request)?).await?)
             }
             Method::ListEvents => Encoded::of(self.list_events(decode(request)?).await?),
+            Method::UpdatePlant => Encoded::of(self.update_plant(caller, decode(request)?).await?),
+            Method::GetPlant => Encoded::of(self.get_plant(decode(request)?).await?),
+            Method::ListPlants => Encoded::of(self.list_plants(decode(request)?).await?),
+            Method::SyncOrders => Encoded::of(self.sync_orders(caller, decode(request)?).await?),
+            Method::ListOrders => Encoded::of(self.list_orders(decode(request)?).await?),
+            Method::SubmitReports => {
+                Encoded::of(self.submit_reports(caller, decode(request)?).await?)
+            }
+            Method::ListReports => Encoded::of(self.list_reports(decode(request)?).await?),
+            Method::PlanPlant => Encoded::of(self.plan_plant(caller, decode(request)?).await?),
+            Method::QuoteOrder => Encoded::of(self.quote_order(decode(request)?).await?),
         })
     }
 

@@ -47,8 +47,9 @@ pub async fn router(
     hosts: Hosts,
     stopping: CancellationToken,
 ) -> anyhow::Result<Router> {
-    let mut router = probes::routes(service, stopping).await;
+    let mut router = probes::routes(service, stopping.clone()).await;
     if offer == Offer::Everything {
+        tokio::spawn(stopping.run_until_cancelled_owned(Arc::clone(service).plan_by_themselves()));
         let calls = grpc::routes().merge(http::routes()).merge(page::routes());
         router = router.merge(calls.with_state(Arc::clone(service)));
         router = router.merge(grpc::reflection(service)?);

@@ -19,7 +19,7 @@ pub fn document() -> Value {
         "info": {
             "title": "Kilnplan",
             "version": env!("CARGO_PKG_VERSION"),
-            "description": "The unary RPCs of kilnplan.v1.SchedulerService, in proto3 JSON.",
+            "description": "The unary RPCs of kilnplan.v1.SchedulerService and PlantService, in proto3 JSON.",
         },
         "security": [{}, {"token": []}],
         "paths": paths,
@@ -42,8 +42,10 @@ fn operation(method: Method, schemas: &mut Schemas) -> Value {
         },
     });
     let input = rpc.input();
-    let in_url = input.fields().filter(|own| !method.has_body() || own.name() == "id");
-    let parameters: Vec<Value> = in_url.map(|own| parameter(&own, schemas)).collect();
+    let is_in_path = |own: &FieldDescriptor| method.path_field() == Some(own.name());
+    let in_url = input.fields().filter(|own| !method.has_body() || is_in_path(own));
+    let parameters: Vec<Value> =
+        in_url.map(|own| parameter(&own, is_in_path(&own), schemas)).collect();
     if method.has_body() {
         let body = content(message(&input, schemas));
         operation["requestBody"] = json!({"required": parameters.is_empty(), "content": body});
@@ -54,12 +56,11 @@ fn operation(method: Method, schemas: &mut Schemas) -> Value {
     operation
 }
 
-fn parameter(own: &FieldDescriptor, schemas: &mut Schemas) -> Value {
-    let is_id = own.name() == "id";
+fn parameter(own: &FieldDescriptor, is_in_path: bool, schemas: &mut Schemas) -> Value {
     let mut parameter = json!({
         "name": own.json_name(),
-        "in": if is_id { "path" } else { "query" },
-        "required": is_id,
+        "in": if is_in_path { "path" } else { "query" },
+        "required": is_in_path,
         "schema": field(own, schemas),
     });
     if own.is_map() {
@@ -100,6 +101,7 @@ fn value(kind: &Kind, schemas: &mut Schemas) -> Value {
         Kind::Bool => json!({"type": "boolean"}),
         Kind::Int32 => json!({"type": "integer", "format": "int32"}),
         Kind::Uint32 => json!({"type": "integer", "minimum": 0}),
+        Kind::Int64 => json!({"type": "string", "format": "int64", "pattern": "^-?[0-9]+$"}),
         Kind::Uint64 => json!({"type": "string", "format": "uint64", "pattern": "^[0-9]+$"}),
         Kind::Enum(own) => {
             let names: Vec<String> = own.values().map(|value| value.name().to_owned()).collect();

@@ -15,9 +15,9 @@ use tonic::codec::CompressionEncoding;
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 
-use super::methods::SERVICE_NAME;
 use super::receiving::NAME_REQUEST_BYTES;
 use super::{ApiError, Role, Service};
+use crate::formats::proto::POOL;
 use crate::store::Store;
 
 const CHECK_PAUSE: Duration = Duration::from_millis(500);
@@ -28,7 +28,7 @@ const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset
 pub async fn routes(service: &Arc<Service>, stopping: CancellationToken) -> Router {
     let (reporter, health) = tonic_health::server::health_reporter();
     let readiness = Arc::new(Readiness { reporter, is_ready: AtomicBool::new(true) });
-    readiness.reporter.set_service_status(SERVICE_NAME, ServingStatus::Serving).await;
+    readiness.tell(ServingStatus::Serving).await;
     readiness.check(&service.store).await;
     tokio::spawn(Arc::clone(&readiness).follow(service.store.clone(), stopping));
 
@@ -52,8 +52,10 @@ async fn metrics(
     headers: HeaderMap,
 ) -> Result<impl IntoResponse, ApiError> {
     service.tokens.authorize(&headers, Role::Read)?;
-    let queue = tokio::time::timeout(FIGURES_PATIENCE, service.store.queue_figures()).await;
-    let text = service.metrics.text(queue.ok().and_then(Result::ok)).unwrap_or_default();
+    let figures =
+        async { tokio::try_join!(service.store.queue_figures(), service.store.plant_figures()) };
+    let figures = tokio::time::timeout(FIGURES_PATIENCE, figures).await;
+    let text = service.metrics.text(figures.ok().and_then(Result::ok)).unwrap_or_default();
     Ok(([(CONTENT_TYPE, OPEN_METRICS)], text))
 }
 
@@ -68,10 +70,16 @@ impl Readiness {
         let is_change = self.is_ready.swap(is_ready, Ordering::Relaxed) != is_ready;
         if is_change {
             let status = if is_ready { ServingStatus::Serving } else { ServingStatus::NotServing };
-            self.reporter.set_service_status("", status).await;
-            self.reporter.set_service_status(SERVICE_NAME, status).await;
+            self.tell(status).await;
         }
         is_change
+    }
+
+    async fn tell(&self, status: ServingStatus) {
+        let names: Vec<String> = POOL.services().map(|own| own.full_name().to_owned()).collect();
+        for name in names.iter().map(String::as_str).chain([""]) {
+            self.reporter.set_service_status(name, status).await;
+        }
     }
 
     async fn check(&self, store: &Store) {

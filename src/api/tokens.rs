@@ -15,7 +15,8 @@ use crate::model::{limits, quoted};
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Role {
     Read,
-    /// Includes reading.
+    /// For a terminal on the floor. Each role includes those before it.
+    Report,
     Write,
 }
 
@@ -67,8 +68,9 @@ impl Tokens {
             let [name, role, secret] = parts[..] else { bail!("{place} is not {form}") };
             let role = match role {
                 "read" => Role::Read,
+                "report" => Role::Report,
                 "write" => Role::Write,
-                _ => bail!("{place}: the role must be read or write"),
+                _ => bail!("{place}: the role must be read, report or write"),
             };
             ensure!(!name.is_empty() && !secret.is_empty(), "{place} is not {form}");
             if let Some(fault) = limits::text_fault(name, limits::ID_BYTES) {
@@ -110,7 +112,8 @@ impl Reloadable<Tokens> {
         }
         let token = found.ok_or(ApiError::Unauthenticated("the token is not known"))?;
         if token.role < needed {
-            let message = format!("the token {} may only read", quoted(token.name));
+            let rights = if token.role == Role::Report { "read and report" } else { "read" };
+            let message = format!("the token {} may only {rights}", quoted(token.name));
             return Err(ApiError::Forbidden(message));
         }
         Ok(token.name)

@@ -13,7 +13,7 @@ use crate::formats::report::terminal::printable;
 
 const WAIT: prost_types::Duration = prost_types::Duration { seconds: 25, nanos: 0 };
 
-/// Print what has happened to schedules, oldest first
+/// Print what has happened to schedules and plants, oldest first
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  kilnplan events --follow --format json")]
 pub struct Events {

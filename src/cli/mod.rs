@@ -18,6 +18,7 @@ mod list;
 mod logging;
 mod next_plan;
 mod output;
+mod plant;
 mod progress;
 mod quote;
 mod release;
@@ -65,6 +66,8 @@ enum Command {
     Get(get::Get),
     List(list::List),
     Cancel(cancel::Cancel),
+    #[command(subcommand)]
+    Plant(plant::Plant),
     Replan(replan::Replan),
     Compare(compare::Compare),
     Release(release::Release),
@@ -137,6 +140,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Get(get) => get.run().await,
         Command::List(list) => list.run().await,
         Command::Cancel(cancel) => cancel.run().await,
+        Command::Plant(plant) => plant.run().await,
         Command::Replan(replan) => replan.run().await,
         Command::Compare(compare) => compare.run().await,
         Command::Release(release) => release.run().await,

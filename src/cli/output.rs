@@ -78,8 +78,15 @@ impl Output {
         content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> anyhow::Result<()> {
         let Some(path) = &self.output else { return print(content) };
-        replace(path, content).with_context(|| format!("cannot write {}", path.display()))
+        save(path, content)
     }
+}
+
+pub fn save(
+    path: &Path,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> anyhow::Result<()> {
+    replace(path, content).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Writes beside the file and then renames, so that a full disk leaves the old file whole. A

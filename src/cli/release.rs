@@ -19,12 +19,15 @@ Examples:
 pub struct Release {
     /// The schedule's id
     id: Option<String>,
-    /// Any text; a site with one plant leaves it out
+    /// Any text [default: the plant that the plan comes from, or the one with no name]
     #[arg(long, value_name = "NAME")]
     plant: Option<String>,
-    /// Fail unless this schedule is the one in force
+    /// Fail unless this schedule is the one in force [default: the one that the plan started from]
     #[arg(long, value_name = "ID", requires = "id")]
     replaces: Option<String>,
+    /// Makes the command safe to repeat, even after another release
+    #[arg(long, value_name = "ID", requires = "id")]
+    request_id: Option<String>,
     /// Show the plan that was in force at this time
     #[arg(long, value_name = "TIME", value_parser = values::time, conflicts_with = "id")]
     at: Option<prost_types::Timestamp>,
@@ -41,7 +44,9 @@ impl Release {
         let plant = self.plant.unwrap_or_default();
         let release = if let Some(id) = self.id {
             let replaces_id = self.replaces.unwrap_or_default();
-            client.release(pb::ReleaseScheduleRequest { id, plant, replaces_id }).await?
+            let request_id = self.request_id.unwrap_or_default();
+            let request = pb::ReleaseScheduleRequest { id, plant, replaces_id, request_id };
+            client.call::<_, pb::ReleaseScheduleResponse>(request).await?.release
         } else {
             let request = pb::GetReleaseRequest { plant, time: self.at };
             client.call::<_, pb::GetReleaseResponse>(request).await?.release

@@ -32,6 +32,15 @@ pub const RESOURCES: usize = 2_000;
 /// Of one machine.
 pub const USES: usize = 32;
 pub const ENERGY_PRICES: usize = 200_000;
+/// Of one routing or order.
+pub const STEPS: usize = 1_000;
+/// Over a stored plant's open orders.
+pub const OPEN_STEPS: usize = 200_000;
+/// An order's id with that of a step. It leaves a job's id room for the mark of a rework.
+pub const ORDER_ID_BYTES: usize = 220;
+/// In one call.
+pub const REPORTS: usize = 10_000;
+pub const REPORTS_BYTES: usize = 16 << 20;
 /// Job ids, machine ids, families and request ids.
 pub const ID_BYTES: usize = 256;
 pub const NAME_BYTES: usize = 512;

@@ -1,20 +1,60 @@
-//! What the floor reports. It is a fact, so reports that contradict each other are mended.
+//! What a re-plan's request says of single loads: pins, actuals, and which may move again.
 
 use foldhash::HashMap;
 
-use super::loads::{Load, Loads, State};
 use crate::formats::proto::{Points, pb};
-use crate::model::{Faults, quoted};
+use crate::model::{Fault, Faults, quoted};
+use crate::plant::next::{Fate, Load, Shop, Source};
 
-pub struct Report<'a> {
-    batch_id: &'a str,
-    start: Option<f64>,
-    end: Option<f64>,
-    aborted: bool,
+fn positions(loads: &[Load]) -> HashMap<String, usize> {
+    loads.iter().map(|own| own.id.clone()).zip(0..).filter(|own| !own.0.is_empty()).collect()
 }
 
-pub fn read<'a>(actuals: &'a [pb::Actual], points: &mut Points) -> Vec<Report<'a>> {
-    let report = |(item, actual): (usize, &'a pb::Actual)| {
+/// A pin with a load's id takes its place. One that has begun says what ran.
+pub fn pin(loads: &mut Vec<Load>, pins: Vec<Load>) {
+    let mut positions = positions(loads);
+    for mut pin in pins {
+        if pin.start < 0.0 {
+            pin.source = if pin.end <= 0.0 { Source::Ended } else { Source::Running };
+        }
+        match positions.remove(&pin.id) {
+            Some(at) => loads[at] = pin,
+            None => loads.push(pin),
+        }
+    }
+}
+
+/// Returns the jobs of each actual's load.
+pub fn report(
+    shop: &Shop,
+    loads: &mut Vec<Load>,
+    changes: &pb::Changes,
+    warnings: &mut Vec<Fault>,
+) -> Result<Vec<Vec<String>>, Faults> {
+    let (positions, mut points) = (positions(loads), Points::of(&shop.instance));
+    let find = |id: &str, path: String, faults: &mut Faults| {
+        let found = positions.get(id).copied();
+        if found.is_none() {
+            faults.add(path, format!("the plan has no batch {}", quoted(id)));
+        }
+        found
+    };
+    for (item, id) in changes.unpin_batch_ids.iter().enumerate() {
+        let path = format!("changes.unpinBatchIds[{item}]");
+        let Some(at) = find(id, path.clone(), &mut points.faults) else { continue };
+        let load = &mut loads[at];
+        // There is no pin to take from this load, so the request can only mean that it is overdue.
+        load.is_not_started = load.source == Source::Planned && load.start < 0.0 && !load.is_pinned;
+        if !(load.is_not_started || load.unpin()) {
+            let advice = "if it has not, give it an actual with notStarted";
+            warnings.push(Fault::new(
+                path,
+                format!("{} has begun, and stays; {advice}", shop.name(load)),
+            ));
+        }
+    }
+    let mut jobs = Vec::new();
+    for (item, actual) in changes.actuals.iter().enumerate() {
         let path = format!("changes.actuals[{item}]");
         let span =
             points.span(&path, (actual.start, actual.start_time), (actual.end, actual.end_time));
@@ -24,102 +64,43 @@ pub fn read<'a>(actuals: &'a [pb::Actual], points: &mut Points) -> Vec<Report<'a
         } else if start.zip(end).is_some_and(|(start, end)| end < start) {
             let field = if actual.end_time.is_some() { "endTime" } else { "end" };
             points.faults.add(format!("{path}.{field}"), "is before the batch's reported start");
+        } else if let Some(at) =
+            find(&actual.batch_id, format!("{path}.batchId"), &mut points.faults)
+        {
+            take(&mut loads[at], actual, start, end);
+            let ids = loads[at].parts.iter().map(|part| shop.problem.job_id(part.job).to_owned());
+            jobs.push(ids.collect());
         }
-        Report { batch_id: &actual.batch_id, start, end, aborted: actual.aborted }
+    }
+    loads.retain(|load| load.fate != Fate::Gone);
+    points.faults.into_result().map(|()| jobs)
+}
+
+fn take(load: &mut Load, actual: &pb::Actual, start: Option<f64>, end: Option<f64>) {
+    (load.is_not_started, load.fate, load.obstacle) = (actual.not_started, Fate::Undecided, None);
+    if actual.not_started {
+        (load.source, load.is_pinned) = (Source::Planned, load.is_pinned && load.start >= 0.0);
+        return;
+    }
+    let (duration, has_ended) = (load.end - load.start, load.source == Source::Ended);
+    let planned_start = load.start;
+    load.start = match (start, end) {
+        (Some(start), _) => start,
+        (None, Some(end)) if end <= load.start && !actual.aborted => end - duration,
+        (None, _) => load.start.min(end.unwrap_or(f64::INFINITY)),
     };
-    actuals.iter().enumerate().map(report).collect()
-}
-
-impl Load {
-    fn take(&mut self, report: &Report) {
-        let (planned, duration) = ((self.start, self.end), self.end - self.start);
-        self.start = match (report.start, report.end) {
-            (Some(start), _) => start,
-            (None, Some(end)) if end <= self.start => end - duration,
-            (None, _) => self.start,
-        };
-        self.has_reported_end |= report.end.is_some();
-        self.end = match report.end {
-            Some(end) => end,
-            None if report.aborted => self.end.min(0.0).max(self.start),
-            None if self.has_reported_end || self.start == planned.0 => self.end.max(self.start),
-            None => self.start + duration,
-        };
-        self.is_moved |= (self.start, self.end) != planned;
-        self.is_displaced = report.aborted;
-        self.state = if report.aborted { State::Aborted } else { State::Reported };
-    }
-}
-
-impl Loads {
-    pub fn report(&mut self, reports: &[Report], unpinned: &[String]) -> Result<(), Faults> {
-        let positions: HashMap<String, usize> =
-            self.all.iter().map(|own| own.id.clone()).zip(0..).collect();
-        let mut faults = Faults::default();
-        let mut find = |id: &str, path: std::fmt::Arguments| {
-            let found = positions.get(id).copied();
-            if found.is_none() {
-                faults.add(path.to_string(), format!("the plan has no batch {}", quoted(id)));
-            }
-            found
-        };
-        for (item, id) in unpinned.iter().enumerate() {
-            if let Some(load) = find(id, format_args!("changes.unpinBatchIds[{item}]"))
-                && self.all[load].state == State::Held
-            {
-                self.all[load].free();
-            }
-        }
-        for (item, report) in reports.iter().enumerate() {
-            if let Some(load) =
-                find(report.batch_id, format_args!("changes.actuals[{item}].batchId"))
-            {
-                self.all[load].take(report);
-            }
-        }
-        self.hold_earlier_steps();
-        self.part_overlapping_reports();
-        faults.into_result()
-    }
-
-    /// A load that ran ahead of its turn pins the steps before it where they were planned.
-    fn hold_earlier_steps(&mut self) {
-        let mut open = self.in_state(State::Reported);
-        while let Some(load) = open.pop() {
-            for need in self.all[load].needs.clone() {
-                let earlier = &mut self.all[need.load];
-                if earlier.state == State::Baseline && !earlier.is_displaced {
-                    earlier.state = State::Held;
-                    open.push(need.load);
-                }
-            }
-        }
-    }
-
-    /// The plan goes on from the loads' ends, so a reported end is kept where two reports overlap.
-    fn part_overlapping_reports(&mut self) {
-        let mut reported = self.in_state(State::Reported);
-        reported.sort_by(|&a, &b| {
-            let (a, b) = (&self.all[a], &self.all[b]);
-            a.machine
-                .cmp(&b.machine)
-                .then(a.start.total_cmp(&b.start))
-                .then(a.end.total_cmp(&b.end))
-        });
-        for pair in reported.windows(2) {
-            let [first, next] = self.all.get_disjoint_mut([pair[0], pair[1]]).expect("two loads");
-            if first.machine != next.machine || first.end <= next.start {
-                continue;
-            }
-            if !first.has_reported_end {
-                (first.end, first.is_moved) = (next.start.max(first.start), true);
-            }
-            next.start = first.end;
-            (next.end, next.is_moved) = (next.end.max(next.start), true);
-        }
-    }
-
-    pub fn in_state(&self, state: State) -> Vec<usize> {
-        (0..self.all.len()).filter(|&load| self.all[load].state == state).collect()
+    load.end = match end {
+        Some(end) => end,
+        None if actual.aborted => load.end.min(0.0).max(load.start),
+        None if has_ended || load.start == planned_start => load.end.max(load.start),
+        None => load.start + duration,
+    };
+    load.source = match () {
+        _ if actual.aborted => Source::Aborted,
+        _ if has_ended || end.is_some() => Source::Ended,
+        _ => Source::Running,
+    };
+    if actual.aborted && load.start >= 0.0 {
+        load.fate = Fate::Gone;
     }
 }

@@ -15,6 +15,7 @@ pub fn baseline(plan: pb::Solution, has_start_time: bool) -> Vec<pb::GivenBatch>
             family: Some(batch.family).filter(|family| !family.is_empty()),
             job_ids: batch.job_ids,
             quantities: batch.quantities,
+            ..Default::default()
         }
     };
     plan.batches.into_iter().map(given).collect()

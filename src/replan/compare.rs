@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use crate::formats::proto::{self, pb};
 use crate::model::check::Broken;
 use crate::model::{Faults, Problem, Solution, at_most};
+use crate::plant::next::PLACEHOLDER_LABEL;
 
 /// Plans that count from different starts agree on a time only to this many seconds.
 const CLOCK_PRECISION: f64 = 1e-5;
@@ -165,7 +166,8 @@ fn change(
     ];
     let job = other.map(|job| &b.problem.jobs()[job]).or(own.map(|job| &a.problem.jobs()[job]))?;
     let [added, removed, moved, newly_late, newly_on_time] = flags;
-    flags.contains(&true).then(|| pb::JobChange {
+    let is_placeholder = job.labels.iter().any(|own| *own.0 == *PLACEHOLDER_LABEL);
+    (flags.contains(&true) && !is_placeholder).then(|| pb::JobChange {
         job_id: job.id.to_string(),
         order_id: job.order_id.to_string(),
         added,

@@ -1,26 +1,31 @@
-//! Moves an instance's time 0 to now, and drops what lies wholly in the past.
+//! Moves an instance's time 0 to now.
 
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use prost_types::Timestamp;
 
 use super::Request;
 use crate::formats::proto::{self, Points, pb};
-use crate::model::{Faults, Problem};
-
-/// A shift that is open now began less than this long ago, in any zone.
-const LONGEST_SHIFT: Duration = Duration::from_secs(3 * 86_400);
+use crate::model::{Clock, Faults};
+use crate::plant::whole_second;
 
 pub struct Now {
     /// In the parent's numbers.
     pub point: f64,
-    time: Option<SystemTime>,
+    pub time: Option<SystemTime>,
     pub freeze: f64,
 }
 
 impl Now {
-    pub fn of(request: &Request, parent: &Problem) -> Result<Self, Faults> {
-        let (clock, mut faults) = (parent.clock(), Faults::default());
+    /// The same moment in the numbers of an earlier instance of the chain.
+    pub fn seen_from(earlier: &pb::Instance, instance: &pb::Instance) -> Self {
+        let time = instance.start_time.and_then(|time| time.try_into().ok());
+        let on_clock = time.and_then(|time| Points::of(earlier).clock.point(time));
+        Self { point: on_clock.unwrap_or(instance.elapsed - earlier.elapsed), time, freeze: 0.0 }
+    }
+
+    pub fn of(request: &Request, clock: &Clock) -> Result<Self, Faults> {
+        let mut faults = Faults::default();
         let stated = proto::time(request.now_time, "nowTime", &mut faults);
         let (point, time) = match (request.now, clock.start()) {
             (Some(point), _) => {
@@ -55,6 +60,12 @@ impl Now {
         if moved.abs() <= 1e-14 * self.point.abs() { 0.0 } else { moved }
     }
 
+    pub fn move_job(&self, job: &mut pb::Job) {
+        for point in [&mut job.release, &mut job.due, &mut job.deadline] {
+            self.move_point(point);
+        }
+    }
+
     fn move_point(&self, point: &mut Option<f64>) {
         *point = point.map(|point| self.rebased(point));
     }
@@ -67,55 +78,40 @@ impl Now {
     }
 }
 
-fn whole_second() -> SystemTime {
-    let since_1970 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    SystemTime::UNIX_EPOCH + Duration::from_secs(since_1970.as_secs())
-}
-
 /// Timestamps stay as they are. The pins and the baseline are dropped, as the plan replaces them.
 pub fn instance(instance: &mut pb::Instance, now: &Now) {
     instance.start_time = now.time.map(Into::into);
     instance.elapsed = if now.time.is_some() { 0.0 } else { instance.elapsed + now.point };
+    instance.chain_start = now.rebased(instance.chain_start).max(0.0);
+    instance.generation = instance.generation.wrapping_add(1);
     (instance.pinned_batches, instance.baseline) = (Vec::new(), Vec::new());
-    let mut points = Points::of(instance);
-    let mut number = |point, twin| points.read("", point, twin).map_or(0.0, |time| time.0);
-
-    for job in &mut instance.jobs {
-        [&mut job.release, &mut job.due, &mut job.deadline]
-            .into_iter()
-            .for_each(|own| now.move_point(own));
-    }
+    instance.jobs.iter_mut().for_each(|job| now.move_job(job));
     for machine in &mut instance.machines {
         now.move_point(&mut machine.available_from);
         now.move_point(&mut machine.available_until);
-        // A plan for next week that is made again today still starts next week.
-        if now.point < 0.0
-            && number(machine.available_from, machine.available_from_time) < -now.point
-        {
-            let until = machine.available_until.is_some() || machine.available_until_time.is_some();
-            let until =
-                until.then(|| number(machine.available_until, machine.available_until_time));
-            machine.available_from = Some(until.map_or(-now.point, |own| own.min(-now.point)));
-            machine.available_from_time = None;
-        }
-        machine.downtimes.retain_mut(|down| {
+        for down in &mut machine.downtimes {
             now.move_edge(&mut down.start, down.start_time);
             now.move_edge(&mut down.end, down.end_time);
-            number(down.end, down.end_time) > 0.0
-        });
+        }
     }
-    let long_ago = now.time.and_then(|time| time.checked_sub(LONGEST_SHIFT));
-    let long_ago = long_ago.map(|time| Timestamp::from(time).to_string()).unwrap_or_default();
-    for calendar in &mut instance.calendars {
-        calendar.closed_dates.retain(|date| *date >= long_ago);
-        calendar.extra_shifts.retain_mut(|shift| {
-            now.move_edge(&mut shift.start, shift.start_time);
-            now.move_edge(&mut shift.end, shift.end_time);
-            number(shift.end, shift.end_time) >= 0.0
-        });
+    for shift in instance.calendars.iter_mut().flat_map(|own| &mut own.extra_shifts) {
+        now.move_edge(&mut shift.start, shift.start_time);
+        now.move_edge(&mut shift.end, shift.end_time);
     }
     instance.energy_prices.iter_mut().for_each(|own| now.move_edge(&mut own.start, own.start_time));
-    let starts = instance.energy_prices.iter().map(|own| number(own.start, own.start_time));
-    let in_force = starts.filter(|&start| start <= 0.0).fold(f64::NEG_INFINITY, f64::max);
-    instance.energy_prices.retain(|own| number(own.start, own.start_time) >= in_force);
+}
+
+/// A plan for next week that is made again today still starts next week, on new machines too.
+pub fn wait_for_chain_start(instance: &mut pb::Instance) {
+    let (mut points, start) = (Points::of(instance), instance.chain_start);
+    let mut number = |point, twin| points.read("", point, twin).map(|time| time.0);
+    for machine in instance.machines.iter_mut().filter(|_| start > 0.0) {
+        if number(machine.available_from, machine.available_from_time)
+            .is_none_or(|from| from < start)
+        {
+            let until = number(machine.available_until, machine.available_until_time);
+            machine.available_from = Some(until.map_or(start, |own| own.min(start)));
+            machine.available_from_time = None;
+        }
+    }
 }

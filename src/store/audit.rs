@@ -72,6 +72,7 @@ fn entry(row: &PgRow) -> sqlx::Result<(AuditKey, pb::AuditEntry)> {
             start: row.try_get("actual_start_at")?,
             end: row.try_get("actual_end_at")?,
             aborted,
+            not_started: false,
         })
     };
     let entry = pb::AuditEntry {

@@ -1,4 +1,4 @@
-//! Copies every schedule, release and event to a file, and back.
+//! Copies every schedule, plant, release and event to a file, and back.
 //!
 //! A backup is a zip archive: the schema's version, and each table in the text form of COPY.
 //! Unlike the output of `pg_dump`, it needs no other program and fits an older PostgreSQL too.
@@ -103,6 +103,10 @@ impl Backup {
             schedule_count(&mut transaction).await? == 0,
             "the database already holds schedules; restore into a new one"
         );
+        ensure!(
+            !has_plants(&mut transaction).await?,
+            "the database already holds a stored plant; restore into a new one"
+        );
         sqlx::raw_sql(RESTORING).execute(&mut *transaction).await?;
         for table in tables(&mut transaction).await? {
             let loaded = self.load(&table, &mut transaction).await;
@@ -155,4 +159,12 @@ async fn tables(connection: &mut PgConnection) -> sqlx::Result<Vec<StoredTable>>
 async fn schedule_count(connection: &mut PgConnection) -> anyhow::Result<i64> {
     let count = sqlx::raw_sql("SELECT count(*) FROM kilnplan.schedule").fetch_one(connection);
     Ok(count.await?.try_get(0)?)
+}
+
+async fn has_plants(connection: &mut PgConnection) -> anyhow::Result<bool> {
+    if !tables(connection).await?.iter().any(|table| table.name == "plant") {
+        return Ok(false);
+    }
+    let any = "LOCK kilnplan.plant IN EXCLUSIVE MODE; SELECT FROM kilnplan.plant LIMIT 1";
+    Ok(!sqlx::raw_sql(any).fetch_all(connection).await?.is_empty())
 }

@@ -76,7 +76,10 @@ fn event(row: &PgRow) -> sqlx::Result<(Cursor, pb::Event)> {
     let time: Timestamptz = row.try_get("time")?;
     let kind = format!("EVENT_KIND_{}", row.try_get::<&str, _>("kind")?);
     let event = pb::Event {
-        schedule_id: row.try_get::<Uuid, _>("schedule_id")?.to_string(),
+        schedule_id: Some(row.try_get::<Uuid, _>("schedule_id")?)
+            .filter(|id| !id.is_nil())
+            .map(String::from)
+            .unwrap_or_default(),
         kind: pb::EventKind::from_str_name(&kind).unwrap_or_default().into(),
         time: Some(time.into()),
         plant: row.try_get("plant")?,

@@ -6,8 +6,8 @@ use uuid::Uuid;
 
 use super::database::{Statement, column};
 use super::summary::summary_columns;
-use super::{Admission, FORMAT, RetryKey, Store, StoreError, Submission, Summary};
-use crate::blocking;
+use super::{Admission, FORMAT, Lineage, RetryKey, Store, StoreError, Submission, Summary};
+use crate::{blocking, replan};
 
 /// Request ids go in in order, so that two statements with the same ones cannot deadlock.
 const INSERT: &str = concat!(
@@ -23,12 +23,13 @@ const INSERT: &str = concat!(
      ), s AS (
          INSERT INTO kilnplan.schedule (id, priority, job_count, machine_count, name, labels,
              warnings, submitted_by, format_version, running_limit, parent_id, chain_id,
-             time_offset, create_time)
+             time_offset, plant, plant_revision, create_time)
          SELECT *, now()
          FROM (SELECT unnest($1) AS id, unnest($6::int[]), unnest($7::int[]), unnest($8::int[]),
                       unnest($9::text[]), unnest($10::text[])::jsonb, unnest($11::text[])::jsonb,
                       unnest($12::text[]), $13::int, unnest($14::int[]), unnest($15::uuid[]),
-                      unnest($16::uuid[]), unnest($17::float8[])) AS head
+                      unnest($16::uuid[]), unnest($17::float8[]), unnest($35::text[]),
+                      unnest($36::bigint[])) AS head
          WHERE id = ANY (ARRAY(SELECT * FROM new))
          RETURNING *
      ), tags AS (
@@ -43,13 +44,19 @@ const INSERT: &str = concat!(
          WHERE id = ANY (ARRAY(SELECT * FROM new))
      ), actuals AS (
          INSERT INTO kilnplan.actual (schedule_id, chain_id, position, batch_id, start_at, end_at,
-             start_time, end_time, aborted, report_time)
+             start_time, end_time, aborted, is_trial, job_ids, report_time)
          SELECT *, now()
          FROM (SELECT unnest($25::uuid[]) AS id, unnest($26::uuid[]), unnest($27::int[]),
                       unnest($28::text[]), unnest($29::float8[]), unnest($30::float8[]),
                       unnest($31::timestamptz[]), unnest($32::timestamptz[]),
-                      unnest($33::boolean[])) AS actual
+                      unnest($33::boolean[]), unnest($33), unnest($34::text[])::jsonb) AS actual
          WHERE id = ANY (ARRAY(SELECT * FROM new))
+     ), lineages AS (
+         INSERT INTO kilnplan.lineage (schedule_id, parent_id, origin, job_ids, batch_ids, dropped, chain_id)
+         SELECT id, parent_id, origin, job_ids::jsonb, batch_ids::jsonb, dropped, coalesce(chain_id, id)
+         FROM unnest($1, $15, $16, $37::float8[], $38::text[], $39::text[], $40::bytea[])
+              AS own (id, parent_id, chain_id, origin, job_ids, batch_ids, dropped)
+         WHERE parent_id IS NOT NULL AND id = ANY (ARRAY(SELECT * FROM new))
      )
      SELECT ",
     summary_columns!(),
@@ -62,13 +69,13 @@ fn statement(ids: &[Uuid], group: &[Submission]) -> Statement {
         tags.extend(own.tags().map(|tag| (id, tag)));
         let rows = own.problem.jobs().iter().zip(&own.jobs).zip(0_i32..);
         jobs.extend(rows.map(|((job, row), at)| (id, at, &*job.id, row)));
-        if let Some(replan) = &own.replan {
-            let rows = replan.actuals.iter().zip(0_i32..);
-            actuals.extend(rows.map(|(row, at)| (id, replan.chain.id, at, row)));
+        if let Some(Lineage { chain: Some(chain), actuals: rows, .. }) = own.lineage.as_deref() {
+            actuals.extend(rows.iter().zip(0_i32..).map(|(row, at)| (id, chain.id, at, row)));
         }
     }
     let options = |own: &Submission| own.options.map(|options| options.encode_to_vec());
-    let chain = |own: &Submission| own.replan.as_ref().map(|replan| replan.chain);
+    let chain = |own: &Submission| own.lineage.as_ref()?.chain;
+    let dropped = column(group, |own| own.lineage.as_ref()?.dropped.as_ref());
     sqlx::query(INSERT)
         .bind(ids)
         .bind(column(group, |own| own.retry.as_ref().map(|key| key.request_id.as_str())))
@@ -84,7 +91,7 @@ fn statement(ids: &[Uuid], group: &[Submission]) -> Statement {
         .bind(column(group, |own| own.submitted_by.as_str()))
         .bind(FORMAT)
         .bind(column(group, |own| own.running_limit))
-        .bind(column(group, |own| own.replan.as_ref().map(|replan| replan.parent_id)))
+        .bind(column(group, |own| own.lineage.as_ref().map(|lineage| lineage.parent_id)))
         .bind(column(group, |own| chain(own).map(|chain| chain.id)))
         .bind(column(group, |own| chain(own).map_or(0.0, |chain| chain.time_offset)))
         .bind(column(&tags, |tag| tag.0))
@@ -103,6 +110,21 @@ fn statement(ids: &[Uuid], group: &[Submission]) -> Statement {
         .bind(column(&actuals, |actual| actual.3.times[0]))
         .bind(column(&actuals, |actual| actual.3.times[1]))
         .bind(column(&actuals, |actual| actual.3.aborted))
+        .bind(column(&actuals, |actual| serde_json::json!(actual.3.job_ids).to_string()))
+        .bind(column(group, |own| own.plant.as_ref().map(|origin| origin.plant.as_str())))
+        .bind(column(group, |own| own.plant.as_ref()?.revision))
+        .bind(column(&dropped, |own| own.map(replan::origin)))
+        .bind(column(&dropped, |own| own.map(|own| keys(own.jobs.iter().map(|job| &job.id)))))
+        .bind(column(&dropped, |own| {
+            own.map(|own| {
+                keys(own.pinned_batches.iter().chain(&own.baseline).map(|batch| &batch.id))
+            })
+        }))
+        .bind(column(&dropped, |own| own.map(Message::encode_to_vec)))
+}
+
+fn keys<'a>(ids: impl Iterator<Item = &'a String>) -> String {
+    serde_json::Value::from_iter(ids.map(|id| (id.clone(), true))).to_string()
 }
 
 impl Store {

@@ -5,10 +5,11 @@ use sqlx::migrate::{Migration, MigrationType, Migrator};
 use sqlx::{Connection, PgConnection, PgTransaction, Row, SqlSafeStr};
 
 /// Forward only. A released file is never edited: its checksum is stored.
-const MIGRATIONS: [(&str, &str); 3] = [
+const MIGRATIONS: [(&str, &str); 4] = [
     ("schedules", include_str!("../../migrations/0001_schedules.sql")),
     ("whole shop", include_str!("../../migrations/0002_whole_shop.sql")),
     ("generations", include_str!("../../migrations/0003_generations.sql")),
+    ("plants", include_str!("../../migrations/0004_plants.sql")),
 ];
 pub const NEWEST: i64 = MIGRATIONS.len() as i64;
 

@@ -13,8 +13,10 @@ mod history;
 mod insert;
 mod intake;
 mod leases;
+mod lineage;
 mod migrate;
 mod plan;
+mod plants;
 #[cfg_attr(not(unix), path = "private/unsupported.rs")]
 pub mod private;
 mod queue;
@@ -48,12 +50,18 @@ pub use events::{Cursor, Events};
 pub use history::{Filter, ListKey};
 pub use intake::Intake;
 pub use plan::StoredPlan;
+pub use plants::{
+    AutoTask, PlantChange, PlantFigures, PlantHead, PlantRows, ReportFilter, ReportKey,
+    ReportSearch,
+};
 pub use queue::{Appetite, Claim, Exchange, Lease};
-pub use releases::Releasing;
+pub use releases::{Candidate, NewRelease, StoredRelease};
 pub use result::Finished;
 pub use schedules::Deletion;
 pub use signals::Signals;
-pub use submission::{ActualRow, Admission, Chain, JobRow, Replan, RetryKey, Submission};
+pub use submission::{
+    ActualRow, Admission, Chain, JobRow, Lineage, PlantOrigin, RetryKey, Submission,
+};
 pub use summary::Summary;
 pub use timestamptz::Timestamptz;
 pub use upkeep::QueueFigures;

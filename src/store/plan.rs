@@ -60,6 +60,7 @@ impl StoredPlan {
             "unscheduled_count": own.unscheduled_count,
             "late_count": own.late_count,
             "overrun_count": own.overrun_count,
+            "assumed_count": own.assumed_count,
             "weighted_completion": terms.weighted_completion,
             "weighted_tardiness": terms.weighted_tardiness,
             "weighted_late_jobs": terms.weighted_late_jobs,

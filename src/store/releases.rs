@@ -4,70 +4,148 @@ use sqlx::Row;
 use sqlx::postgres::PgRow;
 use uuid::Uuid;
 
+use super::plants::write::{bind_rows, write_rows};
 use super::summary::optional_time;
-use super::{Store, StoreError, Timestamptz};
+use super::{PlantOrigin, PlantRows, Store, StoreError, Timestamptz};
+use crate::blocking;
 use crate::formats::proto::pb;
 
-pub enum Releasing {
-    Done(pb::Release),
-    /// The schedule was in force already, by this release.
-    Unchanged(pb::Release),
-    /// The schedule to be replaced is not in force. This one is, if any.
-    NotReplaced(Option<Uuid>),
-    NoPlan,
-    NotFound,
+/// A schedule that is to be released.
+pub struct Candidate {
+    pub has_plan: bool,
+    pub create_time: Timestamptz,
+    pub plant: Option<PlantOrigin>,
+    /// Its own releases, and those of its nearest ancestor that has any. The newest come first.
+    pub releases: Vec<StoredRelease>,
+    pub ancestor_releases: Vec<StoredRelease>,
+}
+
+pub struct StoredRelease {
+    pub release: pb::Release,
+    pub schedule_id: Uuid,
+    /// It counts the plant's releases.
+    pub number: i64,
+    pub request_id: Option<String>,
+    pub replaces_id: Option<Uuid>,
+}
+
+pub struct NewRelease<'a> {
+    pub id: Uuid,
+    pub plant: &'a str,
+    pub by: &'a str,
+    pub request_id: Option<&'a str>,
+    /// As the request gave it.
+    pub replaces_id: Option<Uuid>,
+    /// The number of the plant's last release, and the generation of a stored plant, as they were read.
+    pub last_number: i64,
+    pub generation: Option<i64>,
+    pub rows: PlantRows,
+}
+
+/// A schedule, and its ancestors up to the first that was released.
+macro_rules! unreleased_line {
+    ($id:literal) => {
+        concat!(
+            "line AS (
+                 SELECT ",
+            $id,
+            "::uuid AS id
+                 UNION ALL
+                 SELECT parent_id FROM line JOIN kilnplan.lineage ON schedule_id = line.id
+                 WHERE line.id = ",
+            $id,
+            " OR NOT EXISTS (SELECT FROM kilnplan.release WHERE schedule_id = line.id)
+             )"
+        )
+    };
 }
 
 /// The lock on the schedule keeps it from being deleted meanwhile. A plant's release times rise,
-/// even if the clock is set back.
-const RELEASE: &str = "
-    WITH target AS (
-        SELECT id, coalesce(chain_id, id) AS chain_id, summary IS NOT NULL AS has_plan
-        FROM kilnplan.schedule WHERE id = $1 FOR NO KEY UPDATE
-    ), last AS (
-        SELECT * FROM kilnplan.release WHERE plant = $2 ORDER BY number DESC LIMIT 1
-    ), new AS (
-        INSERT INTO kilnplan.release (plant, number, schedule_id, chain_id, release_time, released_by)
-        SELECT $2, coalesce(last.number, 0) + 1, target.id, target.chain_id,
-               greatest(clock_timestamp(), last.release_time + interval '1 microsecond'), $4
-        FROM target LEFT JOIN last ON true
-        WHERE has_plan AND last.schedule_id IS DISTINCT FROM $1
-          AND ($3::uuid IS NULL OR last.schedule_id = $3)
-        ON CONFLICT (plant, number) DO NOTHING
-        RETURNING *
-    ), marked AS (
-        UPDATE kilnplan.schedule SET released = true, revision = revision + 1
-        WHERE id = (SELECT schedule_id FROM new)
-    )
-    SELECT has_plan, EXISTS (SELECT FROM new) AS is_new, latest.*
-    FROM target LEFT JOIN (
-        SELECT * FROM new UNION ALL SELECT * FROM last ORDER BY number DESC LIMIT 1
-    ) AS latest ON true";
+/// even if the clock is set back. Of two releases that follow the same one, the key lets one win.
+const RELEASE: &str = concat!(
+    "WITH RECURSIVE target AS (
+         SELECT id, coalesce(chain_id, id) AS chain_id FROM kilnplan.schedule WHERE id = $29 FOR NO KEY UPDATE
+     ), stored AS (
+         UPDATE kilnplan.plant SET generation = generation + 1
+         WHERE plant = $1 AND generation = $31 RETURNING generation
+     ), new AS (
+         INSERT INTO kilnplan.release (plant, number, schedule_id, chain_id, release_time, released_by,
+             request_id, replaces_id)
+         SELECT $1, $30 + 1, id, chain_id,
+                greatest(clock_timestamp(), (SELECT release_time + interval '1 microsecond'
+                                             FROM kilnplan.release WHERE plant = $1 AND number = $30)),
+                $32, $33, $34
+         FROM target
+         WHERE CASE WHEN $31 IS NULL THEN NOT EXISTS (SELECT FROM kilnplan.plant WHERE plant = $1)
+                    ELSE EXISTS (SELECT FROM stored) END
+         ON CONFLICT (plant, number) DO NOTHING
+         RETURNING *
+     ), marked AS (
+         UPDATE kilnplan.schedule SET released = true, revision = revision + 1
+         WHERE id = (SELECT schedule_id FROM new)
+     ), ",
+    unreleased_line!("$29"),
+    ", aborts AS (
+         UPDATE kilnplan.actual SET is_trial = false
+         WHERE schedule_id = ANY (ARRAY(SELECT id FROM line, new)) AND is_trial
+     ), written AS (SELECT generation FROM stored, new), ",
+    write_rows!(),
+    " SELECT * FROM new"
+);
 
 impl Store {
-    pub async fn release(
-        &self,
-        id: Uuid,
-        plant: &str,
-        replaces: Option<Uuid>,
-        by: &str,
-    ) -> Result<Releasing, StoreError> {
-        loop {
-            let statement = sqlx::query(RELEASE).bind(id).bind(plant).bind(replaces).bind(by);
-            let rows = self.calls.run(statement).await?;
-            let Some(row) = rows.first() else { return Ok(Releasing::NotFound) };
-            let in_force: Option<Uuid> = row.try_get("schedule_id")?;
-            if !row.try_get("has_plan")? {
-                return Ok(Releasing::NoPlan);
-            } else if row.try_get("is_new")? {
-                return Ok(Releasing::Done(release(row)?));
-            } else if replaces.is_some() && replaces != in_force {
-                return Ok(Releasing::NotReplaced(in_force));
-            } else if in_force == Some(id) {
-                return Ok(Releasing::Unchanged(release(row)?));
-            }
-            // Another release took the number first. The next round sees it.
-        }
+    pub async fn candidate(&self, id: Uuid) -> Result<Option<Candidate>, StoreError> {
+        const SQL: &str = concat!(
+            "WITH RECURSIVE ",
+            unreleased_line!("$1"),
+            " SELECT summary IS NOT NULL AS has_plan, create_time, s.plant AS own_plant, plant_revision, r.*
+             FROM kilnplan.schedule s LEFT JOIN (
+                 SELECT * FROM kilnplan.release WHERE schedule_id = ANY (ARRAY(SELECT id FROM line))
+             ) AS r ON true
+             WHERE s.id = $1 ORDER BY release_time DESC"
+        );
+        let rows = self.calls.run(sqlx::query(SQL).bind(id)).await?;
+        let Some(row) = rows.first() else { return Ok(None) };
+        let has_releases = row.try_get::<Option<Uuid>, _>("schedule_id")?.is_some();
+        let all: Vec<_> =
+            rows.iter().filter(|_| has_releases).map(stored_release).collect::<Result<_, _>>()?;
+        let (releases, ancestor_releases) = all.into_iter().partition(|own| own.schedule_id == id);
+        let revision = row.try_get("plant_revision")?;
+        Ok(Some(Candidate {
+            has_plan: row.try_get("has_plan")?,
+            create_time: row.try_get("create_time")?,
+            plant: row
+                .try_get::<Option<_>, _>("own_plant")?
+                .map(|plant| PlantOrigin { plant, revision }),
+            releases,
+            ancestor_releases,
+        }))
+    }
+
+    pub async fn last_release(&self, plant: &str) -> Result<Option<StoredRelease>, StoreError> {
+        const SQL: &str =
+            "SELECT * FROM kilnplan.release WHERE plant = $1 ORDER BY number DESC LIMIT 1";
+        Ok(self
+            .calls
+            .run(sqlx::query(SQL).bind(plant))
+            .await?
+            .first()
+            .map(stored_release)
+            .transpose()?)
+    }
+
+    /// Gives none if the schedule is gone, or the plant is no longer as it was read.
+    pub async fn release(&self, new: &NewRelease<'_>) -> Result<Option<pb::Release>, StoreError> {
+        let bytes = new.rows.size().1;
+        let statement =
+            blocking::sized(bytes, || bind_rows(sqlx::query(RELEASE), new.plant, &new.rows))
+                .bind(new.id)
+                .bind(new.last_number)
+                .bind(new.generation)
+                .bind(new.by)
+                .bind(new.request_id)
+                .bind(new.replaces_id);
+        Ok(self.calls.run_sized(bytes, statement).await?.first().map(release).transpose()?)
     }
 
     /// With no time, the latest.
@@ -109,5 +187,15 @@ pub(super) fn release(row: &PgRow) -> sqlx::Result<pb::Release> {
         schedule_id: row.try_get::<Uuid, _>("schedule_id")?.to_string(),
         release_time: optional_time(row, "release_time")?,
         released_by: row.try_get("released_by")?,
+    })
+}
+
+fn stored_release(row: &PgRow) -> sqlx::Result<StoredRelease> {
+    Ok(StoredRelease {
+        release: release(row)?,
+        schedule_id: row.try_get("schedule_id")?,
+        number: row.try_get("number")?,
+        request_id: row.try_get("request_id")?,
+        replaces_id: row.try_get("replaces_id")?,
     })
 }

@@ -9,10 +9,12 @@ use super::whole::decode_solution;
 use super::{Lease, Store, StoreError, Summary};
 
 /// Deletes the schedules that a query called `doomed` names, with all their rows. Actuals stay
-/// if a plan of their chain was released, since the audit shows them.
+/// if a plan of their chain was released, since the audit shows them. A chain's lineage goes with its
+/// last schedule.
 macro_rules! delete_doomed {
     () => {
-        "gone AS (DELETE FROM kilnplan.schedule s USING doomed WHERE s.id = doomed.id RETURNING s.id),
+        "gone AS (DELETE FROM kilnplan.schedule s USING doomed WHERE s.id = doomed.id
+                  RETURNING s.id, coalesce(s.chain_id, s.id) AS chain_id),
          a AS (DELETE FROM kilnplan.submission USING gone WHERE schedule_id = gone.id),
          b AS (DELETE FROM kilnplan.tag USING gone WHERE schedule_id = gone.id),
          c AS (DELETE FROM kilnplan.job USING gone WHERE schedule_id = gone.id),
@@ -20,7 +22,13 @@ macro_rules! delete_doomed {
          e AS (DELETE FROM kilnplan.batch USING gone WHERE schedule_id = gone.id),
          f AS (DELETE FROM kilnplan.assignment USING gone WHERE schedule_id = gone.id),
          g AS (DELETE FROM kilnplan.actual USING gone WHERE schedule_id = gone.id
-               AND NOT EXISTS (SELECT FROM kilnplan.release WHERE chain_id = actual.chain_id))"
+               AND NOT EXISTS (SELECT FROM kilnplan.release WHERE chain_id = actual.chain_id)),
+         h AS (DELETE FROM kilnplan.lineage l USING gone WHERE l.chain_id = gone.chain_id
+               AND NOT EXISTS (
+                   SELECT FROM (SELECT id FROM kilnplan.schedule WHERE id = gone.chain_id
+                                UNION ALL
+                                SELECT id FROM kilnplan.schedule WHERE chain_id = gone.chain_id) AS own
+                   WHERE own.id <> ALL (ARRAY(SELECT id FROM gone))))"
     };
 }
 pub(super) use delete_doomed;

@@ -21,7 +21,8 @@ pub struct Submission {
     pub warnings: Vec<[String; 2]>,
     /// It is not claimed while its token has this many schedules running.
     pub running_limit: Option<i32>,
-    pub replan: Option<Box<Replan>>,
+    pub lineage: Option<Box<Lineage>>,
+    pub plant: Option<PlantOrigin>,
 }
 
 /// What tells a retry from another request with the same id.
@@ -36,10 +37,23 @@ pub struct JobRow {
     pub quantity: Option<f64>,
 }
 
-pub struct Replan {
+/// Where a schedule comes from, and what it has learnt on the way.
+#[derive(Default)]
+pub struct Lineage {
     pub parent_id: Uuid,
-    pub chain: Chain,
+    /// A stored plant's plan begins a chain of its own.
+    pub chain: Option<Chain>,
     pub actuals: Vec<ActualRow>,
+    /// The routes that drop out.
+    pub dropped: Option<pb::Instance>,
+}
+
+/// The stored plant that a schedule is made for.
+#[derive(Clone)]
+pub struct PlantOrigin {
+    pub plant: String,
+    /// The revision that it is made from. A plan that holds changes of its own has none.
+    pub revision: Option<i64>,
 }
 
 /// Where a schedule stands among the re-plans that descend from one submission.
@@ -57,6 +71,7 @@ pub struct ActualRow {
     pub numbers: [Option<f64>; 2],
     pub times: [Option<Timestamptz>; 2],
     pub aborted: bool,
+    pub job_ids: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -83,7 +98,7 @@ impl Submission {
     pub(super) fn tags(&self) -> impl Iterator<Item = String> {
         let problem = &self.problem;
         let name = Some(problem.name()).filter(|name| !name.is_empty()).map(tag::name);
-        let parent = self.replan.as_ref().map(|replan| tag::parent(replan.parent_id));
+        let parent = self.lineage.as_ref().map(|own| tag::parent(own.parent_id));
         let labels = problem.labels().iter().map(|(key, value)| tag::label(key, value));
         let machines = problem.machines().iter().map(|machine| tag::machine(&machine.id));
         let orders: BTreeSet<_> =

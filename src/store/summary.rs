@@ -14,7 +14,8 @@ macro_rules! summary_columns {
         "s.id, s.revision, s.create_time, s.solve_start_time, s.finish_time, s.attempts,
          s.job_count, s.machine_count, s.cancel_requested, s.state, s.name,
          s.labels::text AS labels, s.warnings::text AS warnings, s.submitted_by,
-         s.progress, s.summary, s.error_reason, s.error_message, s.parent_id, s.released"
+         s.progress, s.summary, s.error_reason, s.error_message, s.parent_id, s.released,
+         s.plant"
     };
 }
 pub(super) use summary_columns;
@@ -67,6 +68,7 @@ impl Summary {
             machine_count: row.try_get("machine_count")?,
             parent_id: parent_id.map(|id| id.to_string()).unwrap_or_default(),
             released: row.try_get("released")?,
+            plant: row.try_get("plant")?,
         };
         let (create_time, revision) = (row.try_get("create_time")?, row.try_get("revision")?);
         Ok(Self { id, create_time, revision, schedule, small_solution: None })

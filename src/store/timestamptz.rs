@@ -52,7 +52,9 @@ impl PgHasArrayType for Timestamptz {
 
 impl Encode<'_, Postgres> for Timestamptz {
     fn encode_by_ref(&self, out: &mut PgArgumentBuffer) -> Result<IsNull, BoxDynError> {
-        Encode::<Postgres>::encode(self.0.saturating_sub(EPOCH_MICROS), out)
+        // The greatest value is infinity, here as there.
+        let micros = if self.0 == i64::MAX { self.0 } else { self.0.saturating_sub(EPOCH_MICROS) };
+        Encode::<Postgres>::encode(micros, out)
     }
 }
 

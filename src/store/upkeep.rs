@@ -11,11 +11,12 @@ use super::{Store, StoreError};
 const MISSING_GRANT: &str = "
     SELECT privilege || ' on ' || name
     FROM (VALUES
-        ('SELECT INSERT UPDATE DELETE', 'kilnplan.', 'schedule new_event'),
+        ('SELECT INSERT UPDATE DELETE', 'kilnplan.', 'schedule new_event actual'),
         ('SELECT UPDATE', 'kilnplan.', 'generation'),
         ('SELECT INSERT DELETE', 'kilnplan.', 'submission tag job solution batch assignment'),
-        ('SELECT INSERT DELETE', 'kilnplan.', 'actual event'),
-        ('SELECT INSERT', 'kilnplan.', 'release'),
+        ('SELECT INSERT DELETE', 'kilnplan.', 'event lineage'),
+        ('SELECT INSERT UPDATE', 'kilnplan.', 'plant plant_order report'),
+        ('SELECT INSERT', 'kilnplan.', 'release plant_change report_job released_load'),
         ('SELECT', 'kilnplan_report.', 'audit')
     ) AS needed (privileges, prefix, tables),
     string_to_table(privileges, ' ') AS privilege, string_to_table(tables, ' ') AS own,

@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::database::Database;
 use super::summary::summary_columns;
-use super::{Chain, Store, StoreError, Summary};
+use super::{Chain, PlantOrigin, Store, StoreError, Summary};
 use crate::blocking;
 use crate::formats::proto::pb;
 
@@ -44,6 +44,13 @@ pub struct Outline {
     /// `None` if it has no plan.
     pub solution_bytes: Option<usize>,
     pub chain: Chain,
+    pub plant: Option<PlantOrigin>,
+}
+
+impl Outline {
+    pub fn bytes(&self) -> usize {
+        self.instance_bytes + self.solution_bytes.unwrap_or(0)
+    }
 }
 
 impl Store {
@@ -58,11 +65,13 @@ impl Store {
         const SQL: &str = "
             SELECT (SELECT octet_length(instance) FROM kilnplan.submission WHERE schedule_id = $1),
                    (SELECT octet_length(message) FROM kilnplan.solution WHERE schedule_id = $1),
-                   coalesce(chain_id, id), time_offset
+                   coalesce(chain_id, id), time_offset, plant, plant_revision
             FROM kilnplan.schedule WHERE id = $1";
         let rows = self.calls.run(sqlx::query(SQL).bind(id)).await?;
         let Some(row) = rows.first() else { return Ok(None) };
+        let revision = row.try_get(5)?;
         Ok(Some(Outline {
+            plant: row.try_get::<Option<_>, _>(4)?.map(|plant| PlantOrigin { plant, revision }),
             instance_bytes: row.try_get::<i32, _>(0)? as usize,
             solution_bytes: row.try_get::<Option<i32>, _>(1)?.map(|bytes| bytes as usize),
             chain: Chain { id: row.try_get(2)?, time_offset: row.try_get(3)? },

@@ -31,6 +31,7 @@ async fn the_plan_in_force_is_the_one_released_last_for_its_plant() {
     let north = client.release(&b, "北'; --", "").await.unwrap();
     assert_eq!(in_force(&client, "", None).await.as_ref(), Some(&first));
     let second = client.release(&b, "", &a).await.unwrap();
+    assert_eq!(client.release(&b, "", &a).await.unwrap(), second, "a retry was refused");
     for stale in [a.as_str(), "no id"] {
         let status = client.release(&a, "", stale).await.unwrap_err();
         assert!(status.code() == Code::Aborted && status.message().contains(&b), "{status}");
@@ -76,13 +77,14 @@ async fn racing_releases_of_one_replaced_plan_have_one_winner() {
         assert_eq!(in_force(&clients[1], "", None).await.as_ref(), Some(winner));
         current = winner.schedule_id.clone();
     }
-    // With no `replacesId`, all of them pass, one after another.
+    // None of them was made with a plan in force for this plant.
     let race = plans
         .iter()
         .zip(clients.iter().cycle())
-        .map(|(plan, own)| own.release(&plan.id, "free", ""));
-    assert!(join_all(race).await.iter().all(Result::is_ok));
-    assert_eq!(database.count("SELECT count(*) FROM kilnplan_report.releases").await, 11 + 9);
+        .map(|(plan, own)| own.release(&plan.id, "new", ""));
+    assert_eq!(join_all(race).await.into_iter().flatten().count(), 1);
+    assert_eq!(database.count("SELECT count(*) FROM kilnplan_report.releases").await, 11 + 1);
+    clients[0].release(&clients[0].solve_example().await.id, "new", "").await.unwrap();
 }
 
 #[tokio::test]

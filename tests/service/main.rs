@@ -26,6 +26,7 @@ mod memory;
 mod operations_queue;
 mod operations_tokens;
 mod operations_upkeep;
+mod plants;
 mod private_postgres;
 mod reports;
 mod samples;

@@ -137,6 +137,7 @@ impl Breakdown {
             machine_id: self.machine,
             start: Some(from - now),
             end: Some(until - now),
+            redo_load: Some(self.abort),
             ..Default::default()
         });
         Ok(())

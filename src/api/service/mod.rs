@@ -3,7 +3,9 @@
 mod events;
 mod listings;
 mod pages;
+mod plants;
 mod releases;
+mod releasing;
 mod replans;
 mod schedules;
 mod submit;
@@ -23,6 +25,7 @@ use crate::blocking;
 use crate::metrics::Metrics;
 use crate::model::{Faults, limits};
 use crate::store::{Intake, QueueLimits, Store, StoreError};
+use plants::Plants;
 use turns::Turns;
 
 pub struct Service {
@@ -32,6 +35,7 @@ pub struct Service {
     intake: Intake,
     capacity: Capacity,
     watchers: Arc<Watchers>,
+    plants: Plants,
     /// The position of the last event, kept up to date while a call waits for one.
     last_event: watch::Sender<i64>,
     pub(super) turns: Turns,
@@ -66,6 +70,7 @@ impl Service {
             capacity,
             last_event,
             watchers: Watchers::start(store.clone(), capacity.most_waiting),
+            plants: Plants::new(),
             turns: Turns::new(),
             reserved: Arc::default(),
             store,

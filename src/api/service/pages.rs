@@ -1,6 +1,8 @@
 //! What the paged calls share. A page token is the key of the last row, so new rows never shift a
 //! page.
 
+use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
+
 use crate::model::Faults;
 
 /// A client's usual limit is 4 MiB.
@@ -46,4 +48,14 @@ pub fn read_token<T>(
         faults.add("pageToken", "is not a nextPageToken of this call");
     }
     key
+}
+
+/// A token that holds a user's text, and is safe in a URL.
+pub fn write_name(kind: char, name: &str) -> String {
+    format!("{kind}{}", BASE64_URL_SAFE_NO_PAD.encode(name))
+}
+
+pub fn read_name(kind: char, token: &str) -> Option<String> {
+    let bytes = BASE64_URL_SAFE_NO_PAD.decode(token.strip_prefix(kind)?).ok()?;
+    String::from_utf8(bytes).ok().filter(|name| !name.contains('\0'))
 }

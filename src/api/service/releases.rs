@@ -1,50 +1,17 @@
 //! The calls on the plan in force, and on the plans that were.
 
 use prost::Message;
-use tracing::info;
-use uuid::Uuid;
 
 use super::pages::{ROW_PAGES, cut_page, read_token};
-use super::{Service, check_text, schedule_id};
+use super::{Service, check_text};
 use crate::api::ApiError;
 use crate::formats::proto::{self, pb};
 use crate::model::{Faults, limits};
-use crate::store::{AuditFilter, AuditKey, Releasing, Timestamptz};
+use crate::store::{AuditFilter, AuditKey, Timestamptz};
 
 const MOST_PLANTS: usize = 100;
 
 impl Service {
-    pub async fn release_schedule(
-        &self,
-        caller: &str,
-        request: pb::ReleaseScheduleRequest,
-    ) -> Result<pb::ReleaseScheduleResponse, ApiError> {
-        let pb::ReleaseScheduleRequest { id, plant, replaces_id } = request;
-        let mut faults = Faults::default();
-        check_text("plant", &plant, limits::NAME_BYTES, &mut faults);
-        check_text("replacesId", &replaces_id, limits::ID_BYTES, &mut faults);
-        faults.into_result()?;
-
-        let id = schedule_id("id", &id)?;
-        // Text of another form is an id that is not in force.
-        let replaces =
-            (!replaces_id.is_empty()).then(|| replaces_id.parse().unwrap_or(Uuid::nil()));
-        let release = match self.store.release(id, &plant, replaces, caller).await? {
-            Releasing::Done(release) => {
-                let by = Some(caller).filter(|name| !name.is_empty());
-                info!(schedule_id = %id, ?plant, by, "released");
-                release
-            }
-            Releasing::Unchanged(release) => release,
-            Releasing::NotReplaced(in_force) => {
-                return Err(ApiError::NotInForce { plant, in_force });
-            }
-            Releasing::NoPlan => return Err(ApiError::NoPlan(id)),
-            Releasing::NotFound => return Err(ApiError::NotFound(id.to_string())),
-        };
-        Ok(pb::ReleaseScheduleResponse { release: Some(release) })
-    }
-
     pub async fn get_release(
         &self,
         request: pb::GetReleaseRequest,

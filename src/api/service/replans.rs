@@ -4,12 +4,15 @@ use prost::Message;
 use uuid::Uuid;
 
 use super::pages::{ROW_PAGES, cut_page, read_token};
+use super::plants::reckon;
 use super::submit::{admitted, retry_key};
 use super::{Service, check_text, decode_stored, found, schedule_id};
 use crate::api::ApiError;
 use crate::formats::proto::pb;
-use crate::model::{Faults, Problem, Time, limits};
-use crate::store::{ActualRow, Chain, Replan, Submission, Timestamptz};
+use crate::model::{Fault, Faults, Problem, Time, limits};
+use crate::plant::relocated;
+use crate::replan::{Replan, Replanned};
+use crate::store::{ActualRow, Chain, Lineage, Outline, PlantOrigin, Submission, Timestamptz};
 use crate::{blocking, replan};
 
 impl Service {
@@ -31,39 +34,129 @@ impl Service {
             return Ok(pb::ReplanScheduleResponse { schedule: Some(admitted(earlier)?) });
         }
 
-        let (bytes, chain) = self.planned_size(parent_id).await?;
-        let _turn = self.turns.to_decode(bytes).await;
-        let (instance, plan) = self.planned(parent_id).await?;
-        let parent = (decode_stored(&{ instance })?, decode_stored(&{ plan })?);
-        let build = || self.build(caller, request, parent, parent_id, chain);
-        let submission = Submission { retry, ..blocking::sized(bytes + request_bytes, build)? };
-        Ok(pb::ReplanScheduleResponse { schedule: Some(self.admit(submission).await?) })
+        let outline = self.planned_outline(parent_id).await?;
+        let submission = match outline.plant.clone() {
+            Some(PlantOrigin { plant, revision: Some(_) }) if changes_only_pins(&request) => {
+                self.replan_plant(caller, request, plant, parent_id, outline.chain).await?
+            }
+            _ => self.replan_chain(caller, request, parent_id, outline).await?,
+        };
+        Ok(pb::ReplanScheduleResponse {
+            schedule: Some(self.admit(Submission { retry, ..submission }).await?),
+        })
     }
 
-    fn build(
+    async fn replan_chain(
         &self,
         caller: &str,
         request: pb::ReplanScheduleRequest,
-        (parent, plan): (pb::Instance, pb::Solution),
         parent_id: Uuid,
-        mut chain: Chain,
+        outline: Outline,
     ) -> Result<Submission, ApiError> {
-        let pb::ReplanScheduleRequest { now_time, now, freeze, keep_promises, options, .. } =
-            request;
-        let changes = request.changes.unwrap_or_default();
+        let bytes = outline.bytes() + request.encoded_len();
+        let pb::ReplanScheduleRequest {
+            now_time,
+            now,
+            freeze,
+            changes,
+            keep_promises,
+            options,
+            ..
+        } = request;
+        let changes = changes.unwrap_or_default();
         let actuals = changes.actuals.clone();
         let request = replan::Request { now_time, now, freeze, changes, keep_promises };
-        let instance = Some(replan::instance(parent, &plan, request)?);
-        let request = pb::SubmitInstanceRequest { instance, options, ..Default::default() };
-        let submission = self.validate(caller, request)?;
 
-        chain.time_offset += now.unwrap_or(0.0);
-        let row = |actual| actual_row(actual, &submission.problem, chain);
-        let actuals = actuals.into_iter().map(row).collect();
-        Ok(Submission {
-            replan: Some(Box::new(Replan { parent_id, chain, actuals })),
-            ..submission
+        let _turn = self.turns.to_decode(outline.bytes()).await;
+        let (instance, plan) = self.planned(parent_id).await?;
+        let (instance, plan) = (decode_stored(&{ instance })?, decode_stored(&{ plan })?);
+        let mut replan = blocking::sized(bytes, move || Replan::new(instance, &plan, request))?;
+        for dropped in self.store.dropped(parent_id, &replan.wanted()).await? {
+            replan.recall(decode_stored(&dropped)?);
+        }
+        reckon(|| {
+            let Replanned { mut next, actual_jobs } = replan.next()?;
+            let dropped = Some(std::mem::take(&mut next.dropped));
+            let dropped = dropped.filter(|own| !(own.jobs.is_empty() && own.baseline.is_empty()));
+            let submission = self.submission_of(caller, next, options)?;
+            let chain = Chain {
+                time_offset: outline.chain.time_offset + now.unwrap_or(0.0),
+                ..outline.chain
+            };
+            let actuals = actuals.into_iter().zip(actual_jobs).filter(|own| !own.0.not_started);
+            let actuals = actuals
+                .map(|(own, jobs)| actual_row(own, jobs, &submission.problem, chain))
+                .collect();
+            Ok(Submission {
+                lineage: Some(Box::new(Lineage {
+                    parent_id,
+                    chain: Some(chain),
+                    actuals,
+                    dropped,
+                })),
+                plant: outline.plant.map(|own| PlantOrigin { revision: None, ..own }),
+                ..submission
+            })
         })
+    }
+
+    /// Pins are all that a stored plant's next plan would keep, so with no other change the re-plan
+    /// is made from the plant itself.
+    async fn replan_plant(
+        &self,
+        caller: &str,
+        request: pb::ReplanScheduleRequest,
+        plant: String,
+        parent_id: Uuid,
+        chain: Chain,
+    ) -> Result<Submission, ApiError> {
+        let pb::ReplanScheduleRequest {
+            mut now_time,
+            now,
+            freeze,
+            changes,
+            keep_promises,
+            options,
+            ..
+        } = request;
+        if now.is_some() {
+            let (instance, request) = (
+                self.planned(parent_id).await?.0,
+                replan::Request { now_time, now, ..Default::default() },
+            );
+            now_time = replan::now_time(&decode_stored(&instance)?, &request)?;
+        }
+        let pb::Changes { pins, unpin_batch_ids, baseline, .. } = changes.unwrap_or_default();
+        let request = pb::PlanPlantRequest {
+            plant,
+            now_time,
+            freeze,
+            keep_promises,
+            pins,
+            unpin_batch_ids,
+            baseline,
+            options,
+            ..Default::default()
+        };
+        let in_changes = |fault: Fault| match ["pins", "unpinBatchIds", "baseline"]
+            .iter()
+            .any(|own| fault.field.starts_with(own))
+        {
+            true => Fault::new(format!("changes.{}", fault.field), fault.message),
+            false => fault,
+        };
+        match self.plant_submission(caller, request, Some(parent_id)).await {
+            Ok(own) => Ok(Submission {
+                lineage: Some(Box::new(Lineage {
+                    parent_id,
+                    chain: Some(chain),
+                    ..Lineage::default()
+                })),
+                ..own
+            }),
+            Err(ApiError::Invalid(faults)) => Err(relocated(faults, in_changes).into()),
+            Err(error) => Err(error),
+        }
     }
 
     pub async fn compare_schedules(
@@ -81,7 +174,8 @@ impl Service {
         let id = schedule_id("id", &request.id)?;
         let other_id = schedule_id("otherId", &request.other_id)?;
 
-        let bytes = self.planned_size(id).await?.0 + self.planned_size(other_id).await?.0;
+        let bytes =
+            self.planned_outline(id).await?.bytes() + self.planned_outline(other_id).await?.bytes();
         let _turn = self.turns.to_decode(bytes).await;
         let (own, other) = (self.planned(id).await?, self.planned(other_id).await?);
         let compare = || replan::compare(own, other, skipped..skipped + size + 1);
@@ -92,21 +186,52 @@ impl Service {
         Ok(pb::CompareSchedulesResponse { comparison, jobs, next_page_token })
     }
 
-    /// The bytes of a schedule's instance and plan, and its chain. It must have a plan.
-    async fn planned_size(&self, id: Uuid) -> Result<(usize, Chain), ApiError> {
+    /// The schedule must have a plan.
+    pub(super) async fn planned_outline(&self, id: Uuid) -> Result<Outline, ApiError> {
         let outline = found(id, self.store.outline(id).await?)?;
-        let solution_bytes = outline.solution_bytes.ok_or(ApiError::NoPlan(id))?;
-        Ok((outline.instance_bytes + solution_bytes, outline.chain))
+        outline.solution_bytes.map(|_| outline).ok_or(ApiError::NoPlan(id))
     }
 
-    async fn planned(&self, id: Uuid) -> Result<replan::Planned, ApiError> {
+    pub(super) async fn planned(&self, id: Uuid) -> Result<replan::Planned, ApiError> {
         let instance = found(id, self.store.request(id).await?)?.instance;
         Ok((instance, found(id, self.store.solution(id).await?)?))
     }
 }
 
+fn changes_only_pins(request: &pb::ReplanScheduleRequest) -> bool {
+    let Some(changes) = &request.changes else { return true };
+    let pb::Changes {
+        jobs,
+        machines,
+        remove_job_ids,
+        downtimes,
+        calendars,
+        objective,
+        actuals,
+        energy_prices,
+        pins: _,
+        unpin_batch_ids: _,
+        baseline: _,
+    } = changes;
+    let lengths = [
+        jobs.len(),
+        machines.len(),
+        remove_job_ids.len(),
+        downtimes.len(),
+        calendars.len(),
+        actuals.len(),
+        energy_prices.len(),
+    ];
+    objective.is_none() && lengths == [0; 7]
+}
+
 /// With a clock an actual is stored as timestamps, and without one as numbers.
-fn actual_row(actual: pb::Actual, problem: &Problem, chain: Chain) -> ActualRow {
+fn actual_row(
+    actual: pb::Actual,
+    job_ids: Vec<String>,
+    problem: &Problem,
+    chain: Chain,
+) -> ActualRow {
     let has_clock = problem.clock_time(Time(0.0)).is_some();
     let moments = [(actual.start, actual.start_time), (actual.end, actual.end_time)];
     let times = moments.map(|(number, time)| match time {
@@ -114,5 +239,5 @@ fn actual_row(actual: pb::Actual, problem: &Problem, chain: Chain) -> ActualRow 
         None => problem.clock_time(Time(number?)).map(Timestamptz::from),
     });
     let numbers = moments.map(|own| Some(own.0.filter(|_| !has_clock)? + chain.time_offset));
-    ActualRow { batch_id: actual.batch_id, numbers, times, aborted: actual.aborted }
+    ActualRow { batch_id: actual.batch_id, numbers, times, aborted: actual.aborted, job_ids }
 }

@@ -11,6 +11,7 @@ use crate::api::ApiError;
 use crate::api::error::clipped;
 use crate::formats::proto::{self, pb};
 use crate::model::{Faults, Options, limits};
+use crate::plant::next::Next;
 use crate::store::{Admission, JobRow, RetryKey, Submission};
 use crate::{blocking, solver};
 
@@ -79,8 +80,46 @@ impl Service {
             jobs,
             warnings,
             running_limit: self.capacity.most_running_per_token,
-            replan: None,
+            lineage: None,
+            plant: None,
         })
+    }
+
+    /// For a re-plan, or a stored plant's plan.
+    pub(super) fn submission_of(
+        &self,
+        caller: &str,
+        next: Next,
+        options: Option<pb::Options>,
+    ) -> Result<Submission, ApiError> {
+        let pins = &next.instance.pinned_batches;
+        let (ahead, count) = (pins.iter().filter(|pin| pin.end() > 0.0).count(), pins.len());
+        let warnings = next
+            .warnings
+            .into_iter()
+            .map(|own| pb::Warning { field: own.field, message: own.message });
+        let (instance, warnings) = (Some(next.instance), warnings.collect());
+        let mut submission = self.validate(
+            caller,
+            pb::SubmitInstanceRequest { instance, options, warnings, ..Default::default() },
+        )?;
+        // Nothing can be done about a rule that a finished load has broken. Those pins come last.
+        let mut is_past = false;
+        submission.warnings.retain(|[field, _]| {
+            let position = field
+                .strip_prefix("pinnedBatches[")
+                .and_then(|own| own.strip_suffix(']')?.parse().ok());
+            is_past = position
+                .map_or(is_past && field == "pinnedBatches", |own| (ahead..count).contains(&own));
+            !is_past
+        });
+        Ok(submission)
+    }
+
+    pub(super) fn check_options(&self, options: Option<pb::Options>) -> Result<(), Faults> {
+        let mut faults = Faults::default();
+        capped(options, self.capacity, &mut Vec::new(), &mut faults);
+        faults.into_result()
     }
 }
 
@@ -129,7 +168,7 @@ fn client_warnings(sent: &[pb::Warning]) -> Vec<[String; 2]> {
     let kept = sent.iter().take(MOST_CLIENT_WARNINGS);
     let mut warnings: Vec<_> = kept.map(|own| [&own.field, &own.message].map(storable)).collect();
     if let more @ 1.. = sent.len() - warnings.len() {
-        warnings.push([String::new(), format!("{more} more warnings of the client are not kept")]);
+        warnings.push([String::new(), format!("{more} more warnings are not kept")]);
     }
     warnings
 }

@@ -105,30 +105,37 @@ impl Client {
         reply.map_err(|status| call.failure(status))
     }
 
+    /// Gives none where the server says NOT_FOUND.
+    pub async fn find<M: Name, R: Name + Default>(&self, message: M) -> anyhow::Result<Option<R>> {
+        let call = Call::of::<M, R>(message);
+        match self.retrying(&call, &mut Retries::within(CALL_PATIENCE)).await {
+            Err(status) if status.code() == Code::NotFound => Ok(None),
+            reply => reply.map(Some).map_err(explain),
+        }
+    }
+
+    /// The first items of a listing. `request` takes a page's token, and `items` gives the next.
+    pub async fn pages<M: Name, R: Name + Default, T>(
+        &self,
+        request: impl Fn(String) -> M,
+        items: impl Fn(R) -> (Vec<T>, String),
+        most: usize,
+    ) -> anyhow::Result<Vec<T>> {
+        let (mut all, mut token) = (Vec::new(), String::new());
+        loop {
+            let (page, next) = items(self.call(request(token)).await?);
+            all.extend(page);
+            token = next;
+            if token.is_empty() || all.len() >= most {
+                all.truncate(most);
+                return Ok(all);
+            }
+        }
+    }
+
     pub async fn submit(&self, message: pb::SubmitInstanceRequest) -> anyhow::Result<pb::Schedule> {
         let reply: pb::SubmitInstanceResponse = self.call(message).await?;
         schedule(reply.schedule)
-    }
-
-    /// A release has no request id. If a try was cut after it had replaced a plan, the next one is
-    /// refused, though its schedule is in force.
-    pub async fn release(
-        &self,
-        message: pb::ReleaseScheduleRequest,
-    ) -> anyhow::Result<Option<pb::Release>> {
-        let (id, plant) = (message.id.clone(), message.plant.clone());
-        let call = Call::of::<_, pb::ReleaseScheduleResponse>(message);
-        let mut retries = Retries::within(CALL_PATIENCE);
-        match self.retrying::<pb::ReleaseScheduleResponse>(&call, &mut retries).await {
-            Ok(reply) => Ok(reply.release),
-            Err(status) if status.code() == Code::Aborted && retries.has_retried() => {
-                let now: pb::GetReleaseResponse =
-                    self.call(pb::GetReleaseRequest { plant, time: None }).await?;
-                let own = now.release.filter(|release| release.schedule_id == id);
-                own.map(Some).ok_or_else(|| explain(status))
-            }
-            Err(status) => Err(explain(status)),
-        }
     }
 
     pub async fn get(&self, id: &str) -> anyhow::Result<pb::Schedule> {

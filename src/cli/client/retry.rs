@@ -23,10 +23,6 @@ impl Retries {
         Self { patience, failing_since: None }
     }
 
-    pub fn has_retried(&self) -> bool {
-        self.failing_since.is_some()
-    }
-
     /// The server has answered, so the next failure gets the whole patience.
     pub fn reset(&mut self) {
         self.failing_since = None;

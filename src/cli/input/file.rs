@@ -22,6 +22,16 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, BadInput> {
     read_up_to(path, MOST_FILE_BYTES)
 }
 
+/// The file's bytes, and whether they are JSON.
+pub fn read_json_or_table(path: &Path) -> Result<(Vec<u8>, bool), BadInput> {
+    if has_ending(path, &["csv", "tsv", "xlsx", "xlsm", "xlsb", "xls", "ods"]) {
+        return Ok((read_table(path)?, false));
+    }
+    let bytes = read_file(path)?;
+    let is_json = has_ending(path, &["json"]) || crate::formats::table::is_json(&bytes);
+    Ok((bytes, is_json))
+}
+
 pub fn read_table(path: &Path) -> Result<Vec<u8>, BadInput> {
     read_up_to(path, limits::REQUEST_BYTES as u64)
 }

@@ -5,8 +5,7 @@ pub mod file;
 
 use std::path::PathBuf;
 
-pub use file::{file_name, read_file};
-use file::{has_ending, read_table};
+pub use file::{file_name, read_file, read_json_or_table};
 use prost::Message;
 
 use super::client::ClientFlags;
@@ -16,7 +15,7 @@ use super::values;
 use crate::formats::json;
 use crate::formats::proto::shape::Shape;
 use crate::formats::proto::{self, pb};
-use crate::formats::table::{self, Import, Places, Reading};
+use crate::formats::table::{Import, Places, Reading};
 use crate::model::{Fault, Faults, Problem};
 
 #[derive(clap::Args)]
@@ -48,7 +47,7 @@ impl Input {
                 self.judge(proto::problem_from_wire(&wire), &[], &Places::default())
             }
             Content::Tables(reading) => {
-                let Import { instance, warnings, places } = accept(*reading)?;
+                let Import { instance, warnings, places, .. } = accept(*reading)?;
                 self.judge(proto::problem(instance), &warnings, &places)
             }
         }
@@ -83,14 +82,12 @@ impl Input {
     }
 
     fn content(&self, server: Option<&ClientFlags>) -> Result<Content, BadInput> {
-        let is_table =
-            has_ending(&self.file, &["csv", "tsv", "xlsx", "xlsm", "xlsb", "xls", "ods"]);
-        let bytes = if is_table { read_table(&self.file) } else { read_file(&self.file) }?;
+        let (bytes, is_json) = read_json_or_table(&self.file)?;
         let mut flags =
             pb::Instance { name: self.name.clone().unwrap_or_default(), ..Default::default() };
         flags.labels.extend(self.labels.iter().cloned());
-        if !is_table && (has_ending(&self.file, &["json"]) || table::is_json(&bytes)) {
-            self.tables.refuse_for_json()?;
+        if is_json {
+            tables::refuse_for_json(&self.tables)?;
             let wire = json::to_wire(Shape::of::<pb::Instance>(), &bytes);
             let mut wire = wire.map_err(|faults| self.refusal(&faults))?;
             wire.extend(flags.encode_to_vec());

@@ -106,9 +106,11 @@ pub fn from_wire(descriptor: MessageDescriptor, wire: &[u8]) -> io::Result<Vec<u
 }
 
 fn object<'a>(shape: &'a Shape, wire: &'a [u8]) -> write::Object<'a> {
-    // Results spell out their zeros, for clients with no schema. An instance comes back as sent.
-    let as_sent =
-        matches!(&*shape.name, "kilnplan.v1.Instance" | "kilnplan.v1.GetInstanceResponse");
+    // Results spell out their zeros, for clients with no schema. What a user writes comes back as sent.
+    let as_sent = matches!(
+        shape.name.trim_start_matches("kilnplan.v1."),
+        "Instance" | "GetInstanceResponse" | "Changes" | "Definition" | "PlanPlantRequest"
+    );
     write::Object { shape, wire, spells_defaults: !as_sent }
 }
 

@@ -4,8 +4,12 @@ use foldhash::{HashMap, HashSet};
 
 use crate::model::{Batch, Problem, ValidBatch};
 
+/// Its multiples spread evenly over all numbers.
+const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+
 /// A pin keeps its id, and so does a baseline batch whose machine and jobs stay. Any other batch
-/// is named after its machine and jobs, so that the same batch has the same id in any plan.
+/// is named after its machine, its jobs and the instance's generation, so that the same batch has the
+/// same id in any plan of that instance, and a load's second run does not get the id of its first.
 pub fn of(problem: &Problem, batches: &[Batch]) -> Vec<String> {
     let prints: Vec<u64> = (batches.iter())
         .map(|batch| fingerprint(problem, batch.machine, batch.jobs.iter().copied()))
@@ -26,7 +30,7 @@ pub fn of(problem: &Problem, batches: &[Batch]) -> Vec<String> {
     // The parts of a split job can share a machine and all their jobs.
     let mut repeats = HashMap::<u64, u32>::default();
     for (id, print) in ids.iter_mut().zip(prints).filter(|own| own.0.is_empty()) {
-        let short = print >> 24;
+        let short = print.wrapping_add(problem.generation().wrapping_mul(GOLDEN_RATIO)) >> 24;
         let count = repeats.entry(short).or_default();
         while id.is_empty() || taken.contains(id.as_str()) {
             *count += 1;
@@ -58,6 +62,11 @@ fn named_by_print<'a>(
 fn fingerprint(problem: &Problem, machine: usize, jobs: impl Iterator<Item = usize>) -> u64 {
     let machine = hash(problem.machine_id(machine)).rotate_left(17);
     jobs.map(|job| hash(problem.job_id(job))).fold(machine, u64::wrapping_add)
+}
+
+/// Ten digits that stand for a text, and are the same in every release.
+pub fn short_hash(text: &str) -> String {
+    format!("{:010x}", hash(text) >> 24)
 }
 
 /// FNV-1a with the last step of SplitMix64. Unlike a map's hasher, it is the same in every release.

@@ -68,6 +68,8 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         keep_promises,
         default_change_price: _,
         elapsed: _,
+        generation,
+        chain_start: _,
     } = message;
     let resource = |pb::Resource { id, capacity }| Resource { id, capacity };
     Instance {
@@ -84,6 +86,7 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         pinned_batches: each(pinned_batches, |at, own| given("pinnedBatches", at, own, points)),
         baseline: each(baseline, |position, own| given("baseline", position, own, points)),
         keep_promises,
+        generation,
         energy_prices: each(energy_prices, |position, own| price(position, own, points)),
         objective: factors.map(objective),
     }

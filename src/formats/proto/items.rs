@@ -49,6 +49,7 @@ pub fn machine(position: usize, message: pb::Machine, points: &mut Points) -> Ma
         end_calendar_id,
         uses,
         power,
+        groups: _,
     } = message;
     let downtimes = each(downtimes, |item, pb::Downtime { start, end, start_time, end_time }| {
         let item = format_args!("machines[{position}].downtimes[{item}]");
@@ -178,11 +179,13 @@ pub fn given(
         job_ids,
         quantities,
         id,
+        assumed,
+        quoted: _,
     } = message;
     let item = format_args!("{list}[{position}]");
     let (start, end) = points.span(item, (start, start_time), (end, end_time));
     let start = start.unwrap_or_default();
-    GivenBatch { id, machine_id, start, end, family, job_ids, quantities }
+    GivenBatch { id, machine_id, start, end, family, job_ids, quantities, assumed }
 }
 
 pub fn price(position: usize, message: pb::EnergyPrice, points: &mut Points) -> EnergyPrice {

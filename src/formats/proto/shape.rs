@@ -8,29 +8,54 @@ use super::POOL;
 use crate::model::limits;
 
 /// Two bytes on the wire can decode to a job of four hundred, so these lists are counted first.
-pub const LIST_LIMITS: [(&[&str], usize); 19] = [
+pub const LIST_LIMITS: [(&[&str], usize); 22] = [
     (&["Instance.jobs", "Changes.jobs"], limits::JOBS),
-    (&["Instance.machines", "Changes.machines"], limits::MACHINES),
-    (&["Instance.setups"], limits::SETUPS),
+    (
+        &["Instance.machines", "Changes.machines", "Definition.machines", "WhatIf.machines"],
+        limits::MACHINES,
+    ),
+    (&["Instance.setups", "Definition.setups"], limits::SETUPS),
     (&["Setup.machine_ids"], limits::SETUPS),
     (&["Instance.labels", "ListSchedulesRequest.labels"], limits::LABELS),
-    (&["Instance.calendars", "Changes.calendars"], limits::CALENDARS),
-    (&["Instance.resources"], limits::RESOURCES),
-    (&["Instance.pinned_batches", "Instance.baseline", "Changes.pins"], limits::PARTS),
+    (
+        &["Instance.calendars", "Changes.calendars", "Definition.calendars", "WhatIf.calendars"],
+        limits::CALENDARS,
+    ),
+    (&["Instance.resources", "Definition.resources"], limits::RESOURCES),
+    (
+        &[
+            "Instance.pinned_batches",
+            "Instance.baseline",
+            "Changes.pins",
+            "Changes.baseline",
+            "PlanPlantRequest.pins",
+            "PlanPlantRequest.baseline",
+        ],
+        limits::PARTS,
+    ),
     (&["GivenBatch.job_ids"], 2 * limits::PARTS),
-    (&["Instance.energy_prices", "Changes.energy_prices"], limits::ENERGY_PRICES),
+    (
+        &["Instance.energy_prices", "Changes.energy_prices", "Definition.energy_prices"],
+        limits::ENERGY_PRICES,
+    ),
     (&["Job.eligible_machine_ids"], limits::ELIGIBLE_IDS),
     (
         &["Job.sizes", "Job.other_families", "Job.machine_times", "Job.after", "Job.labels"],
         limits::JOB_ENTRIES,
     ),
-    (&["Machine.downtimes", "Changes.downtimes"], limits::DOWNTIMES),
+    (&["Machine.downtimes", "Changes.downtimes", "WhatIf.downtimes"], limits::DOWNTIMES),
     (&["Machine.capacities", "Machine.family_capacities"], limits::CAPACITIES),
     (&["Machine.uses"], limits::MACHINES * limits::USES),
     (&["Calendar.shifts"], limits::WEEKLY_SHIFTS),
     (&["Calendar.closed_dates", "Calendar.extra_shifts"], limits::CALENDAR_DATES),
     (&["Changes.remove_job_ids"], limits::JOBS),
-    (&["Changes.unpin_batch_ids", "Changes.actuals"], limits::PARTS),
+    (
+        &["Changes.unpin_batch_ids", "Changes.actuals", "PlanPlantRequest.unpin_batch_ids"],
+        limits::PARTS,
+    ),
+    (&["SyncOrdersRequest.orders", "WhatIf.orders", "Definition.routings"], limits::OPEN_STEPS),
+    (&["Order.steps", "Routing.steps"], limits::OPEN_STEPS),
+    (&["SubmitReportsRequest.reports"], limits::REPORTS),
 ];
 
 pub struct Shape {

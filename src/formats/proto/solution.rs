@@ -1,9 +1,11 @@
+use foldhash::HashSet;
 use prost::Message;
 
 use super::{batch_ids, pb};
 use crate::Progress;
 use crate::model::{
-    Batch, LateCause, Problem, Solution, StopReason, Terms, UnscheduledReason, late_jobs,
+    Batch, LateCause, Problem, Solution, StopReason, Terms, UnscheduledReason, ValidBatch,
+    late_jobs,
 };
 
 /// The field number of `Solution.batches`.
@@ -27,7 +29,16 @@ pub fn solution_wire(problem: &Problem, solution: &Solution) -> Vec<u8> {
 
 fn batches(problem: &Problem, solution: &Solution) -> impl Iterator<Item = pb::Batch> {
     let named = solution.batches.iter().zip(batch_ids::of(problem, &solution.batches));
-    named.zip(0..).map(|((own, id), index)| batch(problem, own, index, id))
+    let assumed: HashSet<&str> = assumed_pins(problem).map(|pin| &*pin.id).collect();
+    named.zip(0..).map(move |((own, id), index)| pb::Batch {
+        assumed: own.pinned && assumed.contains(&*id),
+        ..batch(problem, own, index, id)
+    })
+}
+
+/// A pin is told by its id.
+fn assumed_pins(problem: &Problem) -> impl Iterator<Item = &ValidBatch> {
+    problem.pins().iter().filter(|pin| pin.assumed && !pin.id.is_empty())
 }
 
 fn all_but_batches(problem: &Problem, solution: &Solution) -> pb::Solution {
@@ -70,6 +81,7 @@ fn all_but_batches(problem: &Problem, solution: &Solution) -> pb::Solution {
         machines: machines.collect(),
         late_count: late.len() as i32,
         late: late.collect(),
+        assumed_count: assumed_pins(problem).count() as i32,
         overrun_count: overruns.len() as i32,
         overruns: overruns.collect(),
     }
@@ -103,6 +115,7 @@ fn batch(problem: &Problem, batch: &Batch, index: i32, id: String) -> pb::Batch 
         energy: batch.energy,
         energy_cost: batch.energy_cost,
         earliest_energy_cost: batch.earliest_energy_cost,
+        assumed: false,
     }
 }
 

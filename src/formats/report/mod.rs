@@ -16,4 +16,4 @@ mod words;
 pub mod workbook;
 
 pub use columns::{Align, Columns};
-pub use text::{number, percent};
+pub use text::{count, number, percent};

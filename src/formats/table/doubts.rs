@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::Purpose;
 use super::header::Table;
 use super::layout::Kind;
 use super::settings::{OBJECTIVE, Settings};
@@ -10,7 +11,10 @@ use crate::formats::proto::pb;
 use crate::model::{Fault, quoted};
 
 /// Due dates and prices that the objective takes no account of.
-pub fn ignored_aims(instance: &pb::Instance, settings: &Settings) -> Vec<Fault> {
+pub fn ignored_aims(instance: &pb::Instance, settings: &Settings, purpose: &Purpose) -> Vec<Fault> {
+    if matches!(purpose, Purpose::Orders(_)) {
+        return Vec::new();
+    }
     let objective = instance.objective;
     let dues = objective.is_none() && instance.jobs.iter().any(|job| job.due.is_some());
     let prices =

@@ -17,6 +17,8 @@ pub struct Findings {
     pub unknown_units: Vec<(String, Fault)>,
     /// Some cell is a date, or carries its unit.
     pub on_the_clock: bool,
+    /// The unit of the main dimension of sizes and capacities.
+    pub size_unit: String,
     /// The memory that the rows have taken so far, as parts of the instance.
     pub footprint: usize,
     /// The columns that are not used and have a warning of their own, by table and position.

@@ -1,6 +1,5 @@
 //! Finds every table in the user's files, and drops the columns that refer to one that is missing.
 
-use super::Origin;
 use super::choice::Books;
 use super::file::Sheet;
 use super::findings::Findings;
@@ -8,12 +7,13 @@ use super::header::{HeaderNames, Table};
 use super::layout::Kind;
 use super::plant::{self, Earlier};
 use super::settings::SPEEDS;
+use super::{Origin, Purpose};
 
 /// `used` are the sheets that hold settings. The machines' ids go into `names`.
 pub fn tables<'a>(
     books: &'a Books,
     mut used: Vec<&'a Sheet>,
-    earlier: Option<&Earlier>,
+    (purpose, earlier): (&Purpose, Option<&Earlier>),
     names: &mut HeaderNames,
     found: &mut Findings,
 ) -> Vec<Table<'a>> {
@@ -25,7 +25,12 @@ pub fn tables<'a>(
         _ => Vec::new(),
     };
     let others = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Machines);
-    for kind in [Kind::Machines].into_iter().chain(others) {
+    let is_wanted = |&kind: &Kind| match purpose {
+        Purpose::Instance => true,
+        Purpose::Definition => kind != Kind::Jobs,
+        Purpose::Orders(_) => kind == Kind::Jobs,
+    };
+    for kind in [Kind::Machines].into_iter().chain(others).filter(is_wanted) {
         let chosen = books.choose(kind, names, &used).map_err(|fault| found.faults.extend([fault]));
         let Ok(Some(source)) = chosen else { continue };
         used.push(source.sheet);
@@ -63,9 +68,13 @@ pub fn tables<'a>(
     if !has_machines && !settings.has(SPEEDS) && earlier.is_none() && found.faults.is_empty() {
         found.faults.add("", no_machines(settings.origin));
     }
-    drop_loose_columns(&mut tables, earlier, found);
+    drop_loose_columns(&mut tables, purpose, earlier, found);
     let known = earlier.filter(|_| !has_machines && speeds.is_none()).map(Earlier::dimensions);
-    plant::pair_sizes(&mut tables, known, found);
+    let main = match purpose {
+        Purpose::Orders(definition) => Some(&*definition.size_unit),
+        _ => None,
+    };
+    plant::pair_sizes(&mut tables, known, main, found);
     for table in tables.iter().filter(|table| table.is_whole) {
         found.warnings.extend(table.unused_columns(names, found));
     }
@@ -76,14 +85,25 @@ pub fn tables<'a>(
     tables
 }
 
-fn drop_loose_columns(tables: &mut [Table], earlier: Option<&Earlier>, found: &mut Findings) {
+fn drop_loose_columns(
+    tables: &mut [Table],
+    purpose: &Purpose,
+    earlier: Option<&Earlier>,
+    found: &mut Findings,
+) {
     let has = |kind| tables.iter().any(|table| table.kind == kind);
     let has_calendars =
         has(Kind::Shifts) || earlier.is_some_and(|own| !own.instance.calendars.is_empty());
-    let has_routings = tables.iter().any(|table| table.kind == Kind::Routings && table.is_whole);
-    let are_named =
-        tables.iter().any(|table| table.kind == Kind::Jobs && table.site.has("routing"));
+    let has_routings = matches!(purpose, Purpose::Orders(_))
+        || tables.iter().any(|table| table.kind == Kind::Routings && table.is_whole);
+    let are_named = matches!(purpose, Purpose::Definition)
+        || tables.iter().any(|table| table.kind == Kind::Jobs && table.site.has("routing"));
     for table in tables.iter_mut().filter(|table| table.is_whole) {
+        if matches!(purpose, Purpose::Instance) {
+            for path in ["doneStep", "doneQuantity"] {
+                table.drop_columns(path, "only a stored plant takes what is done", found);
+            }
+        }
         let site = &table.site;
         match table.kind {
             Kind::Machines if !has_calendars => {

@@ -42,6 +42,17 @@ pub enum Origin {
     Page,
 }
 
+/// What the tables are read as.
+#[derive(Default)]
+pub enum Purpose {
+    #[default]
+    Instance,
+    /// All but the jobs, as a stored plant's definition.
+    Definition,
+    /// The jobs alone, as orders of the stored plant with this definition.
+    Orders(Box<pb::Definition>),
+}
+
 #[derive(Clone, Copy)]
 pub struct File<'a> {
     /// For messages. The content alone decides how a file is read.
@@ -57,6 +68,7 @@ pub struct Files<'a> {
     pub settings: Option<File<'a>>,
     /// It gives the parts of the plant that no table does.
     pub earlier: Option<Earlier>,
+    pub purpose: Purpose,
 }
 
 /// What reading gave, whether or not it found faults.
@@ -74,6 +86,9 @@ pub struct Reading {
 #[derive(Default)]
 pub struct Import {
     pub instance: pb::Instance,
+    /// Set for their purposes. The instance then holds the same, so that it can be validated.
+    pub definition: Option<pb::Definition>,
+    pub orders: Vec<pb::Order>,
     pub warnings: Vec<Fault>,
     pub places: Places,
 }
@@ -124,15 +139,25 @@ pub fn read(files: &Files, mut settings: Settings) -> Reading {
         settings.add_sheet(sheet, &book.place(sheet), &mut found.faults);
         used.push(sheet);
     }
-    let earlier = files.earlier.as_ref();
+    let purpose = &files.purpose;
+    let stored = Earlier::of_stored_plant(purpose);
+    let earlier = stored.as_ref().or(files.earlier.as_ref());
+    if !matches!(purpose, Purpose::Instance) {
+        // A stored plant has no start, but dates are read as numbers that count from one.
+        found.faults.extend(settings.set(settings::START_TIME, "now").err());
+    }
     let stated = settings.understand(earlier.and_then(Earlier::zone), &mut found.faults);
     let mut names = HeaderNames { settings: &settings, stated: &stated, machines: Vec::new() };
-    let tables = gather::tables(&books, used, earlier, &mut names, &mut found);
+    let tables = gather::tables(&books, used, (purpose, earlier), &mut names, &mut found);
 
-    let scale = Scale::new(stated.unit, &tables);
-    let context = Context { settings: &settings, stated: &stated, scale, tables: &tables };
+    let mut scale = Scale::new(stated.unit, &tables);
+    if let Purpose::Orders(definition) = purpose {
+        scale = scale.counting_in(definition.time_unit());
+    }
+    let context = Context { settings: &settings, stated: &stated, scale, tables: &tables, purpose };
     let mut places = Places::new(&settings);
-    let instance = plant::instance(context, earlier, &mut found, &mut places);
+    let Import { instance, definition, orders, .. } =
+        plant::instance(context, earlier, &mut found, &mut places);
     let readings =
         tables.iter().map(|table| TableReading::new(table, &names, scale.plain, &found)).collect();
     let has_no_jobs =
@@ -142,12 +167,12 @@ pub fn read(files: &Files, mut settings: Settings) -> Reading {
     warnings.extend(doubts::weight_as_mass(&tables, &instance, &settings));
     warnings.extend(doubts::speeds_as_percent(&tables, &instance, &settings));
     warnings.extend(doubts::families_alike(&instance).map(|doubt| places.locate(doubt)));
-    warnings.extend(doubts::ignored_aims(&instance, &settings));
+    warnings.extend(doubts::ignored_aims(&instance, &settings, purpose));
     sort(&mut warnings, &tables);
     Reading {
         tables: readings,
         faults: all_faults(found, &instance, &places, context),
-        import: Import { instance, warnings, places },
+        import: Import { instance, definition, orders, warnings, places },
         saved_settings: settings.to_file(),
     }
 }

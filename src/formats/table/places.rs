@@ -52,11 +52,11 @@ impl Places {
     }
 
     /// The jobs are steps, each from a row of orders and maybe one of routings.
-    pub(super) fn add_routings(&mut self, routings: &Table, rows: &[(u32, Option<u32>)]) {
+    pub(super) fn add_routings(&mut self, routings: Option<&Table>, rows: &[(u32, Option<u32>)]) {
         for list in self.lists.iter_mut().filter(|list| list.name == "jobs") {
             let steps;
             (list.rows, steps) = rows.iter().copied().unzip();
-            list.routings = Some((routings.site.clone(), steps));
+            list.routings = routings.map(|own| (own.site.clone(), steps));
         }
     }
 

@@ -36,6 +36,7 @@ impl Shop<'_> {
             end: given.end.map_or_else(|| start + times.fold(0.0, f64::max), |end| end.0 + 0.0),
             family: given.family.as_deref().map_or(first.family, |name| names.family(name)),
             jobs,
+            assumed: given.assumed,
         })
     }
 }

@@ -107,6 +107,7 @@ impl Problem {
             route_order,
             objective: (instance.objective)
                 .unwrap_or(Terms { weighted_completion: 1.0, ..Terms::default() }),
+            generation: instance.generation,
             warnings: Vec::new(),
         };
         validate::whole(&problem)?;

@@ -4,6 +4,7 @@
 mod batch;
 mod claims;
 mod jobs;
+mod misfits;
 mod numbers;
 mod overruns;
 mod pins;
@@ -13,6 +14,7 @@ mod terms;
 mod walk;
 
 pub use claims::{Claims, claims};
+pub use misfits::misfits;
 pub use overruns::overruns;
 pub use pins::pin_warnings;
 pub use review::{Review, renew_ends, review, usual_end};
@@ -137,14 +139,15 @@ impl<'a> Plan<'a> {
     /// Records a rule that a batch breaks. The rule's words follow the batch's name.
     #[cold]
     fn blame(&mut self, position: usize, rule: impl FnOnce(&Self) -> String) {
-        self.record(Some(position), |plan| {
-            let batch = &plan.batches[position];
-            let machine = quoted(plan.problem.machine_id(batch.machine));
-            match plan.judges_pins {
-                true => format!("the load on {machine} {}", rule(plan)),
-                false => format!("load {} on {machine} {}", position + 1, rule(plan)),
-            }
-        });
+        self.record(Some(position), |plan| format!("{} {}", plan.batch_name(position), rule(plan)));
+    }
+
+    fn batch_name(&self, position: usize) -> String {
+        let machine = quoted(self.problem.machine_id(self.batches[position].machine));
+        match self.judges_pins {
+            true => format!("the load on {machine}"),
+            false => format!("load {} on {machine}", position + 1),
+        }
     }
 
     #[cold]

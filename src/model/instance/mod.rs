@@ -38,6 +38,8 @@ pub struct Instance {
     /// No job of the baseline ends after both its due date and its end in the baseline, and none
     /// is left out to make room for another job.
     pub keep_promises: bool,
+    /// The service names new batches after it. It binds nothing.
+    pub generation: u64,
     /// In any order. The first also holds before its start, and the last for ever.
     pub energy_prices: Vec<EnergyPrice>,
     /// A factor for each term. Left out, the weighted completion time is minimised.
@@ -84,6 +86,8 @@ pub struct GivenBatch {
     pub job_ids: Vec<String>,
     /// One for each job. Empty means the jobs' whole quantities.
     pub quantities: Vec<f64>,
+    /// Nobody has reported this pin. It binds nothing.
+    pub assumed: bool,
 }
 
 impl GivenBatch {

@@ -140,6 +140,7 @@ pub struct ValidBatch {
     pub family: Family,
     /// Each job's position, with its quantity. Never empty.
     pub jobs: Vec<(usize, f64)>,
+    pub assumed: bool,
 }
 
 /// A setup row for one machine or all. `None` stands for any.

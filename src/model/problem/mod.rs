@@ -36,6 +36,7 @@ pub struct Problem {
     pub(super) energy_prices: Vec<(f64, f64)>,
     pub(super) route_order: Vec<u32>,
     pub(super) objective: Terms,
+    pub(super) generation: u64,
     pub(super) warnings: Vec<Fault>,
 }
 
@@ -107,6 +108,7 @@ impl Problem {
             energy_prices,
             route_order: _,
             objective,
+            generation: _,
             warnings: _,
         } = self;
         Parts {
@@ -131,6 +133,10 @@ impl Problem {
 
     pub fn labels(&self) -> &BTreeMap<String, String> {
         &self.labels
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.generation
     }
 
     pub fn clock(&self) -> &Clock {

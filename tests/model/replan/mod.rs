@@ -5,7 +5,7 @@ mod comparing;
 mod facts;
 
 use kilnplan::formats::proto::{self, pb};
-use kilnplan::replan::{self, Request};
+use kilnplan::replan::{Replan, Request};
 use serde_json::{Value, json};
 
 use crate::support::{message, plan};
@@ -46,8 +46,8 @@ impl Parent {
             message(&request);
         let request =
             Request { now_time, now, freeze, changes: changes.unwrap_or_default(), keep_promises };
-        let instance =
-            replan::instance(message(&self.0), &self.1, request).map_err(|own| own.to_string())?;
+        let replanned = Replan::new(message(&self.0), &self.1, request).and_then(Replan::next);
+        let instance = replanned.map_err(|own| own.to_string())?.next.instance;
         proto::problem(instance.clone()).unwrap();
         Ok(instance)
     }
@@ -57,10 +57,14 @@ impl Parent {
     }
 }
 
-/// The pins with their times, then the baseline's ids.
+/// The pins with their times, then the baseline's ids. A question mark follows an assumed pin's id.
 fn loads(instance: &pb::Instance) -> String {
-    let pin = |pin: &pb::GivenBatch| format!("{} {}..{}", pin.id, pin.start(), pin.end());
-    let pins: Vec<String> = instance.pinned_batches.iter().map(pin).collect();
+    let pin = |pin: &pb::GivenBatch| {
+        format!("{}{} {}..{}", pin.id, if pin.assumed { "?" } else { "" }, pin.start(), pin.end())
+    };
+    let mut pins: Vec<_> = instance.pinned_batches.iter().collect();
+    pins.sort_by(|a, b| a.start().total_cmp(&b.start()).then(a.end().total_cmp(&b.end())));
+    let pins: Vec<String> = pins.into_iter().map(pin).collect();
     let baseline: Vec<&str> = instance.baseline.iter().map(|old| old.id.as_str()).collect();
     format!("{} | {}", pins.join(", "), baseline.join(" "))
 }

@@ -1,6 +1,7 @@
 //! Re-plans, comparisons, parts and the audit, as the service stores and serves them.
 
 mod calls;
+mod chains;
 mod records;
 
 use serde_json::{Value, json};

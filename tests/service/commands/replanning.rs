@@ -35,6 +35,19 @@ async fn a_plan_is_released_quoted_made_again_and_compared() {
         assert_eq!(json_of(&["quote", first, "-", "--now", "0"], order).await["endTime"], end);
     }
 
+    // Left to its weight, the order would come last.
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("accept.json").display().to_string();
+    let order = json!({"jobs": [{"id": "rush", "processingTime": 2, "weight": 0}]});
+    json_of(&["quote", first, "-", "--now", "0", "--output", &file], order).await;
+    let accept = ["replan", first, "--changes", &file, "--keep-promises", "--now", "0", "--wait"];
+    let accepted = json_of(&accept, json!({})).await;
+    assert_eq!(accepted["solution"]["batches"][1]["jobIds"], json!(["rush"]));
+    server
+        .http()
+        .send("DELETE", &format!("/v1/schedules/{}", accepted["id"].as_str().unwrap()), "")
+        .await;
+
     let breakdown = json!({"downtimes": [{"machineId": "m", "start": 1, "end": 5}]});
     let arguments = ["replan", first, "--changes", "-", "--now", "2027-03-01T07:00:00Z", "--wait"];
     let second = json_of(&arguments, breakdown).await;
@@ -58,7 +71,7 @@ async fn a_plan_is_released_quoted_made_again_and_compared() {
     }
 
     let events = json_of(&["events"], json!({})).await;
-    assert_eq!(events["events"].as_array().unwrap().len(), 5, "{events}");
+    assert_eq!(events["events"].as_array().unwrap().len(), 8, "{events}");
     json_of(&["release", second, "--replaces", first], json!({})).await;
     let news =
         call(&["events", "--cursor", events["cursor"].as_str().unwrap()], json!({})).await.out;

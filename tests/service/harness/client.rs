@@ -80,7 +80,8 @@ impl Client {
         replaces_id: &str,
     ) -> Result<pb::Release, tonic::Status> {
         let [id, plant, replaces_id] = [id, plant, replaces_id].map(str::to_owned);
-        let request = pb::ReleaseScheduleRequest { id, plant, replaces_id };
+        let request_id = uuid::Uuid::now_v7().to_string();
+        let request = pb::ReleaseScheduleRequest { id, plant, replaces_id, request_id };
         Ok(self.rpc().release_schedule(request).await?.into_inner().release.unwrap())
     }
 

@@ -86,7 +86,10 @@ impl Form {
             }
             let table = |kind: Kind| Some((kind, file(&kind.title().to_lowercase())?));
             let tables = Kind::ALL.into_iter().filter_map(table).collect();
-            table::read(&Files { tables, settings: file(SETTINGS_FILE), earlier }, settings)
+            table::read(
+                &Files { tables, settings: file(SETTINGS_FILE), earlier, ..Files::default() },
+                settings,
+            )
         };
         let instance = &mut reading.import.instance;
         if name.is_some() || instance.name.is_empty() {

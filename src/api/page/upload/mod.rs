@@ -76,7 +76,7 @@ async fn preview(
         let reading =
             form.reading(earlier).unwrap_or_else(|faults| Reading { faults, ..Reading::default() });
         let Reading { tables, mut faults, import, saved_settings } = reading;
-        let Import { instance, mut warnings, places } = import;
+        let Import { instance, mut warnings, places, .. } = import;
         let (jobs, machines) = (instance.jobs.len(), instance.machines.len());
         match faults.is_empty().then(|| proto::problem(instance)) {
             Some(Ok(problem)) => {

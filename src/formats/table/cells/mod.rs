@@ -13,7 +13,6 @@ use foldhash::{HashMap, HashSet};
 use habits::Habits;
 pub use scale::Scale;
 
-use super::Origin;
 use super::file::{Cell, Row, Stored};
 use super::findings::Findings;
 use super::header::{Column, Table};
@@ -22,6 +21,7 @@ use super::reading::SAMPLE_ROWS;
 use super::settings::{DECIMAL_MARK, SettingValues, Settings};
 use super::text::number::{Mark, Readings};
 use super::text::{duration, zone};
+use super::{Origin, Purpose};
 use crate::formats::proto::footprint;
 use crate::model::{Fault, quoted};
 
@@ -35,6 +35,7 @@ pub struct Context<'a> {
     pub stated: &'a SettingValues,
     pub scale: Scale,
     pub tables: &'a [Table<'a>],
+    pub purpose: &'a Purpose,
 }
 
 pub struct Cells<'a, 'f> {

@@ -35,6 +35,11 @@ impl Scale {
         Self { unit, seconds, plain, is_stated: stated.is_some(), in_headers }
     }
 
+    /// With the unit of a stored plant, whatever the plain numbers count.
+    pub fn counting_in(self, unit: pb::TimeUnit) -> Self {
+        Self { unit, seconds: seconds_in(unit).unwrap_or(self.seconds), ..self }
+    }
+
     /// Whether a setting or some header names a unit.
     pub fn is_named(self) -> bool {
         self.is_stated || self.in_headers.contains(&true)

@@ -73,6 +73,10 @@ const JOBS: Layout = Layout {
         step::MIN_WAIT,
         step::MAX_WAIT,
         step::ROUTING,
+        field("doneStep", "Last step done", Text, "laststep lastoperationdone lastconfirmedoperation \
+            lastconfirmedstep"),
+        field("doneQuantity", "Done quantity", Number, "quantitydone qtydone doneqty confirmedquantity \
+            confirmedqty finishedquantity"),
         field("customer", "Customer", Label, "customername | client"),
         field("part", "Part", Label, "partno partnumber | partname"),
         field("labels", "Label", Label, ""),
@@ -100,6 +104,7 @@ const MACHINES: Layout = Layout {
         field("startCalendarId", "Start calendar", Text, "loadcalendar loadingcalendar"),
         field("endCalendarId", "End calendar", Text, "unloadcalendar unloadingcalendar"),
         field("power", "Power", Number, "powerdraw"),
+        field("groups", "Groups", Text, "machinegroups machinegroup | group"),
     ],
 };
 

@@ -10,8 +10,14 @@ use crate::model::quoted;
 type Pair = (Option<String>, Option<String>);
 
 /// Gives each such column its dimension and the unit to turn its numbers into. `known` are the
-/// further dimensions of machines that come from an earlier instance.
-pub fn pair_sizes(tables: &mut [Table], known: Option<Vec<String>>, found: &mut Findings) {
+/// further dimensions of machines that come from an earlier instance, and `main` is the unit of a
+/// stored plant's sizes.
+pub fn pair_sizes(
+    tables: &mut [Table],
+    known: Option<Vec<String>>,
+    main: Option<&str>,
+    found: &mut Findings,
+) {
     let units = |kind, path| -> Vec<String> {
         let columns = tables
             .iter()
@@ -20,7 +26,11 @@ pub fn pair_sizes(tables: &mut [Table], known: Option<Vec<String>>, found: &mut 
         columns.map(|column| column.unit.clone()).collect()
     };
     let sizes = units(Kind::Jobs, "size");
-    let capacities = known.unwrap_or_else(|| units(Kind::Machines, "capacity"));
+    let mut capacities = known.unwrap_or_else(|| units(Kind::Machines, "capacity"));
+    if let Some(main) = main.filter(|unit| !unit.is_empty()) {
+        capacities.retain(|unit| !unit.is_empty());
+        capacities.insert(0, main.to_owned());
+    }
     let mut pairs = pairs(sizes, capacities);
     let lone_size = pairs.iter().find_map(|(size, most)| size.as_ref().filter(|_| most.is_none()));
     let lone_capacity =
@@ -59,11 +69,13 @@ pub fn pair_sizes(tables: &mut [Table], known: Option<Vec<String>>, found: &mut 
     pairs.sort_by_key(|(size, capacity)| {
         let is_bare = [size, capacity].into_iter().flatten().any(String::is_empty);
         (
+            main.is_some() && capacity.as_deref() != main,
             !is_bare,
             size.is_none() || capacity.is_none(),
             !measure::is_mass(common_unit(size, capacity)),
         )
     });
+    found.size_unit = pairs.first().map_or("", |own| common_unit(&own.0, &own.1)).to_owned();
     let columns = tables.iter_mut().flat_map(|table| &mut table.site.columns);
     for column in columns.filter(|column| column.field.holds == Holds::Size) {
         let is_own = |(size, capacity): &Pair| match column.field.path {

@@ -32,6 +32,12 @@ pub fn machine<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> pb::Machine {
         min_load: cells.value(row, "minLoad"),
         max_jobs: max_jobs.map(|count| count as i32),
         power: cells.value(row, "power"),
+        groups: cells
+            .text(row, "groups")
+            .into_iter()
+            .flat_map(lists::items)
+            .map(str::to_owned)
+            .collect(),
         ..Default::default()
     };
     cells.reserve(row, footprint::of(&machine));

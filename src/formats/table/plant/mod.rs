@@ -7,12 +7,14 @@ mod equipment;
 mod jobs;
 mod lists;
 mod machines;
+mod orders;
 mod prices;
 mod reuse;
 mod routes;
 mod routings;
 mod setups;
 mod shifts;
+mod stored;
 mod tariff;
 
 pub use dimensions::pair_sizes;
@@ -24,8 +26,10 @@ use super::header::Table;
 use super::layout::Kind;
 use super::places::Places;
 use super::settings::{START_TIME, TIME_UNIT};
-use crate::formats::proto::pb;
+use super::{Import, Purpose};
 use crate::model::limits;
+use crate::plant::definition;
+use routings::Routings;
 
 /// The tables that are there replace the same parts of an earlier instance.
 pub fn instance(
@@ -33,8 +37,8 @@ pub fn instance(
     earlier: Option<&Earlier>,
     found: &mut Findings,
     places: &mut Places,
-) -> pb::Instance {
-    let Context { stated, scale, tables, .. } = context;
+) -> Import {
+    let Context { stated, scale, tables, purpose, .. } = context;
     // A sheet of the template that is left empty replaces nothing.
     let counts = |table: &&Table| table.is_whole && (earlier.is_none() || !table.rows.is_empty());
     let table = |kind| tables.iter().filter(counts).find(|table| table.kind == kind);
@@ -52,22 +56,38 @@ pub fn instance(
         instance.machines = machines::of_speeds(speeds);
     }
     let ids = instance.machines.iter().map(|machine| machine.id.clone()).zip(0..).collect();
+    let has_routings = table(Kind::Jobs).is_none_or(|jobs| jobs.site.has("routing"));
+    let routings = table(Kind::Routings).filter(|_| has_routings);
+    let known = match (purpose, routings) {
+        (Purpose::Orders(definition), _) => Some(Routings::of_definition(definition)),
+        (_, table) => table.map(|own| routings::read(&mut Cells::new(own, context, found), &ids)),
+    };
+    let (mut orders, mut stored_routings) = (Vec::new(), Vec::new());
     if let Some(jobs) = table(Kind::Jobs) {
         let cells = &mut Cells::new(jobs, context, found);
-        let mut rows = cells.each(|cells, row| jobs::job(cells, row, &ids));
-        routes::link(cells, &mut rows);
+        instance.jobs = cells.each(|cells, row| jobs::job(cells, row, &ids));
+        routes::link(cells, &mut instance.jobs);
         places.add_table("jobs", jobs);
-        instance.jobs = match table(Kind::Routings).filter(|_| jobs.site.has("routing")) {
-            Some(routings) => {
-                let known = routings::read(&mut Cells::new(routings, context, found), &ids);
-                let (steps, rows) = known.expand(&mut Cells::new(jobs, context, found), rows);
-                let used_rows = rows.iter().filter_map(|own| own.1);
-                known.warn_of_strays(&mut Cells::new(routings, context, found), used_rows);
-                places.add_routings(routings, &rows);
-                steps
+        if let (Purpose::Orders(_), Some(known)) = (purpose, &known) {
+            orders = orders::read(cells, &instance.jobs, known);
+        }
+        if let Some(known) = known.filter(|_| has_routings) {
+            let rows;
+            (instance.jobs, rows) =
+                known.expand(&mut Cells::new(jobs, context, found), instance.jobs);
+            if let Some(routings) = routings {
+                known.warn_of_strays(
+                    &mut Cells::new(routings, context, found),
+                    rows.iter().filter_map(|own| own.1),
+                );
             }
-            None => rows,
-        };
+            places.add_routings(routings, &rows);
+        }
+    } else if let (Purpose::Definition, Some(known), Some(table)) = (purpose, known, routings) {
+        let rows;
+        (stored_routings, rows) = known.into_messages();
+        instance.jobs = definition::trial_jobs(&stored_routings);
+        places.add("jobs", table, rows);
     }
     machines::spell_families_as_jobs_do(&mut instance);
     if let Some(table) = table(Kind::Downtimes) {
@@ -115,5 +135,9 @@ pub fn instance(
     if let Some(zone) = stated.zone.as_ref().and_then(|zone| zone.iana_name()) {
         instance.time_zone = zone.to_owned();
     }
-    instance
+    let is_definition = matches!(purpose, Purpose::Definition);
+    let definition =
+        is_definition.then(|| stored::definition(&instance, stored_routings, &found.size_unit));
+    definition::resolve_groups(&mut instance);
+    Import { instance, definition, orders, ..Import::default() }
 }

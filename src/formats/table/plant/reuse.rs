@@ -3,12 +3,14 @@
 use jiff::tz::TimeZone;
 
 use crate::formats::proto::pb;
+use crate::formats::table::Purpose;
 use crate::formats::table::cells::Context;
 use crate::formats::table::findings::Findings;
 use crate::formats::table::layout::Kind;
 use crate::formats::table::settings::{START_TIME, seconds_in};
 use crate::formats::table::text::zone;
 use crate::model::{Fault, ZONE_LABEL, quoted};
+use crate::plant::definition;
 
 pub struct Earlier {
     /// For messages.
@@ -17,6 +19,16 @@ pub struct Earlier {
 }
 
 impl Earlier {
+    /// The machines that a stored plant's orders are read for.
+    pub(in crate::formats::table) fn of_stored_plant(purpose: &Purpose) -> Option<Self> {
+        let Purpose::Orders(definition) = purpose else { return None };
+        let bare = |own: &pb::Machine| pb::Machine { initial_family: None, ..own.clone() };
+        let machines = definition.machines.iter().map(bare).collect();
+        let instance =
+            pb::Instance { machines, start_time: None, ..definition::instance(definition, 0) };
+        Some(Self { name: "the plant".to_owned(), instance })
+    }
+
     pub(in crate::formats::table) fn zone(&self) -> Option<TimeZone> {
         let Self { instance, .. } = self;
         // Calendars with no zone of their own follow UTC, whatever the label says.
@@ -41,7 +53,7 @@ impl Earlier {
 
     /// All but its jobs, pins and baseline.
     pub(super) fn plant(&self, context: Context, found: &mut Findings) -> pb::Instance {
-        let (Context { stated, scale, settings, tables }, old) = (context, &self.instance);
+        let (Context { stated, scale, settings, tables, .. }, old) = (context, &self.instance);
         let unit = seconds_in(old.time_unit());
         found.on_the_clock |= unit.is_some();
         let old_start =

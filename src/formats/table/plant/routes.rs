@@ -144,7 +144,7 @@ pub fn in_order<'a>(
 
 /// Moves what belongs to the order onto its last step, and carries its load from step to step.
 /// Gives a field whose values differ.
-pub fn share_out(route: &mut [pb::Job]) -> Option<&'static str> {
+fn share_out(route: &mut [pb::Job]) -> Option<&'static str> {
     type Accessor = fn(&mut pb::Job) -> &mut Option<f64>;
     let fields: [(&str, Accessor); 3] = [
         ("weight", |job| &mut job.weight),
@@ -178,7 +178,7 @@ pub fn share_out(route: &mut [pb::Job]) -> Option<&'static str> {
 }
 
 /// Makes each step wait for the one before it.
-pub fn chain(route: &mut [pb::Job]) {
+fn chain(route: &mut [pb::Job]) {
     for at in 1..route.len() {
         let waits = route[at].after.pop().unwrap_or_default();
         let job_id = route[at - 1].id.clone();

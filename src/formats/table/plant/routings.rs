@@ -8,6 +8,7 @@ use crate::formats::proto::{footprint, pb};
 use crate::formats::table::cells::Cells;
 use crate::formats::table::text::gist;
 use crate::model::{limits, quoted};
+use crate::plant::route;
 
 /// So many wrong letters make a name look mistyped, and so many pairs of names are compared.
 const MOST_SLIPS: usize = 2;
@@ -15,9 +16,17 @@ const MOST_PAIRS: usize = 200_000;
 /// Comparing longer names would take too long.
 const SHORT_NAME: usize = 64;
 
-/// Each routing by the gist of its name. Its steps are in order, each with its row's number, and
-/// with the step's name as the job's id.
-pub struct Routings(HashMap<String, Vec<(u32, pb::Job)>>);
+/// Each routing by the gist of its name. Its steps are in order, with their names as their ids.
+#[derive(Default)]
+pub struct Routings(HashMap<String, Routing>);
+
+struct Routing {
+    /// As it was first spelled.
+    name: String,
+    steps: Vec<pb::Job>,
+    /// The number of each step's row. A stored plant's routings have none.
+    rows: Vec<u32>,
+}
 
 pub fn read(cells: &mut Cells, machines: &MachineIds) -> Routings {
     let rows = &cells.table.rows;
@@ -30,7 +39,7 @@ pub fn read(cells: &mut Cells, machines: &MachineIds) -> Routings {
     });
     let mut routings = HashMap::default();
     for group in routes::groups(names.iter().map(String::as_str)) {
-        let mut steps = Vec::new();
+        let (mut steps, mut numbers) = (Vec::new(), Vec::new());
         for (at, name) in routes::in_order(cells, group.iter().map(|&at| rows[at])) {
             if !cells.has_room() {
                 break;
@@ -40,14 +49,38 @@ pub fn read(cells: &mut Cells, machines: &MachineIds) -> Routings {
             if steps.is_empty() {
                 routes::drop_idle_waits(cells, row, &mut job);
             }
-            steps.push((row.number(), job));
+            steps.push(job);
+            numbers.push(row.number());
         }
-        routings.insert(names[group[0]].clone(), steps);
+        let name = cells.text(rows[group[0]], "routing").unwrap_or_default().to_owned();
+        routings.insert(names[group[0]].clone(), Routing { name, steps, rows: numbers });
     }
     Routings(routings)
 }
 
 impl Routings {
+    pub fn of_definition(definition: &pb::Definition) -> Self {
+        let routing = |own: &pb::Routing| Routing {
+            name: own.id.clone(),
+            steps: own.steps.clone(),
+            rows: Vec::new(),
+        };
+        Self(definition.routings.iter().map(|own| (gist(&own.id), routing(own))).collect())
+    }
+
+    /// In the order of their rows, and the number of each step's.
+    pub fn into_messages(self) -> (Vec<pb::Routing>, Vec<u32>) {
+        let mut all: Vec<Routing> = self.0.into_values().collect();
+        all.sort_by_key(|own| own.rows.iter().copied().min());
+        let rows = all.iter().flat_map(|own| &own.rows).copied().collect();
+        (all.into_iter().map(|own| pb::Routing { id: own.name, steps: own.steps }).collect(), rows)
+    }
+
+    /// The id and the steps of the routing that a cell means.
+    pub fn named(&self, name: &str) -> Option<(&str, &[pb::Job])> {
+        self.0.get(&gist(name)).map(|own| (&*own.name, &own.steps[..]))
+    }
+
     /// The steps of the orders, one order for each of the table's rows, and for each step the
     /// number of its order's row and of its routing's.
     pub fn expand(
@@ -62,8 +95,8 @@ impl Routings {
         let mut last_steps = HashMap::default();
         for (order, &row) in orders.into_iter().zip(&cells.table.rows) {
             let name = cells.cell(row, "routing").and_then(|_| cells.text(row, "routing"));
-            let steps = match name.map(|name| (name, self.0.get(&gist(name)))) {
-                Some((_, Some(steps))) => steps,
+            let routing = match name.map(|name| (name, self.0.get(&gist(name)))) {
+                Some((_, Some(routing))) => routing,
                 Some((name, None)) => {
                     cells.fault(
                         row,
@@ -78,14 +111,12 @@ impl Routings {
                     continue;
                 }
             };
-            let mut route: Vec<pb::Job> =
-                steps.iter().map(|(_, step)| step_of(&order, step)).collect();
-            routes::share_out(&mut route);
-            routes::chain(&mut route);
-            (route[0].release, route[0].after) = (order.release, order.after);
-            last_steps.insert(order.id, route[route.len() - 1].id.clone());
+            let route = route::expand(&order, &routing.steps);
+            last_steps.extend(route.last().map(|last| (order.id, last.id.clone())));
+            rows.extend(
+                (0..route.len()).map(|step| (row.number(), routing.rows.get(step).copied())),
+            );
             jobs.extend(route);
-            rows.extend(steps.iter().map(|(number, _)| (row.number(), Some(*number))));
         }
         // What comes after an order comes after its last step.
         for lag in jobs.iter_mut().flat_map(|job| &mut job.after) {
@@ -104,7 +135,7 @@ impl Routings {
         let bytes = |job: &pb::Job| footprint::of(job) + 2 * job.id.len();
         let sizes: HashMap<&String, (usize, usize)> = (self.0.iter())
             .map(|(name, own)| {
-                (name, (own.len(), own.iter().map(|step| bytes(&step.1) - empty).sum()))
+                (name, (own.steps.len(), own.steps.iter().map(|step| bytes(step) - empty).sum()))
             })
             .collect();
         let (mut count, mut needs) = (0, Vec::new());
@@ -129,21 +160,22 @@ impl Routings {
     /// so this warns only of one that has nearly the name of a used one, and a step that it lacks.
     pub fn warn_of_strays(&self, cells: &mut Cells, used_rows: impl Iterator<Item = u32>) {
         let used_rows: HashSet<u32> = used_rows.collect();
-        let mut all: Vec<_> = self.0.iter().filter(|(_, steps)| !steps.is_empty()).collect();
-        all.sort_by_key(|(_, steps)| (steps.len(), steps[0].0));
+        let mut all: Vec<_> = self.0.iter().filter(|(_, own)| !own.rows.is_empty()).collect();
+        all.sort_by_key(|(_, own)| (own.rows.len(), own.rows[0]));
         let (used, unused): (Vec<_>, Vec<_>) =
-            all.into_iter().partition(|(_, steps)| used_rows.contains(&steps[0].0));
+            all.into_iter().partition(|(_, own)| used_rows.contains(&own.rows[0]));
         let pairs = unused.iter().flat_map(|own| used.iter().map(move |other| (own, other)));
-        let stray = pairs.take(MOST_PAIRS).find(|((name, steps), (other, others))| {
-            looks_like(name, other) && !others.iter().any(|own| own.1.id == steps[0].1.id)
+        let stray = pairs.take(MOST_PAIRS).find(|((name, own), (other_name, other))| {
+            looks_like(name, other_name)
+                && !other.steps.iter().any(|step| step.id == own.steps[0].id)
         });
         let table = cells.table;
-        if let Some(((_, steps), (_, others))) = stray
-            && let Some(&row) = table.rows.iter().find(|row| row.number() == steps[0].0)
+        if let Some(((_, own), (_, other))) = stray
+            && let Some(&row) = table.rows.iter().find(|row| row.number() == own.rows[0])
             && let Some(column) = table.site.column("routing")
         {
             cells.warn_once(row, column, "stray", || {
-                let other = others[0].0;
+                let other = other.rows[0];
                 format!("is used by no order; if it means the routing of row {other}, that lacks this step")
             });
         }
@@ -154,37 +186,4 @@ impl Routings {
 fn looks_like(name: &str, other: &str) -> bool {
     name.len().max(other.len()) <= SHORT_NAME
         && (name.contains(other) || strsim::osa_distance(name, other) <= MOST_SLIPS)
-}
-
-/// What the routing leaves empty comes from the order, such as the time of its own recipe.
-fn step_of(order: &pb::Job, step: &pb::Job) -> pb::Job {
-    let has_time = step.processing_time.is_some() || !step.machine_times.is_empty();
-    let timed = if has_time { step } else { order };
-    let recipe = if step.family.is_empty() { order } else { step };
-    let placed = if step.eligible_machine_ids.is_empty() && step.machine_times.is_empty() {
-        order
-    } else {
-        step
-    };
-    pb::Job {
-        id: if order.id.is_empty() || step.id.is_empty() {
-            order.id.clone()
-        } else {
-            format!("{}/{}", order.id, step.id)
-        },
-        order_id: if order.order_id.is_empty() { &order.id } else { &order.order_id }.clone(),
-        processing_time: timed.processing_time,
-        machine_times: timed.machine_times.clone(),
-        max_processing_time: step.max_processing_time.or(timed.max_processing_time),
-        family: recipe.family.clone(),
-        other_families: [&recipe.other_families, &step.other_families]
-            .into_iter()
-            .find(|own| !own.is_empty())
-            .cloned()
-            .unwrap_or_default(),
-        eligible_machine_ids: placed.eligible_machine_ids.clone(),
-        after: step.after.clone(),
-        release: None,
-        ..order.clone()
-    }
 }

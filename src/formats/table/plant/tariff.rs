@@ -5,7 +5,8 @@ use jiff::ToSpan;
 use super::days::{clock, clock_time, week_days};
 use super::prices::split_interval;
 use crate::formats::proto::pb;
-use crate::formats::table::cells::Cells;
+use crate::formats::table::Purpose;
+use crate::formats::table::cells::{Cells, Context};
 use crate::formats::table::file::Row;
 use crate::formats::table::text::number::plain;
 use crate::formats::table::text::zone::{self, Twice};
@@ -64,7 +65,7 @@ pub fn read(cells: &mut Cells, instance: &pb::Instance) -> Vec<pb::EnergyPrice> 
     };
     let seconds = cells.context.scale.seconds;
     let mut prices: Vec<pb::EnergyPrice> = Vec::new();
-    for date in now.date().series(1.day()).take(horizon(instance, seconds)) {
+    for date in now.date().series(1.day()).take(horizon(instance, cells.context)) {
         let first = date.weekday().to_monday_zero_offset() as usize * DAY;
         for (minute, &price) in week[first..first + DAY].iter().enumerate() {
             if prices.last().is_none_or(|last| last.price != Some(price))
@@ -81,14 +82,17 @@ pub fn read(cells: &mut Cells, instance: &pb::Instance) -> Vec<pb::EnergyPrice> 
 }
 
 /// The days to repeat the pattern for: past the last date, with time to run every job alone.
-fn horizon(instance: &pb::Instance, seconds: f64) -> usize {
+fn horizon(instance: &pb::Instance, Context { scale, purpose, .. }: Context) -> usize {
+    if matches!(purpose, Purpose::Definition) {
+        return MOST_DAYS as usize;
+    }
     let dates = instance.jobs.iter().flat_map(|job| [job.release, job.due, job.deadline]).flatten();
     let times = instance
         .jobs
         .iter()
         .map(|job| job.machine_times.values().fold(job.processing_time(), |a, b| a.max(*b)));
     let work = times.sum::<f64>() / instance.machines.len().max(1) as f64;
-    let days = (dates.fold(0.0, f64::max) + 2.0 * work) * seconds / 86_400.0;
+    let days = (dates.fold(0.0, f64::max) + 2.0 * work) * scale.seconds / 86_400.0;
     (days + LEAST_DAYS).clamp(LEAST_DAYS, MOST_DAYS) as usize
 }
 

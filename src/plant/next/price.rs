@@ -1,6 +1,6 @@
 //! The default price of change.
 
-use super::loads::{Loads, State};
+use super::{Fate, Load};
 use crate::formats::proto::pb;
 use crate::model::{Problem, Terms, at_most};
 
@@ -12,7 +12,7 @@ const DELAY_SHARE: f64 = 0.1;
 const LEAST_LATENESS: f64 = 0.01;
 
 /// The price is worked out afresh from the other terms each time, so it never feeds on itself.
-pub fn set_default(instance: &mut pb::Instance, shop: &Problem, loads: &Loads) {
+pub fn set_default(instance: &mut pb::Instance, shop: &Problem, loads: &[Load]) {
     let plain = pb::Objective { weighted_completion: Some(1.0), ..Default::default() };
     let mut objective = instance.objective.unwrap_or(plain);
     let is_priced = objective.changed_batches.is_some() || objective.weighted_delay.is_some();
@@ -39,17 +39,19 @@ fn two_digits(number: f64) -> f64 {
 
 /// The terms of the loads that are not over, counted from now, with those loads' number and the
 /// weight of their jobs.
-fn ahead(shop: &Problem, loads: &Loads) -> (Terms, f64, f64) {
+fn ahead(shop: &Problem, loads: &[Load]) -> (Terms, f64, f64) {
     let (mut terms, mut count, mut weight) = (Terms::default(), 0.0, 0.0);
     let mut ends = vec![None::<f64>; shop.jobs().len()];
-    for load in loads.all.iter().filter(|load| load.end > 0.0 || load.state == State::Baseline) {
+    let is_ahead =
+        |load: &&Load| load.fate == Fate::Baseline || (load.fate != Fate::Gone && load.end > 0.0);
+    for load in loads.iter().filter(is_ahead) {
         count += 1.0;
         terms.makespan = terms.makespan.max(load.end);
         terms.run_time += load.end - load.start;
         terms.setup_time += load.setup_time;
         terms.setup_cost += load.setup_cost;
         terms.energy_cost += load.energy_cost.abs();
-        for &(job, _) in &load.parts {
+        for job in load.parts.iter().map(|part| part.job) {
             ends[job] = Some(ends[job].unwrap_or(0.0).max(load.end));
         }
     }

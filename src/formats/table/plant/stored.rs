@@ -1,0 +1,49 @@
+//! An instance's plant as a definition, which has timestamps where the instance has numbers.
+
+use prost_types::Timestamp;
+
+use crate::formats::proto::{Points, pb};
+use crate::model::Clock;
+
+pub fn definition(
+    instance: &pb::Instance,
+    routings: Vec<pb::Routing>,
+    size_unit: &str,
+) -> pb::Definition {
+    let mut own = pb::Definition {
+        time_unit: instance.time_unit,
+        time_zone: instance.time_zone.clone(),
+        machines: instance.machines.clone(),
+        calendars: instance.calendars.clone(),
+        setups: instance.setups.clone(),
+        resources: instance.resources.clone(),
+        energy_prices: instance.energy_prices.clone(),
+        objective: instance.objective,
+        size_unit: size_unit.to_owned(),
+        routings,
+        auto_plan: None,
+    };
+    let clock = &Points::of(instance).clock;
+    // The start or the end of a span is 0 if it is left out.
+    let edge = |number: &mut Option<f64>, twin: &mut Option<Timestamp>| {
+        *twin = twin.or(timestamp(clock, Some(number.take().unwrap_or(0.0))));
+    };
+    for machine in &mut own.machines {
+        machine.available_from_time = timestamp(clock, machine.available_from.take());
+        machine.available_until_time = timestamp(clock, machine.available_until.take());
+        for down in &mut machine.downtimes {
+            edge(&mut down.start, &mut down.start_time);
+            edge(&mut down.end, &mut down.end_time);
+        }
+    }
+    for extra in own.calendars.iter_mut().flat_map(|calendar| &mut calendar.extra_shifts) {
+        edge(&mut extra.start, &mut extra.start_time);
+        edge(&mut extra.end, &mut extra.end_time);
+    }
+    own.energy_prices.iter_mut().for_each(|price| edge(&mut price.start, &mut price.start_time));
+    own
+}
+
+pub fn timestamp(clock: &Clock, point: Option<f64>) -> Option<Timestamp> {
+    clock.time(point?).map(Into::into)
+}

@@ -1,0 +1,152 @@
+//! From what is known of the floor to the next instance. It is one pure function, which a stored
+//! plant and a chain of re-plans share. `docs/plant.md` states its rules.
+//!
+//! Times are numbers that count from now. Jobs and machines are positions in the [`Shop`].
+
+mod ahead;
+mod begun;
+mod flow;
+mod load;
+mod matching;
+mod occupancy;
+mod overlaps;
+mod past;
+mod pins;
+mod price;
+mod shop;
+mod statement;
+mod trial;
+
+pub use flow::{Flow, Listed, Step};
+pub use load::{Breakdown, Effect, Fate, Load, Part, Source};
+pub use shop::{ELSEWHERE, PLACEHOLDER_LABEL, REST, Shop, elsewhere, joined};
+
+use crate::formats::proto::pb;
+use crate::model::{Fault, Faults};
+use occupancy::Occupancy;
+
+/// Each trial may free pins that the next one shows to have held up others.
+const MOST_TRIALS: usize = 4;
+
+#[derive(Clone)]
+pub struct Situation {
+    /// One for each job.
+    pub steps: Vec<Step>,
+    pub loads: Vec<Load>,
+    pub breakdowns: Vec<Breakdown>,
+    /// When the plan in force starts.
+    pub plan_start: f64,
+    /// Machines or calendars differ from those that the plan in force was made for.
+    pub is_shop_changed: bool,
+    /// The assumed loads that ended by then did run.
+    pub confirmed_until: f64,
+    pub freeze: f64,
+    pub keep_promises: bool,
+    /// No order book waits for a report, so a route drops out even if its loads are only assumed.
+    pub drops_assumed: bool,
+}
+
+impl Situation {
+    /// Puts a request's own baseline in the place of the loads ahead that are not pinned. That of a
+    /// quote keeps its promises, the quoted end among them.
+    pub fn start_from(
+        &mut self,
+        shop: &Shop,
+        list: &str,
+        batches: &[pb::GivenBatch],
+    ) -> Result<(), Faults> {
+        if batches.is_empty() {
+            return Ok(());
+        }
+        let mut baseline = shop.given(list, batches, false)?;
+        let mut is_new = vec![true; self.steps.len()];
+        self.loads.iter().flat_map(|load| &load.parts).for_each(|part| is_new[part.job] = false);
+        for (load, batch) in baseline.iter_mut().zip(batches) {
+            // A promise must not be lost to the rounding of a timestamp.
+            load.end += shop.precision(load.end);
+            self.keep_promises |= batch.quoted;
+            for job in load.parts.iter().map(|part| part.job).filter(|_| batch.quoted) {
+                if is_new[job] && shop.later(job).is_empty() {
+                    let end = self.steps[job].quoted_end.get_or_insert(load.end);
+                    *end = end.max(load.end);
+                }
+            }
+        }
+        self.leave_plan(|load| load.is_pinned);
+        self.loads.extend(baseline);
+        Ok(())
+    }
+
+    /// Keeps of the plan in force what should have begun, and those loads ahead that are wanted.
+    pub fn leave_plan(&mut self, is_wanted: impl Fn(&Load) -> bool) {
+        self.loads.retain_mut(|load| {
+            if load.source == Source::Planned && load.start < 0.0 {
+                load.source = Source::Assumed;
+            }
+            load.source != Source::Planned || is_wanted(load)
+        });
+    }
+}
+
+/// What became of each load, and where each job's units are.
+#[derive(Clone)]
+pub struct Ledger<'a> {
+    pub shop: &'a Shop,
+    situation: &'a Situation,
+    /// In order of their starts.
+    pub loads: Vec<Load>,
+    /// One for each job.
+    pub flows: Vec<Flow>,
+    pub warnings: Vec<Fault>,
+    occupancy: Occupancy,
+}
+
+pub struct Next {
+    pub instance: pb::Instance,
+    /// The jobs that drop out, with their loads as pins. Its baseline holds the loads that should
+    /// have begun and did not run.
+    pub dropped: pb::Instance,
+    pub warnings: Vec<Fault>,
+}
+
+/// Fails only on a pin of the request, with a path such as `pins[2].start`.
+pub fn instance(shop: &Shop, situation: &Situation) -> Result<Next, Faults> {
+    let past = Ledger::of_past(shop, situation);
+    let mut lessons = trial::Lessons::default();
+    for trials in 0.. {
+        let mut ledger = past.clone();
+        ledger.look_ahead(&lessons.freed)?;
+        let next = ledger.state(&lessons.apart);
+        if trials == MOST_TRIALS || !lessons.learn(&ledger, &next.instance) {
+            return Ok(next);
+        }
+    }
+    unreachable!("the trials are counted")
+}
+
+/// The same reckoning, for those who want to know how things stand and need no instance.
+pub fn ledger<'a>(shop: &'a Shop, situation: &'a Situation) -> Result<Ledger<'a>, Faults> {
+    let mut ledger = Ledger::of_past(shop, situation);
+    ledger.look_ahead(&Default::default())?;
+    Ok(ledger)
+}
+
+impl<'a> Ledger<'a> {
+    fn of_past(shop: &'a Shop, situation: &'a Situation) -> Self {
+        let (mut loads, mut warnings) = (situation.loads.clone(), Vec::new());
+        matching::match_reports(shop, &mut loads, situation.plan_start);
+        overlaps::apply_breakdowns(&mut loads, &situation.breakdowns);
+        overlaps::trim(shop, &mut loads, &mut warnings);
+        // Of two loads of no length at one moment, the earlier step comes first.
+        let depth = |load: &Load| load.parts.iter().map(|part| shop.rank(part.job)).min();
+        loads.sort_by(|a, b| {
+            let by_time = a.start.total_cmp(&b.start).then(a.end.total_cmp(&b.end));
+            by_time.then_with(|| depth(a).cmp(&depth(b)))
+        });
+        let flows = flow::flows(shop, &situation.steps, &loads);
+        let occupancy = Occupancy::new(shop, situation, &loads);
+        let mut ledger = Self { shop, situation, loads, flows, warnings, occupancy };
+        ledger.walk_past();
+        ledger
+    }
+}

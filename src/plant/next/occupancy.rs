@@ -1,0 +1,222 @@
+//! When machines and shared equipment are taken, down or closed.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Effect, Load, Shop, Situation};
+use crate::formats::proto::{self, pb};
+use crate::model::{Phase, at_most, quoted};
+
+pub type Span = (f64, f64);
+
+#[derive(Clone, Copy, PartialEq)]
+struct Moment(f64);
+
+impl Eq for Moment {}
+
+impl Ord for Moment {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.0 + 0.0).total_cmp(&(other.0 + 0.0))
+    }
+}
+
+impl PartialOrd for Moment {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// How much is in use from each moment until the next.
+#[derive(Clone, Default)]
+struct Profile(BTreeMap<Moment, f64>);
+
+impl Profile {
+    fn level(&self, time: f64) -> f64 {
+        self.0.range(..=Moment(time)).next_back().map_or(0.0, |own| *own.1)
+    }
+
+    fn add(&mut self, (start, end): Span, amount: f64) {
+        if start < end {
+            for time in [end, start] {
+                self.0.insert(Moment(time), self.level(time));
+            }
+            self.0.range_mut(Moment(start)..Moment(end)).for_each(|own| *own.1 += amount);
+        }
+    }
+
+    /// A span of no length is kept as well: nothing may run across it.
+    fn block(&mut self, (start, end): Span) {
+        self.add((start, end.max(start.next_up())), 1.0);
+    }
+
+    /// The most in use within a span, its very ends apart.
+    fn peak(&self, shop: &Shop, (start, end): Span) -> f64 {
+        let (start, end) = (start + shop.precision(start), end - shop.precision(end));
+        if start > end {
+            return self.level(start).min(self.level(end));
+        }
+        self.0.range(Moment(start)..Moment(end)).map(|own| *own.1).fold(self.level(start), f64::max)
+    }
+}
+
+#[derive(Clone)]
+pub struct Occupancy {
+    /// By machine.
+    loads: Vec<Profile>,
+    hours: Arc<Hours>,
+    /// By resource.
+    equipment: Vec<Profile>,
+}
+
+struct Hours {
+    /// By machine: when no load can start.
+    down: Vec<Profile>,
+    /// By machine: when a load that nobody has reported cannot have gone on.
+    interrupted: Vec<Profile>,
+    /// By calendar, from the start of the plan in force. Empty unless the shop has changed.
+    open: Vec<Vec<Span>>,
+}
+
+impl Occupancy {
+    pub fn new(shop: &Shop, situation: &Situation, loads: &[Load]) -> Self {
+        let by_machine = vec![Profile::default(); shop.problem.machines().len()];
+        let mut hours =
+            Hours { down: by_machine.clone(), interrupted: by_machine.clone(), open: Vec::new() };
+        for own in &situation.breakdowns {
+            hours.down[own.machine].block((own.start, own.end));
+            if matches!(own.effect, Effect::Unknown | Effect::Redo) {
+                hours.interrupted[own.machine].block((own.start, own.end));
+            }
+        }
+        if situation.is_shop_changed {
+            hours.add_definition(shop, situation.plan_start);
+        }
+        let equipment = vec![Profile::default(); shop.problem.resources().len()];
+        let mut occupancy = Self { loads: by_machine, hours: Arc::new(hours), equipment };
+        for load in loads.iter().filter(|load| load.source.is_reported()) {
+            occupancy.take(shop, load);
+        }
+        occupancy
+    }
+
+    pub fn take(&mut self, shop: &Shop, load: &Load) {
+        let Some(machine) = load.machine else { return };
+        self.loads[machine].block((load.start, load.end));
+        for (resource, span, amount) in held(shop, load) {
+            self.equipment[resource].add(span, amount);
+        }
+    }
+
+    pub fn is_free(&self, shop: &Shop, machine: usize, span: Span) -> bool {
+        self.loads[machine].peak(shop, span) == 0.0
+    }
+
+    pub fn is_up(&self, shop: &Shop, machine: usize, span: Span) -> bool {
+        self.hours.down[machine].peak(shop, span) == 0.0
+    }
+
+    /// Why a load that should have begun cannot have, or why one that has not begun cannot.
+    pub fn obstacle(&self, shop: &Shop, load: &Load, plan_start: f64) -> Option<String> {
+        let Some(machine) = load.machine else {
+            return Some("is on a machine that is gone".into());
+        };
+        let has_begun = load.start < 0.0;
+        let span = (load.start - if has_begun { 0.0 } else { load.setup_time }, load.end);
+        let is_down = match has_begun {
+            true => {
+                self.hours.down[machine].level(load.start + shop.precision(load.start)) > 0.0
+                    || self.hours.interrupted[machine].peak(shop, span) > 0.0
+            }
+            false => !self.is_up(shop, machine, span),
+        };
+        let is_short = |&(resource, span, amount): &(usize, Span, f64)| {
+            let capacity = shop.problem.resources()[resource].capacity;
+            let in_use = self.equipment[resource].peak(shop, span);
+            span.0 < span.1 && amount > 0.0 && in_use > 0.0 && !at_most(in_use + amount, capacity)
+        };
+        if is_down {
+            Some("meets a downtime of its machine".into())
+        } else if !self.is_free(shop, machine, span) {
+            Some("finds its machine taken by another load".into())
+        } else if load.start >= plan_start && !self.hours.is_open(shop, machine, load, span.0) {
+            Some("lies outside its machine's hours".into())
+        } else {
+            let resource = &shop.problem.resources()[held(shop, load).find(is_short)?.0];
+            Some(format!("finds {} in use", quoted(&resource.id)))
+        }
+    }
+}
+
+impl Hours {
+    fn add_definition(&mut self, shop: &Shop, plan_start: f64) {
+        for (position, machine) in shop.problem.machines().iter().enumerate() {
+            let before =
+                (machine.available_from > 0.0).then_some((plan_start, machine.available_from));
+            let after = (machine.available_until, f64::INFINITY);
+            let closed = machine.downtimes.iter().copied().chain(before).chain([after]);
+            // What was assumed under earlier plans was held against the hours of its own time.
+            for (start, end) in closed.filter(|own| own.1 >= plan_start && own.0.is_finite()) {
+                let start = start.max(plan_start);
+                self.down[position].block((start, end));
+                if start < 0.0 {
+                    self.interrupted[position].block((start, end));
+                }
+            }
+        }
+        // A problem unrolls its calendars only from its own start.
+        let origin = plan_start.min(0.0);
+        let mut calendars = shop.instance.calendars.clone();
+        for extra in calendars.iter_mut().flat_map(|own| &mut own.extra_shifts) {
+            for (point, twin) in
+                [(&mut extra.start, extra.start_time), (&mut extra.end, extra.end_time)]
+            {
+                *point = twin.is_none().then(|| point.unwrap_or(0.0) - origin);
+            }
+        }
+        let then = proto::problem(pb::Instance {
+            time_unit: shop.instance.time_unit,
+            time_zone: shop.instance.time_zone.clone(),
+            start_time: shop.timestamp(origin),
+            machines: vec![super::elsewhere()],
+            calendars,
+            ..Default::default()
+        });
+        let moved =
+            |open: &[Span]| open.iter().map(|own| (own.0 + origin, own.1 + origin)).collect();
+        self.open =
+            then.iter().flat_map(|own| own.calendars()).map(|own| moved(&own.open)).collect();
+    }
+
+    fn is_open(&self, shop: &Shop, machine: usize, load: &Load, setup_start: f64) -> bool {
+        let machine = &shop.problem.machines()[machine];
+        let (start, end) = (load.start, load.end);
+        let needs = [
+            (machine.calendar, setup_start, end),
+            (machine.start_calendar, start, start),
+            (machine.end_calendar, end, end),
+        ];
+        needs.into_iter().all(|(calendar, first, last)| {
+            let Some(open) = calendar.and_then(|own| self.open.get(own)) else { return true };
+            let opened = open.partition_point(|span| !shop.is_before(first, span.0));
+            open[..opened].last().is_some_and(|span| !shop.is_before(span.1, last))
+        })
+    }
+}
+
+/// Each resource that a load holds, with the span and the amount.
+pub fn held(shop: &Shop, load: &Load) -> impl Iterator<Item = (usize, Span, f64)> {
+    let uses = load.machine.into_iter().flat_map(|at| &shop.problem.machines()[at].uses);
+    uses.map(move |own| {
+        let span = match own.phase {
+            Phase::Run => (load.start, load.end),
+            Phase::Start => (load.start, load.start + own.time),
+            Phase::End => (load.end, load.end + own.time),
+        };
+        let amount = own.dimension.map_or(own.amount, |dimension| {
+            let size = |job: usize| shop.problem.jobs()[job].size_in(dimension);
+            load.parts.iter().map(|part| size(part.job) * part.held()).sum()
+        });
+        (own.resource, span, amount)
+    })
+}

@@ -1,0 +1,147 @@
+//! A planner's two days on the command line, from tables.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Database, Server, kilnplan, refusal, success};
+
+struct Desk {
+    server: Server,
+    folder: tempfile::TempDir,
+    _database: Database,
+}
+
+impl Desk {
+    async fn new() -> Self {
+        let database = Database::new().await;
+        Self {
+            server: Server::start(&database.url, &[]).await,
+            folder: tempfile::tempdir().unwrap(),
+            _database: database,
+        }
+    }
+
+    fn file(&self, name: &str, text: &str) {
+        std::fs::write(self.folder.path().join(name), text).unwrap();
+    }
+
+    fn command(&self, line: &str) -> tokio::process::Command {
+        let mut command = kilnplan();
+        command
+            .args(line.split(' '))
+            .env("KILNPLAN_SERVER", self.server.url())
+            .current_dir(self.folder.path());
+        command
+    }
+
+    async fn run(&self, line: &str) -> String {
+        success(&mut self.command(line)).await
+    }
+
+    async fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.run(&format!("{line} --format json")).await).unwrap()
+    }
+}
+
+const ROUTINGS: &str =
+    "Routing,Step,Duration (h),Machines,Max wait (h)\nQT,harden,3,quench,\nQT,temper,,T1,2\n";
+
+#[tokio::test]
+async fn tables_set_a_plant_up_and_each_export_brings_it_up_to_date() {
+    let desk = Desk::new().await;
+    desk.file("machines.csv", "Machine,Capacity (kg),Group\nSQ1,1000,quench\nT1,1000,\n");
+    desk.file("routings.csv", ROUTINGS);
+    let stored = desk
+        .run("plant setup machines.csv --routings routings.csv --time-zone Europe/Berlin")
+        .await;
+    assert_eq!(stored, "Stored 2 machines and 1 routing, as revision 1.\n");
+
+    // Its units are not the plant's, and the routing leaves the time of tempering to the order.
+    let header = "Order,Routing,Size (t),Duration (min),Due,Last step done\n";
+    desk.file(
+        "monday.csv",
+        &format!("{header}A,qt,0.8,90,2047-01-07 12:00,\nB,QT,0.9,90,2047-01-08 12:00,\n"),
+    );
+    assert!(
+        desk.run("plant sync monday.csv --complete --preview")
+            .await
+            .starts_with("New            2  A, B\n")
+    );
+    assert_eq!(desk.json("plant orders").await["orders"], json!([]));
+    desk.run("plant sync monday.csv --complete").await;
+    let order = &desk.json("plant orders A").await["orders"][0]["order"];
+    assert_eq!(
+        [&order["size"], &order["recipe"]["processingTime"], &order["dueTime"]],
+        [&json!(800.0), &json!(1.5), &json!("2047-01-07T11:00:00Z")]
+    );
+
+    // The same files give the same plan with no server.
+    let plan = desk.json("plant plan --now 2047-01-07T05:00:00Z --wait").await;
+    let alone = "solve monday.csv --machines machines.csv --routings routings.csv --time-zone Europe/Berlin --start-time 2047-01-07T06:00 \
+                 --objective weightedTardiness=100,weightedCompletion=1";
+    let ends = |solution: &Value| {
+        solution["batches"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|own| json!([own["jobIds"], own["endTime"]]))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(ends(&plan["solution"]), ends(&desk.json(alone).await));
+    desk.run(&format!("release {}", plan["id"].as_str().unwrap())).await;
+
+    desk.file("floor.json", r#"{"reports": [{"id": "1", "downtime": {"machineId": "T1", "startTime": "2047-01-07T10:00:00Z", "endTime": "2047-01-08T06:00:00Z"}}]}"#);
+    assert_eq!(desk.run("plant report floor.json").await, "Stored 1 report.\n");
+    assert!(
+        desk.run("plant reports")
+            .await
+            .contains("T1 down from 2047-01-07 11:00 to 2047-01-08 07:00")
+    );
+    desk.file("tuesday.csv", &format!("{header}B,QT,0.9,90,2047-01-08 12:00,harden\n"));
+    let reply = desk.json("plant sync tuesday.csv --complete --as-of 2047-01-08T05:00:00Z").await;
+    assert_eq!([&reply["doneIds"], &reply["changedIds"]], [&json!(["A"]), &json!(["B"])]);
+    assert!(desk.run("plant orders").await.contains("1 not planned: load"));
+
+    desk.file("rush.csv", &format!("{header}R,QT,0.5,60,,\n"));
+    let quote =
+        desk.run("plant quote rush.csv --now 2047-01-08T05:00:00Z --output accept.json").await;
+    assert!(quote.starts_with("The order can be done at 2047-01-08 10:00"), "{quote}");
+    desk.run("plant sync rush.csv").await;
+    let kept = desk.json("plant plan --with accept.json --wait").await;
+    assert_eq!(
+        ends(&kept["solution"]).into_iter().find(|own| own[0][0] == "R/temper").unwrap()[1],
+        "2047-01-08T09:00:00Z"
+    );
+
+    desk.file("definition.json", &desk.run("plant show --format json").await);
+    desk.run("plant setup definition.json").await;
+    assert!(desk.run("plant list").await.contains(plan["id"].as_str().unwrap()));
+}
+
+#[tokio::test]
+async fn an_export_may_have_a_row_for_each_step_and_its_faults_name_their_cells() {
+    let desk = Desk::new().await;
+    desk.file("machines.csv", "Machine\nSQ1\nT1\n");
+    desk.run("plant setup machines.csv --time-unit minutes").await;
+    let header = "Order,Step,Duration (min),Machine,Qty,Split step,Done quantity\n";
+    desk.file("steps.csv", &format!("{header}A,20,60,T1,10,1,\nA,10,90,SQ1,10,1,4\n"));
+    desk.run("plant sync steps.csv").await;
+    let steps = desk.json("plant orders").await["orders"][0]["steps"].take();
+    assert_eq!(
+        [&steps[0]["jobId"], &steps[0]["done"], &steps[1]["unplanned"]],
+        [&json!("A/10"), &json!(4.0), &json!(10.0)]
+    );
+
+    for (text, expected) in [
+        (format!("{header}B,10,60,T9,10,1,\n"), "row 2, column D"),
+        ("Order,Routing\nB,QT\n".to_owned(), "no routing has the name \"QT\""),
+        (
+            "Order,Duration (min),After\nB,1,\nC,1,B\n".to_owned(),
+            "orders do not wait for each other",
+        ),
+        (header.to_owned(), "not taken as complete"),
+    ] {
+        desk.file("bad.csv", &text);
+        let message = refusal(&mut desk.command("plant sync bad.csv --complete")).await;
+        assert!(message.contains(expected), "{message}");
+    }
+}
