@@ -104,31 +104,13 @@ class Floor:
             )
         return changes
 
-    def concessions(self, schedule: Schedule) -> list[Message]:
-        """A lot that can no longer be tempered in time is tempered all the same."""
-        left_out = {entry["jobId"] for entry in schedule.plan["unscheduled"]}
-        pins = schedule.instance.get("pinnedBatches", [])
-        pinned = {job for pin in pins for job in pin["jobIds"]}
-        jobs = [
-            {
-                **job,
-                "due": job["due"] - HOUR,
-                "after": [{"jobId": lag["jobId"], "minLag": lag["minLag"]}],
-            }
-            for job in schedule.instance.get("jobs", [])
-            for lag in job.get("after", [])
-            if job["id"] in left_out and "maxLag" in lag and lag["jobId"] in pinned
-        ]
-        self.events["waits that ran out"] += len(jobs)
-        return jobs
-
     def book(self, before: Schedule, after: Schedule) -> None:
         """A job that drops out must have run whole."""
         staying = {job["id"] for job in after.instance.get("jobs", [])}
         gone = {
             job["id"]: job["quantity"]
             for job in before.instance.get("jobs", [])
-            if job["id"] not in staying
+            if job["id"] in self.ordered - staying
         }
         ran: Counter[str] = Counter()
         for batch in before.plan["batches"]:
@@ -164,7 +146,6 @@ def main() -> None:
     sizes, changed, ahead = [], 0.0, 0
     for hour in range(flags.hours):
         changes = floor.hour(schedule)
-        changes["jobs"] += floor.concessions(schedule)
         request = {"now": HOUR, "freeze": "3600s", "changes": changes, "options": options}
         before, schedule = schedule, service.replan(schedule, request)
         floor.book(before, schedule)
@@ -177,11 +158,7 @@ def main() -> None:
     for _ in range(7 * 24):
         if not schedule.instance.get("jobs"):
             break
-        request = {
-            "now": HOUR,
-            "changes": {"jobs": floor.concessions(schedule)},
-            "options": options,
-        }
+        request = {"now": HOUR, "options": options}
         before, schedule = schedule, service.replan(schedule, request)
         floor.book(before, schedule)
     assert floor.done == Counter(floor.ordered), f"not done: {floor.ordered - floor.done.keys()}"

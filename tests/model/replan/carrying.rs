@@ -53,7 +53,7 @@ fn a_plan_for_later_does_not_start_early() {
 #[test]
 fn routes_that_are_done_drop_out_and_machines_remember_their_families() {
     assert_eq!(job_ids(&shop().replan(json!({"now": 6.5}))), "h1 t1 h2 t2 h3 t3");
-    assert_eq!(loads(&shop().replan(json!({"now": 7}))), "h2 -3..1 | t2 h3 t3");
+    assert_eq!(loads(&shop().replan(json!({"now": 7}))), "h2? -3..1 | t2 h3 t3");
     let all_done = shop().replan(json!({"now": 15}));
     assert_eq!((job_ids(&all_done), all_done.machines[0].initial_family()), (String::new(), "x3"));
     assert_eq!(all_done.objective.unwrap().changed_batches, None);
@@ -73,7 +73,7 @@ fn a_load_that_still_holds_the_tank_stays() {
 }
 
 #[test]
-fn a_done_job_stays_while_the_next_setup_depends_on_it() {
+fn a_done_load_stays_while_the_next_setup_depends_on_it() {
     let job = |id: &str, family: &str| json!({"id": id, "family": family, "processingTime": 1});
     let later = with(job("later", "x"), "/after", json!([{"jobId": "first"}]));
     let instance =
@@ -85,7 +85,7 @@ fn a_done_job_stays_while_the_next_setup_depends_on_it() {
         |instance| job_ids(&Parent::new(instance, &json!(batches)).replan(json!({"now": 3})));
     assert_eq!(kept(instance.clone()), "first later");
     let setups = json!([{"fromFamily": "y", "toFamily": "x", "time": 5}]);
-    assert_eq!(kept(with(instance, "/setups", setups)), "first second later");
+    assert!(kept(with(instance, "/setups", setups)).starts_with("first later (load "));
 }
 
 #[test]

@@ -9,15 +9,15 @@ use crate::support::with;
 fn what_has_begun_or_is_frozen_is_pinned() {
     let at = |now: f64, freeze: &str| loads(&shop().replan(json!({"now": now, "freeze": freeze})));
     assert_eq!(at(0.0, "0s"), " | h1 t1 h2 t2 h3 t3");
-    assert_eq!(at(4.0, "0s"), "h1 -4..0 | t1 h2 t2 h3 t3");
-    assert_eq!(at(3.0, "3601s"), "h1 -3..1, t1 1..4, h2 1..5 | t2 h3 t3");
+    assert_eq!(at(4.0, "0s"), "h1? -4..0 | t1 h2 t2 h3 t3");
+    assert_eq!(at(3.0, "3601s"), "h1? -3..1, t1 1..4, h2 1..5 | t2 h3 t3");
 }
 
 #[test]
 fn the_plan_goes_on_from_whatever_the_floor_reports() {
     for (now, actuals, expected) in [
-        // It ran long, so the loads after it started late.
-        (6, json!([{"batchId": "h1", "end": -1}]), "h1 -6..-1, t1 -1..2, h2 -1..3 | t2 h3 t3"),
+        // It ran long, so the loads after it cannot have run as planned.
+        (6, json!([{"batchId": "h1", "end": -1}]), "h1 -6..-1 | t1 h2 t2 h3 t3"),
         // It is still running, so they have not started.
         (5, json!([{"batchId": "h1", "end": 1}]), "h1 -5..1 | t1 h2 t2 h3 t3"),
         (
@@ -25,12 +25,12 @@ fn the_plan_goes_on_from_whatever_the_floor_reports() {
             json!([{"batchId": "h1", "startTime": "2027-03-01T01:00:00Z"}]),
             "h1 -1..3 | t1 h2 t2 h3 t3",
         ),
-        // The next load started early, so this one has ended early.
-        (4, json!([{"batchId": "h2", "start": -1}]), "h1 -4..-1, h2 -1..3 | t1 t2 h3 t3"),
+        // The next load started early, so this one cannot have run as planned.
+        (4, json!([{"batchId": "h2", "start": -1}]), "h2 -1..3 | h1 t1 t2 h3 t3"),
         // Another load ran in its place.
         (1, json!([{"batchId": "h3", "start": -1}]), "h3 -1..3 | h1 t1 h2 t2 t3"),
-        // A step ran before the one that it needs.
-        (1, json!([{"batchId": "t3", "start": -1}]), "h1 -1..3, h3 7..11, t3 -1..2 | t1 h2 t2"),
+        // A step ran, so the one that it needs is not planned after it.
+        (1, json!([{"batchId": "t3", "start": -1}]), "t3 -1..2, h1? -1..3 | t1 h2 t2"),
         // Two reports overlap.
         (
             4,
@@ -42,7 +42,7 @@ fn the_plan_goes_on_from_whatever_the_floor_reports() {
             json!([{"batchId": "h1", "start": -4}, {"batchId": "h2", "start": -3}]),
             "h1 -4..-3, h2 -3..1 | t1 t2 h3 t3",
         ),
-        (5, json!([{"batchId": "h1", "aborted": true}]), "h2 -1..3 | t1 t2 h3 t3"),
+        (5, json!([{"batchId": "h1", "aborted": true}]), "h2? -1..3 | t1 t2 h3 t3"),
     ] {
         let instance = shop().replan(json!({"now": now, "changes": {"actuals": actuals}}));
         assert_eq!(loads(&instance), expected, "{actuals}");
@@ -53,7 +53,8 @@ fn the_plan_goes_on_from_whatever_the_floor_reports() {
 fn a_step_that_ran_no_longer_waits_for_an_aborted_one() {
     let actuals = json!([{"batchId": "h1", "aborted": true}, {"batchId": "t1", "start": -1}]);
     let instance = shop().replan(json!({"now": 5, "changes": {"actuals": actuals}}));
-    assert_eq!((instance.jobs[1].after.len(), instance.jobs[3].after.len()), (0, 1));
+    assert_eq!(job_ids(&instance), "t1 h2 t2 h3 t3");
+    assert_eq!((instance.jobs[0].after.len(), instance.jobs[2].after.len()), (0, 1));
 }
 
 #[test]
@@ -83,10 +84,10 @@ fn a_downtime_frees_the_frozen_loads_that_it_hits_with_those_that_depend_on_them
                 .replan(json!({"now": 1, "freeze": "28800s", "changes": {"downtimes": downtimes}})),
         )
     };
-    assert_eq!(after(&shop(), "h", 0, 4), "h1 -1..3, t1 3..6, h3 7..11 | h2 t2 t3");
+    assert_eq!(after(&shop(), "h", 0, 4), "h1? -1..3, t1 3..6, h3 7..11 | h2 t2 t3");
     // Order 2 can still be tempered within two hours, and then it cannot.
-    assert_eq!(after(&shop(), "t", 7, 9), "h1 -1..3, t1 3..6, h2 3..7, h3 7..11 | t2 t3");
-    assert_eq!(after(&shop(), "t", 7, 10), "h1 -1..3, t1 3..6, h3 7..11 | h2 t2 t3");
+    assert_eq!(after(&shop(), "t", 7, 9), "h1? -1..3, t1 3..6, h2 3..7, h3 7..11 | t2 t3");
+    assert_eq!(after(&shop(), "t", 7, 10), "h1? -1..3, t1 3..6, h3 7..11 | h2 t2 t3");
 }
 
 #[test]
@@ -103,7 +104,7 @@ fn pins_last_until_they_are_unpinned() {
 fn a_new_pin_takes_its_jobs_and_its_place() {
     let pin = json!({"machineId": "h", "start": 3, "end": 7, "jobIds": ["h3"]});
     let instance = shop().replan(json!({"now": 1, "freeze": "86400s", "changes": {"pins": [pin]}}));
-    assert_eq!(loads(&instance), "h3 3..7, h1 -1..3, t1 3..6 | h2 t2 t3");
+    assert_eq!(loads(&instance), "h1? -1..3, t1 3..6, h3 3..7, t3 11..14 | h2 t2");
 
     let split = json!({"machines": [{"id": "m"}], "jobs": [
         {"id": "s", "processingTime": 1, "quantity": 9, "splitStep": 1}, {"id": "a", "processingTime": 1}]});
@@ -115,7 +116,7 @@ fn a_new_pin_takes_its_jobs_and_its_place() {
     );
     let pin = json!({"machineId": "m", "start": 5, "jobIds": ["a", "s"], "quantities": [1, 6], "id": "new"});
     let moved =
-        parent.replan(json!({"changes": {"pins": [with(pin.clone(), "/quantities/1", json!(3))]}}));
+        parent.replan(json!({"changes": {"pins": [with(pin.clone(), "/quantities/1", json!(4))]}}));
     assert_eq!(moved.baseline.len(), 1, "the pin has the jobs of the second load, and replaces it");
     let grown = parent.replan(json!({"changes": {"pins": [pin]}}));
     assert_eq!(grown.baseline[0].quantities, [3.0]);
@@ -126,12 +127,12 @@ fn removing_a_job_keeps_its_route_in_order_and_its_machine_busy() {
     let mut parent = shop();
     parent.0 = with(parent.0, "/jobs/2/after", json!([{"jobId": "h1"}]));
     let instance = parent.replan(json!({"now": 5, "changes": {"removeJobIds": ["h2"]}}));
-    assert_eq!(job_ids(&instance), "h1 t1 t2 h3 t3");
+    assert!(job_ids(&instance).starts_with("h1 t1 t2 h3 t3 (removed "));
     assert_eq!(
         (&*instance.jobs[2].after[0].job_id, instance.jobs[2].after[0].max_lag),
         ("h1", None)
     );
-    assert_eq!(instance.machines[0].downtimes[0].end, Some(3.0));
+    assert!(loads(&instance).contains("h2? -1..3"), "{}", loads(&instance));
 }
 
 #[test]

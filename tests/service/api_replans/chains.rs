@@ -49,7 +49,7 @@ async fn what_could_not_have_run_is_planned_again_and_what_has_begun_stands() {
         ("finished-load-grows", "A/10×200? -5..-1, A/10×300 0..4, A/20 6..9"),
         ("quantity-cut-refused", "s×10? -15..-5, s×10? -5..5"),
         ("pin-with-actual", "X 3..7, A+Y/harden! -1..3"),
-        ("other-contents", "X 0..4"),
+        ("other-contents", "X? -1..3"),
         ("frozen-load-on-busy-equipment", "a! -9..6, b 6..16"),
         ("removed-job-frees-equipment", "(removed)? -2..8, b 8..18"),
         ("two-pins-same-start", "s×10! -30..-10, s×10! -10..-10, s×10! -10..2"),
@@ -98,7 +98,7 @@ async fn a_chain_takes_a_late_report_and_never_makes_a_finished_job_again() {
     // A sibling knows nothing of what has dropped out here.
     let sibling =
         replanned(&server, &first, json!({"now": 0, "changes": {"jobs": [job(1)]}})).await;
-    assert!(batches(&server, &sibling).await.contains("a "));
+    assert!(batches(&server, &sibling).await.starts_with('a'));
 
     for schedule in server.client().list().await {
         server.http().send("DELETE", &format!("/v1/schedules/{}", schedule.id), "").await;
