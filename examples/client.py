@@ -23,7 +23,7 @@ from grpc_reflection.v1alpha.proto_reflection_descriptor_database import (
     ProtoReflectionDescriptorDatabase,
 )
 
-SERVICE = "kilnplan.v1.SchedulerService"
+SERVICES = ["kilnplan.v1.SchedulerService", "kilnplan.v1.PlantService"]
 WORTH_RETRYING = {
     grpc.StatusCode.UNAVAILABLE,
     grpc.StatusCode.DEADLINE_EXCEEDED,
@@ -53,14 +53,17 @@ class Kilnplan:
         channel = grpc.insecure_channel(address, [("grpc.max_receive_message_length", -1)])
         self.channel = grpc.intercept_channel(channel, BearerToken(token)) if token else channel
         self.pool = DescriptorPool(ProtoReflectionDescriptorDatabase(self.channel))
-        self.service = self.pool.FindServiceByName(SERVICE)
+        services = map(self.pool.FindServiceByName, SERVICES)
+        self.methods = {method.name: method for service in services for method in service.methods}
 
     def call(self, name: str, fields: Message) -> Message:
-        method = self.service.FindMethodByName(name)
+        method = self.methods[name]
         request_type = message_factory.GetMessageClass(method.input_type)
         reply_type = message_factory.GetMessageClass(method.output_type)
         rpc = self.channel.unary_unary(
-            f"/{SERVICE}/{name}", request_type.SerializeToString, reply_type.FromString
+            f"/{method.containing_service.full_name}/{name}",
+            request_type.SerializeToString,
+            reply_type.FromString,
         )
         request = json_format.ParseDict(fields, request_type())
         pauses = iter(RETRY_PAUSES)

@@ -17,7 +17,7 @@ const TOKENS_VARIABLE: &str = "KILNPLAN_TOKENS";
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Access")]
 pub struct AccessFlags {
-    /// Bearer tokens, one on each line as NAME ROLE SECRET, where ROLE is read or write.
+    /// Bearer tokens, one on each line as NAME ROLE SECRET, where ROLE is read, report or write.
     /// KILNPLAN_TOKENS takes more, as NAME:ROLE:SECRET,...
     #[arg(long, value_name = "FILE", env = "KILNPLAN_TOKENS_FILE")]
     tokens_file: Option<PathBuf>,

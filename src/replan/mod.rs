@@ -47,10 +47,12 @@ pub struct Replan {
     freeze: f64,
 }
 
+type ActualJobs = Vec<Vec<String>>;
+
 pub struct Replanned {
     pub next: Next,
     /// For each of the request's actuals, the jobs that its load held.
-    pub actual_jobs: Vec<Vec<String>>,
+    pub actual_jobs: ActualJobs,
 }
 
 impl Replan {
@@ -89,7 +91,7 @@ impl Replan {
         self.situation().map(|own| (own.0, own.1))
     }
 
-    fn situation(self) -> Result<(Shop, Situation, Memory, Vec<Vec<String>>), Faults> {
+    fn situation(self) -> Result<(Shop, Situation, Memory, ActualJobs), Faults> {
         let Self { mut instance, mut memory, request, plan_start, freeze } = self;
         let Request { mut changes, keep_promises, .. } = request;
         let is_shop_changed = !(changes.machines.is_empty() && changes.calendars.is_empty());

@@ -131,7 +131,7 @@ async fn faulty_tokens_stop_the_start_and_are_not_quoted() {
     for (text, cause) in [
         ("", "no token"),
         ("mes write a\ns3cret", "line 2"),
-        ("mes s3cret write", "read or write"),
+        ("mes s3cret write", "read, report or write"),
         ("mes write s3cret\nboard read s3cret", "same secret"),
     ] {
         let (mut serve, tokens) = (Server::command("serve"), file_with(text));

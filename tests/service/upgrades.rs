@@ -1,6 +1,6 @@
-//! What format 1 stored still opens, and its workers are given only what they know.
+//! What formats 1 and 2 stored still opens, and their workers are given only what they know.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::harness::pb::ScheduleState;
 use crate::harness::{API_ONLY, Database, HOUR, Server, endless, kilnplan, paper_example, success};
@@ -20,13 +20,17 @@ fn assert_keeps(old: &Value, new: &Value) {
     }
 }
 
+async fn assert_same_replies(server: &Server, replies: &str) {
+    let replies: Value = serde_json::from_str(replies).unwrap();
+    for (path, old) in replies.as_object().unwrap() {
+        assert_keeps(old, &server.http().get(path).await.json());
+    }
+}
+
 async fn assert_opens_whole(database: &Database) {
     let server = Server::start(&database.url, API_ONLY).await;
     let (client, http) = (server.client(), server.http());
-    let replies: Value = serde_json::from_str(include_str!("format_1/replies.json")).unwrap();
-    for (path, old) in replies.as_object().unwrap() {
-        assert_keeps(old, &http.get(path).await.json());
-    }
+    assert_same_replies(&server, include_str!("format_1/replies.json")).await;
     let [waiting, solved] = client.list().await.try_into().unwrap();
     let retry = include_str!("format_1/request.json");
     let retry = http.post("/v1/schedules", "application/json", retry).await.json();
@@ -60,6 +64,45 @@ async fn a_backup_of_format_1_opens_whole() {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/service/format_1/backup.zip");
     success(kilnplan().args(["restore", file, "--database-url", &database.url])).await;
     assert_opens_whole(&database).await;
+}
+
+async fn assert_chain_goes_on(database: &Database) {
+    // The events are to outlast the day on which this runs.
+    let flags = [API_ONLY, &["--event-retention", "36500days"]].concat();
+    let server = Server::start(&database.url, &flags).await;
+    let (client, http) = (server.client(), server.http());
+    assert_same_replies(&server, include_str!("format_2/replies.json")).await;
+    let [waiting, _, first] = client.list().await.try_into().unwrap();
+    let retry = include_str!("format_2/request.json");
+    let retry = http.post("/v1/schedules", "application/json", retry).await.json();
+    assert_eq!(retry["schedule"]["id"], first.id);
+
+    let _worker = Server::worker(&database.url, &[]).await;
+    assert_eq!(client.finished(&waiting.id).await.state(), ScheduleState::Succeeded);
+    // The second load of hardening, planned until hour 6.5, ends at 7. It is now 8.
+    let late = json!({"now": 3, "changes": {"actuals": [{"batchId": "Lb45e7a4acf-2", "end": -1}]}});
+    let path = format!("/v1/schedules/{}/replan", waiting.id);
+    let next = http.send("POST", &path, late.to_string()).await.json();
+    let next = client.finished(next["schedule"]["id"].as_str().unwrap()).await;
+    assert_eq!(client.release(&next.id, "", "").await.unwrap().plant, "hall 1");
+    let ends = "SELECT count(DISTINCT actual_end_time) FROM kilnplan_report.audit
+                WHERE actual_end_time IN ('2027-01-04 09:30Z', '2027-01-04 13:00Z')";
+    assert_eq!(database.count(ends).await, 2);
+}
+
+#[tokio::test]
+async fn a_database_of_format_2_opens_whole() {
+    let database = Database::new().await;
+    database.execute(include_str!("format_2/database.sql")).await;
+    assert_chain_goes_on(&database).await;
+}
+
+#[tokio::test]
+async fn a_backup_of_format_2_opens_whole() {
+    let database = Database::new().await;
+    let file = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/service/format_2/backup.zip");
+    success(kilnplan().args(["restore", file, "--database-url", &database.url])).await;
+    assert_chain_goes_on(&database).await;
 }
 
 #[tokio::test]
@@ -100,7 +143,9 @@ async fn the_views_keep_their_columns_and_roles_their_rights() {
     client.running(&running, 1).await;
     let check = format!("SET ROLE {service}; DO $$ BEGIN ASSERT ({query}) = 1; END $$");
     database.execute(&check).await;
-    for view in ["parts", "orders", "releases", "audit"] {
+    let plant = json!({"definition": crate::plants::definition()}).to_string();
+    assert_eq!(server.http().send("PUT", "/v1/plants/hall", plant).await.status, 200);
+    for view in ["parts", "orders", "releases", "audit", "plants", "plant_steps", "reports"] {
         database.execute(&format!("SET ROLE {reports}; TABLE kilnplan_report.{view}")).await;
     }
 }

@@ -1,9 +1,11 @@
 //! A solution's headline and terms in words, the same in every report.
 
+use foldhash::HashSet;
+
 use super::clock;
 use super::outcome::JobOutcomes;
 use super::text::count;
-use crate::model::{Overrun, Problem, Solution, StopReason, UnscheduledReason};
+use crate::model::{Batch, Overrun, Problem, Solution, StopReason, UnscheduledReason};
 
 pub fn status(solution: &Solution) -> &'static str {
     match solution.stop_reason {
@@ -18,10 +20,13 @@ pub fn status(solution: &Solution) -> &'static str {
 }
 
 /// Such as `12 jobs in 4 batches, 1 late, 2 unscheduled`.
-pub fn tally(solution: &Solution, outcomes: &JobOutcomes) -> String {
+pub fn tally(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> String {
     let placed = outcomes.all().filter(|own| own.end.is_some()).count();
     let late = outcomes.all().filter(|own| own.late_by.is_some()).count();
-    let batches = count(solution.batches.len(), "batch", "batches");
+    let mut batches = count(solution.batches.len(), "batch", "batches");
+    if let assumed @ 1.. = problem.pins().iter().filter(|pin| pin.assumed).count() {
+        batches += &format!(" ({assumed} assumed)");
+    }
     let mut text = format!("{} in {batches}", count(placed, "job", "jobs"));
     let overruns = (solution.overruns.len(), "overrun");
     for (amount, what) in [overruns, (late, "late"), (solution.unscheduled.len(), "unscheduled")] {
@@ -30,6 +35,17 @@ pub fn tally(solution: &Solution, outcomes: &JobOutcomes) -> String {
         }
     }
     text
+}
+
+/// Says whether a batch is pinned. One that nobody has reported must not look like a fact.
+pub fn pinned(problem: &Problem) -> impl Fn(&Batch) -> &'static str {
+    let assumed = problem.pins().iter().filter(|pin| pin.assumed);
+    let assumed: HashSet<_> = assumed.map(|pin| (pin.machine, pin.start.to_bits())).collect();
+    move |batch| match batch.pinned {
+        true if assumed.contains(&(batch.machine, batch.start.0.to_bits())) => "assumed",
+        true => "yes",
+        false => "",
+    }
 }
 
 /// Such as `A/temper waits 40 min too long after A/harden`.

@@ -56,7 +56,7 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
     }
     canvas.text(MARGIN, 30.0, r#"font-size="17" font-weight="600""#, &fitted(name, 700.0))?;
     let (value, gap) = (number(solution.objective_value), percent(solution.gap));
-    let (status, tally) = (words::status(solution), words::tally(solution, outcomes));
+    let (status, tally) = (words::status(solution), words::tally(problem, solution, outcomes));
     canvas.text(MARGIN, 50.0, FAINT, &format!("Value {value}, {status}, gap {gap} · {tally}"))?;
     canvas.text(MARGIN, 66.0, FAINT, &clock::caption(problem.clock()))?;
     for Key { style, x, y } in keys {

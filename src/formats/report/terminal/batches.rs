@@ -3,7 +3,7 @@
 use super::{Section, unless_zero};
 use crate::formats::report::Align::{Left, Right};
 use crate::formats::report::outcome::JobOutcomes;
-use crate::formats::report::{Columns, clock, load, number};
+use crate::formats::report::{Columns, clock, load, number, words};
 use crate::model::{Batch, Problem, Solution};
 
 const MOST_BATCHES: usize = 200;
@@ -27,6 +27,7 @@ pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> 
         ("COST", Right),
         ("AT EARLIEST", Right),
     ]);
+    let pinned = words::pinned(problem);
     for (index, batch) in earliest(problem, solution) {
         let further = load::dimensions(problem, &[(index, batch)]).into_iter().map(|own| {
             let amount = of(load::amount(problem, batch, own), load::limit(problem, batch, own));
@@ -43,7 +44,7 @@ pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> 
             &unless_zero(outcomes.late_jobs(batch) as f64),
             &job_list(problem, batch, outcomes),
             &further.collect::<Vec<_>>().join(", "),
-            if batch.pinned { "yes" } else { "" },
+            pinned(batch),
             &unless_zero(batch.energy),
             &unless_zero(batch.energy_cost),
             &unless_zero(batch.earliest_energy_cost),

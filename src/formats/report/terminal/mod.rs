@@ -74,7 +74,7 @@ fn headline(
     }
     writeln!(out, "Value  {} ({})", number(solution.objective_value), words::status(solution))?;
     writeln!(out, "Bound  {} (gap {})", number(solution.lower_bound), percent(solution.gap))?;
-    writeln!(out, "Jobs   {}", words::tally(solution, outcomes))?;
+    writeln!(out, "Jobs   {}", words::tally(problem, solution, outcomes))?;
     match usage::energy(&solution.batches).map(number) {
         [energy, ..] if energy == "0" => {}
         [energy, ..] if problem.energy_prices().is_empty() => writeln!(out, "Energy {energy} kWh")?,

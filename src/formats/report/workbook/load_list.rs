@@ -5,7 +5,7 @@ use super::cells::{SheetColumn, column, text};
 use super::lists::{labels, labels_of, point};
 use super::summary::{ENERGY, energy_columns};
 use crate::formats::report::outcome::JobOutcomes;
-use crate::formats::report::{load, usage};
+use crate::formats::report::{load, usage, words};
 use crate::model::{Batch, Problem, ValidJob};
 
 /// Excel's limit for a sheet.
@@ -70,9 +70,8 @@ pub fn columns<'a>(
     columns.extend(labels(jobs(), |line: &Line<'a>| labels_of(line.job)));
     columns.extend(amounts(problem, machine, batches));
     if batches.iter().any(|own| own.1.pinned) {
-        columns.push(column("Pinned", 9, |line: &Line| {
-            text(if line.batch.pinned { "yes" } else { "" })
-        }));
+        let pinned = words::pinned(problem);
+        columns.push(column("Pinned", 9, move |line: &Line| text(pinned(line.batch))));
     }
     let period = |line: &Line| load::period(problem, line.batch);
     if let Some((_, shift)) = batches.first().and_then(|own| load::period(problem, own.1)) {

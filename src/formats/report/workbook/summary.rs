@@ -32,7 +32,7 @@ pub fn write(
         vec![text("Value"), Number(solution.objective_value)],
         vec![text("Lower bound"), Number(solution.lower_bound)],
         vec![text("Gap"), Share(solution.gap)],
-        vec![text("Jobs"), text(words::tally(solution, outcomes))],
+        vec![text("Jobs"), text(words::tally(problem, solution, outcomes))],
     ];
     figures.extend(words::units(problem).map(|units| vec![text("Units"), text(units)]));
     let totals = energy.iter().zip(usage::energy(&solution.batches));
