@@ -53,7 +53,7 @@ def main(path: str, address: str = "127.0.0.1:50051") -> None:
     loads: dict[str, Message] = {}
     for hour in range(4):
         now = start + hour * HOUR
-        for call, request in {
+        requests: dict[str, Message] = {
             "SyncOrders": {
                 "orders": open_orders(definition["routings"][0]["id"], start, hour),
                 "complete": True,
@@ -65,7 +65,8 @@ def main(path: str, address: str = "127.0.0.1:50051") -> None:
                 "freeze": "900s",
                 "options": {"timeLimit": "1s"},
             },
-        }.items():
+        }
+        for call, request in requests.items():
             # With a request id, a call whose reply was lost can be sent again.
             reply = kilnplan.call(call, {**request, "plant": plant, "requestId": f"{call}/{hour}"})
             for result in reply.get("results", []):

@@ -138,7 +138,9 @@ def main() -> None:
             for turn in range(flags.rounds)
         ]
         fresh, old = (statistics.median(times) for times in zip(*turns, strict=True))
-        print(f"{call}: {fresh:.3f} s with no history, {old:.3f} s with it, {old / fresh:.2f} times")
+        print(
+            f"{call}: {fresh:.3f} s with no history, {old:.3f} s with it, {old / fresh:.2f} times"
+        )
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::harness::{Database, Server};
+use crate::plants;
 use crate::samples::{small_plant, weighted};
 
 const JSON: &str = "application/json";
@@ -40,6 +41,13 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
     let submission =
         json!({"instance": small_plant(), "options": {"seed": "7", "timeLimit": "60s"}});
 
+    let definition = json!({"definition": plants::definition()}).to_string();
+    http.send("PUT", "/v1/plants/hall", definition.clone()).await;
+    let orders = json!({"orders": [plants::order("A", 400, 1)]}).to_string();
+    let reports = json!({"reports": [{"id": "1", "hold": {"orderId": "B"}}]}).to_string();
+    http.post("/v1/plants/hall/orders", JSON, orders.clone()).await;
+    http.post("/v1/plants/hall/reports", JSON, reports.clone()).await;
+
     let mut operations = Vec::new();
     for (path, verbs) in document["paths"].as_object().unwrap() {
         for verb in ["get", "post", "put", "patch", "delete"] {
@@ -47,7 +55,7 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
             let id = accepted["schedule"]["id"].as_str().unwrap();
             server.client().finished(id).await;
 
-            let (query, body) = match verbs[verb]["operationId"].as_str().unwrap_or_default() {
+            let (ending, body) = match verbs[verb]["operationId"].as_str().unwrap_or_default() {
                 "SubmitInstance" => (String::new(), Some(submission.to_string())),
                 "ReplanSchedule" => {
                     (String::new(), Some(json!({"nowTime": "2027-01-04T22:10:00Z"}).to_string()))
@@ -57,9 +65,15 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
                     server.client().release(id, "", "").await.unwrap();
                     (if path.ends_with("audit") { "?jobId=a" } else { "" }.to_owned(), None)
                 }
+                "UpdatePlant" => ("-2".to_owned(), Some(definition.clone())),
+                "SyncOrders" => (String::new(), Some(orders.clone())),
+                "SubmitReports" => (String::new(), Some(reports.clone())),
+                "QuoteOrder" => {
+                    (String::new(), Some(json!({"order": plants::order("Q", 1, 1)}).to_string()))
+                }
                 _ => (String::new(), None),
             };
-            let url = path.replace("{id}", id) + &query;
+            let url = path.replace("{id}", id).replace("{plant}", "hall") + &ending;
             let reply = http.send(&verb.to_uppercase(), &url, body.unwrap_or_default()).await;
             let Some(operation) = verbs.get(verb) else {
                 assert_eq!(reply.status, 405, "{verb} {path} is not in the document");
@@ -72,8 +86,9 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
             operations.push(operation["operationId"].as_str().unwrap().to_owned());
         }
     }
-    let service = kilnplan::formats::proto::POOL.services().next().unwrap();
-    let unary = service.methods().filter(|method| !method.is_server_streaming());
+    let services = kilnplan::formats::proto::POOL.services();
+    let methods = services.flat_map(|service| service.methods().collect::<Vec<_>>());
+    let unary = methods.filter(|method| !method.is_server_streaming());
     let mut unary: Vec<_> = unary.map(|method| method.name().to_owned()).collect();
     unary.sort();
     operations.sort();
