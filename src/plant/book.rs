@@ -5,7 +5,9 @@ use std::ops::Range;
 use foldhash::{HashMap, HashSet};
 
 use super::definition::{self, Groups};
-use super::next::{Breakdown, Effect, Listed, Load, Shop, Situation, Source, Step, elsewhere};
+use super::next::{
+    self, Breakdown, Effect, Listed, Load, Shop, Situation, Source, Step, elsewhere,
+};
 use super::records::StoredProgress;
 use super::rework::{self, Rework};
 use super::{Micros, Plan, Records, StoredOrder, StoredReport, load_reports, route, timestamp};
@@ -28,6 +30,8 @@ pub struct BookedOrder<'a> {
     pub route: Range<usize>,
     pub reworks: Vec<Rework<'a>>,
     pub holds: Vec<(Micros, Micros)>,
+    /// The ERP's list lacks it, and for no known reason.
+    pub is_missing: bool,
 }
 
 impl BookedOrder<'_> {
@@ -68,7 +72,25 @@ impl<'a> Book<'a> {
             keep_promises: false,
             drops_assumed: false,
         };
-        Ok(Self { records, shop, situation, orders, warnings })
+        let mut book = Self { records, shop, situation, orders, warnings };
+        book.resume_reworks()?;
+        Ok(book)
+    }
+
+    /// Late reports may show that the ERP dropped an order because it was done. Its reworks, of which
+    /// the ERP knows nothing, then go on.
+    fn resume_reworks(&mut self) -> Result<(), Faults> {
+        if self.orders.iter().all(|own| !own.is_missing || own.reworks.is_empty()) {
+            return Ok(());
+        }
+        let standings = self.standings(&next::ledger(&self.shop, &self.situation)?);
+        for (order, _) in self.orders.iter_mut().zip(standings).filter(|own| own.1.is_route_done) {
+            order.is_missing = false;
+            for step in &mut self.situation.steps[order.jobs()] {
+                step.is_stopped = order.stored.is_cancelled;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -124,6 +146,7 @@ fn add_jobs<'a>(
             route: first..jobs.len(),
             reworks: Vec::new(),
             holds: Vec::new(),
+            is_missing: stored.is_missing,
         };
         for report in reports.get(&*stored.order.id).into_iter().flatten() {
             if report.kind() == "HOLD" {
@@ -157,7 +180,7 @@ fn steps(shop: &Shop, orders: &[BookedOrder], reported: &[Load]) -> Vec<Step> {
         let holds: Vec<_> =
             order.holds.iter().map(|own| (point(shop, own.0), point(shop, own.1))).collect();
         for step in &mut steps[order.jobs()] {
-            step.is_stopped = order.stored.is_cancelled || order.stored.is_missing;
+            step.is_stopped = order.stored.is_cancelled || order.is_missing;
             step.holds.clone_from(&holds);
         }
         for own in order.stored.progress.iter().chain(&order.stored.closing) {
@@ -235,6 +258,9 @@ pub fn planned_loads(shop: &Shop, plan: &Plan) -> impl Iterator<Item = Load> {
             ..Load::planned(batch, before)
         };
         load.setup_time *= scale;
+        for part in &mut load.parts {
+            part.is_apart = plan.reasons.contains_key(shop.problem.job_id(part.job));
+        }
         if let Some(id) =
             batch.job_ids.iter().find(|id| load.start >= 0.0 && shop.job(id).is_none())
         {

@@ -144,7 +144,11 @@ impl Records {
                 .add(format!("pins[{item}].start"), "is before now; a report says what has begun");
         }
         situation.loads.extend(pins);
-        faults.into_result().map(|()| book)
+        faults.into_result()?;
+        if planning.baseline.iter().any(|batch| batch.quoted) {
+            situation.bind_tied_promises(shop)?;
+        }
+        Ok(book)
     }
 
     /// Holds a plan against the records as they are now.

@@ -44,10 +44,8 @@ pub fn quote(
     let mut warnings = Vec::new();
     situation.keep_promises = true;
     let ledger = next::ledger(shop, &situation)?;
-    let is_planned = |(job, flow): (usize, &next::Flow)| {
-        jobs.contains(&job)
-            || !flow.is_disturbed && flow.begun + flow.ahead + shop.noise(job) >= flow.target
-    };
+    let is_planned =
+        |(job, flow): (usize, &next::Flow)| jobs.contains(&job) || flow.is_planned(shop.noise(job));
     // The order is to wait its turn behind the work that is known, and not to take the blame for it.
     if !ledger.flows.iter().enumerate().all(is_planned) {
         let mut without = situation.clone();
@@ -70,6 +68,7 @@ pub fn quote(
         situation.start_from(shop, "baseline", &ahead)?;
     }
 
+    situation.bind_tied_promises(shop)?;
     let mut instance = next::instance(shop, &situation)?.instance;
     aim_at(&own, &mut instance);
     let (instance, plan) = solve(instance, options)?;

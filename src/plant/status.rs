@@ -106,7 +106,7 @@ impl Book<'_> {
         let state = |is_held: bool, has_begun: bool| match () {
             _ if stored.is_cancelled => pb::OrderState::Cancelled,
             _ if is_done => pb::OrderState::Done,
-            _ if stored.is_missing => pb::OrderState::Missing,
+            _ if order.is_missing => pb::OrderState::Missing,
             _ if is_held => pb::OrderState::Held,
             _ if has_begun => pb::OrderState::Started,
             _ => pb::OrderState::Open,
@@ -132,7 +132,7 @@ impl Book<'_> {
         });
         let summary = OrderSummary {
             state: state(false, is_reported).into(),
-            is_open: !is_done && (!(stored.is_cancelled || stored.is_missing) || is_winding_down()),
+            is_open: !is_done && (!(stored.is_cancelled || order.is_missing) || is_winding_down()),
             held_until,
             steps: facts.collect(),
         };

@@ -22,7 +22,7 @@ impl Ledger<'_> {
         }
         let mut counts = vec![0; self.flows.len()];
         for load in self.loads.iter().filter(|load| load.fate == Fate::Undecided) {
-            load.parts.iter().for_each(|part| counts[part.job] += 1);
+            load.parts.iter().for_each(|part| counts[part.job] += 1 + usize::from(part.is_apart));
         }
         for ((flow, job), count) in self.flows.iter_mut().zip(self.shop.problem.jobs()).zip(counts)
         {

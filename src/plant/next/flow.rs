@@ -16,8 +16,8 @@ pub struct Step {
     pub holds: Vec<Span>,
     /// Nothing more of it is wanted.
     pub is_stopped: bool,
-    /// It was quoted to end by then.
-    pub quoted_end: Option<f64>,
+    /// A quote, or a promise that a quote must keep, has it end by then.
+    pub promised_end: Option<f64>,
 }
 
 /// What the ERP's list says is finished.
@@ -78,6 +78,11 @@ impl Flow {
         self.listed.map_or(0.0, |own| own.quantity)
     }
 
+    /// All that is wanted of it has begun, or is in loads that can run as planned.
+    pub fn is_planned(&self, noise: f64) -> bool {
+        !self.is_disturbed && self.begun + self.ahead + noise >= self.target
+    }
+
     /// By how many more units its loads may be cut for the losses of earlier steps.
     pub(super) fn allowance(&self) -> f64 {
         (self.quantity - self.inflow - self.cut).max(0.0)
@@ -110,7 +115,7 @@ impl Output {
 pub fn flows(shop: &Shop, steps: &[Step], loads: &[Load]) -> Vec<Flow> {
     let mut flows = vec![Flow::default(); steps.len()];
     let listed = listed(shop, steps);
-    let mut reported_by_then = vec![0.0; steps.len()];
+    let mut reported_by_then = vec![(0.0, 0.0); steps.len()];
     for load in loads.iter().filter(|load| load.source.is_reported()) {
         for part in &load.parts {
             let flow = &mut flows[part.job];
@@ -123,7 +128,8 @@ pub fn flows(shop: &Shop, steps: &[Step], loads: &[Load]) -> Vec<Flow> {
             if load.source == Source::Ended
                 && listed[part.job].is_some_and(|own| load.end <= own.as_of)
             {
-                reported_by_then[part.job] += part.quantity + part.scrap;
+                reported_by_then[part.job].0 += part.quantity;
+                reported_by_then[part.job].1 += part.scrap;
             }
         }
     }
@@ -137,9 +143,13 @@ pub fn flows(shop: &Shop, steps: &[Step], loads: &[Load]) -> Vec<Flow> {
     for (job, flow) in flows.iter_mut().enumerate() {
         let Some(own) = listed[job] else { continue };
         let most = flow.good() - flow.to_come[0];
-        // An ERP may count the good units alone.
-        let is_all = own.quantity + shop.noise(job) >= flow.good();
-        let quantity = if is_all { most } else { most.min(own.quantity - reported_by_then[job]) };
+        let (good, scrap) = reported_by_then[job];
+        // Progress is of good units. One that is just the reported units with their scrap counts that too.
+        let quantity = match own.quantity - good {
+            _ if own.quantity + shop.noise(job) >= flow.good() => most,
+            beyond if (beyond - scrap).abs() <= shop.noise(job) => 0.0,
+            beyond => most.min(beyond),
+        };
         if quantity > shop.noise(job) {
             flow.listed = Some(Listed { quantity, ..own });
             (flow.begun, flow.started, flow.unexplained) = (quantity, quantity, quantity);

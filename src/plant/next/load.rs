@@ -81,6 +81,8 @@ pub struct Part {
     pub scrap: f64,
     /// Nobody counted them, so there may be fewer.
     pub is_estimate: bool,
+    /// Its plan leaves the job's other units out, so they are not the load's to take.
+    pub is_apart: bool,
     /// Further units that the load held, and that the ERP's list has counted already.
     pub listed: f64,
     /// Further units that the load held, and that it did not finish.

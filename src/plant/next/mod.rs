@@ -58,22 +58,44 @@ impl Situation {
         if batches.is_empty() {
             return Ok(());
         }
-        let mut baseline = shop.given(list, batches, false)?;
+        let baseline = shop.given(list, batches, false)?;
         let mut is_new = vec![true; self.steps.len()];
         self.loads.iter().flat_map(|load| &load.parts).for_each(|part| is_new[part.job] = false);
-        for (load, batch) in baseline.iter_mut().zip(batches) {
-            // A promise must not be lost to the rounding of a timestamp.
-            load.end += shop.precision(load.end);
+        for (load, batch) in baseline.iter().zip(batches) {
             self.keep_promises |= batch.quoted;
             for job in load.parts.iter().map(|part| part.job).filter(|_| batch.quoted) {
                 if is_new[job] && shop.later(job).is_empty() {
-                    let end = self.steps[job].quoted_end.get_or_insert(load.end);
-                    *end = end.max(load.end);
+                    let own = load.end + shop.precision(load.end);
+                    let end = self.steps[job].promised_end.get_or_insert(own);
+                    *end = end.max(own);
                 }
             }
         }
         self.leave_plan(|load| load.is_pinned);
         self.loads.extend(baseline);
+        Ok(())
+    }
+
+    /// `keep_promises` lets a step that is tied to pinned work end late, since it has to run. A quote
+    /// must not gain by that, so such steps get a deadline wherever their routes can run as planned.
+    pub fn bind_tied_promises(&mut self, shop: &Shop) -> Result<(), Faults> {
+        let Ledger { loads, flows, .. } = ledger(shop, self)?;
+        let mut is_in_doubt = vec![false; flows.len()];
+        for (job, flow) in flows.iter().enumerate() {
+            is_in_doubt[shop.route(job)] |= !flow.is_planned(shop.noise(job));
+        }
+        let mut ends = vec![f64::NEG_INFINITY; flows.len()];
+        for load in loads.iter().filter(|load| load.fate != Fate::Gone) {
+            load.parts.iter().for_each(|part| ends[part.job] = ends[part.job].max(load.end));
+        }
+        for (job, end) in ends.into_iter().enumerate().filter(|own| flows[own.0].ahead > 0.0) {
+            let promise = shop.problem.jobs()[job].due.max(end + shop.precision(end));
+            let mut lags = shop.earlier(job).iter().chain(shop.later(job));
+            let is_tied = lags.any(|lag| lag.max.is_finite());
+            if is_tied && promise.is_finite() && !is_in_doubt[shop.route(job)] {
+                self.steps[job].promised_end.get_or_insert(promise);
+            }
+        }
         Ok(())
     }
 

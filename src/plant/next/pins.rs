@@ -25,7 +25,11 @@ pub fn state(
             }
             (quantity > shop.noise(part.job)).then_some((part.job, quantity, whole))
         });
-        let batch = given(shop, load, parts.collect());
+        let mut batch = given(shop, load, parts.collect());
+        if (load.fate, load.source) == (Fate::Baseline, Source::Baseline) {
+            // A promise must not be lost to the rounding of a timestamp.
+            batch.end = Some(load.end + shop.precision(load.end));
+        }
         match load.fate {
             Fate::Baseline if !batch.job_ids.is_empty() => instance.baseline.push(batch),
             Fate::Baseline | Fate::Gone | Fate::Undecided => {}

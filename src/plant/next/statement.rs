@@ -230,7 +230,7 @@ impl Ledger<'_> {
         if release > shop.problem.jobs()[job].release && shares[job].free + shares[job].rest > 0.0 {
             (own.release, own.release_time) = (Some(release), None);
         }
-        if let Some(end) = self.situation.steps[job].quoted_end {
+        if let Some(end) = self.situation.steps[job].promised_end {
             (own.deadline, own.deadline_time) =
                 (Some(end.min(shop.problem.jobs()[job].deadline)), None);
         }

@@ -34,10 +34,7 @@ impl Lessons {
         for load in ledger.loads.iter().filter(|load| load.fate == Fate::Pinned) {
             load.parts.iter().for_each(|part| pinned[part.job] += part.quantity);
         }
-        let is_doubtful = |job: usize| {
-            let flow = &flows[job];
-            flow.is_disturbed || flow.begun + flow.ahead + shop.noise(job) < flow.target
-        };
+        let is_doubtful = |job: usize| !flows[job].is_planned(shop.noise(job));
         let (mut has_doubt, mut has_stake) = (vec![false; flows.len()], vec![false; flows.len()]);
         for (job, flow) in flows.iter().enumerate() {
             let has_links = !(shop.earlier(job).is_empty() && shop.later(job).is_empty());

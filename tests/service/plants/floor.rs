@@ -233,3 +233,85 @@ async fn a_machine_is_set_up_for_its_last_load_though_that_order_is_done() {
         .await;
     assert_eq!(loads(&plant.plan(8.0).await), "SQ1 12 C/harden, T1 8 A/temper, T1 15 C/temper");
 }
+
+#[tokio::test]
+async fn progress_counts_good_units_beside_reported_scrap() {
+    let plant = Plant::of(definition()).await;
+    let whole = with(order("A", 1200, 1), "splitStep", json!(400));
+    let parts = json!([{"jobId": "A/harden", "quantity": 400, "scrap": 12}]);
+    let load =
+        json!({"machineId": "SQ1", "startTime": at(0.0), "endTime": at(3.0), "parts": parts});
+    plant.report(json!([{"id": "r", "load": load}])).await;
+    // The list knows that load without its scrap, then with it, and then a second load.
+    for (hour, progress, expected) in [
+        (4.0, 388, "388 done 12 scrapped 800 unplanned"),
+        (5.0, 400, "388 done 12 scrapped 800 unplanned"),
+        (6.0, 788, "788 done 12 scrapped 400 unplanned"),
+    ] {
+        let progress = json!([{"stepId": "harden", "quantity": progress}]);
+        let orders = [with(whole.clone(), "progress", progress)];
+        plant.sync(json!({"orders": orders, "asOfTime": at(hour)})).await;
+        let expected = format!("STARTED: {expected} | 12 lostEarlier 1188 unplanned");
+        assert_eq!(plant.status("A", hour).await, expected);
+    }
+}
+
+#[tokio::test]
+async fn a_quote_does_not_make_the_rest_of_a_begun_order_late() {
+    let plant = Plant::of(definition()).await;
+    let split = with(order("A", 800, 1), "splitStep", json!(400));
+    plant.sync(json!({"orders": [with(split, "dueTime", at(8.0).into())]})).await;
+    plant.plan_and_release(0.0).await;
+    // A's second half has to follow its first at once, though R would gain three hours before it.
+    let rush = with(order("R", 400, 1000), "dueTime", at(0.0).into());
+    let quote = plant.post("quote", json!({"order": rush, "nowTime": at(1.0)})).await;
+    assert_eq!(quote["endTime"], at(11.0));
+    plant.sync(json!({"orders": [rush]})).await;
+    assert_eq!(
+        loads(&plant.plan_with(1.0, json!({"baseline": quote["baseline"]})).await),
+        "SQ1 3 A/harden×400, SQ1 6 R/harden, T1 3 A/temper×400, T1 6 A/temper×400, T1 9 R/temper"
+    );
+}
+
+#[tokio::test]
+async fn a_frozen_load_of_a_quote_keeps_its_end() {
+    let (plant, _) = Plant::running().await;
+    let (rush, freeze) = (order("R", 400, 1), "14400s");
+    let quote = json!({"order": rush, "nowTime": at(0.0), "freeze": freeze});
+    let quote = plant.post("quote", quote).await;
+    plant.sync(json!({"orders": [rush]})).await;
+    let plan = plant.plan_with(0.0, json!({"baseline": quote["baseline"], "freeze": freeze})).await;
+    let batches = plan["solution"]["batches"].as_array().unwrap();
+    let ends: Vec<_> = batches.iter().map(|batch| batch["end"].as_f64().unwrap()).collect();
+    assert_eq!(ends, [3.0, 6.0, 9.0, 5.0, 8.0, 11.0]);
+}
+
+#[tokio::test]
+async fn rework_goes_on_once_late_reports_explain_why_the_list_lacks_its_order() {
+    let plant = Plant::of(definition()).await;
+    plant.sync(json!({"orders": [order("A", 400, 1)], "asOfTime": at(0.0)})).await;
+    plant.sync(json!({"complete": true, "asOfTime": at(6.0)})).await;
+    let rework = json!({"orderId": "A", "fromStepId": "temper", "atStepId": "temper", "quantity": 50, "time": at(5.0)});
+    plant.report(json!([{"id": "w", "rework": rework}])).await;
+    assert_eq!(loads(&plant.plan(6.0).await), "");
+    let load = json!({"machineId": "T1", "startTime": at(3.0), "endTime": at(5.0), "parts": [{"jobId": "A/temper"}]});
+    plant.report(json!([{"id": "r", "load": load}])).await;
+    assert_eq!(plant.status("A", 6.0).await, "STARTED: 400 passedOver | 400 done | 50 unplanned");
+    assert_eq!(loads(&plant.plan(6.0).await), "T1 6 A/temper*");
+}
+
+#[tokio::test]
+async fn a_load_does_not_take_the_units_that_its_plan_leaves_out() {
+    let plant = Plant::of(definition()).await;
+    plant.sync(json!({"orders": [order("A", 400, 1)]})).await;
+    let parts = json!([{"jobId": "A/harden", "quantity": 150}]);
+    let load =
+        json!({"machineId": "SQ1", "startTime": at(0.0), "endTime": at(3.0), "parts": parts});
+    let down = json!({"machineId": "SQ1", "startTime": at(3.0)});
+    plant.report(json!([{"id": "r", "load": load}, {"id": "d", "downtime": down}])).await;
+    assert_eq!(loads(&plant.plan_and_release(3.0).await), "T1 3 A/temper");
+    assert_eq!(
+        plant.status("A", 3.0).await,
+        "STARTED: 150 done 250 unplanned | 150 planned 250 unplanned"
+    );
+}
