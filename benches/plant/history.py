@@ -47,7 +47,7 @@ def order(name: str, due: datetime, seeded: random.Random) -> Message:
 
 
 def reports(number: int, start: datetime) -> list[Message]:
-    found = []
+    found: list[Message] = []
     for place, step in enumerate(STEPS):
         load = {
             "machineId": f"{step}-{number % MACHINES_PER_STEP}",

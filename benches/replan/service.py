@@ -24,10 +24,11 @@ class Service:
     binary: str
     address: str
 
-    def call(self, path: str, body: Message | None = None) -> Message:
+    def call(self, path: str, body: Message | None = None, method: str | None = None) -> Message:
         data = None if body is None else json.dumps(body).encode()
         headers = {"content-type": "application/json"}
-        request = urllib.request.Request(f"http://{self.address}/v1/{path}", data, headers)
+        url = f"http://{self.address}/v1/{path}"
+        request = urllib.request.Request(url, data, headers, method=method)
         try:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
                 request

@@ -9,6 +9,7 @@ mod orders;
 mod quotes;
 mod releases;
 mod reports;
+mod simulation;
 
 use serde_json::{Value, json};
 

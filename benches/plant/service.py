@@ -1,0 +1,1 @@
+../replan/service.py
