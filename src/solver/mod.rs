@@ -5,6 +5,7 @@ mod control;
 mod core;
 mod outcome;
 mod plant;
+mod presolve;
 mod run;
 
 pub use control::{Control, Progress};
@@ -37,10 +38,11 @@ pub fn solve(
 ) -> Result<Solution, SolveError> {
     admit(problem, options)?;
     let run = Run::start(problem, options, control);
+    let presolved = presolve::presolve(problem);
     let outcome = match options.algorithm {
         Algorithm::Paper => core::solve_by_paper(problem, &run),
-        Algorithm::Auto if core::covers(problem) => core::solve(problem, &run),
-        Algorithm::Auto => plant::solve(problem, &run),
+        Algorithm::Auto if core::covers(&presolved) => core::solve(&presolved, problem, &run),
+        Algorithm::Auto => plant::solve(&presolved, problem, &run),
     };
     let solution = assemble::solution(problem, outcome);
     check::solution(problem, &solution).map_err(|broken| SolveError::Unsound(broken.0))?;

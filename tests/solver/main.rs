@@ -7,6 +7,7 @@ mod core_paper;
 mod core_support;
 mod oracle;
 mod plant_search;
+mod presolve;
 mod proof_bounds;
 mod proof_by_hand;
 mod proof_cases;

@@ -91,7 +91,7 @@ impl Problem {
             clock: clock_in(zone.or_else(|| zone_named(instance.zone_label()?.1))),
             machines,
             greatest_weight: jobs.iter().map(|job| job.weight).fold(0.0, f64::max),
-            jobs,
+            jobs: jobs.into(),
             families: names.families.into_names(),
             dimensions: names.dimensions.into_names(),
             setups,

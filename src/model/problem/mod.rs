@@ -3,6 +3,7 @@
 mod items;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use foldhash::HashMap;
@@ -22,7 +23,7 @@ pub struct Problem {
     pub(super) labels: BTreeMap<String, String>,
     pub(super) clock: Clock,
     pub(super) machines: Vec<ValidMachine>,
-    pub(super) jobs: Vec<ValidJob>,
+    pub(super) jobs: Arc<Vec<ValidJob>>,
     pub(super) greatest_weight: f64,
     pub(super) families: Vec<String>,
     pub(super) dimensions: Vec<String>,
@@ -125,6 +126,15 @@ impl Problem {
             objective,
             time_unit: clock.unit(),
         }
+    }
+
+    /// With other rules for its machines, and perhaps without energy. It shares the jobs.
+    pub(crate) fn with_machines(&self, machines: Vec<ValidMachine>, prices_energy: bool) -> Self {
+        let mut problem = Self { machines, ..self.clone() };
+        if !prices_energy {
+            (problem.energy_prices, problem.objective.energy_cost) = (Vec::new(), 0.0);
+        }
+        problem
     }
 
     pub fn name(&self) -> &str {

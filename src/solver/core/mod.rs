@@ -43,8 +43,8 @@ pub fn covers(problem: &Problem) -> bool {
     core_objective(problem).is_some()
 }
 
-/// Solves a problem that [`covers`] accepts.
-pub fn solve(problem: &Problem, run: &Run) -> Outcome {
+/// Solves a problem that [`covers`] accepts. Plans that it shares are for the problem as `stated`.
+pub fn solve(problem: &Problem, stated: &Problem, run: &Run) -> Outcome {
     let objective = core_objective(problem).unwrap_or(Objective::PLAIN);
     let classes = TimeClasses::new(problem.jobs().iter().map(|job| (job.time, job.weight)));
     let order = plan::machine_order(problem);
@@ -55,7 +55,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
     };
     let share = |best: &Incumbent| {
         if best.cost().is_finite() {
-            run.share_plan(problem, || outcome(best, StopReason::FinishedUnproven));
+            run.share_plan(stated, || outcome(best, StopReason::FinishedUnproven));
         }
     };
     let mut best = Incumbent::new(&classes, &speeds, objective, run);

@@ -30,7 +30,8 @@ use session::Session;
 
 const SMALL_SHOP: usize = 12;
 
-pub fn solve(problem: &Problem, run: &Run) -> Outcome {
+/// Takes the problem after the presolve, and as it was stated.
+pub fn solve(problem: &Problem, stated: &Problem, run: &Run) -> Outcome {
     let ruled_out: Vec<usize> = placement::unplaceable(problem).iter().map(|own| own.job).collect();
     // A calendar suits a single stage, but only the exact search of whole shops can prove it.
     let has_calendar = problem.machines().iter().any(|machine| machine.calendar.is_some());
@@ -46,7 +47,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
         plant = Plant::in_full(problem, &ruled_out);
         (search, first) = Search::begin(&plant, run);
     }
-    let mut record = Record::new(&plant, run, first);
+    let mut record = Record::new(&plant, stated, run, first);
     for plan in earlier::plans(&plant, run) {
         record.offer(&plan);
     }

@@ -6,12 +6,14 @@ use super::bound::Incumbent;
 use super::model::Plant;
 use super::plan::Plan;
 use super::{placement, value};
-use crate::model::{LeftOut, Rank, StopReason, Unscheduled};
+use crate::model::{LeftOut, Problem, Rank, StopReason, Unscheduled};
 use crate::solver::outcome::Outcome;
 use crate::solver::run::Run;
 
 pub struct Record<'a> {
     pub plant: &'a Plant<'a>,
+    /// Before the presolve. Shared plans and the reasons for leaving jobs out speak of this.
+    stated: &'a Problem,
     pub run: &'a Run,
     pub best: Plan,
     /// For every plan whose rank is no worse than the best plan's.
@@ -25,9 +27,10 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(plant: &'a Plant<'a>, run: &'a Run, first: Plan) -> Self {
+    pub fn new(plant: &'a Plant<'a>, stated: &'a Problem, run: &'a Run, first: Plan) -> Self {
         let record = Self {
             plant,
+            stated,
             run,
             best: first,
             bound: least_value(plant),
@@ -127,7 +130,7 @@ impl<'a> Record<'a> {
     /// Hands the best plan to whoever has asked for it.
     pub fn share(&self) {
         if self.bound.is_finite() {
-            self.run.share_plan(self.plant.problem, || self.outcome(StopReason::Cancelled));
+            self.run.share_plan(self.stated, || self.outcome(StopReason::Cancelled));
         }
     }
 
@@ -143,7 +146,7 @@ impl<'a> Record<'a> {
     }
 
     fn unscheduled(&self) -> Vec<Unscheduled> {
-        let problem = self.plant.problem;
+        let problem = self.stated;
         if self.best.unscheduled.is_empty() && self.plant.jobs.len() == problem.jobs().len() {
             return Vec::new();
         }

@@ -18,7 +18,7 @@ pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
 fn of_shop(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     let (mut value, mut makespan) = (0.0, 0.0_f64);
     let mut ends = vec![f64::NEG_INFINITY; plant.jobs.len()];
-    let mut is_kept = vec![false; plant.baseline.batches.len()];
+    let mut is_kept = vec![false; plant.baseline.groups.len()];
     for (machine, sequence) in sequences.iter().enumerate() {
         let mut family = plant.machines[machine].initial.family;
         for batch in sequence.shop_batches() {
@@ -44,8 +44,9 @@ fn of_shop(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     for (end, job) in ends.into_iter().zip(0..).filter(|own| own.0.is_finite()) {
         value += plant.job_cost(job, end);
     }
-    let (factors, changed) = (plant.factors, is_kept.iter().filter(|kept| !**kept));
-    value + factors.makespan * makespan + factors.changed_batches * changed.count() as f64
+    let changed = plant.baseline.groups.iter().zip(is_kept).filter(|own| !own.1);
+    let changed: usize = changed.map(|own| own.0.batches.len()).sum();
+    value + plant.factors.makespan * makespan + plant.factors.changed_batches * changed as f64
 }
 
 /// As a solution lists them.

@@ -1,5 +1,6 @@
 //! The rules of a whole shop, against exhaustive search.
 
+mod around_a_plan;
 mod branch;
 pub mod cases;
 mod judge;

@@ -123,23 +123,24 @@ impl<'a> Tables<'a> {
         if fee == 0.0 {
             return Some(());
         }
+        let batches = |group: u32| plant.baseline.groups[group as usize].batches.clone();
         let mut is_open = vec![true; plant.baseline.batches.len()];
         for pin in &plant.pins {
             let kept = plant.baseline.kept_by(pin.machine, pin.parts.iter().map(|part| part.0));
-            kept.for_each(|old| is_open[old as usize] = false);
+            kept.for_each(|group| is_open[batches(group)].fill(false));
         }
-        let mut open: Vec<u32> = Vec::new();
+        let mut open: Vec<usize> = Vec::new();
         for Candidate { parts, fill, keeps, .. } in self.candidates.iter_mut().flatten() {
             let kept = plant.baseline.kept_by(fill.machine, parts.iter().map(|part| part.0));
-            for old in kept.filter(|&old| is_open[old as usize]) {
+            for old in kept.flat_map(batches).filter(|&old| is_open[old]) {
                 if !open.contains(&old) {
                     open.push(old);
                 }
                 *keeps |= 1_u64.checked_shl(open.iter().position(|&it| it == old)? as u32)?;
             }
         }
-        let jobs = |&old: &u32| {
-            let parts = plant.baseline.batches[old as usize].parts.iter();
+        let jobs = |&old: &usize| {
+            let parts = plant.baseline.batches[old].parts.iter();
             parts.fold(0, |set, part| set | self.set_of(part.0))
         };
         self.baseline = open.iter().map(jobs).collect();

@@ -1,5 +1,7 @@
 //! The batches that an instance brings with it: its pins and its baseline.
 
+use std::ops::Range;
+
 use super::{Setups, Span};
 use crate::model::{Problem, ValidBatch};
 
@@ -46,19 +48,46 @@ pub fn pinned_parts(problem: &Problem) -> Vec<(f64, Vec<Span>)> {
 #[derive(Clone, Debug, Default)]
 pub struct Baseline {
     pub batches: Vec<GivenBatch>,
-    /// By job: the batches whose first job it is.
+    pub groups: Vec<BaselineGroup>,
+    /// By job: the groups in which no job is rarer.
     led_by: Vec<Vec<u32>>,
+}
+
+/// The batches with the same jobs on one machine, as a split job has many. They are kept together.
+#[derive(Clone, Debug)]
+pub struct BaselineGroup {
+    pub batches: Range<usize>,
+    machine: usize,
+    /// Sorted.
+    jobs: Vec<u32>,
 }
 
 impl Baseline {
     pub fn new(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Self {
         let given = problem.baseline().iter().filter(|batch| !batch.jobs.is_empty());
-        let batches: Vec<_> = given.map(|batch| GivenBatch::new(batch, numbers, setups)).collect();
-        let mut led_by = vec![Vec::new(); if batches.is_empty() { 0 } else { numbers.len() }];
-        for (batch, index) in batches.iter().zip(0..) {
-            led_by[batch.parts[0].0 as usize].push(index);
+        let mut batches: Vec<_> =
+            given.map(|batch| GivenBatch::new(batch, numbers, setups)).collect();
+        let key = |batch: &GivenBatch| {
+            let mut jobs: Vec<u32> = batch.parts.iter().map(|part| part.0).collect();
+            jobs.sort_unstable();
+            (batch.machine, jobs)
+        };
+        batches.sort_by_cached_key(key);
+        let mut groups: Vec<BaselineGroup> = Vec::new();
+        for (at, (machine, jobs)) in batches.iter().map(key).enumerate() {
+            match groups.last_mut().filter(|last| (last.machine, &last.jobs) == (machine, &jobs)) {
+                Some(last) => last.batches.end += 1,
+                None => groups.push(BaselineGroup { batches: at..at + 1, machine, jobs }),
+            }
         }
-        Self { batches, led_by }
+        let mut counts = vec![0; if batches.is_empty() { 0 } else { numbers.len() }];
+        groups.iter().flat_map(|group| &group.jobs).for_each(|&job| counts[job as usize] += 1);
+        let mut led_by = vec![Vec::new(); counts.len()];
+        for (group, index) in groups.iter().zip(0..) {
+            let rarest = group.jobs.iter().min_by_key(|&&job| counts[job as usize]);
+            rarest.into_iter().for_each(|&job| led_by[job as usize].push(index));
+        }
+        Self { batches, groups, led_by }
     }
 
     /// By position among the problem's jobs: when it ends in the baseline, or infinity.
@@ -72,7 +101,7 @@ impl Baseline {
         ends.into_iter().map(|end| end.unwrap_or(f64::INFINITY)).collect()
     }
 
-    /// The baseline's batches that a batch of these jobs on the machine leaves unchanged.
+    /// The groups that a batch of these jobs on the machine leaves unchanged.
     pub fn kept_by<'a>(
         &'a self,
         machine: usize,
@@ -80,8 +109,9 @@ impl Baseline {
     ) -> impl Iterator<Item = u32> + 'a {
         let led = jobs.clone().filter_map(|job| self.led_by.get(job as usize)).flatten();
         led.copied().filter(move |&index| {
-            let old = &self.batches[index as usize];
-            old.machine == machine && old.parts.iter().all(|part| jobs.clone().any(|j| j == part.0))
+            let old = &self.groups[index as usize];
+            let members = || jobs.clone().filter(|job| old.jobs.binary_search(job).is_ok());
+            old.machine == machine && (old.jobs.len() == 1 || members().count() == old.jobs.len())
         })
     }
 }

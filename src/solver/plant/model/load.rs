@@ -138,7 +138,9 @@ impl Fill {
         let details = &plant.details[job as usize];
         let mut least =
             room(machine.capacity_for(self.load.family), self.load.size, details.unit_size);
-        for (&sum, &(dimension, capacity)) in self.sizes.iter().zip(&machine.dimensions) {
+        for ((&sum, &(dimension, _)), &capacity) in
+            self.sizes.iter().zip(&machine.dimensions).zip(&machine.usable)
+        {
             least = smaller(least, room(capacity, sum, details.unit_size_in(dimension)));
         }
         least

@@ -2,7 +2,7 @@
 
 use super::windows::{Windows, next_open};
 use super::{Load, Setups, larger, within};
-use crate::model::{Dimension, Problem, ValidMachine, ValidUse};
+use crate::model::{Dimension, Phase, Problem, ValidMachine, ValidUse};
 
 #[derive(Clone, Debug)]
 pub struct Machine<'a> {
@@ -12,6 +12,8 @@ pub struct Machine<'a> {
     pub initial: Cursor,
     /// The further sizes that it limits or that its shared equipment counts, each with its limit.
     pub dimensions: Vec<(Dimension, f64)>,
+    /// Beside `dimensions`: the limit, or what the shared equipment has if that is less.
+    pub usable: Vec<f64>,
     pub min_load: f64,
     pub max_jobs: u32,
     pub uses: &'a [ValidUse],
@@ -49,6 +51,17 @@ impl<'a> Machine<'a> {
                 dimensions.push((dimension, f64::INFINITY));
             }
         }
+        let usable = |&(dimension, limit): &(Dimension, f64)| {
+            let holds = |own: &&ValidUse| {
+                own.dimension == Some(dimension) && (own.phase == Phase::Run || own.time > 0.0)
+            };
+            let capacities = machine
+                .uses
+                .iter()
+                .filter(holds)
+                .map(|own| problem.resources()[own.resource].capacity);
+            capacities.fold(limit, f64::min)
+        };
         let mut by_name = machine.family_capacities.to_vec();
         by_name.sort_by_key(|own| &problem.families()[own.0 as usize]);
         let mut family_capacities: Vec<(u32, f64)> =
@@ -58,6 +71,7 @@ impl<'a> Machine<'a> {
             speed: machine.speed,
             capacity: machine.capacity,
             initial: Cursor { free: machine.available_from, close: f64::NEG_INFINITY, family },
+            usable: dimensions.iter().map(usable).collect(),
             dimensions,
             min_load: machine.min_load,
             max_jobs: machine.max_jobs,

@@ -59,16 +59,24 @@ impl Profile {
         plant.problem.resources().iter().map(|resource| empty(resource.capacity)).collect()
     }
 
-    pub fn insert(&mut self, hold: ResourceHold) {
+    /// Returns the steps taken, as [`Self::remove`] does.
+    pub fn insert(&mut self, hold: ResourceHold) -> u64 {
         self.longest = self.longest.max(hold.end - hold.start);
-        self.holds.insert(self.holds.partition_point(|other| other.start <= hold.start), hold);
+        let position = self.holds.partition_point(|other| other.start <= hold.start);
+        self.holds.insert(position, hold);
+        self.steps_to_shift(position)
     }
 
-    pub fn remove(&mut self, hold: &ResourceHold) {
+    pub fn remove(&mut self, hold: &ResourceHold) -> u64 {
         let first = self.holds.partition_point(|other| other.start < hold.start);
         if let Some(offset) = self.holds[first..].iter().position(|other| other == hold) {
             self.holds.remove(first + offset);
         }
+        self.steps_to_shift(first)
+    }
+
+    fn steps_to_shift(&self, position: usize) -> u64 {
+        50 + (self.holds.len() - position) as u64 / 4
     }
 
     /// The holds that overlap or touch a span.
@@ -79,6 +87,11 @@ impl Profile {
         begun.filter(move |hold| hold.end >= start)
     }
 
+    /// Whether all holds near the span would fit even if they all overlapped.
+    pub fn has_room_throughout(&self, start: f64, end: f64) -> bool {
+        within(self.near(start, end).map(|hold| hold.amount).sum(), self.capacity)
+    }
+
     /// Whether a batch's hold has room beside the holds that `count`. `own` are all the holds of
     /// the batch, this one included.
     pub fn admits(
@@ -86,12 +99,22 @@ impl Profile {
         new: &ResourceHold,
         own: impl Iterator<Item = ResourceHold> + Clone,
         counts: impl Fn(&ResourceHold) -> bool + Copy,
+        steps: &mut u64,
     ) -> Result<(), Conflict> {
         let others = self.near(new.start, new.end).filter(move |hold| counts(hold));
         let own = own.filter(|hold| hold.resource == new.resource);
-        let starts = others.clone().map(|hold| hold.start);
-        let later = starts.filter(|&start| start > new.start && new.lasts_past(start));
-        for moment in std::iter::once(new.start).chain(later) {
+        let all_own: f64 = own.clone().map(|hold| hold.amount).sum();
+        // No less than is in use. It saves looking at every hold at every start.
+        let mut most = f64::INFINITY;
+        let later =
+            others.clone().filter(|hold| hold.start > new.start && new.lasts_past(hold.start));
+        for (moment, amount) in
+            std::iter::once((new.start, 0.0)).chain(later.map(|it| (it.start, it.amount)))
+        {
+            (most, *steps) = (most + amount, *steps + 2);
+            if within(most, self.capacity) {
+                continue;
+            }
             let is_active = |hold: &ResourceHold| {
                 (hold.start <= moment || within(hold.start, moment)) && hold.lasts_past(moment)
             };
@@ -104,7 +127,10 @@ impl Profile {
             }
             let mut first_to_end = *new;
             first_to_end.end = f64::INFINITY;
-            for hold in others.clone().filter(|hold| is_active(hold)) {
+            most = all_own;
+            let near = self.near(moment, new.end).take_while(|hold| within(hold.start, moment));
+            for hold in near.filter(|hold| is_active(hold) && counts(hold)) {
+                (most, *steps) = (most + hold.amount, *steps + 4);
                 sum += hold.amount;
                 first_to_end = if hold.end < first_to_end.end { *hold } else { first_to_end };
             }

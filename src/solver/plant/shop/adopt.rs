@@ -1,5 +1,6 @@
 //! Brings batches from elsewhere into the search's state: a plan's, or what is left of a baseline.
 
+use super::construct::{Effort, HASTY_TIMING, has_begun};
 use super::state::{Limit, NONE, State};
 use crate::solver::plant::model::{Fill, GivenBatch, Plant, within};
 use crate::solver::plant::plan::Plan;
@@ -54,7 +55,7 @@ pub fn on_other_machines(plant: &Plant) -> Option<Vec<GivenBatch>> {
 
 /// Takes in as many whole jobs as the rules allow, at the given times or later. The state must have
 /// only its pins.
-pub fn adopt(state: &mut State, given: &[GivenBatch]) {
+pub fn adopt(state: &mut State, given: &[GivenBatch], effort: &dyn Fn() -> Effort) {
     let plant = state.plant;
     let batches = adoptable(plant, given);
     let mut ids = vec![NONE; batches.len()];
@@ -62,16 +63,16 @@ pub fn adopt(state: &mut State, given: &[GivenBatch]) {
         .iter()
         .enumerate()
         .flat_map(|(at, own)| own.parts.iter().map(move |&part| (at, part)));
-    if !try_parts(state, &batches, &mut ids, all.clone()) {
+    if !try_parts(state, &batches, &mut ids, all.clone(), u64::MAX) {
         let mut by_route: Vec<_> = all.collect();
         let route = |entry: &(usize, (u32, u32, bool))| plant.routes.route_of[entry.1.0 as usize];
         by_route.sort_by_key(route);
         let mut routes: Vec<_> = by_route.chunk_by(|a, b| route(a) == route(b)).collect();
-        routes.sort_by_key(|parts| {
-            (!super::construct::has_begun(state, route(&parts[0])), parts[0].0)
-        });
+        routes.sort_by_key(|parts| (!has_begun(state, route(&parts[0])), parts[0].0));
         for parts in routes {
-            try_parts(state, &batches, &mut ids, parts.iter().copied());
+            let steps =
+                if effort() == Effort::Full { u64::MAX } else { HASTY_TIMING * parts.len() as u64 };
+            try_parts(state, &batches, &mut ids, parts.iter().copied(), steps);
         }
     }
     if !plant.waiting_can_pay() {
@@ -93,12 +94,13 @@ fn try_parts(
     state: &mut State,
     batches: &[Adopted],
     ids: &mut [u32],
-    parts: impl Iterator<Item = (usize, (u32, u32, bool))> + Clone,
+    parts: impl Iterator<Item = (usize, (u32, u32, bool))>,
+    steps: u64,
 ) -> bool {
     state.begin();
     let mut opened = Vec::new();
-    for (at, (job, units, has_rest)) in parts.clone() {
-        let batch = &batches[at];
+    for own in parts.collect::<Vec<_>>().chunk_by(|a, b| a.0 == b.0) {
+        let (at, batch) = (own[0].0, &batches[own[0].0]);
         if ids[at] == NONE {
             let is_before = |&id: &u32| {
                 let times = state.times(id);
@@ -109,12 +111,9 @@ fn try_parts(
             state.set_not_before(ids[at], batch.start);
             opened.push(at);
         }
-        state.set_left_out(job, false);
-        let index = state.parts[job as usize].len() - 1;
-        state.cut(job, index, units, has_rest);
-        state.put(job, index, ids[at]);
+        state.put_all(ids[at], own.iter().map(|part| part.1));
     }
-    let is_kept = state.finish(Limit::NONE);
+    let is_kept = state.finish(Limit { steps, ..Limit::NONE });
     if !is_kept {
         opened.into_iter().for_each(|at| ids[at] = NONE);
     }
@@ -138,6 +137,7 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
     let mut missing: Vec<(u32, bool)> =
         plant.details.iter().map(|own| (own.units, own.rest > 0.0)).collect();
     let mut batches = Vec::with_capacity(sorted.len());
+    let mut free = vec![0.0; plant.machines.len()];
     for &GivenBatch { machine, start, end, family, ref parts } in sorted {
         let mut batch = Adopted { machine, start: start.max(0.0), end, family, parts: Vec::new() };
         let mut fill = Fill::new(plant, machine, family);
@@ -154,6 +154,20 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
                 batch.parts.push((job, units, has_rest));
                 fill = fuller;
             }
+        }
+        // A batch that is put behind the one before it here need not push all later ones in turn.
+        let later = plant.machines[machine].earliest_start(
+            batch.start.max(free[machine]),
+            0.0,
+            fill.duration,
+        );
+        if let Some(later) = later
+            .filter(|later| fill.job_count > 0 && within(later + fill.duration, fill.load.deadline))
+        {
+            if !within(free[machine], batch.start) {
+                (batch.start, batch.end) = (later, later + fill.duration);
+            }
+            free[machine] = batch.start + fill.duration;
         }
         batches.push(batch);
     }

@@ -1,12 +1,15 @@
 //! What the search knows about each job and about the sizes of costs before it has a plan. None of
 //! it is a rule: it guides choices.
 
+use crate::model::limits;
 use crate::solver::plant::anneal::Typical;
 use crate::solver::plant::model::{Fill, Plant, within};
 
 /// A batch that is filled to `f` is charged this times `f * (1 - f)` times its cost, so that loads
 /// gather before any batch can be saved.
 const LOOSENESS: f64 = 0.4;
+/// No job is cut into more parts than its share of these, unless no machine is large enough.
+const MOST_PARTS: f64 = 200_000.0;
 /// The machines that are looked at for a job's least duration.
 const SAMPLED_MACHINES: usize = 64;
 
@@ -21,6 +24,8 @@ pub struct Estimates {
     /// What delaying a batch by a unit of time typically costs.
     pub delay_price: f64,
     pub has_energy_costs: bool,
+    /// Of one job.
+    pub most_parts: f64,
     /// By machine: the mean cost of running for a unit of time.
     run_prices: Vec<f64>,
 }
@@ -88,6 +93,7 @@ impl Estimates {
         let all = all.map(|step| step.mean).into_iter().chain([factors.changed_batches]);
         let cost_step = all.clone().fold(0.0, f64::max);
         let cost_step = if cost_step > 0.0 { cost_step } else { 1.0 };
+        let split_jobs = plant.details.iter().filter(|own| own.units > 1).count();
         let timed = steps.fee.mean + steps.delay.mean + steps.makespan.mean;
         Self {
             jobs,
@@ -96,6 +102,7 @@ impl Estimates {
             least_cost_step: all.filter(|&step| step > 0.0).fold(cost_step, f64::min),
             delay_price: timed.max(0.05 * cost_step) / duration,
             has_energy_costs: run_prices.iter().any(|&price| price > factors.run_time),
+            most_parts: (MOST_PARTS / split_jobs as f64).max(2.0 * limits::JOB_PARTS as f64),
             run_prices,
             steps,
         }

@@ -51,7 +51,7 @@ pub fn first_plan(plant: &Plant, estimates: &Estimates, run: &Run) -> Plan {
 fn first_plan_with(plant: &Plant, estimates: &Estimates, effort: &dyn Fn() -> Effort) -> Plan {
     let from = |given: &[GivenBatch]| {
         let mut state = State::new(plant, estimates);
-        adopt::adopt(&mut state, given);
+        adopt::adopt(&mut state, given, effort);
         let state = construct::complete(state, &Parameters::FIRST, effort);
         state.map_or_else(|| Plan::of_pins(plant), |state| state.plan())
     };
@@ -148,7 +148,7 @@ pub fn outcome(mut record: Record, estimates: &Estimates, stop: StopReason) -> O
 
 fn state_of<'a>(plant: &'a Plant, estimates: &'a Estimates, plan: &Plan) -> State<'a> {
     let mut state = State::new(plant, estimates);
-    adopt::adopt(&mut state, &adopt::free_batches(plant, plan));
+    adopt::adopt(&mut state, &adopt::free_batches(plant, plan), &|| Effort::Full);
     construct::drop_short_batches(&mut state);
     state
 }

@@ -170,19 +170,15 @@ impl<'a> Projection<'a> {
             max_time,
             quantity: _, // What is not pinned of it is kept.
             split_step,
-            sizes, // `groups` keeps one dimension.
+            // They bind only through the machines. `groups` keeps one dimension.
+            sizes: _,
             other_families,
             machine_times,
             after, // `routes` keeps the least lags.
         } = job;
         let is_split = *split_step > 0.0;
-        let rules = [
-            is_split,
-            !sizes.is_empty(),
-            !other_families.is_empty(),
-            !machine_times.is_empty(),
-            !after.is_empty(),
-        ];
+        let rules =
+            [is_split, !other_families.is_empty(), !machine_times.is_empty(), !after.is_empty()];
         let speed = |machine: u32| self.machines[machine as usize].speed;
         let allowed = machine_times.iter().filter(|&&(machine, own)| {
             job.may_run_on(machine as usize) && nearly_at_most(own * speed(machine), *max_time)

@@ -1,9 +1,11 @@
 //! Inserts the parts that are in no batch.
 
+use std::ops::Range;
+
 use super::places::{Target, Window};
 use super::{Mover, Tow};
 use crate::solver::plant::model::{larger, smaller};
-use crate::solver::plant::shop::state::{NONE, Part};
+use crate::solver::plant::shop::state::{FEW_PARTS, NONE, Part};
 
 /// A construction remembers so many batches of each family.
 const RECENT: usize = 12;
@@ -36,23 +38,51 @@ impl Mover<'_> {
             return Some(());
         }
         self.state.merge(job);
-        self.mark_placed(job);
-        let mut index = 0;
-        while index < self.state.parts[job as usize].len() {
-            if self.state.part(job, index).batch == NONE {
-                self.cut_like_neighbours(job, index);
-                self.insert_part(job, index, near)?;
-            }
-            index += 1;
-        }
+        self.insert_stretch(job, 0.0..f64::INFINITY, near, 0.0)?;
         self.state.merge(job);
         Some(())
     }
 
-    /// Inserts as much of the part as the best place takes. The rest becomes the next part.
-    fn insert_part(&mut self, job: u32, index: usize, near: Option<f64>) -> Option<()> {
+    /// Inserts the job's parts that begin in a stretch of its share, to start from `ready` on.
+    /// Returns when the last of them is expected to end.
+    pub(super) fn insert_stretch(
+        &mut self,
+        job: u32,
+        shares: Range<f64>,
+        near: Option<f64>,
+        ready: f64,
+    ) -> Option<f64> {
+        self.mark_placed(job);
+        let first = self.state.parts[job as usize].partition_point(|part| part.to <= shares.start);
+        let (mut index, mut end) = (first, ready);
+        while let Some(&part) =
+            self.state.parts[job as usize].get(index).filter(|it| it.from < shares.end)
+        {
+            if part.batch == NONE {
+                self.cut_like_neighbours(job, index);
+                // Among many parts, each would otherwise be put before all the others.
+                let near = if index - first > FEW_PARTS { Some(end) } else { near };
+                let id = self.insert_part(job, index, near, ready)?;
+                end = larger(end, self.state.times(id).end);
+            }
+            index += 1;
+        }
+        Some(end)
+    }
+
+    /// Inserts as much of the part as the best place takes, and returns its batch. The rest becomes
+    /// the next part.
+    fn insert_part(
+        &mut self,
+        job: u32,
+        index: usize,
+        near: Option<f64>,
+        ready: f64,
+    ) -> Option<u32> {
         let part = self.state.part(job, index);
-        let place = self.best_place(job, part, self.window(job, part, near))?;
+        let mut window = self.window(job, part, near);
+        window.ready = larger(window.ready, ready);
+        let place = self.best_place(job, part, window)?;
         self.state.cut(job, index, place.units, place.takes_rest);
         let id = match place.target {
             Target::Join(id) => id,
@@ -74,7 +104,7 @@ impl Mover<'_> {
             self.state.set_not_before(id, place.start);
         }
         self.tow(job, index);
-        Some(())
+        Some(id)
     }
 
     pub(super) fn after_setting_down(&mut self, id: u32) {

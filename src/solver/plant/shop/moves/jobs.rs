@@ -1,6 +1,6 @@
 //! Moves of single jobs and parts between batches.
 
-use super::Mover;
+use super::{MOST_REBUILT, Mover};
 use crate::solver::plant::model::larger;
 
 /// A job pushes at most so many parts out of the batch that it joins.
@@ -64,6 +64,7 @@ impl Mover<'_> {
         let mut id = if fullness(one) <= fullness(other) { one } else { other };
         for _ in 0..1 + self.random.below(3) {
             let (job, _) = self.part_in(id)?;
+            (self.state.batch(id).contents.jobs.len() <= MOST_REBUILT).then_some(())?;
             let next = match self.random.one_in(4) {
                 true => Some(self.state.times(id).next).filter(|&next| self.state.is_free(next)),
                 false => self.neighbour(job, id).map(|own| own.1),

@@ -6,6 +6,7 @@
 mod batches;
 mod insert;
 mod jobs;
+mod lockstep;
 mod mix;
 mod offers;
 mod pick;
@@ -25,6 +26,8 @@ use crate::solver::plant::model::Fill;
 
 /// A batch that a move has to time this often is given up.
 const VISITS: u32 = 6;
+/// Moves that take a batch apart job by job leave larger ones alone.
+const MOST_REBUILT: usize = 256;
 /// The batches that a move has yet to time are taken to save at most so many typical costs.
 const HOPE: f64 = 4.0;
 /// The price of a job's own end, as a share of that of delaying others.
@@ -38,6 +41,8 @@ pub struct Mover<'a> {
     pub recent: Vec<VecDeque<u32>>,
     /// Moves pick only batches that are below their least load.
     pub mends_only: bool,
+    /// By machine: until when a construction has found its shared equipment taken.
+    taken_until: Vec<f64>,
     neighbours: NeighbourList,
     /// The jobs with parts in no batch, each with a time near which to look for one.
     pending: VecDeque<(u32, Option<f64>)>,
@@ -70,6 +75,13 @@ pub struct Style {
     pub yields: bool,
     /// Only new batches after all others: nothing is disturbed, so that almost always works.
     pub appends: bool,
+    /// Jobs join the batches that this move has opened wherever they can, and no others.
+    pub gathers: bool,
+    /// What a part pays for not fitting its batch whole, beyond the usual.
+    pub cut_price: f64,
+    /// New batches are priced at the first start at which their shared equipment is free. A move
+    /// would spend more on looking for that than on trying.
+    pub sees_equipment: bool,
     /// A batch that no part may join.
     pub avoided: u32,
 }
@@ -86,6 +98,7 @@ impl<'a> Mover<'a> {
             random,
             recent: Vec::new(),
             mends_only: false,
+            taken_until: vec![0.0; plant.machines.len()],
             neighbours: NeighbourList::new(families),
             pending: VecDeque::new(),
             placed_in: vec![0; plant.jobs.len()],
@@ -192,6 +205,9 @@ impl Style {
             tops_up: bits >> 12 & 1 == 0,
             yields: bits >> 13 & 1 == 0,
             appends: false,
+            gathers: false,
+            cut_price: 0.0,
+            sees_equipment: false,
             avoided: NONE,
         }
     }

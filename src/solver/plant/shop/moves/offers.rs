@@ -1,5 +1,7 @@
 //! Guesses what a part costs in one place, and keeps the cheapest.
 
+use std::ops::Range;
+
 use super::Mover;
 use super::places::{Place, PlaceSearch, Portion, Target, portion};
 use crate::solver::plant::model::{larger, smaller, within};
@@ -8,6 +10,9 @@ use crate::solver::plant::shop::state::NONE;
 
 /// Each insertion passes over the jobs of its batch, so a batch with so many is taken to be full.
 const MOST_JOBS: u32 = 2_000;
+
+/// In typical durations: a shorter load may fit where a longer one did not.
+const LOOK_BACK: f64 = 2.0;
 
 impl Mover<'_> {
     pub(super) fn try_joining(&mut self, search: &mut PlaceSearch, id: u32, duration: f64) {
@@ -22,6 +27,7 @@ impl Mover<'_> {
             || fill.job_count >= MOST_JOBS
             || id == self.style.avoided
             || state.is_pin(id)
+            || (self.style.gathers && !batch.contents.jobs.iter().all(|own| self.is_placed(own.0)))
             || lags().any(|lag| state.batch_of[lag.job as usize] == id)
         {
             return;
@@ -51,6 +57,7 @@ impl Mover<'_> {
             + self.style.delay_price * crowd * (end - batch.times.end)
             + self.cost_of_times(search, start, end)
             + self.cost_of_rest(search, portion, fill.machine, duration);
+        let cost = if self.style.gathers { cost - 1e6 * state.estimates.cost_step } else { cost };
         self.offer(search, cost, Target::Join(id), (start, false), portion);
     }
 
@@ -88,7 +95,16 @@ impl Mover<'_> {
             + self.cost_of_rest(search, portion, machine, duration);
         let cheaper = self.cheaper_start(machine, ready, last_end - duration, duration);
         for (ready, waits) in [(ready, false)].into_iter().chain(cheaper.map(|at| (at, true))) {
-            let Some(start) = own.earliest_start(ready, setup.time, duration) else { return };
+            let Some(mut start) = own.earliest_start(ready, setup.time, duration) else { return };
+            if self.looks_at_equipment(machine) {
+                if cost + self.cost_of_times(search, start, start + duration) > search.least {
+                    return;
+                }
+                let Some(later) = self.with_equipment(setup.time, start..last_end, free) else {
+                    return;
+                };
+                start = later;
+            }
             let end = start + duration;
             let last = if may_push { f64::INFINITY } else { last_end };
             if within(end, smaller(last, plant.jobs[search.job as usize].deadline)) {
@@ -100,6 +116,33 @@ impl Mover<'_> {
                 self.offer(search, cost, target, (start, waits), portion);
             }
         }
+    }
+
+    #[inline]
+    pub(super) fn looks_at_equipment(&self, machine: usize) -> bool {
+        self.style.sees_equipment && !self.state.plant.machines[machine].uses.is_empty()
+    }
+
+    /// The first of these starts at which the load on offer has its shared equipment. After a
+    /// machine's last batch, the time that an earlier look found taken is not looked at again.
+    fn with_equipment(&mut self, setup: f64, mut starts: Range<f64>, free: f64) -> Option<f64> {
+        let (fill, mut steps) = (&self.empty_fill, 0);
+        let (machine, taken) =
+            (&self.state.plant.machines[fill.machine], &mut self.taken_until[fill.machine]);
+        let is_last = starts.end == f64::INFINITY;
+        let goes_on = is_last && starts.start <= larger(*taken, free + setup);
+        let from = *taken - LOOK_BACK * self.state.estimates.duration;
+        if is_last && from > starts.start {
+            starts.start =
+                machine.earliest_start(from, setup, fill.duration).unwrap_or(starts.start);
+        }
+        let found = self.state.with_equipment(fill, setup, starts, |_| true, &mut steps);
+        self.state.steps += steps;
+        let (start, cause) = found?;
+        if goes_on && cause.is_some() {
+            *taken = larger(*taken, start);
+        }
+        Some(start)
     }
 
     #[inline]
@@ -165,6 +208,8 @@ impl Mover<'_> {
             return 0.0;
         }
         let price = self.state.estimates.run_price(machine) + 0.5 * self.style.end_price;
-        self.state.weights.cut + price * duration * (1.0 - portion.quantity / search.part.quantity)
+        self.state.weights.cut
+            + self.style.cut_price
+            + price * duration * (1.0 - portion.quantity / search.part.quantity)
     }
 }

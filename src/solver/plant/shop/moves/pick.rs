@@ -40,7 +40,7 @@ impl Mover<'_> {
 
     /// The position of a part that the job has in the batch.
     pub(super) fn index_in(&self, job: u32, id: u32) -> Option<usize> {
-        self.state.parts[job as usize].iter().position(|part| part.batch == id)
+        self.state.parts_near(job, id).find(|&at| self.state.part(job, at).batch == id)
     }
 
     pub(super) fn any_batch_of(&mut self, job: u32) -> Option<u32> {

@@ -1,6 +1,7 @@
 //! Chooses the places that a part is offered: batches that exist, and positions for a new one.
 
 use super::Mover;
+use crate::model::TOLERANCE;
 use crate::solver::plant::model::{Fill, larger};
 use crate::solver::plant::shop::state::{NONE, Part, State};
 
@@ -100,6 +101,9 @@ impl Mover<'_> {
         let alone = (self.empty_fill.admits(plant, search.job, duration))
             .then(|| portion(&self.state, search, &self.empty_fill, true))
             .flatten();
+        if let Some(alone) = alone.filter(|_| self.looks_at_equipment(machine)) {
+            self.empty_fill.add(plant, search.job, alone.quantity);
+        }
         let count = self.state.sequences[machine].len();
         let ready = self.state.position_at(machine, window.ready);
         let first = match window.near {
@@ -110,7 +114,7 @@ impl Mover<'_> {
             Some(near) => ready.max(self.state.position_at(machine, near).saturating_sub(span / 2)),
             None => ready,
         };
-        let joins = !self.style.appends;
+        let joins = !self.style.appends || self.style.gathers;
         let last = count.min(first + span);
         for position in first..=last {
             let previous = position.checked_sub(1).map(|at| self.state.sequences[machine][at]);
@@ -169,11 +173,18 @@ pub(super) fn portion(
     }
     let details = &state.plant.details[search.job as usize];
     let mut units = ((room / details.step) as u32).min(part.units - 1);
-    // A new batch leaves enough for another one.
     let least = state.plant.machines[fill.machine].min_load / details.unit_size;
-    let spared = ((part.quantity - least) / details.step) as u32;
-    if fill.job_count == 0 && spared < units && f64::from(spared) * details.step >= least {
-        units = spared;
+    if fill.job_count == 0 && units > 0 {
+        // A new batch leaves enough for the least loads of those that the rest will need.
+        let in_steps = (least / details.step - TOLERANCE).ceil() * details.step;
+        let others = ((part.quantity - room) / (f64::from(units) * details.step)).ceil();
+        let spared =
+            ((part.quantity - least - (others - 1.0) * in_steps) / details.step + TOLERANCE) as u32;
+        if spared < units && f64::from(spared) * details.step >= least * (1.0 - TOLERANCE) {
+            units = spared;
+        }
+        // Another machine is large enough, or the instance would have been refused.
+        (others <= state.estimates.most_parts).then_some(())?;
     }
     let takes_rest = part.has_rest && units == 0 && details.rest <= room;
     let units = units + u32::from(takes_rest);

@@ -1,6 +1,6 @@
 //! Moves into and out of the plan, and back to the baseline.
 
-use super::Mover;
+use super::{MOST_REBUILT, Mover};
 use crate::solver::plant::model::Lag;
 use crate::solver::plant::shop::state::NONE;
 
@@ -80,7 +80,9 @@ impl Mover<'_> {
         let first = self.random.below(count);
         let index =
             (first..count).chain(0..first).take(64).find(|&at| self.state.keepers[at] == 0)?;
-        let old = &plant.baseline.batches[index];
+        let alike = &plant.baseline.batches[plant.baseline.groups[index].batches.clone()];
+        let old = Some(&alike[self.random.below(alike.len())])
+            .filter(|old| old.parts.len() <= MOST_REBUILT)?;
         let mut id = NONE;
         for &(job, quantity) in &old.parts {
             plant.duration(job, old.machine)?;

@@ -1,7 +1,9 @@
 //! When one batch can start, with every other as it is.
 
+use std::ops::Range;
+
 use super::{NONE, State, Times};
-use crate::solver::plant::model::{Conflict, ResourceHold, larger, within};
+use crate::solver::plant::model::{Conflict, Fill, ResourceHold, larger, within};
 
 impl State<'_> {
     /// The earliest start from `floor` on, with every other batch as it is, and its cause.
@@ -34,16 +36,12 @@ impl State<'_> {
 
         let mut steps = 20 + 6 * batch.contents.jobs.len() as u64;
         let mut start = machine.earliest_start(larger(ready, floor), setup, fill.duration)?;
-        while !machine.uses.is_empty() {
-            steps += 60;
-            match self.has_equipment(id, start) {
-                Ok(()) => break,
-                Err(Conflict::Alone) => return None,
-                Err(Conflict::Wait { delay, owner }) => {
-                    let later = larger(start + delay, start.next_up());
-                    (start, cause) = (machine.earliest_start(later, setup, fill.duration)?, owner);
-                }
-            }
+        if !machine.uses.is_empty() {
+            let counts = |other: &ResourceHold| self.goes_first(other.owner, id);
+            let owner;
+            (start, owner) =
+                self.with_equipment(fill, setup, start..f64::INFINITY, counts, &mut steps)?;
+            cause = owner.unwrap_or(cause);
         }
         let is_legal = within(start + fill.duration, fill.load.deadline)
             && !(fill.duration == 0.0 && self.passes_for_pin(id, start));
@@ -68,13 +66,37 @@ impl State<'_> {
         })
     }
 
-    fn has_equipment(&self, id: u32, start: f64) -> Result<(), Conflict> {
-        let fill = &self.batch(id).contents.fill;
-        let own = ResourceHold::all(self.plant, fill, (start, start + fill.duration), id);
-        own.clone().try_for_each(|hold| {
-            let counts = |other: &ResourceHold| self.goes_first(other.owner, id);
-            self.profiles[hold.resource].admits(&hold, own.clone(), counts)
-        })
+    /// The first of these starts at which a load has its shared equipment beside the holds that
+    /// count, and the batch that it last waited for. Its machine must allow the first.
+    #[inline]
+    pub fn with_equipment(
+        &self,
+        fill: &Fill,
+        setup: f64,
+        starts: Range<f64>,
+        counts: impl Fn(&ResourceHold) -> bool + Copy,
+        steps: &mut u64,
+    ) -> Option<(f64, Option<u32>)> {
+        let (machine, mut start, mut cause) =
+            (&self.plant.machines[fill.machine], starts.start, None);
+        loop {
+            *steps += 60;
+            let own = ResourceHold::all(self.plant, fill, (start, start + fill.duration), NONE);
+            let admits = |hold: ResourceHold| {
+                self.profiles[hold.resource].admits(&hold, own.clone(), counts, steps)
+            };
+            match own.clone().try_for_each(admits) {
+                Ok(()) => return Some((start, cause)),
+                Err(Conflict::Alone) => return None,
+                Err(Conflict::Wait { delay, owner }) => {
+                    let later = larger(start + delay, start.next_up());
+                    start = machine
+                        .earliest_start(later, setup, fill.duration)
+                        .filter(|&at| at < starts.end)?;
+                    cause = Some(owner);
+                }
+            }
+        }
     }
 
     /// Whether a batch has a better claim to shared equipment than another.

@@ -1,7 +1,7 @@
 //! The edits that moves are made of. They may break any rule, which timing then finds.
 
 use super::journal::Event;
-use super::{Batch, NONE, State, Times};
+use super::{Batch, NONE, Part, State, Times};
 use crate::solver::plant::model::{GivenBatch, ResourceHold};
 
 impl State<'_> {
@@ -32,7 +32,23 @@ impl State<'_> {
     pub fn put(&mut self, job: u32, index: usize, id: u32) {
         self.note_job(job);
         self.parts[job as usize][index].batch = id;
-        self.recount(job, id);
+        self.recount(job, id, self.part(job, index), true);
+    }
+
+    /// Cuts so many units off the last part of each job, with its rest or not, and puts them into
+    /// a batch that has none of these jobs.
+    pub fn put_all(&mut self, id: u32, parts: impl Iterator<Item = (u32, u32, bool)>) {
+        self.before_edit(id);
+        for (job, units, has_rest) in parts {
+            self.set_left_out(job, false);
+            let index = self.parts[job as usize].len() - 1;
+            self.cut(job, index, units, has_rest);
+            self.parts[job as usize][index].batch = id;
+            self.note_parts(job);
+            let quantity = self.part(job, index).quantity;
+            self.batches[id as usize].contents.jobs.push((job, quantity));
+        }
+        self.summarise(id);
     }
 
     /// Takes a part out of its batch. A batch without jobs leaves its machine.
@@ -49,7 +65,7 @@ impl State<'_> {
                 }
             }
         }
-        self.recount(job, id);
+        self.recount(job, id, part, false);
         if self.batch(id).is_spare() {
             self.unlink(id);
             self.totals.cost -= std::mem::take(&mut self.batches[id as usize].times.cost);
@@ -133,19 +149,22 @@ impl State<'_> {
         }
     }
 
-    /// Brings a batch in line with the job's parts.
-    fn recount(&mut self, job: u32, id: u32) {
+    /// Brings a batch in line with the job's parts, after one has come or gone.
+    fn recount(&mut self, job: u32, id: u32, part: Part, has_come: bool) {
         self.note_parts(job);
         self.before_edit(id);
-        let own = self.parts[job as usize].iter().filter(|part| part.batch == id);
-        let (units, has_rest) =
-            own.fold((0, false), |sum, part| (sum.0 + part.units, sum.1 | part.has_rest));
-        let quantity = self.plant.details[job as usize].quantity(units, has_rest);
         let jobs = &mut self.batches[id as usize].contents.jobs;
         match jobs.iter().position(|own| own.0 == job) {
-            Some(index) if units == 0 => drop(jobs.swap_remove(index)),
-            Some(index) => jobs[index].1 = quantity,
-            None => jobs.push((job, quantity)),
+            None => jobs.push((job, part.quantity)),
+            Some(index) if !has_come && jobs[index].1 == part.quantity => {
+                jobs.swap_remove(index);
+            }
+            Some(index) => {
+                let own = self.parts[job as usize].iter().filter(|part| part.batch == id);
+                let (units, has_rest) =
+                    own.fold((0, false), |sum, part| (sum.0 + part.units, sum.1 | part.has_rest));
+                jobs[index].1 = self.plant.details[job as usize].quantity(units, has_rest);
+            }
         }
         self.summarise(id);
     }
@@ -189,13 +208,14 @@ impl State<'_> {
         }
         let batch = &self.batches[id as usize];
         let jobs = batch.contents.jobs.iter().map(|own| own.0);
-        for baseline_batch in self.plant.baseline.kept_by(batch.machine(), jobs) {
-            let count = &mut self.keepers[baseline_batch as usize];
+        for group in self.plant.baseline.kept_by(batch.machine(), jobs) {
+            let count = &mut self.keepers[group as usize];
+            let size = self.plant.baseline.groups[group as usize].batches.len() as u32;
             let before = *count;
             *count = if keeps { before + 1 } else { before - 1 };
-            self.totals.changed += u32::from(*count == 0);
-            self.totals.changed -= u32::from(before == 0);
-            self.journal.events.push(Event::Keepers { baseline_batch, before });
+            self.totals.changed += size * u32::from(*count == 0);
+            self.totals.changed -= size * u32::from(before == 0);
+            self.journal.events.push(Event::Keepers { group, before });
         }
     }
 
@@ -235,9 +255,9 @@ impl State<'_> {
     pub(super) fn hold(&mut self, id: u32) {
         let Batch { times, contents, .. } = &mut self.batches[id as usize];
         for hold in ResourceHold::all(self.plant, &contents.fill, (times.start, times.end), id) {
-            self.profiles[hold.resource].insert(hold);
+            self.steps += self.profiles[hold.resource].insert(hold);
             self.journal.events.push(Event::Held(hold));
-            (times.is_holding, self.steps) = (true, self.steps + 50);
+            times.is_holding = true;
         }
     }
 
@@ -255,9 +275,8 @@ impl State<'_> {
         if was_holding {
             for hold in ResourceHold::all(self.plant, &contents.fill, (times.start, times.end), id)
             {
-                self.profiles[hold.resource].remove(&hold);
+                self.steps += self.profiles[hold.resource].remove(&hold);
                 self.journal.events.push(Event::Released(hold));
-                self.steps += 50;
             }
         }
         was_holding

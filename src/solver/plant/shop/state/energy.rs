@@ -1,6 +1,7 @@
 //! The value of the plan, and the energy that the search minimises in its place.
 
-use super::{Standing, State};
+use super::parts::FEW_PARTS;
+use super::{SPLIT, Standing, State};
 use crate::model::Rank;
 use crate::solver::plant::model::Penalties;
 use crate::solver::plant::shop::estimates::Estimates;
@@ -171,9 +172,27 @@ impl State<'_> {
             self.journal.near_pins.push(job);
         }
         if self.estimates.jobs[job as usize].is_priced {
-            self.set_standing(job, self.standing(job, self.standings[job as usize].is_left_out));
-            self.steps += 10;
+            match self.batch_of[job as usize] == SPLIT && self.parts[job as usize].len() > FEW_PARTS
+            {
+                true => self.journal.unpriced.push(job),
+                false => self.price_now(job),
+            }
         }
+    }
+
+    pub(super) fn price_unpriced_jobs(&mut self) {
+        self.journal.unpriced.sort_unstable();
+        self.journal.unpriced.dedup();
+        while let Some(job) = self.journal.unpriced.pop() {
+            self.steps += 2 * self.parts[job as usize].len() as u64;
+            self.price_now(job);
+        }
+    }
+
+    #[inline]
+    fn price_now(&mut self, job: u32) {
+        self.set_standing(job, self.standing(job, self.standings[job as usize].is_left_out));
+        self.steps += 10;
     }
 
     #[inline]

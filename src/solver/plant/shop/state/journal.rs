@@ -24,6 +24,8 @@ pub struct Journal {
     pub standings: Vec<(u32, Standing)>,
     pub events: Vec<Event>,
     pub touched: Vec<u32>,
+    /// The jobs that have so many parts that they are priced only once, at the end.
+    pub unpriced: Vec<u32>,
     /// The jobs with pinned lags whose parts or times have changed.
     pub near_pins: Vec<u32>,
 }
@@ -35,7 +37,7 @@ pub enum Event {
     Removed { machine: usize, position: usize, batch: u32 },
     Held(ResourceHold),
     Released(ResourceHold),
-    Keepers { baseline_batch: u32, before: u32 },
+    Keepers { group: u32, before: u32 },
     Overrun { job: u32, before: f64 },
 }
 
@@ -71,6 +73,7 @@ impl State<'_> {
         journal.events.clear();
         journal.touched.clear();
         journal.near_pins.clear();
+        journal.unpriced.clear();
         self.queue.clear();
         self.hopeful = 0;
     }
@@ -131,11 +134,11 @@ impl State<'_> {
                 Event::Removed { machine, position, batch } => {
                     self.sequences[machine].insert(position, batch);
                 }
-                Event::Held(hold) => self.profiles[hold.resource].remove(&hold),
-                Event::Released(hold) => self.profiles[hold.resource].insert(hold),
+                Event::Held(hold) => _ = self.profiles[hold.resource].remove(&hold),
+                Event::Released(hold) => _ = self.profiles[hold.resource].insert(hold),
                 Event::Overrun { job, before } => self.overruns[job as usize] = before,
-                Event::Keepers { baseline_batch, before } => {
-                    self.keepers[baseline_batch as usize] = before;
+                Event::Keepers { group, before } => {
+                    self.keepers[group as usize] = before;
                 }
             }
         }

@@ -16,7 +16,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 pub use energy::Weights;
-pub use parts::{Part, initial as initial_parts};
+pub use parts::{FEW_PARTS, Part, initial as initial_parts};
 pub use timing::Limit;
 
 use super::estimates::Estimates;
@@ -45,7 +45,7 @@ pub struct State<'a> {
     pub standings: Vec<Standing>,
     pub totals: Totals,
     pub weights: Weights,
-    /// For each batch of the baseline: how many batches keep it.
+    /// For each group of the baseline: how many batches keep it.
     pub keepers: Vec<u32>,
     /// The work done, in about nanoseconds.
     pub steps: u64,
@@ -173,7 +173,7 @@ impl<'a> State<'a> {
             standings: vec![Standing::default(); jobs],
             totals: Totals::default(),
             weights: Weights::new(estimates),
-            keepers: vec![0; plant.baseline.batches.len()],
+            keepers: vec![0; plant.baseline.groups.len()],
             steps: 0,
             overruns: vec![0.0; jobs],
             profiles: Profile::all(plant),
@@ -185,7 +185,7 @@ impl<'a> State<'a> {
             group: Vec::new(),
             woken: Vec::new(),
         };
-        state.totals.changed = state.keepers.len() as u32;
+        state.totals.changed = plant.baseline.batches.len() as u32;
         state.begin();
         for job in 0..jobs as u32 {
             state.note_parts(job);

@@ -10,6 +10,9 @@ use crate::solver::plant::model::Plant;
 /// Stretches that overlap by less only touch.
 const LEAST_OVERLAP: f64 = 0.5e-9;
 
+/// A job with more parts than this is not passed over for each of them.
+pub const FEW_PARTS: usize = 16;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Part {
     /// [`NONE`] while it is in no batch.
@@ -83,7 +86,8 @@ impl State<'_> {
         match self.batch_of[other as usize] {
             NONE => {}
             SPLIT => {
-                for own in self.parts[job as usize].iter().filter(|own| own.batch == batch) {
+                let near = &self.parts[job as usize][self.parts_near(job, batch)];
+                for own in near.iter().filter(|own| own.batch == batch) {
                     let linked =
                         &self.parts[other as usize][self.overlapping(other, own.from, own.to)];
                     linked
@@ -94,6 +98,28 @@ impl State<'_> {
             }
             only => visit(only),
         }
+    }
+
+    /// Positions among which lie all of the job's parts in the batch.
+    #[inline]
+    pub fn parts_near(&self, job: u32, batch: u32) -> std::ops::Range<usize> {
+        let parts = &self.parts[job as usize];
+        if parts.len() > FEW_PARTS {
+            // Parts are mostly in order of time.
+            let contents = &self.batch(batch).contents;
+            let is_all =
+                |part: &Part| part.batch == batch && contents.jobs.contains(&(job, part.quantity));
+            let start = self.times(batch).rank;
+            let is_earlier =
+                |part: &Part| part.batch != NONE && self.times(part.batch).rank < start;
+            let guess = parts.partition_point(is_earlier);
+            let mut near =
+                guess.saturating_sub(FEW_PARTS / 2)..parts.len().min(guess + FEW_PARTS / 2);
+            if let Some(only) = near.find(|&at| is_all(&parts[at])) {
+                return only..only + 1;
+            }
+        }
+        0..parts.len()
     }
 
     /// Makes two parts of one, in the same batch. The first gets so many units.

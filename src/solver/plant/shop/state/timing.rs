@@ -14,13 +14,19 @@ pub struct Limit {
     pub hope: f64,
     /// A batch that is timed this often lies on a cycle, or as good as.
     pub visits: u32,
-    /// The most batches that it may disturb.
+    /// The most batches that it may disturb, and the most work that it may take.
     pub batches: usize,
+    pub steps: u64,
 }
 
 impl Limit {
-    pub const NONE: Self =
-        Self { energy: f64::INFINITY, hope: 0.0, visits: 200, batches: usize::MAX };
+    pub const NONE: Self = Self {
+        energy: f64::INFINITY,
+        hope: 0.0,
+        visits: 200,
+        batches: usize::MAX,
+        steps: u64::MAX,
+    };
 }
 
 impl State<'_> {
@@ -40,19 +46,22 @@ impl State<'_> {
         for index in 0..self.journal.jobs.len() {
             self.price_job(self.journal.jobs[index].0);
         }
-        let mut count = 0_u32;
+        let (mut count, first_step) = (0_u32, self.steps);
         while let Some(Reverse((order, id))) = self.queue.pop() {
             if !self.dequeue(id) || self.batch(id).is_spare() {
                 continue;
             }
             let marks = &mut self.batches[id as usize].marks;
             marks.visits += 1;
-            let gives_up = marks.visits > limit.visits || self.timed_count() > limit.batches;
+            let gives_up = marks.visits > limit.visits
+                || self.timed_count() > limit.batches
+                || self.steps - first_step > limit.steps;
             if gives_up || self.visit(id, limit.visits).is_none() {
                 return false;
             }
             count += 1;
-            if count.is_multiple_of(4) && order >= last_touched {
+            if count.is_multiple_of(4) && order >= last_touched && self.journal.unpriced.is_empty()
+            {
                 let mut hope = if self.hopeful > 0 { limit.hope } else { 0.0 };
                 if !self.journal.near_pins.is_empty() {
                     hope += self.weights.overrun * self.totals.rank.overrun;
@@ -62,6 +71,7 @@ impl State<'_> {
                 }
             }
         }
+        self.price_unpriced_jobs();
         self.match_pinned_lags().is_some() && self.change() <= limit.energy
     }
 
@@ -171,6 +181,10 @@ impl State<'_> {
     pub(super) fn wake_sharers(&mut self, id: u32, span: (f64, f64), is_leaving: bool) {
         let mut woken = std::mem::take(&mut self.woken);
         for hold in ResourceHold::all(self.plant, &self.batch(id).contents.fill, span, id) {
+            if !is_leaving && self.profiles[hold.resource].has_room_throughout(hold.start, hold.end)
+            {
+                continue;
+            }
             let slack = if is_leaving { 1e-6 * (hold.end - hold.start) } else { 0.0 };
             let near = self.profiles[hold.resource].near(hold.start, hold.end + slack);
             let is_concerned = |other: &&ResourceHold| match is_leaving {
