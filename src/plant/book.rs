@@ -8,7 +8,7 @@ use super::definition::{self, Groups};
 use super::next::{
     self, Breakdown, Effect, Listed, Load, Shop, Situation, Source, Step, elsewhere,
 };
-use super::records::StoredProgress;
+use super::records::{StoredProgress, order_ids_in};
 use super::rework::{self, Rework};
 use super::{Micros, Plan, Records, StoredOrder, StoredReport, load_reports, route, timestamp};
 use crate::formats::proto::pb;
@@ -56,18 +56,19 @@ impl<'a> Book<'a> {
         });
         let shop = Shop::new(instance)?;
 
+        warnings.extend(unknown_steps(&shop, records));
+        let confirmed_until =
+            records.confirmed_until().map_or(f64::NEG_INFINITY, |own| point(&shop, own));
         let mut loads = load_reports::loads(&shop, &records.reports);
-        let steps = steps(&shop, &orders, &loads);
         loads.extend(unreported_loads(&shop, records));
+        let steps = steps(&shop, &orders, &loads, confirmed_until);
         let situation = Situation {
             steps,
             loads,
             breakdowns: records.reports.iter().filter_map(|own| breakdown(&shop, own)).collect(),
             plan_start: records.plan.as_ref().map_or(0.0, |plan| point(&shop, plan.start)),
             is_shop_changed: records.is_definition_changed,
-            confirmed_until: records
-                .confirmed_until()
-                .map_or(f64::NEG_INFINITY, |own| point(&shop, own)),
+            confirmed_until,
             freeze: 0.0,
             keep_promises: false,
             drops_assumed: false,
@@ -95,9 +96,31 @@ impl<'a> Book<'a> {
 }
 
 impl Records {
+    /// A confirmation that reaches ahead says nothing of a plan that was released after it came.
     pub fn confirmed_until(&self) -> Option<Micros> {
-        self.reports.iter().filter(|own| own.kind() == "CONFIRM").map(|own| own.span().1).max()
+        let reach = |own: &StoredReport| {
+            let is_newer = |plan: &&Plan| {
+                own.is_timed_by_arrival && plan.release_time > Some(own.report_time())
+            };
+            own.span()
+                .1
+                .min(self.plan.as_ref().filter(is_newer).map_or(Micros::MAX, |plan| plan.start))
+        };
+        self.reports.iter().filter(|own| own.kind() == "CONFIRM").map(reach).max()
     }
+}
+
+/// A report may name an order that is still to come, but a known order's step is mistyped.
+fn unknown_steps<'a>(shop: &'a Shop, records: &'a Records) -> impl Iterator<Item = Fault> + 'a {
+    let parts = records.reports.iter().flat_map(|report| {
+        report.load().into_iter().flat_map(|load| &load.parts).map(move |part| (report, part))
+    });
+    parts.filter(|own| shop.job(&own.1.job_id).is_none()).filter_map(|(report, part)| {
+        let order = order_ids_in(&part.job_id).find_map(|id| records.position(id))?;
+        let (id, job) = (quoted(report.name().1), quoted(&part.job_id));
+        let message = format!("report {id} names {job}, which is no step of its order");
+        records.orders[order].summary.is_open.then(|| Fault::new("reports", message))
+    })
 }
 
 pub fn point(shop: &Shop, time: Micros) -> f64 {
@@ -170,10 +193,12 @@ fn add_jobs<'a>(
     orders
 }
 
-fn steps(shop: &Shop, orders: &[BookedOrder], reported: &[Load]) -> Vec<Step> {
+fn steps(shop: &Shop, orders: &[BookedOrder], all: &[Load], confirmed_until: f64) -> Vec<Step> {
     let mut steps = vec![Step::default(); shop.problem.jobs().len()];
     let mut loads = vec![Vec::new(); steps.len()];
-    for load in reported {
+    let is_confirmed =
+        |load: &Load| load.source != Source::Recorded && !shop.is_before(confirmed_until, load.end);
+    for load in all.iter().filter(|load| load.source.is_reported() || is_confirmed(load)) {
         load.parts.iter().for_each(|part| loads[part.job].push(load));
     }
     for order in orders {
@@ -204,6 +229,7 @@ fn listed(shop: &Shop, own: &StoredProgress) -> Listed {
         as_of: point(shop, own.as_of),
         since: point(shop, own.since),
         end,
+        first: (own.first_quantity, point(shop, own.first_time)),
     }
 }
 

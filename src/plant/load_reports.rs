@@ -92,7 +92,7 @@ fn load(shop: &Shop, mut group: Vec<Said>) -> Load {
     let mut load = Load {
         id: planned.first().map(|own| own.id.clone()).unwrap_or_default(),
         machine: shop.machine(machine_id),
-        parts: parts(shop, stated, &planned),
+        parts: parts(shop, stated, &planned, &group),
         ..Load::default()
     };
     let as_planned = planned.first().copied().filter(is_as_planned).filter(|batch| {
@@ -134,6 +134,7 @@ fn parts(
     shop: &Shop,
     stated: Option<&Vec<pb::ReportedPart>>,
     planned: &[&pb::GivenBatch],
+    group: &[Said],
 ) -> Vec<Part> {
     let whole = |_: &str, job: usize| shop.quantity(job);
     let planned = joined(
@@ -144,7 +145,11 @@ fn parts(
         planned.iter().map(|part| (part.job, part.quantity)).collect();
     let parts = stated.iter().filter_map(|part| {
         let job = shop.job(&part.job_id)?;
-        let quantity = part.quantity.or(planned.get(&job).copied()).unwrap_or(shop.quantity(job));
+        // A later report of the load may have met a plan that had taken its scrap off.
+        let estimates = group.iter().filter_map(|own| own.stored.estimates.get(&part.job_id));
+        let known = part.quantity.or(planned.get(&job).copied());
+        let quantity =
+            known.or_else(|| estimates.copied().reduce(f64::max)).unwrap_or(shop.quantity(job));
         // Beyond this, a sum of them might not be finite. The excess is named in a warning all the same.
         let quantity = quantity.min(1e6 * shop.quantity(job));
         let scrap = part.scrap().min(quantity);

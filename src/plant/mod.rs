@@ -3,6 +3,7 @@
 
 mod book;
 pub mod definition;
+pub mod estimates;
 mod load_reports;
 pub mod next;
 mod origins;

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::book::{Book, planned_loads};
+use super::book::{Book, planned_loads, point};
 use super::next::{self, Breakdown, Fate, Ledger, Load, Next, Source};
 use super::quote::{self, Quote};
 use super::{Micros, Origins, Plan, Records, definition, within};
@@ -146,18 +146,18 @@ impl Records {
         situation.loads.extend(pins);
         faults.into_result()?;
         if planning.baseline.iter().any(|batch| batch.quoted) {
-            situation.bind_tied_promises(shop)?;
+            for job in situation.bind_tied_promises(shop)? {
+                let name = shop.job_name(job);
+                let message = format!("{name} can no longer run as quoted, so its end may change");
+                warnings.push(Fault::new("baseline", message));
+            }
         }
         Ok(book)
     }
 
     /// Holds a plan against the records as they are now.
     pub fn review(&self, plan: &Plan) -> Result<Review, Faults> {
-        let mut book = Book::new(self, plan.start)?;
-        book.situation.leave_plan(|_| false);
-        book.situation
-            .loads
-            .extend(planned_loads(&book.shop, plan).filter(|own| own.source == Source::Planned));
+        let book = self.under(plan, plan.start)?;
         let (shop, ledger) = (&book.shop, next::ledger(&book.shop, &book.situation)?);
 
         let stored = self.reports.iter().filter(|own| own.report.is_none());
@@ -181,7 +181,26 @@ impl Records {
                 ..Default::default()
             })
         });
-        Ok(Review { obstacle: first_obstacle(&ledger), assumed: assumed.collect() })
+        let mut obstacle = first_obstacle(&ledger);
+        // Progress since the plan's start may be of its own loads, which only a later moment shows.
+        let listed = self.orders.iter().flat_map(|own| &own.progress).map(|own| own.since).max();
+        if let Some(later) = listed.filter(|&time| time > plan.start && obstacle.is_some()) {
+            let book = self.under(plan, later)?;
+            obstacle = first_obstacle(&next::ledger(&book.shop, &book.situation)?);
+        }
+        Ok(Review { obstacle, assumed: assumed.collect() })
+    }
+
+    /// With a plan in the place of the one in force, from its start on.
+    fn under(&self, plan: &Plan, now: Micros) -> Result<Book<'_>, Faults> {
+        let mut book = Book::new(self, now)?;
+        let (shop, loads) = (&book.shop, &mut book.situation.loads);
+        let start = point(shop, plan.start);
+        loads.retain(|own| own.source != Source::Planned || own.start < start);
+        book.situation.leave_plan(|_| false);
+        let planned = planned_loads(shop, plan).filter(|own| own.source == Source::Planned);
+        book.situation.loads.extend(planned);
+        Ok(book)
     }
 
     /// Why the plan in force is out of date, if it is: one of its loads cannot run as planned, or it
@@ -189,10 +208,19 @@ impl Records {
     pub fn staleness(&self, now: Micros) -> Result<Option<String>, Faults> {
         let book = Book::new(self, now)?;
         let ledger = next::ledger(&book.shop, &book.situation)?;
+        let is_back = |id: &String| {
+            let (machine, mut breakdowns) =
+                (book.shop.machine(id), book.situation.breakdowns.iter());
+            !breakdowns.any(|own| Some(own.machine) == machine && own.end.is_infinite())
+        };
+        // What the plan left out may find room once a machine is back, or the shop has changed.
+        let settled = (self.plan.as_ref())
+            .filter(|plan| !(self.is_definition_changed || plan.stopped_ids.iter().any(is_back)));
         let is_new = |&job: &usize| {
             let (flow, id) = (&ledger.flows[job], book.shop.problem.job_id(job));
             flow.begun + flow.ahead + book.shop.noise(job) < flow.target
-                && self.plan.as_ref().is_some_and(|plan| !plan.reasons.contains_key(id))
+                && self.plan.is_some()
+                && settled.is_none_or(|plan| !plan.reasons.contains_key(id))
         };
         let new = || {
             (0..ledger.flows.len())

@@ -1,5 +1,7 @@
 //! What is stored of a plant. The messages here are kept as protobuf, so their tags never change.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::next::{ELSEWHERE, PLACEHOLDER_LABEL, REST};
@@ -63,6 +65,11 @@ pub struct StoredProgress {
     /// The time of the first list that gave this quantity.
     #[prost(int64, tag = 5)]
     pub since: Micros,
+    /// The step's first progress, or the last one that was lower than the one before it.
+    #[prost(double, tag = 6)]
+    pub first_quantity: f64,
+    #[prost(int64, tag = 7)]
+    pub first_time: Micros,
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -96,6 +103,9 @@ pub struct StoredReport {
     /// Its sender gave no `report_time`.
     #[prost(bool, tag = 4)]
     pub is_timed_by_arrival: bool,
+    /// By job id, the quantities that its parts leave out.
+    #[prost(btree_map = "string, double", tag = 5)]
+    pub estimates: BTreeMap<String, f64>,
 }
 
 /// A released plan, or one that is to be.
@@ -111,6 +121,10 @@ pub struct Plan {
     pub order_ids: Vec<String>,
     /// It was made from the stored plant, so what it pins in the past is stored too.
     pub is_of_plant: bool,
+    /// The machines that stop for good in it.
+    pub stopped_ids: Vec<String>,
+    /// By the server's clock.
+    pub release_time: Option<Micros>,
 }
 
 impl Plan {
@@ -136,7 +150,17 @@ impl Plan {
             (own.job_id.strip_suffix(REST).unwrap_or(&own.job_id).to_owned(), own.message)
         });
         let start = micros(instance.start_time?);
-        Some(Self { start, seconds, batches, reasons: reasons.collect(), order_ids, is_of_plant })
+        let stopped = instance.machines.iter().filter(|own| own.available_until.is_some());
+        Some(Self {
+            start,
+            seconds,
+            batches,
+            reasons: reasons.collect(),
+            order_ids,
+            is_of_plant,
+            stopped_ids: stopped.map(|own| own.id.clone()).filter(|id| id != ELSEWHERE).collect(),
+            release_time: None,
+        })
     }
 
     /// From its start to its last end.

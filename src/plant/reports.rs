@@ -3,6 +3,7 @@
 use prost::Message;
 
 use super::definition::id_fault;
+use super::estimates::PlannedParts;
 use super::records::job_key;
 use super::{Micros, StoredReport, micros, timestamp};
 use crate::formats::proto::{self, pb};
@@ -19,6 +20,7 @@ pub struct Arrival<'a> {
     /// The plant's present.
     pub present: Micros,
     pub is_machine: &'a dyn Fn(&str) -> bool,
+    pub planned: PlannedParts<'a>,
 }
 
 /// `holding` is the version of its id that holds so far, and `versions` are those of its `batch_id`.
@@ -52,7 +54,11 @@ pub fn admit(
         let before = versions.iter().rfind(|own| own.0 <= ran);
         before.or(versions.first()).map(|own| own.1.clone())
     });
-    Ok(StoredReport { report: Some(report), time, planned, is_timed_by_arrival: stated.is_none() })
+    let (report, is_timed_by_arrival) = (Some(report), stated.is_none());
+    let mut stored =
+        StoredReport { report, time, planned, is_timed_by_arrival, ..Default::default() };
+    arrival.planned.estimate(&mut stored, holding);
+    Ok(stored)
 }
 
 fn check(report: &pb::Report, arrival: &Arrival, is_load_known: bool, faults: &mut Faults) {

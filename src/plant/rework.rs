@@ -71,7 +71,7 @@ impl<'a> Rework<'a> {
 }
 
 /// Takes each rework's units out of the flow in which they waited: the order's own, or that of an
-/// earlier rework. `loads` has the reported loads of each job.
+/// earlier rework. `loads` has the reported and the confirmed loads of each job.
 pub fn take_out(
     shop: &Shop,
     step_ids: &[String],
@@ -87,28 +87,51 @@ pub fn take_out(
         let units = |place: usize| rework.share * shop.quantity(route.start + place);
         let earlier = reworks[..count].iter().map(|own| (own.from, own.jobs.start));
         let flows: Vec<(usize, usize)> = [(0, route.start)].into_iter().chain(earlier).collect();
-        let mut best = (route.start + places.start, places.start, 0.0);
+        // A flow that has enough units at all comes before one in which more of them are waiting.
+        let offer = |from: usize, first: usize, place: usize| {
+            let job = first + place - from;
+            let left = share_left(shop, first..job + 1, loads, steps) * shop.quantity(job);
+            let waiting = waiting(shop, job, time, loads, steps);
+            (job, place, [left, waiting].map(|own| (own / units(place)).clamp(0.0, 1.0)))
+        };
+        let mut best = offer(0, route.start, places.start);
         for place in places.rev() {
             for &(from, first) in flows.iter().filter(|own| own.0 <= place) {
-                let job = first + place - from;
-                let enough = (waiting(shop, job, time, loads, steps) / units(place)).min(1.0);
-                if enough > best.2 + 1e-9 {
-                    best = (job, place, enough);
+                let own = offer(from, first, place);
+                let [left, waiting] = [0, 1].map(|at| own.2[at] - best.2[at]);
+                let is_same_flow = (first..=own.0).contains(&best.0);
+                if left > 1e-9 || waiting > 1e-9 && (left > -1e-9 || is_same_flow) {
+                    best = own;
                 }
             }
         }
-        steps[best.0].reworked += units(best.1);
+        let (job, place, [left, _]) = best;
+        steps[job].reworked += left * units(place);
+        steps[rework.jobs.start].lacking = (1.0 - left) * shop.quantity(rework.jobs.start);
     }
+}
+
+/// Of a flow's units, those that are not scrapped or taken for rework in these jobs.
+fn share_left(shop: &Shop, jobs: Range<usize>, loads: &[Vec<&Load>], steps: &[Step]) -> f64 {
+    let lost = |job: usize| {
+        let parts = loads[job].iter().flat_map(|load| &load.parts).filter(|part| part.job == job);
+        let scrap: f64 = parts.map(|part| part.scrap).sum();
+        (scrap + steps[job].reworked + steps[job].lacking) / shop.quantity(job)
+    };
+    1.0 - jobs.map(lost).sum::<f64>()
 }
 
 /// The good units that have finished a job by some time, and have not gone on.
 fn waiting(shop: &Shop, job: usize, time: f64, loads: &[Vec<&Load>], steps: &[Step]) -> f64 {
     let units = |job: usize, counts: &dyn Fn(&Load) -> bool, with_scrap: f64| {
-        let parts = loads[job].iter().filter(|load| counts(load)).flat_map(|load| &load.parts);
-        let reported: f64 = parts
-            .filter(|part| part.job == job)
-            .map(|part| part.quantity + with_scrap * part.scrap)
-            .sum();
+        // A confirmed load may have been reported too.
+        let [reported, confirmed] = [true, false].map(|is_reported| {
+            let own = loads[job].iter().filter(|load| load.source.is_reported() == is_reported);
+            let parts = own.filter(|load| counts(load)).flat_map(|load| &load.parts);
+            let parts = parts.filter(|part| part.job == job);
+            parts.map(|part| part.quantity + with_scrap * part.scrap).sum::<f64>()
+        });
+        let reported = if reported > 0.0 { reported } else { confirmed };
         let listed = steps[job].listed.filter(|own| own.end.unwrap_or(own.since) <= time);
         reported.max(listed.map_or(0.0, |own| own.quantity))
     };

@@ -79,6 +79,10 @@ impl Records {
                 reply.outdated_ids.push(order.id.clone());
                 continue;
             }
+            // Another route would make a finished order again.
+            if known.is_some_and(|own| own.is_done() && own.order.routing_id != order.routing_id) {
+                continue;
+            }
             match known {
                 None => reply.added_ids.push(order.id.clone()),
                 Some(own) if own.order != *order || own.is_missing => {
@@ -137,6 +141,8 @@ impl Records {
                     end: None,
                     as_of: moment,
                     since: moment,
+                    first_quantity: step.quantity,
+                    first_time: moment,
                 }
             });
             order.closing.extend(closing);
@@ -172,7 +178,7 @@ impl Records {
                 .filter(|own| own.order.routing_id == order.routing_id);
             let routing = match (old, routings.get(&*order.routing_id)) {
                 _ if order.routing_id.is_empty() => &[][..],
-                (Some(old), current) if old.has_begun || current.is_none() => &old.routing,
+                (Some(old), current) if old.keeps_route() || current.is_none() => &old.routing,
                 (_, Some(current)) => current,
                 _ => {
                     let message = format!("no routing has the id {}", quoted(&order.routing_id));
@@ -324,6 +330,17 @@ impl Records {
     }
 }
 
+impl StoredOrder {
+    fn is_done(&self) -> bool {
+        self.summary.state() == pb::OrderState::Done
+    }
+
+    fn keeps_route(&self) -> bool {
+        let is_reported = |step: &pb::StepStatus| step.done + step.running + step.scrapped > 0.0;
+        self.has_begun || self.summary.steps.iter().any(is_reported)
+    }
+}
+
 fn of_order(id: &str, fault: Fault) -> Fault {
     Fault::new(fault.field, format!("order {}: {}", quoted(id), fault.message))
 }
@@ -390,6 +407,8 @@ fn take_list(stored: &mut StoredOrder, as_of: Micros, until: Micros) {
             .iter()
             .position(|old| old.step_id == own.step_id)
             .map(|at| stored.progress.remove(at));
+        let (first_quantity, first_time) = (old.as_ref().filter(|old| old.quantity <= quantity))
+            .map_or((quantity, as_of), |old| (old.first_quantity, old.first_time));
         let old = old.filter(|old| old.quantity == quantity);
         let (end, since) =
             (end.or(old.as_ref().and_then(|old| old.end)), old.map_or(as_of, |old| old.since));
@@ -399,6 +418,8 @@ fn take_list(stored: &mut StoredOrder, as_of: Micros, until: Micros) {
             end,
             as_of,
             since,
+            first_quantity,
+            first_time,
         });
     }
 }

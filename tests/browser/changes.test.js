@@ -163,7 +163,7 @@ test("a release comes first on the home page, and does not undo another's", asyn
   await press("Release…");
   await see("It replaces “First”");
   await solved(third);
-  await api(`${third}/release`, {});
+  await api(`${third}/release`, { replacesId: first.split("/").pop() });
   await press("Release");
   await see("Another plan was released a moment ago");
   assert.notEqual(`/schedules/${(await api("/release")).release.scheduleId}`, second);

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::{Target, input};
 use crate::cli::client::Client;
+use crate::cli::exit::BadInput;
 use crate::cli::output::print;
 use crate::cli::tables::{PlantTables, ReadingFlags};
 use crate::cli::values;
@@ -19,8 +20,10 @@ Examples:
   kilnplan plant setup shop.xlsx
   kilnplan plant setup machines.csv --routings routings.csv --shifts shifts.csv --time-zone Europe/Berlin")]
 pub struct Setup {
-    /// A workbook of the plant, a table of its machines, or a definition as JSON; - for standard input
-    file: PathBuf,
+    /// A workbook of the plant, a table of its machines, or a definition as JSON; - for standard input.
+    /// Left out, only --plan-every changes
+    #[arg(required_unless_present = "plan_every")]
+    file: Option<PathBuf>,
     /// Fail if the definition has changed since this revision [default: the one that is stored]
     #[arg(long, value_name = "N")]
     revision: Option<i64>,
@@ -47,11 +50,21 @@ pub struct Setup {
 
 impl Setup {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
-        let (mut definition, is_json) = input::definition(&self.file, &self.tables, &self.reading)?;
+        let read = |file: &PathBuf| input::definition(file, &self.tables, &self.reading);
+        let read = self.file.as_ref().map(read).transpose()?;
         let client = Client::connect(&self.target.server).await?;
         let stored: Option<pb::GetPlantResponse> =
             client.find(pb::GetPlantRequest { plant: self.target.plant.clone() }).await?;
         let stored = stored.unwrap_or_default();
+        let (mut definition, is_json) =
+            read.or_else(|| Some((stored.definition.clone()?, true)))
+                .ok_or_else(|| BadInput("the plant is not stored yet, so give its file".into()))?;
+        let had_routings = stored.definition.as_ref().is_some_and(|own| !own.routings.is_empty());
+        if had_routings && definition.routings.is_empty() && !is_json {
+            let message = "the tables have no routings, and would replace the plant's whole \
+                           definition; give them all, or a definition as JSON";
+            return Err(BadInput(message.into()).into());
+        }
         if let Some(interval) = self.plan_every {
             definition.auto_plan = (!interval.is_zero()).then(|| pb::AutoPlan {
                 interval: Some(values::duration_message(interval)),

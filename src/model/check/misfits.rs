@@ -3,7 +3,8 @@
 use super::Plan;
 use super::batch::longest;
 use super::numbers::within;
-use crate::model::{Batch, Problem};
+use super::walk::Setups;
+use crate::model::{Batch, Family, Problem};
 
 /// The position of each batch that does not suit its machine, wherever it is put, with the rule
 /// that it breaks in words that follow its name.
@@ -20,4 +21,10 @@ pub fn misfits(problem: &Problem, batches: &[Batch]) -> Vec<(usize, String)> {
         Some((position, rule.trim_start().to_owned()))
     };
     batches.iter().enumerate().filter_map(misfit).collect()
+}
+
+/// The time that a machine takes to change from one family to another.
+pub fn setup_times(problem: &Problem) -> impl Fn(usize, Family, Family) -> f64 {
+    let setups = Setups::new(problem);
+    move |machine, from, to| setups.before(machine, Some(from), to).map_or(0.0, |row| row.time)
 }

@@ -14,7 +14,7 @@ mod terms;
 mod walk;
 
 pub use claims::{Claims, claims};
-pub use misfits::misfits;
+pub use misfits::{misfits, setup_times};
 pub use overruns::overruns;
 pub use pins::pin_warnings;
 pub use review::{Review, renew_ends, review, usual_end};

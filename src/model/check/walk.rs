@@ -36,14 +36,19 @@ impl Facts {
 
 type SetupKey = (Option<usize>, Option<Family>, Option<Family>);
 
-struct Setups(HashMap<SetupKey, ValidSetup>);
+pub(super) struct Setups(HashMap<SetupKey, ValidSetup>);
 
 impl Setups {
-    fn new(problem: &Problem) -> Self {
+    pub(super) fn new(problem: &Problem) -> Self {
         Self(problem.setup_rows().map(|row| ((row.machine, row.from, row.to), row)).collect())
     }
 
-    fn before(&self, machine: usize, from: Option<Family>, to: Family) -> Option<&ValidSetup> {
+    pub(super) fn before(
+        &self,
+        machine: usize,
+        from: Option<Family>,
+        to: Family,
+    ) -> Option<&ValidSetup> {
         let (from, to) = (Some(from.filter(|_| !self.0.is_empty())?), Some(to));
         let pairs = [(from, to), (None, to), (from, None), (None, None)];
         let pairs = &pairs[..if from == to { 1 } else { 4 }];

@@ -28,7 +28,8 @@ impl Ledger<'_> {
         {
             flow.has_one_load = job.split_step == 0.0 && count == 1;
         }
-        let misfits = self.misfits();
+        let mut misfits = self.broken_links();
+        misfits.extend(self.misfits());
         // The loads that should have begun come last, so they are the first to give up units.
         let (count, overdue) =
             (self.loads.len(), self.loads.partition_point(|own| own.start < 0.0));

@@ -38,7 +38,7 @@ impl Ledger<'_> {
                     flow.to_come[1] -= part.quantity;
                     room -= flow.to_come[0];
                     if flow.listed.is_some_and(|own| end <= own.as_of) {
-                        part.listed = part.quantity.min(flow.unexplained);
+                        part.listed = part.quantity.min(flow.listed_in(start));
                     }
                 }
                 _ => part.aborted = std::mem::take(&mut part.quantity),
@@ -88,9 +88,7 @@ impl Ledger<'_> {
         let (mut parts, mut cuts) = (load.parts.clone(), Vec::new());
         for part in parts.iter_mut().filter(|_| obstacle.is_none()).collect::<Vec<_>>() {
             let flow = &self.flows[part.job];
-            if flow.listed.is_some_and(|own| load.start < own.as_of) {
-                part.listed = part.quantity.min(flow.unexplained);
-            }
+            part.listed = part.quantity.min(flow.listed_in(load.start));
             let room = flow.good() - flow.begun - flow.to_come[0] - flow.to_come[1];
             part.quantity = (part.quantity - part.listed).min(room).max(0.0);
             if self.is_held(part.job, load.start) {
@@ -107,9 +105,11 @@ impl Ledger<'_> {
         }
         parts.retain(|part| part.quantity + part.listed > shop.noise(part.job));
         let fate = self.unless_confirmed(load.end);
+        let is_interrupted = !load.is_not_started && self.occupancy.interrupts(shop, load);
         let load = &mut self.loads[at];
         if let Some(obstacle) = obstacle {
             load.rule_out(obstacle);
+            load.is_interrupted = is_interrupted;
             if load.source == Source::Assumed {
                 load.fate = Fate::Gone;
             }

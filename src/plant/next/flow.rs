@@ -12,6 +12,8 @@ pub struct Step {
     pub listed: Option<Listed>,
     /// The units that have left the route after this step, to be reworked.
     pub reworked: f64,
+    /// The units of a rework that were not there to be taken.
+    pub lacking: f64,
     /// When its order is held. An end may be infinite.
     pub holds: Vec<Span>,
     /// Nothing more of it is wanted.
@@ -28,6 +30,8 @@ pub struct Listed {
     pub as_of: f64,
     pub since: f64,
     pub end: Option<f64>,
+    /// The first quantity that a list gave for the step, and that list's time.
+    pub first: (f64, f64),
 }
 
 /// Counts are of good units, unless they say otherwise.
@@ -54,6 +58,9 @@ pub struct Flow {
     pub is_disturbed: bool,
     /// The listed units that no load has been found for yet.
     pub(super) unexplained: f64,
+    /// The listed units that the first list had already.
+    listed_first: f64,
+    lacking: f64,
     /// In reported loads that the walk has not come to: those that have ended, and the others.
     pub(super) to_come: [f64; 2],
     /// The units that have started it so far in the walk, scrap included.
@@ -81,6 +88,17 @@ impl Flow {
     /// All that is wanted of it has begun, or is in loads that can run as planned.
     pub fn is_planned(&self, noise: f64) -> bool {
         !self.is_disturbed && self.begun + self.ahead + noise >= self.target
+    }
+
+    /// How many of the listed units may have been in a load. No list counts one that began after it.
+    pub(super) fn listed_in(&self, load_start: f64) -> f64 {
+        match self.listed {
+            Some(own) if load_start < own.first.1 => self.unexplained,
+            Some(own) if load_start < own.since => {
+                self.unexplained.min(own.quantity - self.listed_first).max(0.0)
+            }
+            _ => 0.0,
+        }
     }
 
     /// By how many more units its loads may be cut for the losses of earlier steps.
@@ -115,7 +133,8 @@ impl Output {
 pub fn flows(shop: &Shop, steps: &[Step], loads: &[Load]) -> Vec<Flow> {
     let mut flows = vec![Flow::default(); steps.len()];
     let listed = listed(shop, steps);
-    let mut reported_by_then = vec![(0.0, 0.0); steps.len()];
+    // The good units and the scrap that the newest list may count, and those that the first may.
+    let mut reported_by_then = vec![[(0.0, 0.0); 2]; steps.len()];
     for load in loads.iter().filter(|load| load.source.is_reported()) {
         for part in &load.parts {
             let flow = &mut flows[part.job];
@@ -125,31 +144,36 @@ pub fn flows(shop: &Shop, steps: &[Step], loads: &[Load]) -> Vec<Flow> {
                 Source::Running => flow.to_come[1] += part.quantity,
                 _ => {}
             }
-            if load.source == Source::Ended
-                && listed[part.job].is_some_and(|own| load.end <= own.as_of)
+            let Some(own) = listed[part.job].filter(|_| load.source == Source::Ended) else {
+                continue;
+            };
+            for (sum, since) in reported_by_then[part.job].iter_mut().zip([own.since, own.first.1])
             {
-                reported_by_then[part.job].0 += part.quantity;
-                reported_by_then[part.job].1 += part.scrap;
+                if load.end <= since || load.start < since && load.end <= own.as_of {
+                    *sum = (sum.0 + part.quantity, sum.1 + part.scrap);
+                }
             }
         }
     }
     for (job, (flow, step)) in flows.iter_mut().zip(steps).enumerate() {
         let reported = (flow.to_come[0] + flow.to_come[1]).min(shop.quantity(job));
         flow.quantity = step.planned_quantity.map_or(shop.quantity(job), |own| own.max(reported));
-        flow.reworked = step.reworked;
+        (flow.reworked, flow.lacking) = (step.reworked, step.lacking);
     }
     pass_on_losses(shop, &mut flows);
 
     for (job, flow) in flows.iter_mut().enumerate() {
         let Some(own) = listed[job] else { continue };
         let most = flow.good() - flow.to_come[0];
-        let (good, scrap) = reported_by_then[job];
         // Progress is of good units. One that is just the reported units with their scrap counts that too.
-        let quantity = match own.quantity - good {
-            _ if own.quantity + shop.noise(job) >= flow.good() => most,
+        let beyond = |quantity: f64, (good, scrap): (f64, f64)| match quantity - good {
+            _ if quantity + shop.noise(job) >= flow.good() => most,
             beyond if (beyond - scrap).abs() <= shop.noise(job) => 0.0,
             beyond => most.min(beyond),
         };
+        let first = beyond(own.first.0, reported_by_then[job][1]).max(0.0);
+        let quantity = beyond(own.quantity, reported_by_then[job][0]).max(first);
+        flow.listed_first = first;
         if quantity > shop.noise(job) {
             flow.listed = Some(Listed { quantity, ..own });
             (flow.begun, flow.started, flow.unexplained) = (quantity, quantity, quantity);
@@ -171,7 +195,8 @@ pub fn pass_on_losses(shop: &Shop, flows: &mut [Flow]) {
             own if own.outflow() <= shop.noise(lag.job as usize) => 0.0,
             _ => quantity,
         };
-        let inflow = shop.earlier(job).iter().map(from).fold(quantity, f64::min);
+        let inflow =
+            shop.earlier(job).iter().map(from).fold(quantity - flows[job].lacking, f64::min);
         let flow = &mut flows[job];
         (flow.inflow, flow.scrap) = (inflow, flow.scrap.min(inflow));
         flow.reworked = flow.reworked.min(flow.good());
@@ -184,9 +209,11 @@ fn listed(shop: &Shop, steps: &[Step]) -> Vec<Option<Listed>> {
     for &job in shop.route_order().iter().rev() {
         let Some(own) = all[job] else { continue };
         for before in shop.earlier(job).iter().map(|lag| lag.job as usize) {
-            let quantity = own.quantity / shop.quantity(job) * shop.quantity(before);
+            let scaled = |quantity: f64| quantity / shop.quantity(job) * shop.quantity(before);
+            let (quantity, first) = (scaled(own.quantity), (scaled(own.first.0), own.first.1));
             if all[before].is_none_or(|known| known.quantity + shop.noise(before) < quantity) {
-                all[before] = Some(Listed { quantity, end: None, ..own });
+                let first = all[before].map_or(first, |known| known.first);
+                all[before] = Some(Listed { quantity, end: None, first, ..own });
             }
         }
     }

@@ -63,6 +63,8 @@ pub struct Load {
     pub is_pinned: bool,
     /// The floor says that it has not started.
     pub is_not_started: bool,
+    /// It should have begun, and its machine then broke down.
+    pub is_interrupted: bool,
     /// How much of its span is spent in breakdowns.
     pub delay: f64,
     pub setup_time: f64,

@@ -66,7 +66,6 @@ fn may_replace(own: &Load, other: &Load) -> bool {
 
 fn replace(shop: &Shop, loads: &mut [Load], at: usize, other: usize) {
     let [own, planned] = loads.get_disjoint_mut([at, other]).expect("they are of two kinds");
-    let is_nameless = own.id.is_empty();
     let has_same_jobs = own.sorted_jobs() == planned.sorted_jobs();
     planned.fate = Fate::Gone;
     if own.machine == planned.machine && has_same_jobs {
@@ -82,13 +81,4 @@ fn replace(shop: &Shop, loads: &mut [Load], at: usize, other: usize) {
         }
     }
     own.end = own.end.max(own.start);
-    if is_nameless && own.source.is_reported() {
-        let quantities: HashMap<usize, f64> =
-            planned.parts.iter().map(|part| (part.job, part.quantity)).collect();
-        for part in own.parts.iter_mut().filter(|part| part.is_estimate) {
-            if let Some(quantity) = quantities.get(&part.job) {
-                part.quantity = (quantity - part.scrap).max(0.0);
-            }
-        }
-    }
 }

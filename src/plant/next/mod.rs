@@ -6,6 +6,7 @@
 mod ahead;
 mod begun;
 mod flow;
+mod links;
 mod load;
 mod matching;
 mod occupancy;
@@ -59,16 +60,18 @@ impl Situation {
             return Ok(());
         }
         let baseline = shop.given(list, batches, false)?;
-        let mut is_new = vec![true; self.steps.len()];
-        self.loads.iter().flat_map(|load| &load.parts).for_each(|part| is_new[part.job] = false);
-        for (load, batch) in baseline.iter().zip(batches) {
-            self.keep_promises |= batch.quoted;
-            for job in load.parts.iter().map(|part| part.job).filter(|_| batch.quoted) {
-                if is_new[job] && shop.later(job).is_empty() {
-                    let own = load.end + shop.precision(load.end);
-                    let end = self.steps[job].promised_end.get_or_insert(own);
-                    *end = end.max(own);
-                }
+        let mut is_quoted = vec![false; self.steps.len()];
+        for (load, _) in baseline.iter().zip(batches).filter(|own| own.1.quoted) {
+            self.keep_promises = true;
+            load.parts
+                .iter()
+                .for_each(|part| is_quoted[part.job] = shop.later(part.job).is_empty());
+        }
+        for load in &baseline {
+            for part in load.parts.iter().filter(|part| is_quoted[part.job]) {
+                let own = load.end + shop.precision(load.end);
+                let end = self.steps[part.job].promised_end.get_or_insert(own);
+                *end = end.max(own);
             }
         }
         self.leave_plan(|load| load.is_pinned);
@@ -78,7 +81,8 @@ impl Situation {
 
     /// `keep_promises` lets a step that is tied to pinned work end late, since it has to run. A quote
     /// must not gain by that, so such steps get a deadline wherever their routes can run as planned.
-    pub fn bind_tied_promises(&mut self, shop: &Shop) -> Result<(), Faults> {
+    /// A quoted end whose route no longer can is given up, and the result names its job.
+    pub fn bind_tied_promises(&mut self, shop: &Shop) -> Result<Vec<usize>, Faults> {
         let Ledger { loads, flows, .. } = ledger(shop, self)?;
         let mut is_in_doubt = vec![false; flows.len()];
         for (job, flow) in flows.iter().enumerate() {
@@ -96,7 +100,8 @@ impl Situation {
                 self.steps[job].promised_end.get_or_insert(promise);
             }
         }
-        Ok(())
+        let doubtful = (0..flows.len()).filter(|&job| is_in_doubt[shop.route(job)]);
+        Ok(doubtful.filter(|&job| self.steps[job].promised_end.take().is_some()).collect())
     }
 
     /// Keeps of the plan in force what should have begun, and those loads ahead that are wanted.

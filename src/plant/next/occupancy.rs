@@ -116,6 +116,14 @@ impl Occupancy {
         self.hours.down[machine].peak(shop, span) == 0.0
     }
 
+    /// Its machine was up at its start, and broke down before its end.
+    pub fn interrupts(&self, shop: &Shop, load: &Load) -> bool {
+        load.machine.is_some_and(|machine| {
+            self.hours.down[machine].level(load.start + shop.precision(load.start)) == 0.0
+                && self.hours.interrupted[machine].peak(shop, (load.start, load.end)) > 0.0
+        })
+    }
+
     /// Why a load that should have begun cannot have, or why one that has not begun cannot.
     pub fn obstacle(&self, shop: &Shop, load: &Load, plan_start: f64) -> Option<String> {
         let Some(machine) = load.machine else {

@@ -30,6 +30,10 @@ pub fn state(
             // A promise must not be lost to the rounding of a timestamp.
             batch.end = Some(load.end + shop.precision(load.end));
         }
+        if load.is_interrupted {
+            // A late report of the first run must not be taken for the second.
+            batch.id.clear();
+        }
         match load.fate {
             Fate::Baseline if !batch.job_ids.is_empty() => instance.baseline.push(batch),
             Fate::Baseline | Fate::Gone | Fate::Undecided => {}

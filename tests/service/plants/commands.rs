@@ -115,6 +115,9 @@ async fn tables_set_a_plant_up_and_each_export_brings_it_up_to_date() {
         "2047-01-08T09:00:00Z"
     );
 
+    let part = refusal(&mut desk.command("plant setup machines.csv --time-unit hours")).await;
+    assert!(part.contains("have no routings"), "{part}");
+    assert!(desk.run("plant setup --plan-every 0s").await.contains("1 routing"));
     desk.file("definition.json", &desk.run("plant show --format json").await);
     desk.run("plant setup definition.json").await;
     assert!(desk.run("plant list").await.contains(plan["id"].as_str().unwrap()));

@@ -135,3 +135,22 @@ async fn a_plant_plans_by_itself_when_its_plan_is_out_of_date() {
     .await;
     assert_eq!(plant.server.client().list().await.len(), 3, "a plan that holds was made again");
 }
+
+#[tokio::test]
+async fn a_plant_plans_by_itself_when_a_machine_is_back() {
+    let (plant, _) = Plant::running().await;
+    plant.report(json!([{"id": "d", "downtime": {"machineId": "T1"}}])).await;
+    assert_eq!(loads(&plant.plan_and_release(0.0).await), "");
+    let auto = json!({"interval": "0s", "options": {"workLimit": 20_000}});
+    plant.redefine(with(definition(), "autoPlan", auto)).await;
+    let proposal = async |old: &Value| {
+        let id = eventually("a plan is proposed", async || {
+            Some(plant.get("/v1/plants/hall").await["proposedId"].take()).filter(|own| own != old)
+        });
+        plant.finished(&json!({"schedule": {"id": id.await}})).await
+    };
+    let first = proposal(&json!("")).await;
+    plant.release(&first).await;
+    plant.report(json!([{"id": "d", "retracted": true}])).await;
+    assert!(loads(&proposal(&first["id"]).await).ends_with("T1 6 B/temper"));
+}

@@ -10,6 +10,7 @@ mod quotes;
 mod releases;
 mod reports;
 mod simulation;
+mod units;
 
 use serde_json::{Value, json};
 

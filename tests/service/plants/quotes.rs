@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Plant, at, definition, loads, order, with};
+use super::{Plant, at, definition, loads, order, warnings, with};
 
 #[tokio::test]
 async fn an_accepted_quote_ends_by_its_time_and_breaks_no_promise() {
@@ -70,4 +70,18 @@ async fn a_quote_by_the_clock_holds_when_it_is_accepted_a_little_later() {
         )
         .await;
     assert!(time(&plan["solution"]["batches"][1]["endTime"]) <= time(&quote["endTime"]));
+}
+
+#[tokio::test]
+async fn a_quote_outlasts_a_plan_in_between_but_not_its_own_start() {
+    let (plant, _) = Plant::running().await;
+    let rush = with(order("R", 400, 1), "weight", 0.1.into());
+    let quote = plant.post("quote", json!({"order": rush, "nowTime": at(1.0)})).await;
+    assert_eq!(quote["endTime"], at(8.0));
+    plant.sync(json!({"orders": [rush]})).await;
+    assert!(loads(&plant.plan_and_release(1.0).await).ends_with("T1 9 R/temper"));
+    let baseline = json!({"baseline": quote["baseline"]});
+    assert!(loads(&plant.plan_with(1.0, baseline.clone()).await).contains("T1 6 R/temper"));
+    let late = plant.plan_with(4.0, baseline).await;
+    assert!(loads(&late).ends_with("T1 9 R/temper") && warnings(&late).contains("as quoted"));
 }

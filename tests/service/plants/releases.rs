@@ -3,7 +3,7 @@
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 
-use super::{Plant, at, definition, load_of, loads, order, ran};
+use super::{Plant, at, definition, load_of, loads, order, ran, with};
 use crate::harness::{API_ONLY, Server};
 
 async fn replanned(plant: &Plant, parent: &Value, now: f64, changes: Value) -> Value {
@@ -160,5 +160,34 @@ async fn a_plant_goes_on_from_the_plan_that_was_in_force_before_it_was_stored() 
         .await
         .1;
     assert_eq!(reply["results"][0]["error"], "");
+    plant.release(&plan).await;
+}
+
+#[tokio::test]
+async fn a_new_setup_wait_or_deadline_rules_a_plan_out_and_progress_that_agrees_does_not() {
+    let plant = Plant::of(definition()).await;
+    let steps =
+        json!([{"id": "harden", "family": "hot"}, {"id": "temper", "releaseTime": at(7.0)}]);
+    let second = with(order("B", 400, 1), "steps", steps);
+    plant.sync(json!({"orders": [order("A", 400, 9), second]})).await;
+    let plan = plant.plan_with(0.0, json!({})).await;
+    let refusal = async || plant.try_release(&plan, json!({})).await.1["message"].to_string();
+
+    // B is hardened from 3 to 6, and tempered from 7 to 9.
+    let setups = json!([{"fromFamily": "*", "toFamily": "hot", "time": 2}]);
+    plant.redefine(with(definition(), "setups", setups)).await;
+    assert!(refusal().await.contains("has no time for its setup"));
+    plant.redefine(definition()).await;
+    plant.sync(json!({"orders": [with(second.clone(), "deadlineTime", at(8.5).into())]})).await;
+    assert!(refusal().await.contains("misses the deadline"));
+    plant.sync(json!({"orders": [second]})).await;
+    let mut prompt = definition();
+    prompt["routings"][0]["steps"][1]["after"][0]["maxLag"] = 0.into();
+    plant.redefine(prompt).await;
+    assert!(refusal().await.contains("wait too long"));
+    plant.redefine(definition()).await;
+
+    let hardened = with(order("A", 400, 9), "progress", json!([{"stepId": "harden"}]));
+    plant.sync(json!({"orders": [hardened], "asOfTime": at(3.5)})).await;
     plant.release(&plan).await;
 }

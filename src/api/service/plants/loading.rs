@@ -99,8 +99,9 @@ impl Service {
         let id = head.summary.release.as_ref().and_then(|own| own.schedule_id.parse().ok());
         let Some(id) = id else { return Ok(InForce::default()) };
         let (plan, revision) = self.plant_plan(id).await?;
+        let release_time = head.summary.release.as_ref().and_then(|own| own.release_time);
         Ok(InForce {
-            plan,
+            plan: plan.map(|plan| Plan { release_time: release_time.map(micros), ..plan }),
             is_definition_changed: revision.is_none_or(|own| own < head.definition_revision),
         })
     }

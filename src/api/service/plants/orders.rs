@@ -24,6 +24,9 @@ const STORED_STATES: [OrderState; 5] = [
     OrderState::Cancelled,
 ];
 
+/// A list with a mistyped year would make every later one seem old.
+const LIST_LEAD: Micros = 100 * 86_400 * 1_000_000;
+
 impl Service {
     pub async fn sync_orders(
         &self,
@@ -45,11 +48,15 @@ impl Service {
         request: &pb::SyncOrdersRequest,
     ) -> Result<(pb::SyncOrdersResponse, Option<PlantChange>), ApiError> {
         let in_force = self.in_force(&head).await?;
+        let present = in_force.present().max(micros(SystemTime::now().into()));
+        let is_far_ahead = request.as_of_time.is_some_and(|own| micros(own) - present > LIST_LEAD);
+        if is_far_ahead && in_force.plan.is_some() {
+            let message =
+                "is over 100 days after both the clock and the start of the plan in force";
+            return Err(ApiError::invalid("asOfTime", message));
+        }
         // A list with no time of its own is never older than the one before it.
-        let present = in_force
-            .present()
-            .max(micros(SystemTime::now().into()))
-            .max(head.list_time.unwrap_or(0));
+        let present = present.max(head.list_time.unwrap_or(0));
         let times =
             Times { present, last_complete_list: head.complete_list_time.unwrap_or(Micros::MIN) };
         let named = request.cancel_order_ids.iter().chain(&request.reopen_order_ids);

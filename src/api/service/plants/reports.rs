@@ -12,6 +12,7 @@ use crate::api::service::pages::{ROW_PAGES, cut_page, read_token};
 use crate::api::{ApiError, Service};
 use crate::formats::proto::pb;
 use crate::model::{Faults, limits};
+use crate::plant::estimates::PlannedParts;
 use crate::plant::reports::{self, Arrival};
 use crate::plant::{StoredReport, micros, order_ids_in};
 use crate::store::{PlantChange, PlantHead, PlantRows, ReportFilter, ReportKey};
@@ -67,6 +68,7 @@ impl Service {
         let mut loaded = self.load(&head, in_force, scope).await?;
         reckon(|| {
             loaded.records.date_reworks(versions.iter_mut().map(|own| &mut own.0));
+            loaded.records.estimate_unplanned(versions.iter_mut().map(|own| &mut own.0));
             loaded.records.summarise(loaded.records.settled(present))
         })?;
         let rows =
@@ -104,6 +106,7 @@ impl Service {
             clock,
             present: in_force.present(),
             is_machine: &|id| machines.contains(id),
+            planned: PlannedParts::of(in_force.plan.as_ref()),
         };
 
         let (mut taken, mut newest) = (Taken::default(), HashMap::<&str, usize>::default());
