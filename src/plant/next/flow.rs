@@ -211,10 +211,12 @@ fn listed(shop: &Shop, steps: &[Step]) -> Vec<Option<Listed>> {
         for before in shop.earlier(job).iter().map(|lag| lag.job as usize) {
             let scaled = |quantity: f64| quantity / shop.quantity(job) * shop.quantity(before);
             let (quantity, first) = (scaled(own.quantity), (scaled(own.first.0), own.first.1));
-            if all[before].is_none_or(|known| known.quantity + shop.noise(before) < quantity) {
-                let first = all[before].map_or(first, |known| known.first);
-                all[before] = Some(Listed { quantity, end: None, first, ..own });
-            }
+            let is_no_less = |known: &Listed| known.quantity + shop.noise(before) >= quantity;
+            let newest =
+                all[before].filter(is_no_less).unwrap_or(Listed { quantity, end: None, ..own });
+            let is_earlier = |known: &(f64, f64)| known.1 <= first.1 || first.0 == 0.0;
+            let first = all[before].map(|known| known.first).filter(is_earlier).unwrap_or(first);
+            all[before] = Some(Listed { first, ..newest });
         }
     }
     all
