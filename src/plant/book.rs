@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::definition::{self, Groups};
 use super::next::{
-    self, Breakdown, Effect, Listed, Load, Shop, Situation, Source, Step, elsewhere,
+    self, Breakdown, Effect, KnownLoad, Listed, Shop, Situation, Source, Step, elsewhere,
 };
 use super::records::{StoredProgress, order_ids_in};
 use super::rework::{self, Rework};
@@ -193,11 +193,17 @@ fn add_jobs<'a>(
     orders
 }
 
-fn steps(shop: &Shop, orders: &[BookedOrder], all: &[Load], confirmed_until: f64) -> Vec<Step> {
+fn steps(
+    shop: &Shop,
+    orders: &[BookedOrder],
+    all: &[KnownLoad],
+    confirmed_until: f64,
+) -> Vec<Step> {
     let mut steps = vec![Step::default(); shop.problem.jobs().len()];
     let mut loads = vec![Vec::new(); steps.len()];
-    let is_confirmed =
-        |load: &Load| load.source != Source::Recorded && !shop.is_before(confirmed_until, load.end);
+    let is_confirmed = |load: &KnownLoad| {
+        load.source != Source::Recorded && !shop.is_before(confirmed_until, load.end)
+    };
     for load in all.iter().filter(|load| load.source.is_reported() || is_confirmed(load)) {
         load.parts.iter().for_each(|part| loads[part.job].push(load));
     }
@@ -234,11 +240,11 @@ fn listed(shop: &Shop, own: &StoredProgress) -> Listed {
 }
 
 /// Those that were assumed under earlier plans, and those of the plan in force.
-fn unreported_loads(shop: &Shop, records: &Records) -> Vec<Load> {
+fn unreported_loads(shop: &Shop, records: &Records) -> Vec<KnownLoad> {
     let assumed =
         records.reports.iter().filter(|own| own.report.is_none()).flat_map(|own| &own.planned);
-    let mut loads: Vec<Load> = assumed
-        .map(|batch| Load {
+    let mut loads: Vec<KnownLoad> = assumed
+        .map(|batch| KnownLoad {
             id: batch.id.clone(),
             machine: shop.machine(&batch.machine_id),
             start: shop.point(batch.start_time.unwrap_or_default()),
@@ -246,7 +252,7 @@ fn unreported_loads(shop: &Shop, records: &Records) -> Vec<Load> {
             family: batch.family.clone(),
             parts: shop.parts(&batch.job_ids, &batch.quantities, |_, job| shop.quantity(job)),
             source: Source::Assumed,
-            ..Load::default()
+            ..KnownLoad::default()
         })
         .collect();
     loads.sort_by(|a, b| a.id.cmp(&b.id));
@@ -262,7 +268,7 @@ fn unreported_loads(shop: &Shop, records: &Records) -> Vec<Load> {
     loads
 }
 
-pub fn planned_loads(shop: &Shop, plan: &Plan) -> impl Iterator<Item = Load> {
+pub fn planned_loads(shop: &Shop, plan: &Plan) -> impl Iterator<Item = KnownLoad> {
     let scale = plan.seconds / shop.problem.time_unit().map_or(plan.seconds, |own| own.seconds());
     let origin = point(shop, plan.start);
     // What is now but for rounding is now.
@@ -271,7 +277,7 @@ pub fn planned_loads(shop: &Shop, plan: &Plan) -> impl Iterator<Item = Load> {
     };
     let before = std::iter::once(None).chain(plan.batches.iter().map(Some));
     plan.batches.iter().zip(before).map(move |(batch, before)| {
-        let mut load = Load {
+        let mut load = KnownLoad {
             machine: shop.machine(&batch.machine_id),
             start: moved(batch.start),
             end: moved(batch.end),
@@ -281,7 +287,7 @@ pub fn planned_loads(shop: &Shop, plan: &Plan) -> impl Iterator<Item = Load> {
             } else {
                 Source::Planned
             },
-            ..Load::planned(batch, before)
+            ..KnownLoad::planned(batch, before)
         };
         load.setup_time *= scale;
         for part in &mut load.parts {

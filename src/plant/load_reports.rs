@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::next::{Load, Part, Shop, Source, joined};
+use super::next::{KnownLoad, Part, Shop, Source, joined};
 use super::partition::Partition;
 use super::{Micros, StoredReport, micros, timestamp};
 use crate::formats::proto::pb;
@@ -19,7 +19,7 @@ impl Said<'_> {
     }
 }
 
-pub fn loads(shop: &Shop, reports: &[StoredReport]) -> Vec<Load> {
+pub fn loads(shop: &Shop, reports: &[StoredReport]) -> Vec<KnownLoad> {
     let all = reports.iter().filter_map(|stored| Some(Said { stored, load: stored.load()? }));
     let mut all: Vec<Said> = all.filter(|own| !own.load.not_started).collect();
     // What is said with the end stands, even if a report of the start comes later.
@@ -68,7 +68,7 @@ fn same_loads(all: &[Said]) -> Partition {
     sets
 }
 
-fn load(shop: &Shop, mut group: Vec<Said>) -> Load {
+fn load(shop: &Shop, mut group: Vec<Said>) -> KnownLoad {
     // A floor may start an aborted load again under its old id.
     let aborts = group.iter().filter(|own| own.load.aborted);
     let aborted = aborts.map(|own| own.load.end_time.map_or(own.stored.span().0 + 1, micros)).max();
@@ -89,11 +89,11 @@ fn load(shop: &Shop, mut group: Vec<Said>) -> Load {
     let is_as_planned =
         |batch: &&pb::GivenBatch| batch.machine_id == machine_id && planned.len() == 1;
     let stated = group.iter().rev().map(|own| &own.load.parts).find(|parts| !parts.is_empty());
-    let mut load = Load {
+    let mut load = KnownLoad {
         id: planned.first().map(|own| own.id.clone()).unwrap_or_default(),
         machine: shop.machine(machine_id),
         parts: parts(shop, stated, &planned, &group),
-        ..Load::default()
+        ..KnownLoad::default()
     };
     let as_planned = planned.first().copied().filter(is_as_planned).filter(|batch| {
         stated.is_none_or(|parts| parts.iter().all(|part| batch.job_ids.contains(&part.job_id)))

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::book::{Book, planned_loads, point};
-use super::next::{self, Breakdown, Fate, Ledger, Load, Next, Source};
+use super::next::{self, Breakdown, Fate, KnownLoad, Ledger, Next, Source};
 use super::quote::{self, Quote};
 use super::{Micros, Origins, Plan, Records, definition, within};
 use crate::formats::proto::{self, pb};
@@ -125,8 +125,12 @@ impl Records {
         }
         for (item, id) in planning.unpin_batch_ids.iter().enumerate() {
             let path = format!("unpinBatchIds[{item}]");
-            let named: Vec<bool> =
-                situation.loads.iter_mut().filter(|own| own.id == *id).map(Load::unpin).collect();
+            let named: Vec<bool> = situation
+                .loads
+                .iter_mut()
+                .filter(|own| own.id == *id)
+                .map(KnownLoad::unpin)
+                .collect();
             if named.is_empty() {
                 faults.add(path, format!("the plan in force has no load {}", quoted(id)));
             } else if !named.contains(&true) {
@@ -232,9 +236,9 @@ impl Records {
 }
 
 /// A draft was never in force, so none of its loads is assumed to have begun.
-fn as_proposed(load: Load) -> Load {
+fn as_proposed(load: KnownLoad) -> KnownLoad {
     if load.start < 0.0 {
-        Load { source: Source::Baseline, is_pinned: false, ..load }
+        KnownLoad { source: Source::Baseline, is_pinned: false, ..load }
     } else {
         load
     }

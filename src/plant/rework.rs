@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashSet;
 
-use super::next::{Load, Shop, Source, Step};
+use super::next::{KnownLoad, Shop, Source, Step};
 use super::{Micros, StoredReport};
 use crate::formats::proto::{pb, short_hash};
 
@@ -77,7 +77,7 @@ pub fn take_out(
     step_ids: &[String],
     route: &Range<usize>,
     reworks: &[Rework],
-    loads: &[Vec<&Load>],
+    loads: &[Vec<&KnownLoad>],
     steps: &mut [Step],
 ) {
     for (count, rework) in reworks.iter().enumerate() {
@@ -112,7 +112,7 @@ pub fn take_out(
 }
 
 /// Of a flow's units, those that are not scrapped or taken for rework in these jobs.
-fn share_left(shop: &Shop, jobs: Range<usize>, loads: &[Vec<&Load>], steps: &[Step]) -> f64 {
+fn share_left(shop: &Shop, jobs: Range<usize>, loads: &[Vec<&KnownLoad>], steps: &[Step]) -> f64 {
     let lost = |job: usize| {
         let parts = loads[job].iter().flat_map(|load| &load.parts).filter(|part| part.job == job);
         let scrap: f64 = parts.map(|part| part.scrap).sum();
@@ -122,8 +122,8 @@ fn share_left(shop: &Shop, jobs: Range<usize>, loads: &[Vec<&Load>], steps: &[St
 }
 
 /// The good units that have finished a job by some time, and have not gone on.
-fn waiting(shop: &Shop, job: usize, time: f64, loads: &[Vec<&Load>], steps: &[Step]) -> f64 {
-    let units = |job: usize, counts: &dyn Fn(&Load) -> bool, with_scrap: f64| {
+fn waiting(shop: &Shop, job: usize, time: f64, loads: &[Vec<&KnownLoad>], steps: &[Step]) -> f64 {
+    let units = |job: usize, counts: &dyn Fn(&KnownLoad) -> bool, with_scrap: f64| {
         // A confirmed load may have been reported too.
         let [reported, confirmed] = [true, false].map(|is_reported| {
             let own = loads[job].iter().filter(|load| load.source.is_reported() == is_reported);
@@ -135,8 +135,9 @@ fn waiting(shop: &Shop, job: usize, time: f64, loads: &[Vec<&Load>], steps: &[St
         let listed = steps[job].listed.filter(|own| own.end.unwrap_or(own.since) <= time);
         reported.max(listed.map_or(0.0, |own| own.quantity))
     };
-    let has_ended = |load: &Load| load.source != Source::Aborted && !shop.is_before(time, load.end);
-    let has_begun = |load: &Load| load.source != Source::Aborted && load.start < time;
+    let has_ended =
+        |load: &KnownLoad| load.source != Source::Aborted && !shop.is_before(time, load.end);
+    let has_begun = |load: &KnownLoad| load.source != Source::Aborted && load.start < time;
     let later = shop.later(job).iter().map(|lag| lag.job as usize);
     let gone_on =
         later.map(|own| units(own, &has_begun, 1.0) / shop.quantity(own) * shop.quantity(job));

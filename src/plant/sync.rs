@@ -156,8 +156,9 @@ impl Records {
             let id = &order.order.id;
             let is_named = listed.contains(id) || named.contains(id);
             match order.summary.state() {
-                _ if closed.contains(id) => reply.done_ids.push(id.clone()),
-                pb::OrderState::Done if is_named => reply.done_ids.push(id.clone()),
+                pb::OrderState::Done if is_named || closed.contains(id) => {
+                    reply.done_ids.push(id.clone())
+                }
                 pb::OrderState::Cancelled if is_named => reply.cancelled_ids.push(id.clone()),
                 pb::OrderState::Missing if is_complete => reply.missing_ids.push(id.clone()),
                 _ => {}

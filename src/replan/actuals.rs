@@ -4,14 +4,14 @@ use foldhash::HashMap;
 
 use crate::formats::proto::{Points, pb};
 use crate::model::{Fault, Faults, quoted};
-use crate::plant::next::{Fate, Load, Shop, Source};
+use crate::plant::next::{Fate, KnownLoad, Shop, Source};
 
-fn positions(loads: &[Load]) -> HashMap<String, usize> {
+fn positions(loads: &[KnownLoad]) -> HashMap<String, usize> {
     loads.iter().map(|own| own.id.clone()).zip(0..).filter(|own| !own.0.is_empty()).collect()
 }
 
 /// A pin with a load's id takes its place. One that has begun says what ran.
-pub fn pin(loads: &mut Vec<Load>, pins: Vec<Load>) {
+pub fn pin(loads: &mut Vec<KnownLoad>, pins: Vec<KnownLoad>) {
     let mut positions = positions(loads);
     for mut pin in pins {
         if pin.start < 0.0 {
@@ -27,7 +27,7 @@ pub fn pin(loads: &mut Vec<Load>, pins: Vec<Load>) {
 /// Returns the jobs of each actual's load.
 pub fn report(
     shop: &Shop,
-    loads: &mut Vec<Load>,
+    loads: &mut Vec<KnownLoad>,
     changes: &pb::Changes,
     warnings: &mut Vec<Fault>,
 ) -> Result<Vec<Vec<String>>, Faults> {
@@ -76,7 +76,7 @@ pub fn report(
     points.faults.into_result().map(|()| jobs)
 }
 
-fn take(load: &mut Load, actual: &pb::Actual, start: Option<f64>, end: Option<f64>) {
+fn take(load: &mut KnownLoad, actual: &pb::Actual, start: Option<f64>, end: Option<f64>) {
     (load.is_not_started, load.fate, load.obstacle) = (actual.not_started, Fate::Undecided, None);
     if actual.not_started {
         (load.source, load.is_pinned) = (Source::Planned, load.is_pinned && load.start >= 0.0);

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use super::rebase::Now;
 use crate::formats::proto::{Points, pb, short_hash};
 use crate::model::Fault;
-use crate::plant::next::{Load, PLACEHOLDER_LABEL, Part, REST, Shop, Source, Step, joined};
+use crate::plant::next::{KnownLoad, PLACEHOLDER_LABEL, Part, REST, Shop, Source, Step, joined};
 
 /// What to look for among the dropped routes.
 #[derive(Debug, Default)]
@@ -29,7 +29,7 @@ pub fn origin(instance: &pb::Instance) -> f64 {
 /// A load whose machine and jobs are still names, as the shop is yet to change.
 #[derive(Clone)]
 struct Remembered {
-    load: Load,
+    load: KnownLoad,
     machine_id: String,
     parts: Vec<(String, f64)>,
 }
@@ -58,7 +58,7 @@ impl Memory {
                 _ => Source::Planned,
             };
             let end = now.rebased(batch.end).max(start);
-            let load = Load { start, end, source, ..Load::planned(batch, before) };
+            let load = KnownLoad { start, end, source, ..KnownLoad::planned(batch, before) };
             let parts = parts(&batch.job_ids, &batch.quantities, &quantities);
             Remembered { load, machine_id: batch.machine_id.clone(), parts }
         });
@@ -143,7 +143,7 @@ impl Memory {
             match positions.get(&batch.id) {
                 Some(&at) if has_run => self.loads[at].parts.extend(parts),
                 None if is_wanted => {
-                    let load = Load {
+                    let load = KnownLoad {
                         start: now.rebased(batch.start()),
                         end: now.rebased(batch.end()),
                         source: if has_run && !batch.assumed {
@@ -154,7 +154,7 @@ impl Memory {
                         is_not_started: !has_run,
                         id: batch.id,
                         family: batch.family,
-                        ..Load::default()
+                        ..KnownLoad::default()
                     };
                     self.loads.push(Remembered { load, machine_id: batch.machine_id, parts });
                 }
@@ -194,12 +194,12 @@ impl Memory {
         }
     }
 
-    pub fn loads(&mut self, shop: &Shop) -> Vec<Load> {
+    pub fn loads(&mut self, shop: &Shop) -> Vec<KnownLoad> {
         let loads = self.loads.drain(..).map(|Remembered { load, machine_id, parts }| {
             let parts = parts
                 .iter()
                 .filter_map(|(id, quantity)| Some(Part::estimate(shop.job(id)?, *quantity)));
-            Load { machine: shop.machine(&machine_id), parts: joined(parts.collect()), ..load }
+            KnownLoad { machine: shop.machine(&machine_id), parts: joined(parts.collect()), ..load }
         });
         loads.collect()
     }

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Fate, Ledger, Load, Source};
+use super::{Fate, KnownLoad, Ledger, Source};
 use crate::model::{Batch, Fault, Faults, Time, check, rounded};
 
 /// The position of each pin that must give way, and why.
@@ -14,7 +14,7 @@ impl Ledger<'_> {
         self.drop_repeated_ids();
         let mut reserved = self.place_pins(freed)?;
         let is_reserved =
-            |at, load: &Load| load.is_pinned && load.start >= 0.0 && !freed.contains_key(&at);
+            |at, load: &KnownLoad| load.is_pinned && load.start >= 0.0 && !freed.contains_key(&at);
         for (at, load) in self.loads.iter().enumerate() {
             if load.fate == Fate::Undecided && is_reserved(at, load) {
                 load.parts.iter().for_each(|part| reserved[part.job] += part.quantity);
@@ -93,7 +93,7 @@ impl Ledger<'_> {
 
     /// An id names one load. A request's baseline repeats the loads that have begun or are pinned.
     fn drop_repeated_ids(&mut self) {
-        let comes_first = |load: &Load| load.has_begun() || load.is_pinned;
+        let comes_first = |load: &KnownLoad| load.has_begun() || load.is_pinned;
         let mut ids = HashSet::default();
         for is_first in [true, false] {
             for load in self.loads.iter_mut().filter(|own| comes_first(own) == is_first) {

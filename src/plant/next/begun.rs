@@ -124,12 +124,16 @@ impl Ledger<'_> {
     }
 
     fn count_part(&mut self, at: usize, place: usize) {
-        let (end, part) = (self.loads[at].end, self.loads[at].parts[place]);
+        let load = &self.loads[at];
+        let (start, end, part) = (load.start, load.end, load.parts[place]);
         let flow = &mut self.flows[part.job];
         flow.begun += part.quantity;
         flow.started += part.quantity + part.scrap;
         flow.output.add(end, part.quantity);
         flow.unexplained -= part.listed;
+        if flow.listed.is_some_and(|own| start < own.first.1) {
+            flow.listed_first = (flow.listed_first - part.listed).max(0.0);
+        }
         let is_explained = part.listed > 0.0 && flow.unexplained <= self.shop.noise(part.job);
         if let Some(listed) = flow.listed.as_mut().filter(|_| is_explained) {
             listed.end.get_or_insert(end.min(listed.since));

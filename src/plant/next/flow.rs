@@ -1,7 +1,7 @@
 //! How many units reach each step, and how many of them have begun it.
 
 use super::occupancy::Span;
-use super::{Load, Shop, Source};
+use super::{KnownLoad, Shop, Source};
 use crate::model::ValidLag;
 
 /// What is known of a job apart from its loads.
@@ -58,8 +58,8 @@ pub struct Flow {
     pub is_disturbed: bool,
     /// The listed units that no load has been found for yet.
     pub(super) unexplained: f64,
-    /// The listed units that the first list had already.
-    listed_first: f64,
+    /// Those of them that the first list had already.
+    pub(super) listed_first: f64,
     lacking: f64,
     /// In reported loads that the walk has not come to: those that have ended, and the others.
     pub(super) to_come: [f64; 2],
@@ -94,9 +94,7 @@ impl Flow {
     pub(super) fn listed_in(&self, load_start: f64) -> f64 {
         match self.listed {
             Some(own) if load_start < own.first.1 => self.unexplained,
-            Some(own) if load_start < own.since => {
-                self.unexplained.min(own.quantity - self.listed_first).max(0.0)
-            }
+            Some(own) if load_start < own.since => (self.unexplained - self.listed_first).max(0.0),
             _ => 0.0,
         }
     }
@@ -130,7 +128,7 @@ impl Output {
 }
 
 /// The flows before any load is walked.
-pub fn flows(shop: &Shop, steps: &[Step], loads: &[Load]) -> Vec<Flow> {
+pub fn flows(shop: &Shop, steps: &[Step], loads: &[KnownLoad]) -> Vec<Flow> {
     let mut flows = vec![Flow::default(); steps.len()];
     let listed = listed(shop, steps);
     // The good units and the scrap that the newest list may count, and those that the first may.

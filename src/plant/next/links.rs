@@ -3,14 +3,14 @@
 
 use foldhash::HashMap;
 
-use super::{Fate, Ledger, Load, Source};
+use super::{Fate, KnownLoad, Ledger, Source};
 use crate::model::check;
 
 impl Ledger<'_> {
     /// The position of each load that breaks one, with the rule in words that follow its name.
     pub(super) fn broken_links(&self) -> HashMap<usize, String> {
         let (shop, problem) = (self.shop, &self.shop.problem);
-        let is_free = |load: &Load| {
+        let is_free = |load: &KnownLoad| {
             (load.source, load.fate) == (Source::Planned, Fate::Undecided) && !load.is_pinned
         };
         let mut ends = vec![f64::NEG_INFINITY; self.flows.len()];

@@ -47,7 +47,7 @@ pub enum Fate {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Load {
+pub struct KnownLoad {
     pub id: String,
     /// The ids of further planned loads that ran as this one.
     pub merged_ids: Vec<String>,
@@ -102,7 +102,7 @@ impl Part {
     }
 }
 
-impl Load {
+impl KnownLoad {
     pub fn has_begun(&self) -> bool {
         matches!(self.fate, Fate::Done | Fate::Running | Fate::Assumed)
     }

@@ -2,12 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::{Fate, Load, Shop, Source};
+use super::{Fate, KnownLoad, Shop, Source};
 use crate::formats::proto::short_hash;
 
 /// The loads that are found are gone, since the report or the pin takes their place.
-pub fn match_reports(shop: &Shop, loads: &mut [Load], plan_start: f64) {
-    let speaks = |load: &Load| load.source.is_reported() || matches!(load.source, Source::Pin(_));
+pub fn match_reports(shop: &Shop, loads: &mut [KnownLoad], plan_start: f64) {
+    let speaks =
+        |load: &KnownLoad| load.source.is_reported() || matches!(load.source, Source::Pin(_));
     let (speakers, planned): (Vec<usize>, Vec<usize>) =
         (0..loads.len()).partition(|&at| speaks(&loads[at]));
     let mut by_id = HashMap::<String, Vec<usize>>::default();
@@ -29,14 +30,14 @@ pub fn match_reports(shop: &Shop, loads: &mut [Load], plan_start: f64) {
 
     // A load that ran where and when one was planned is that one. Only then is a load of the same
     // jobs looked for elsewhere, and not for a report that the plan in force could know of.
-    let is_there = |own: &Load, other: &Load| {
+    let is_there = |own: &KnownLoad, other: &KnownLoad| {
         own.machine == other.machine && own.start <= other.end && other.start <= own.end
     };
-    let is_alike = |own: &Load, other: &Load| {
+    let is_alike = |own: &KnownLoad, other: &KnownLoad| {
         let is_news = own.start >= plan_start && other.source != Source::Recorded;
         is_news && own.sorted_jobs() == other.sorted_jobs()
     };
-    for fits in [&is_there as &dyn Fn(&Load, &Load) -> bool, &is_alike] {
+    for fits in [&is_there as &dyn Fn(&KnownLoad, &KnownLoad) -> bool, &is_alike] {
         nameless.retain(|&at| {
             let own = &loads[at];
             let sharing = own.parts.iter().filter_map(|part| by_job.get(&part.job)).flatten();
@@ -60,11 +61,11 @@ pub fn match_reports(shop: &Shop, loads: &mut [Load], plan_start: f64) {
 }
 
 /// A pin does not move what has begun.
-fn may_replace(own: &Load, other: &Load) -> bool {
+fn may_replace(own: &KnownLoad, other: &KnownLoad) -> bool {
     other.fate != Fate::Gone && (own.source.is_reported() || other.start >= 0.0)
 }
 
-fn replace(shop: &Shop, loads: &mut [Load], at: usize, other: usize) {
+fn replace(shop: &Shop, loads: &mut [KnownLoad], at: usize, other: usize) {
     let [own, planned] = loads.get_disjoint_mut([at, other]).expect("they are of two kinds");
     let has_same_jobs = own.sorted_jobs() == planned.sorted_jobs();
     planned.fate = Fate::Gone;

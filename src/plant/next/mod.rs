@@ -19,7 +19,7 @@ mod statement;
 mod trial;
 
 pub use flow::{Flow, Listed, Step};
-pub use load::{Breakdown, Effect, Fate, Load, Part, Source};
+pub use load::{Breakdown, Effect, Fate, KnownLoad, Part, Source};
 pub use shop::{ELSEWHERE, PLACEHOLDER_LABEL, REST, Shop, elsewhere, joined};
 
 use crate::formats::proto::pb;
@@ -33,7 +33,7 @@ const MOST_TRIALS: usize = 4;
 pub struct Situation {
     /// One for each job.
     pub steps: Vec<Step>,
-    pub loads: Vec<Load>,
+    pub loads: Vec<KnownLoad>,
     pub breakdowns: Vec<Breakdown>,
     /// When the plan in force starts.
     pub plan_start: f64,
@@ -105,7 +105,7 @@ impl Situation {
     }
 
     /// Keeps of the plan in force what should have begun, and those loads ahead that are wanted.
-    pub fn leave_plan(&mut self, is_wanted: impl Fn(&Load) -> bool) {
+    pub fn leave_plan(&mut self, is_wanted: impl Fn(&KnownLoad) -> bool) {
         self.loads.retain_mut(|load| {
             if load.source == Source::Planned && load.start < 0.0 {
                 load.source = Source::Assumed;
@@ -121,7 +121,7 @@ pub struct Ledger<'a> {
     pub shop: &'a Shop,
     situation: &'a Situation,
     /// In order of their starts.
-    pub loads: Vec<Load>,
+    pub loads: Vec<KnownLoad>,
     /// One for each job.
     pub flows: Vec<Flow>,
     pub warnings: Vec<Fault>,
@@ -165,7 +165,7 @@ impl<'a> Ledger<'a> {
         overlaps::apply_breakdowns(&mut loads, &situation.breakdowns);
         overlaps::trim(shop, &mut loads, &mut warnings);
         // Of two loads of no length at one moment, the earlier step comes first.
-        let depth = |load: &Load| load.parts.iter().map(|part| shop.rank(part.job)).min();
+        let depth = |load: &KnownLoad| load.parts.iter().map(|part| shop.rank(part.job)).min();
         loads.sort_by(|a, b| {
             let by_time = a.start.total_cmp(&b.start).then(a.end.total_cmp(&b.end));
             by_time.then_with(|| depth(a).cmp(&depth(b)))

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Effect, Load, Shop, Situation};
+use super::{Effect, KnownLoad, Shop, Situation};
 use crate::formats::proto::{self, pb};
 use crate::model::{Phase, at_most, quoted};
 
@@ -79,7 +79,7 @@ struct Hours {
 }
 
 impl Occupancy {
-    pub fn new(shop: &Shop, situation: &Situation, loads: &[Load]) -> Self {
+    pub fn new(shop: &Shop, situation: &Situation, loads: &[KnownLoad]) -> Self {
         let by_machine = vec![Profile::default(); shop.problem.machines().len()];
         let mut hours =
             Hours { down: by_machine.clone(), interrupted: by_machine.clone(), open: Vec::new() };
@@ -100,7 +100,7 @@ impl Occupancy {
         occupancy
     }
 
-    pub fn take(&mut self, shop: &Shop, load: &Load) {
+    pub fn take(&mut self, shop: &Shop, load: &KnownLoad) {
         let Some(machine) = load.machine else { return };
         self.loads[machine].block((load.start, load.end));
         for (resource, span, amount) in held(shop, load) {
@@ -117,7 +117,7 @@ impl Occupancy {
     }
 
     /// Its machine was up at its start, and broke down before its end.
-    pub fn interrupts(&self, shop: &Shop, load: &Load) -> bool {
+    pub fn interrupts(&self, shop: &Shop, load: &KnownLoad) -> bool {
         load.machine.is_some_and(|machine| {
             self.hours.down[machine].level(load.start + shop.precision(load.start)) == 0.0
                 && self.hours.interrupted[machine].peak(shop, (load.start, load.end)) > 0.0
@@ -125,7 +125,7 @@ impl Occupancy {
     }
 
     /// Why a load that should have begun cannot have, or why one that has not begun cannot.
-    pub fn obstacle(&self, shop: &Shop, load: &Load, plan_start: f64) -> Option<String> {
+    pub fn obstacle(&self, shop: &Shop, load: &KnownLoad, plan_start: f64) -> Option<String> {
         let Some(machine) = load.machine else {
             return Some("is on a machine that is gone".into());
         };
@@ -196,7 +196,7 @@ impl Hours {
             then.iter().flat_map(|own| own.calendars()).map(|own| moved(&own.open)).collect();
     }
 
-    fn is_open(&self, shop: &Shop, machine: usize, load: &Load, setup_start: f64) -> bool {
+    fn is_open(&self, shop: &Shop, machine: usize, load: &KnownLoad, setup_start: f64) -> bool {
         let machine = &shop.problem.machines()[machine];
         let (start, end) = (load.start, load.end);
         let needs = [
@@ -213,7 +213,7 @@ impl Hours {
 }
 
 /// Each resource that a load holds, with the span and the amount.
-pub fn held(shop: &Shop, load: &Load) -> impl Iterator<Item = (usize, Span, f64)> {
+pub fn held(shop: &Shop, load: &KnownLoad) -> impl Iterator<Item = (usize, Span, f64)> {
     let uses = load.machine.into_iter().flat_map(|at| &shop.problem.machines()[at].uses);
     uses.map(move |own| {
         let span = match own.phase {

@@ -1,10 +1,10 @@
 //! Fits the reported loads to the breakdowns and to each other, since pins may not overlap.
 
-use super::{Breakdown, Effect, Load, Shop, Source};
+use super::{Breakdown, Effect, KnownLoad, Shop, Source};
 use crate::model::Fault;
 
 /// Settles each load that was in a machine when it broke down, if the floor has said enough.
-pub fn apply_breakdowns(loads: &mut [Load], breakdowns: &[Breakdown]) {
+pub fn apply_breakdowns(loads: &mut [KnownLoad], breakdowns: &[Breakdown]) {
     let mut sorted: Vec<&Breakdown> =
         breakdowns.iter().filter(|own| own.effect != Effect::None).collect();
     sorted.sort_by(|a, b| a.machine.cmp(&b.machine).then(a.start.total_cmp(&b.start)));
@@ -38,9 +38,10 @@ pub fn apply_breakdowns(loads: &mut [Load], breakdowns: &[Breakdown]) {
 }
 
 /// The plan goes on from the loads' ends, so a reported end is kept, and a start gives way.
-pub fn trim(shop: &Shop, loads: &mut [Load], warnings: &mut Vec<Fault>) {
-    let is_on_a_machine = |load: &&mut Load| load.source.is_reported() && load.machine.is_some();
-    let mut reported: Vec<&mut Load> = loads.iter_mut().filter(is_on_a_machine).collect();
+pub fn trim(shop: &Shop, loads: &mut [KnownLoad], warnings: &mut Vec<Fault>) {
+    let is_on_a_machine =
+        |load: &&mut KnownLoad| load.source.is_reported() && load.machine.is_some();
+    let mut reported: Vec<&mut KnownLoad> = loads.iter_mut().filter(is_on_a_machine).collect();
     reported.sort_by(|a, b| {
         let by_time = a.start.total_cmp(&b.start).then(a.end.total_cmp(&b.end));
         a.machine.cmp(&b.machine).then(by_time).then_with(|| a.id.cmp(&b.id))

@@ -1,13 +1,13 @@
 //! States a ledger's loads as an instance's pins and baseline, and what each machine is set up for.
 
 use super::statement::Share;
-use super::{ELSEWHERE, Fate, Ledger, Load, PLACEHOLDER_LABEL, Shop, Source, elsewhere};
+use super::{ELSEWHERE, Fate, KnownLoad, Ledger, PLACEHOLDER_LABEL, Shop, Source, elsewhere};
 use crate::formats::proto::{pb, short_hash};
 
 /// `quantities` has each job's in the instance, if it is there.
 pub fn state(
     ledger: &Ledger,
-    loads: &[Load],
+    loads: &[KnownLoad],
     shares: &[Share],
     quantities: &[Option<f64>],
     instance: &mut pb::Instance,
@@ -63,7 +63,7 @@ pub fn state(
 }
 
 /// Each part is a job, its quantity here and its whole quantity.
-fn given(shop: &Shop, load: &Load, parts: Vec<(usize, f64, f64)>) -> pb::GivenBatch {
+fn given(shop: &Shop, load: &KnownLoad, parts: Vec<(usize, f64, f64)>) -> pb::GivenBatch {
     let is_split =
         parts.iter().any(|&(job, own, whole)| (own - whole).abs() > 1e-3 * shop.noise(job));
     let first_family = || Some(shop.instance.jobs[load.parts.first()?.job].family.clone());
@@ -94,7 +94,7 @@ fn without_a_load(shop: &Shop, job: usize, share: &Share) -> impl Iterator<Item 
 }
 
 /// Its changeover is under way, though the load itself cannot start as planned.
-fn is_being_set_up_for(ledger: &Ledger, load: &Load) -> bool {
+fn is_being_set_up_for(ledger: &Ledger, load: &KnownLoad) -> bool {
     let (shop, span) = (ledger.shop, (load.start - load.setup_time, load.start));
     let is_undisturbed = |machine| {
         ledger.occupancy.is_free(shop, machine, span) && ledger.occupancy.is_up(shop, machine, span)
@@ -110,8 +110,8 @@ fn is_being_set_up_for(ledger: &Ledger, load: &Load) -> bool {
 fn state_machine<'a>(
     ledger: &Ledger,
     machine: usize,
-    mut line: Vec<(&'a Load, pb::GivenBatch)>,
-    changeover: Option<&'a Load>,
+    mut line: Vec<(&'a KnownLoad, pb::GivenBatch)>,
+    changeover: Option<&'a KnownLoad>,
     instance: &mut pb::Instance,
 ) {
     let past = line.partition_point(|own| own.0.end <= 0.0 && own.0.has_begun());
@@ -163,7 +163,7 @@ fn state_machine<'a>(
     instance.pinned_batches[first..].reverse();
 }
 
-fn placeholder(shop: &Shop, load: &Load, pin: &pb::GivenBatch) -> pb::Job {
+fn placeholder(shop: &Shop, load: &KnownLoad, pin: &pb::GivenBatch) -> pb::Job {
     let mark = short_hash(&format!("{} {} {}", load.id, pin.machine_id, shop.instance.generation));
     let model = shop.instance.jobs.first();
     let mut job = pb::Job {

@@ -1,6 +1,6 @@
 //! The default price of change.
 
-use super::{Fate, Load};
+use super::{Fate, KnownLoad};
 use crate::formats::proto::pb;
 use crate::model::{Problem, Terms, at_most};
 
@@ -12,7 +12,7 @@ const DELAY_SHARE: f64 = 0.1;
 const LEAST_LATENESS: f64 = 0.01;
 
 /// The price is worked out afresh from the other terms each time, so it never feeds on itself.
-pub fn set_default(instance: &mut pb::Instance, shop: &Problem, loads: &[Load]) {
+pub fn set_default(instance: &mut pb::Instance, shop: &Problem, loads: &[KnownLoad]) {
     let plain = pb::Objective { weighted_completion: Some(1.0), ..Default::default() };
     let mut objective = instance.objective.unwrap_or(plain);
     let is_priced = objective.changed_batches.is_some() || objective.weighted_delay.is_some();
@@ -39,11 +39,12 @@ fn two_digits(number: f64) -> f64 {
 
 /// The terms of the loads that are not over, counted from now, with those loads' number and the
 /// weight of their jobs.
-fn ahead(shop: &Problem, loads: &[Load]) -> (Terms, f64, f64) {
+fn ahead(shop: &Problem, loads: &[KnownLoad]) -> (Terms, f64, f64) {
     let (mut terms, mut count, mut weight) = (Terms::default(), 0.0, 0.0);
     let mut ends = vec![None::<f64>; shop.jobs().len()];
-    let is_ahead =
-        |load: &&Load| load.fate == Fate::Baseline || (load.fate != Fate::Gone && load.end > 0.0);
+    let is_ahead = |load: &&KnownLoad| {
+        load.fate == Fate::Baseline || (load.fate != Fate::Gone && load.end > 0.0)
+    };
     for load in loads.iter().filter(is_ahead) {
         count += 1.0;
         terms.makespan = terms.makespan.max(load.end);

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use prost_types::Timestamp;
 
-use super::{Load, Part, Source};
+use super::{KnownLoad, Part, Source};
 use crate::formats::proto::{self, Points, pb};
 use crate::model::{Faults, Problem, TOLERANCE, ValidLag, limits, quoted};
 use crate::plant::partition::Partition;
@@ -117,7 +117,7 @@ impl Shop {
     }
 
     /// Also for jobs that have no time on the load's machine, since the floor may run them there.
-    pub fn usual_time(&self, load: &Load) -> f64 {
+    pub fn usual_time(&self, load: &KnownLoad) -> f64 {
         let times = load.parts.iter().map(|part| {
             let job = &self.problem.jobs()[part.job];
             let there =
@@ -150,21 +150,21 @@ impl Shop {
         list: &str,
         batches: &[pb::GivenBatch],
         are_pins: bool,
-    ) -> Result<Vec<Load>, Faults> {
+    ) -> Result<Vec<KnownLoad>, Faults> {
         let mut points = Points::of(&self.instance);
         let mut loads = Vec::with_capacity(batches.len());
         for (item, batch) in batches.iter().enumerate() {
             let path = format!("{list}[{item}]");
             let span =
                 points.span(&path, (batch.start, batch.start_time), (batch.end, batch.end_time));
-            let mut load = Load {
+            let mut load = KnownLoad {
                 id: batch.id.clone(),
                 machine: self.machine(&batch.machine_id),
                 start: span.0.unwrap_or_default().0,
                 family: batch.family.clone(),
                 parts: self.parts(&batch.job_ids, &batch.quantities, |_, job| self.quantity(job)),
                 source: if are_pins { Source::Pin(item) } else { Source::Baseline },
-                ..Load::default()
+                ..KnownLoad::default()
             };
             load.end = span.1.map_or_else(|| load.start + self.usual_time(&load), |end| end.0);
             load.parts.iter_mut().for_each(|part| part.is_estimate = batch.quantities.is_empty());
@@ -180,7 +180,7 @@ impl Shop {
     fn fault_of(
         &self,
         batch: &pb::GivenBatch,
-        load: &Load,
+        load: &KnownLoad,
         is_pin: bool,
     ) -> Option<(String, String)> {
         let fault = |field: &str, message: &str| Some((field.to_owned(), message.to_owned()));
@@ -211,7 +211,7 @@ impl Shop {
     }
 
     /// For a message, such as `load "L3f09" on "SQ1" at 2027-01-11 08:00`.
-    pub fn name(&self, load: &Load) -> String {
+    pub fn name(&self, load: &KnownLoad) -> String {
         let id = if load.id.is_empty() {
             "the load".into()
         } else {

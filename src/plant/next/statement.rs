@@ -6,7 +6,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::occupancy::held;
-use super::{Fate, Ledger, Load, Next, PLACEHOLDER_LABEL, REST, past, pins, price};
+use super::{Fate, KnownLoad, Ledger, Next, PLACEHOLDER_LABEL, REST, past, pins, price};
 use crate::formats::proto::pb;
 
 /// The jobs whose begun units are to go through their routes apart from the rest.
@@ -68,7 +68,7 @@ impl Ledger<'_> {
     }
 
     /// It has ended, and holds no shared equipment any more.
-    pub(super) fn is_over(&self, load: &Load) -> bool {
+    pub(super) fn is_over(&self, load: &KnownLoad) -> bool {
         load.has_begun() && load.end <= 0.0 && held(self.shop, load).all(|own| own.1.1 <= 0.0)
     }
 
@@ -97,7 +97,7 @@ impl Ledger<'_> {
         (0..count).map(|route| is_open[route] || waits(route)).collect()
     }
 
-    fn shares(&self, loads: &mut [Load], apart: &Apart) -> Vec<Share> {
+    fn shares(&self, loads: &mut [KnownLoad], apart: &Apart) -> Vec<Share> {
         let shop = self.shop;
         let mut shares = self.without_lost_units(loads);
         for load in loads.iter().filter(|load| load.has_begun() || load.fate == Fate::Pinned) {
@@ -150,7 +150,7 @@ impl Ledger<'_> {
     }
 
     /// Takes the units that later steps have lost out of each job's earliest work.
-    fn without_lost_units(&self, loads: &mut [Load]) -> Vec<Share> {
+    fn without_lost_units(&self, loads: &mut [KnownLoad]) -> Vec<Share> {
         let (shop, flows) = (self.shop, &self.flows);
         let mut lost = vec![0.0; flows.len()];
         for &job in shop.route_order().iter().rev().filter(|&&job| !shop.later(job).is_empty()) {
