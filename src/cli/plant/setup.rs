@@ -50,6 +50,13 @@ pub struct Setup {
 
 impl Setup {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
+        let has_flags =
+            self.tables != PlantTables::default() || self.reading != ReadingFlags::default();
+        if has_flags && self.file.is_none() {
+            let message = "the flags under \"Tables\" in --help need the plant's file, since \
+                           tables replace its whole definition";
+            return Err(BadInput(message.into()).into());
+        }
         let read = |file: &PathBuf| input::definition(file, &self.tables, &self.reading);
         let read = self.file.as_ref().map(read).transpose()?;
         let client = Client::connect(&self.target.server).await?;
@@ -65,16 +72,17 @@ impl Setup {
                            definition; give them all, or a definition as JSON";
             return Err(BadInput(message.into()).into());
         }
+        // What neither tables nor flags can say, they must not take away.
+        let auto_plan = definition.auto_plan.or(stored.definition.and_then(|own| own.auto_plan));
         if let Some(interval) = self.plan_every {
             definition.auto_plan = (!interval.is_zero()).then(|| pb::AutoPlan {
                 interval: Some(values::duration_message(interval)),
                 release: self.release_plans,
                 freeze: self.freeze.map(values::duration_message),
-                options: None,
+                options: auto_plan.and_then(|own| own.options),
             });
         } else if !is_json {
-            // Tables cannot say it, so they must not take it away.
-            definition.auto_plan = stored.definition.and_then(|own| own.auto_plan);
+            definition.auto_plan = auto_plan;
         }
         let machines = count(definition.machines.len(), "machine", "machines");
         let routings = count(definition.routings.len(), "routing", "routings");

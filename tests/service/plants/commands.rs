@@ -151,3 +151,39 @@ async fn an_export_may_have_a_row_for_each_step_and_its_faults_name_their_cells(
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[tokio::test]
+async fn plan_every_keeps_the_options_of_the_plans() {
+    let desk = Desk::new().await;
+    let definition = |limit: &str| json!({"timeUnit": "TIME_UNIT_HOURS", "machines": [{"id": "SQ1"}], "autoPlan": {"options": {"timeLimit": limit}}});
+    desk.file("first.json", &definition("7s").to_string());
+    desk.file("second.json", &definition("9s").to_string());
+    desk.file("machines.csv", "Machine\nSQ1\n");
+    desk.run("plant setup first.json").await;
+    for (arguments, interval, limit) in [
+        ("--plan-every 1m", "60s", "7s"),
+        ("machines.csv --time-unit hours --plan-every 2m", "120s", "7s"),
+        ("second.json --plan-every 3m", "180s", "9s"),
+    ] {
+        desk.run(&format!("plant setup {arguments}")).await;
+        let stored = desk.json("plant show").await;
+        let auto = &stored["autoPlan"];
+        assert_eq!(
+            [&auto["interval"], &auto["options"]["timeLimit"]],
+            [interval, limit],
+            "{stored}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn the_flags_of_tables_are_refused_with_no_file() {
+    let desk = Desk::new().await;
+    desk.file("machines.csv", "Machine\nSQ1\n");
+    desk.run("plant setup machines.csv --time-unit hours").await;
+    for flag in ["--shifts shifts.csv", "--time-zone Europe/Berlin"] {
+        let line = format!("plant setup --plan-every 1m {flag}");
+        let message = refusal(&mut desk.command(&line)).await;
+        assert!(message.contains("need the plant's file"), "{message}");
+    }
+}
