@@ -31,19 +31,18 @@ pub struct Compare {
 impl Compare {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let client = Client::connect(&self.server).await?;
-        let mut request = pb::CompareSchedulesRequest {
-            id: self.id,
-            other_id: self.other_id,
-            page_size: 10_000,
-            ..Default::default()
+        let request = |page_token, page_size| pb::CompareSchedulesRequest {
+            id: self.id.clone(),
+            other_id: self.other_id.clone(),
+            page_size,
+            page_token,
         };
         let mut whole = pb::CompareSchedulesResponse::default();
-        while whole.comparison.is_none() || !request.page_token.is_empty() {
-            let page: pb::CompareSchedulesResponse = client.call(request.clone()).await?;
-            request.page_token = page.next_page_token;
-            whole.comparison = Some(page.comparison.unwrap_or_default());
-            whole.jobs.extend(page.jobs);
-        }
+        let items = |own: pb::CompareSchedulesResponse| {
+            whole.comparison = own.comparison;
+            (own.jobs, own.next_page_token)
+        };
+        whole.jobs = client.pages(usize::MAX, request, items).await?.0;
         print(|out| match self.format {
             ListFormat::Json => json::write(&whole, out),
             ListFormat::Table => {

@@ -64,8 +64,7 @@ enum State {
 
 impl List {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
-        let mut request = pb::ListSchedulesRequest {
-            page_size: self.limit,
+        let filter = pb::ListSchedulesRequest {
             states: self.states.iter().map(|state| *state as i32).collect(),
             labels: self.labels.into_iter().collect(),
             name: self.name.unwrap_or_default(),
@@ -76,20 +75,18 @@ impl List {
             released: self.released,
             parent_id: self.parent_id.unwrap_or_default(),
             order_id: self.order_id.unwrap_or_default(),
-            page_token: String::new(),
+            ..Default::default()
         };
         let client = Client::connect(&self.server).await?;
-        let mut all = pb::ListSchedulesResponse::default();
-        loop {
-            let page: pb::ListSchedulesResponse = client.call(request.clone()).await?;
-            request.page_size -= page.schedules.len() as i32;
-            request.page_token.clone_from(&page.next_page_token);
-            all.schedules.extend(page.schedules);
-            all.next_page_token = page.next_page_token;
-            if request.page_size <= 0 || request.page_token.is_empty() {
-                break;
-            }
-        }
+        let request = |page_token, page_size| pb::ListSchedulesRequest {
+            page_token,
+            page_size,
+            ..filter.clone()
+        };
+        let items = |own: pb::ListSchedulesResponse| (own.schedules, own.next_page_token);
+        let (schedules, next_page_token) =
+            client.pages(self.limit as usize, request, items).await?;
+        let all = pb::ListSchedulesResponse { schedules, next_page_token };
         match self.format {
             ListFormat::Json => print(|out| json::write(&all, out))?,
             ListFormat::Table if all.schedules.is_empty() => tell("no schedules"),

@@ -1,8 +1,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::client::{self, Client, ClientFlags};
-use super::exit::tell;
+use super::client::{Client, ClientFlags};
 use super::next_plan::NextPlan;
 use super::solve_options::SolveOptions;
 use super::submit::Queueing;
@@ -53,10 +52,6 @@ impl Replan {
         };
         let client = Client::connect(&self.server).await?;
         let reply: pb::ReplanScheduleResponse = client.call(request).await?;
-        let schedule = client::schedule(reply.schedule)?;
-        for warning in &schedule.warnings {
-            tell(&format!("warning: {}: {}", warning.field, warning.message));
-        }
-        self.queueing.show(&client, &schedule).await
+        self.queueing.show_with_warnings(&client, reply.schedule).await
     }
 }

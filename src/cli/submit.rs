@@ -1,6 +1,6 @@
 use std::process::ExitCode;
 
-use super::client::{Client, ClientFlags};
+use super::client::{self, Client, ClientFlags};
 use super::exit::{BadInput, tell};
 use super::input::Input;
 use super::output::{Format, Output};
@@ -72,7 +72,20 @@ impl Queueing {
         self.request_id.clone().unwrap_or_default()
     }
 
-    pub async fn show(&self, client: &Client, schedule: &pb::Schedule) -> anyhow::Result<ExitCode> {
+    /// For a schedule whose instance the server has built, so that its warnings are news.
+    pub async fn show_with_warnings(
+        &self,
+        client: &Client,
+        schedule: Option<pb::Schedule>,
+    ) -> anyhow::Result<ExitCode> {
+        let schedule = client::schedule(schedule)?;
+        for warning in &schedule.warnings {
+            tell(&format!("warning: {}: {}", warning.field, warning.message));
+        }
+        self.show(client, &schedule).await
+    }
+
+    async fn show(&self, client: &Client, schedule: &pb::Schedule) -> anyhow::Result<ExitCode> {
         if self.wait {
             tell(&format!("submitted {}", schedule.id));
             client.wait(&schedule.id).await?;

@@ -28,12 +28,14 @@ impl<'a> Groups<'a> {
 
     /// How many ids a step's machines come to.
     pub fn count(&self, step: &pb::Job) -> usize {
-        let names = step.eligible_machine_ids.iter().chain(step.machine_times.keys());
-        names.map(|name| self.members.get(&**name).map_or(1, Vec::len)).sum()
+        self.count_ids(step.eligible_machine_ids.iter().chain(step.machine_times.keys()))
     }
 
     fn count_in(&self, setups: &[pb::Setup]) -> usize {
-        let names = setups.iter().flat_map(|row| &row.machine_ids);
+        self.count_ids(setups.iter().flat_map(|row| &row.machine_ids))
+    }
+
+    fn count_ids<'n>(&self, names: impl Iterator<Item = &'n String>) -> usize {
         names.map(|name| self.members.get(&**name).map_or(1, Vec::len)).sum()
     }
 

@@ -9,19 +9,19 @@ use sqlx::postgres::types::Oid;
 use sqlx::postgres::{PgArgumentBuffer, PgHasArrayType, PgTypeInfo, PgValueRef};
 use sqlx::{Decode, Encode, Postgres, Type};
 
-const MICROS_PER_SECOND: i64 = 1_000_000;
+use crate::plant::{Micros, micros, timestamp};
+
 /// PostgreSQL counts from the year 2000.
-const EPOCH_MICROS: i64 = 946_684_800 * MICROS_PER_SECOND;
+const EPOCH_MICROS: i64 = 946_684_800_000_000;
 
 /// Microseconds since 1970. It is read from prepared statements, whose rows are binary.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Timestamptz(pub i64);
+pub struct Timestamptz(pub Micros);
 
 impl From<prost_types::Timestamp> for Timestamptz {
     /// It rounds down.
     fn from(time: prost_types::Timestamp) -> Self {
-        let micros = i64::from(time.nanos / 1_000);
-        Self(time.seconds.saturating_mul(MICROS_PER_SECOND).saturating_add(micros))
+        Self(micros(time))
     }
 }
 
@@ -32,9 +32,8 @@ impl From<SystemTime> for Timestamptz {
 }
 
 impl From<Timestamptz> for prost_types::Timestamp {
-    fn from(Timestamptz(micros): Timestamptz) -> Self {
-        let nanos = micros.rem_euclid(MICROS_PER_SECOND) as i32 * 1_000;
-        Self { seconds: micros.div_euclid(MICROS_PER_SECOND), nanos }
+    fn from(time: Timestamptz) -> Self {
+        timestamp(time.0)
     }
 }
 

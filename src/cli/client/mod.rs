@@ -114,23 +114,25 @@ impl Client {
         }
     }
 
-    /// The first items of a listing. `request` takes a page's token, and `items` gives the next.
+    /// The first items of a listing, and the token of the page after them. `request` takes a page's
+    /// token and size, and `items` gives the next token.
     pub async fn pages<M: Name, R: Name + Default, T>(
         &self,
-        request: impl Fn(String) -> M,
-        items: impl Fn(R) -> (Vec<T>, String),
         most: usize,
-    ) -> anyhow::Result<Vec<T>> {
+        request: impl Fn(String, i32) -> M,
+        mut items: impl FnMut(R) -> (Vec<T>, String),
+    ) -> anyhow::Result<(Vec<T>, String)> {
         let (mut all, mut token) = (Vec::new(), String::new());
-        loop {
-            let (page, next) = items(self.call(request(token)).await?);
+        while all.len() < most {
+            let size = (most - all.len()).min(10_000) as i32;
+            let (page, next) = items(self.call(request(token, size)).await?);
             all.extend(page);
             token = next;
-            if token.is_empty() || all.len() >= most {
-                all.truncate(most);
-                return Ok(all);
+            if token.is_empty() {
+                break;
             }
         }
+        Ok((all, token))
     }
 
     pub async fn submit(&self, message: pb::SubmitInstanceRequest) -> anyhow::Result<pb::Schedule> {

@@ -22,14 +22,9 @@ pub struct List {
 impl List {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let client = Client::connect(&self.server).await?;
-        let request = |page_token| pb::ListPlantsRequest { page_token, page_size: 1_000 };
-        let plants = client
-            .pages(
-                request,
-                |own: pb::ListPlantsResponse| (own.plants, own.next_page_token),
-                usize::MAX,
-            )
-            .await?;
+        let request = |page_token, page_size| pb::ListPlantsRequest { page_token, page_size };
+        let items = |own: pb::ListPlantsResponse| (own.plants, own.next_page_token);
+        let (plants, _) = client.pages(usize::MAX, request, items).await?;
         print(|out| match self.format {
             ListFormat::Json => {
                 json::write(&pb::ListPlantsResponse { plants, ..Default::default() }, out)

@@ -45,21 +45,16 @@ impl Orders {
         if self.states.is_empty() && self.order.is_none() {
             self.states = vec![State::Open, State::Started, State::Held, State::Missing];
         }
-        let request = |page_token| pb::ListOrdersRequest {
+        let request = |page_token, page_size| pb::ListOrdersRequest {
             plant: self.target.plant.clone(),
             order_id: self.order.clone().unwrap_or_default(),
             states: self.states.iter().map(|&state| state as i32).collect(),
             now_time: self.now,
             page_token,
-            page_size: 10_000,
+            page_size,
         };
-        let orders = client
-            .pages(
-                request,
-                |own: pb::ListOrdersResponse| (own.orders, own.next_page_token),
-                usize::MAX,
-            )
-            .await?;
+        let items = |own: pb::ListOrdersResponse| (own.orders, own.next_page_token);
+        let (orders, _) = client.pages(usize::MAX, request, items).await?;
         print(|out| match self.format {
             ListFormat::Json => {
                 json::write(&pb::ListOrdersResponse { orders, ..Default::default() }, out)

@@ -3,8 +3,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::{Target, input};
-use crate::cli::client::{self, Client};
-use crate::cli::exit::tell;
+use crate::cli::client::Client;
 use crate::cli::input::read_file;
 use crate::cli::solve_options::SolveOptions;
 use crate::cli::submit::Queueing;
@@ -55,11 +54,7 @@ impl Plan {
         request.options = Some(self.queueing.options(&self.options)?);
         request.request_id = self.queueing.request_id();
         let client = Client::connect(&self.target.server).await?;
-        let schedule =
-            client::schedule(client.call::<_, pb::PlanPlantResponse>(request).await?.schedule)?;
-        for warning in &schedule.warnings {
-            tell(&format!("warning: {}: {}", warning.field, warning.message));
-        }
-        self.queueing.show(&client, &schedule).await
+        let reply: pb::PlanPlantResponse = client.call(request).await?;
+        self.queueing.show_with_warnings(&client, reply.schedule).await
     }
 }

@@ -33,21 +33,16 @@ pub struct Reports {
 impl Reports {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let (client, plant) = self.target.open().await?;
-        let request = |page_token| pb::ListReportsRequest {
+        let request = |page_token, page_size| pb::ListReportsRequest {
             plant: self.target.plant.clone(),
             order_id: self.order.clone().unwrap_or_default(),
             report_id: self.id.clone().unwrap_or_default(),
             all_versions: self.all_versions,
             page_token,
-            page_size: self.limit.clamp(1, 10_000) as i32,
+            page_size,
         };
-        let reports = client
-            .pages(
-                request,
-                |own: pb::ListReportsResponse| (own.reports, own.next_page_token),
-                self.limit,
-            )
-            .await?;
+        let items = |own: pb::ListReportsResponse| (own.reports, own.next_page_token);
+        let (reports, _) = client.pages(self.limit, request, items).await?;
         print(|out| {
             if matches!(self.format, ListFormat::Json) {
                 return json::write(
