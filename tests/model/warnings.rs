@@ -63,6 +63,21 @@ fn each_doubt_is_named_alone() {
 }
 
 #[test]
+fn a_machine_that_never_works_needs_no_capacity() {
+    let found = |machines: Value| {
+        let jobs = json!([{"id": "a", "processingTime": 1, "size": 1}]);
+        warnings(&json!({"machines": machines, "jobs": jobs})).join("; ")
+    };
+    let (limited, idle) =
+        (json!({"id": "m", "capacity": 1}), json!({"id": "i", "availableUntil": 0}));
+    assert_eq!(found(json!([limited, idle])), "");
+    // One that has a capacity still shows that the others may lack theirs by mistake.
+    let stopped = with(limited, "/availableUntil", json!(0));
+    let lacking = found(json!([stopped, idle, {"id": "n"}]));
+    assert!(lacking.starts_with("machines[2].capacity: is left out on 1 of 2"), "{lacking}");
+}
+
+#[test]
 fn half_a_model_is_named() {
     let found = |machine: Value, jobs: [Value; 2], more: (&str, Value)| {
         let jobs =

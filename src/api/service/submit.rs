@@ -11,7 +11,7 @@ use crate::api::ApiError;
 use crate::api::error::clipped;
 use crate::formats::proto::{self, pb};
 use crate::model::{Faults, Options, limits};
-use crate::plant::next::{ELSEWHERE, Next};
+use crate::plant::next::Next;
 use crate::store::{Admission, JobRow, RetryKey, Submission};
 use crate::{blocking, solver};
 
@@ -94,8 +94,6 @@ impl Service {
     ) -> Result<Submission, ApiError> {
         let pins = &next.instance.pinned_batches;
         let (ahead, count) = (pins.iter().filter(|pin| pin.end() > 0.0).count(), pins.len());
-        let added = next.instance.machines.iter().position(|machine| machine.id == ELSEWHERE);
-        let added = added.map(|position| format!("machines[{position}]."));
         let warnings = next
             .warnings
             .into_iter()
@@ -105,8 +103,7 @@ impl Service {
             caller,
             pb::SubmitInstanceRequest { instance, options, warnings, ..Default::default() },
         )?;
-        // Nothing can be done about the machine that we added, or about a rule that a finished load
-        // has broken. Those pins come last.
+        // Nothing can be done about a rule that a finished load has broken. Those pins come last.
         let mut is_past = false;
         submission.warnings.retain(|[field, _]| {
             let position = field
@@ -114,7 +111,7 @@ impl Service {
                 .and_then(|own| own.strip_suffix(']')?.parse().ok());
             is_past = position
                 .map_or(is_past && field == "pinnedBatches", |own| (ahead..count).contains(&own));
-            !is_past && added.as_ref().is_none_or(|machine| !field.starts_with(machine))
+            !is_past
         });
         Ok(submission)
     }

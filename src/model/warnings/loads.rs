@@ -14,7 +14,7 @@ pub fn of(
     [
         capacity_without_sizes(machines, stated),
         sizes_without_capacity(machines, stated),
-        capacity_in_part(machines),
+        capacity_in_part(machines, problem),
         unlimited_dimension(problem),
         unused_dimension(problem),
         least_load_above_capacity(problem),
@@ -42,11 +42,13 @@ fn sizes_without_capacity(machines: &[Machine], stated: &StatedFields) -> Option
         .then(|| Fault::new(format!("jobs[{}].size", stated.size.first_with), message))
 }
 
-/// A machine that is limited in another way needs no capacity.
-fn capacity_in_part(machines: &[Machine]) -> Option<Fault> {
+/// A machine that is limited in another way needs no capacity, and nor does one that never works.
+fn capacity_in_part(machines: &[Machine], problem: &Problem) -> Option<Fault> {
     let mut tally = Tally::default();
-    for (position, machine) in machines.iter().enumerate() {
-        if has_capacity(machine) || (machine.max_jobs.is_none() && machine.capacities.is_empty()) {
+    for (position, (machine, valid)) in machines.iter().zip(problem.machines()).enumerate() {
+        let works = valid.available_until > valid.available_from.max(0.0);
+        let needs_one = works && machine.max_jobs.is_none() && machine.capacities.is_empty();
+        if has_capacity(machine) || needs_one {
             tally.count(position, has_capacity(machine));
         }
     }
