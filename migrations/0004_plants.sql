@@ -15,6 +15,8 @@ CREATE TABLE kilnplan.plant (
     -- The times of the ERP's newest list, and of its newest complete one.
     list_time timestamptz,
     complete_list_time timestamptz,
+    -- The start of the plan in force, for the calls that need no more of it.
+    plan_start_time timestamptz,
     -- For a plant that plans by itself: how often it may, when it last did, the generation at which
     -- it last looked, its newest plan, and whether that is still to be released.
     auto_seconds double precision,

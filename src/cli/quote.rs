@@ -125,8 +125,6 @@ fn acceptance(mut changes: pb::Changes, shop: &Shop, quote: &quote::Quote) -> pb
                 (quote.end.filter(|_| quote.end_time.is_none()), quote.end_time);
         }
     }
-    // The due date keeps the quoted end, also in the re-plans that follow.
-    let baseline =
-        quote.baseline.iter().map(|load| pb::GivenBatch { quoted: false, ..load.clone() });
-    pb::Changes { baseline: baseline.collect(), ..changes }
+    // The baseline binds the plan that accepts the quote, and the due date those that follow.
+    pb::Changes { baseline: quote.baseline.clone(), ..changes }
 }

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::definition::{self, Groups};
 use super::next::{
-    self, Breakdown, Effect, KnownLoad, Listed, Shop, Situation, Source, Step, elsewhere,
+    self, Breakdown, Effect, Figure, KnownLoad, Listed, Shop, Situation, Source, Step, elsewhere,
 };
 use super::records::{StoredProgress, order_ids_in};
 use super::rework::{self, Rework};
@@ -218,10 +218,8 @@ fn steps(
             let Some(place) = order.step_ids.iter().position(|id| *id == own.step_id) else {
                 continue;
             };
-            let known = &mut steps[order.route.start + place].listed;
-            if known.is_none_or(|known| known.quantity < own.quantity) {
-                *known = Some(listed(shop, own));
-            }
+            let job = order.route.start + place;
+            listed(shop, own).join(&mut steps[job].listed, shop.noise(job));
         }
         rework::take_out(shop, &order.step_ids, &order.route, &order.reworks, &loads, &mut steps);
     }
@@ -229,14 +227,11 @@ fn steps(
 }
 
 fn listed(shop: &Shop, own: &StoredProgress) -> Listed {
-    let end = own.end.map(|time| point(shop, time));
-    Listed {
-        quantity: own.quantity,
-        as_of: point(shop, own.as_of),
-        since: point(shop, own.since),
-        end,
-        first: (own.first_quantity, point(shop, own.first_time)),
-    }
+    let figures = own
+        .figures
+        .iter()
+        .map(|own| Figure { time: point(shop, own.time), quantity: own.quantity });
+    Listed { figures: figures.collect(), end: own.end.map(|time| point(shop, time)) }
 }
 
 /// Those that were assumed under earlier plans, and those of the plan in force.

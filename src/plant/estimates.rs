@@ -36,11 +36,11 @@ impl<'a> PlannedParts<'a> {
             let found = self.0.get(id)?.iter().filter_map(|own| Some((distance(own.0)?, own.1)));
             found.min_by_key(|own| own.0).map(|own| own.1)
         };
-        let known = |id: String| {
-            let settled = corrected.and_then(|own| own.estimates.get(&id)).copied();
-            settled.or_else(|| planned(&id)).map(|quantity| (id, quantity))
+        let known = |id: &String| {
+            let settled = corrected.and_then(|own| own.estimates.get(id)).copied();
+            settled.or_else(|| planned(id)).map(|quantity| (id.clone(), quantity))
         };
-        report.estimates = uncounted(report).into_iter().filter_map(known).collect();
+        report.estimates = report.report.iter().flat_map(uncounted).filter_map(known).collect();
     }
 }
 
@@ -50,16 +50,17 @@ impl Records {
         let steps = self.orders.iter().flat_map(|own| &own.summary.steps);
         let whole: HashMap<&str, f64> = steps.map(|step| (&*step.job_id, step.quantity)).collect();
         for report in new {
-            for id in uncounted(report) {
-                if let Some(&quantity) = whole.get(&*id) {
-                    report.estimates.entry(id).or_insert(quantity);
+            for id in report.report.iter().flat_map(uncounted) {
+                if let Some(&quantity) = whole.get(&**id) {
+                    report.estimates.entry(id.clone()).or_insert(quantity);
                 }
             }
         }
     }
 }
 
-fn uncounted(report: &StoredReport) -> Vec<String> {
-    let parts = report.load().into_iter().flat_map(|load| &load.parts);
-    parts.filter(|part| part.quantity.is_none()).map(|part| part.job_id.clone()).collect()
+/// The jobs whose quantities a report leaves out.
+pub fn uncounted(report: &pb::Report) -> impl Iterator<Item = &String> {
+    let parts = report.load.iter().flat_map(|load| &load.parts);
+    parts.filter(|part| part.quantity.is_none()).map(|part| &part.job_id)
 }

@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::book::{Book, planned_loads, point};
 use super::next::{self, Breakdown, Fate, KnownLoad, Ledger, Next, Source};
 use super::quote::{self, Quote};
+use super::records::StoredProgress;
 use super::{Micros, Origins, Plan, Records, definition, within};
 use crate::formats::proto::{self, pb};
 use crate::model::{Fault, Faults, Options, quoted};
@@ -34,17 +35,10 @@ pub struct Review {
 impl Records {
     pub fn next(mut self, mut planning: Planning) -> Result<Next, Faults> {
         let downtimes = self.lay_over(planning.what_if.take().unwrap_or_default(), planning.now)?;
-        let mut book = self.book_for(&planning)?;
-        book.situation.breakdowns.extend(Breakdown::of_request(
-            &book.shop,
-            "whatIf.downtimes",
-            &downtimes,
-        )?);
-        let mut next = next::instance(&book.shop, &book.situation)?;
-        next.warnings.append(&mut book.warnings);
-        if self.orders.iter().any(|own| !own.progress.is_empty()) {
-            next.warnings.extend(book.contradictions(&next::ledger(&book.shop, &book.situation)?));
-        }
+        let book = self.book_for(&planning, &downtimes)?;
+        let (mut next, ledger) = next::instance_with_ledger(&book.shop, &book.situation)?;
+        next.warnings.extend_from_slice(&book.warnings);
+        next.warnings.extend(book.contradictions(&ledger));
         Ok(next)
     }
 
@@ -61,7 +55,7 @@ impl Records {
             ));
         }
         self.put(&[("order".to_owned(), order)], planning.now)?;
-        let book = self.book_for(planning)?;
+        let book = self.book_for(planning, &[])?;
         let jobs = book
             .orders
             .iter()
@@ -107,7 +101,11 @@ impl Records {
         Ok(what_if.downtimes)
     }
 
-    fn book_for(&self, planning: &Planning) -> Result<Book<'_>, Faults> {
+    fn book_for(
+        &self,
+        planning: &Planning,
+        downtimes: &[pb::MachineDowntime],
+    ) -> Result<Book<'_>, Faults> {
         let mut book = Book::new(self, planning.now)?;
         let Book { shop, situation, warnings, .. } = &mut book;
         let mut faults = Faults::default();
@@ -141,7 +139,6 @@ impl Records {
                 ));
             }
         }
-        situation.start_from(shop, "baseline", &planning.baseline)?;
         let pins = shop.given("pins", &planning.pins, true)?;
         for item in (0..pins.len()).filter(|&item| pins[item].start < 0.0) {
             faults
@@ -149,13 +146,8 @@ impl Records {
         }
         situation.loads.extend(pins);
         faults.into_result()?;
-        if planning.baseline.iter().any(|batch| batch.quoted) {
-            for job in situation.bind_tied_promises(shop)? {
-                let name = shop.job_name(job);
-                let message = format!("{name} can no longer run as quoted, so its end may change");
-                warnings.push(Fault::new("baseline", message));
-            }
-        }
+        situation.breakdowns.extend(Breakdown::of_request(shop, "whatIf.downtimes", downtimes)?);
+        warnings.extend(situation.start_from(shop, &planning.baseline)?);
         Ok(book)
     }
 
@@ -187,7 +179,8 @@ impl Records {
         });
         let mut obstacle = first_obstacle(&ledger);
         // Progress since the plan's start may be of its own loads, which only a later moment shows.
-        let listed = self.orders.iter().flat_map(|own| &own.progress).map(|own| own.since).max();
+        let listed =
+            self.orders.iter().flat_map(|own| &own.progress).map(StoredProgress::since).max();
         if let Some(later) = listed.filter(|&time| time > plan.start && obstacle.is_some()) {
             let book = self.under(plan, later)?;
             obstacle = first_obstacle(&next::ledger(&book.shop, &book.situation)?);

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::next::{self, ELSEWHERE, PLACEHOLDER_LABEL, Shop, Situation};
+use super::records::{fill_quantities, on_the_clock};
 use crate::Control;
 use crate::formats::proto::{self, pb};
 use crate::model::{Fault, Faults, Options, quoted};
@@ -65,7 +66,7 @@ pub fn quote(
         }
         let ahead = plan.batches.iter().filter(|batch| batch.start >= 0.0);
         let ahead: Vec<_> = ahead.map(|batch| given(batch, false)).collect();
-        situation.start_from(shop, "baseline", &ahead)?;
+        situation.start_from(shop, &ahead)?;
     }
 
     situation.bind_tied_promises(shop)?;
@@ -136,13 +137,7 @@ fn solve(
     match crate::solve(&problem, options, &Control::default()) {
         Ok(solution) => {
             let mut plan = proto::solution(&problem, &solution);
-            // A job's whole quantity may be another in the instance that accepts the quote.
-            for (batch, own) in plan.batches.iter_mut().zip(&solution.batches) {
-                if batch.quantities.is_empty() {
-                    batch.quantities =
-                        own.jobs.iter().map(|&job| problem.jobs()[job].quantity).collect();
-                }
-            }
+            fill_quantities(&instance, &mut plan.batches);
             Ok((instance, plan))
         }
         Err(crate::SolveError::Refused(faults)) => Err(faults),
@@ -182,7 +177,7 @@ fn aim_at(order: &HashSet<&str>, instance: &mut pb::Instance) {
 }
 
 fn given(batch: &pb::Batch, is_on_the_clock: bool) -> pb::GivenBatch {
-    let mut given = super::records::on_the_clock(batch);
+    let mut given = on_the_clock(batch);
     if !is_on_the_clock {
         (given.start, given.end, given.start_time, given.end_time) =
             (Some(batch.start), Some(batch.end), None, None);

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::next::{ELSEWHERE, PLACEHOLDER_LABEL, REST};
+use super::next::{ELSEWHERE, MOST_FIGURES, PLACEHOLDER_LABEL, REST};
 use super::{Micros, micros, rework};
 use crate::formats::proto::{self, pb};
 
@@ -34,7 +34,7 @@ pub struct StoredOrder {
     pub routing: Vec<pb::Job>,
     #[prost(bool, tag = 3)]
     pub has_begun: bool,
-    /// The newest for each step.
+    /// One for each step that a list has named.
     #[prost(message, repeated, tag = 4)]
     pub progress: Vec<StoredProgress>,
     /// The time of the newest list that spoke of it.
@@ -56,20 +56,48 @@ pub struct StoredOrder {
 pub struct StoredProgress {
     #[prost(string, tag = 1)]
     pub step_id: String,
-    #[prost(double, tag = 2)]
-    pub quantity: f64,
+    /// As those of [`super::next::Listed`].
+    #[prost(message, repeated, tag = 2)]
+    pub figures: Vec<StoredFigure>,
     #[prost(int64, optional, tag = 3)]
     pub end: Option<Micros>,
-    #[prost(int64, tag = 4)]
-    pub as_of: Micros,
-    /// The time of the first list that gave this quantity.
-    #[prost(int64, tag = 5)]
-    pub since: Micros,
-    /// The step's first progress, or the last one that was lower than the one before it.
-    #[prost(double, tag = 6)]
-    pub first_quantity: f64,
-    #[prost(int64, tag = 7)]
-    pub first_time: Micros,
+}
+
+#[derive(Clone, Copy, PartialEq, prost::Message)]
+pub struct StoredFigure {
+    #[prost(int64, tag = 1)]
+    pub time: Micros,
+    #[prost(double, tag = 2)]
+    pub quantity: f64,
+}
+
+impl StoredProgress {
+    pub fn new(step_id: &str, figure: StoredFigure) -> Self {
+        Self { step_id: step_id.to_owned(), figures: vec![figure], end: None }
+    }
+
+    /// Takes a newer list's figure, which corrects those that were higher or later.
+    pub fn add(&mut self, figure: StoredFigure) {
+        if self.newest().quantity != figure.quantity {
+            self.end = None;
+        }
+        self.figures.retain(|own| own.quantity <= figure.quantity && own.time <= figure.time);
+        self.figures.dedup_by_key(|own| own.quantity);
+        if self.figures.len() > MOST_FIGURES {
+            self.figures.remove(1);
+        }
+        self.figures.push(figure);
+    }
+
+    pub fn newest(&self) -> StoredFigure {
+        self.figures.last().copied().unwrap_or_default()
+    }
+
+    /// The time of the first list that gave the newest quantity.
+    pub fn since(&self) -> Micros {
+        let newest = self.newest();
+        self.figures.iter().find(|own| own.quantity == newest.quantity).unwrap_or(&newest).time
+    }
 }
 
 #[derive(Clone, PartialEq, prost::Message)]
@@ -131,19 +159,17 @@ impl Plan {
     /// A plan with no clock says nothing of a stored plant.
     pub fn new(instance: pb::Instance, solution: pb::Solution, is_of_plant: bool) -> Option<Self> {
         let seconds = proto::time_unit(instance.time_unit())?.seconds();
-        let real = instance.jobs.iter().filter(|job| !job.labels.contains_key(PLACEHOLDER_LABEL));
-        let whole: HashMap<&str, f64> =
-            real.clone().map(|job| (&*job.id, job.quantity.unwrap_or(1.0))).collect();
+        let is_real = |job: &&pb::Job| !job.labels.contains_key(PLACEHOLDER_LABEL);
+        let placeholders: HashSet<&String> =
+            instance.jobs.iter().filter(|job| !is_real(job)).map(|job| &job.id).collect();
         let mut batches = solution.batches;
-        batches.retain_mut(|batch| {
-            if batch.quantities.is_empty() {
-                batch.quantities =
-                    batch.job_ids.iter().flat_map(|id| whole.get(&**id)).copied().collect();
-            }
+        batches.retain(|batch| {
             batch.machine_id != ELSEWHERE
-                && batch.job_ids.iter().all(|id| whole.contains_key(&**id))
+                && !batch.job_ids.iter().any(|id| placeholders.contains(id))
         });
-        let mut order_ids: Vec<String> = real.map(|job| job.order_id.clone()).collect();
+        fill_quantities(&instance, &mut batches);
+        let mut order_ids: Vec<String> =
+            instance.jobs.iter().filter(is_real).map(|job| job.order_id.clone()).collect();
         order_ids.dedup();
         let reasons = solution.unscheduled.into_iter();
         let reasons = reasons.map(|own| {
@@ -185,6 +211,15 @@ impl Plan {
                 .is_none_or(|old| batch.start >= 0.0 && on_the_clock(old) != on_the_clock(batch))
         };
         self.batches.iter().filter(is_new).map(|batch| (self.start, on_the_clock(batch))).collect()
+    }
+}
+
+/// A batch that holds whole jobs states no quantities, and a job's may be another in a later instance.
+pub fn fill_quantities(instance: &pb::Instance, batches: &mut [pb::Batch]) {
+    let whole: HashMap<&String, f64> =
+        instance.jobs.iter().map(|job| (&job.id, job.quantity.unwrap_or(1.0))).collect();
+    for batch in batches.iter_mut().filter(|own| own.quantities.is_empty()) {
+        batch.quantities = batch.job_ids.iter().flat_map(|id| whole.get(id)).copied().collect();
     }
 }
 

@@ -132,8 +132,8 @@ fn waiting(shop: &Shop, job: usize, time: f64, loads: &[Vec<&KnownLoad>], steps:
             parts.map(|part| part.quantity + with_scrap * part.scrap).sum::<f64>()
         });
         let reported = if reported > 0.0 { reported } else { confirmed };
-        let listed = steps[job].listed.filter(|own| own.end.unwrap_or(own.since) <= time);
-        reported.max(listed.map_or(0.0, |own| own.quantity))
+        let listed = steps[job].listed.as_ref().filter(|own| own.finished_by() <= time);
+        reported.max(listed.map_or(0.0, |own| own.newest().quantity))
     };
     let has_ended =
         |load: &KnownLoad| load.source != Source::Aborted && !shop.is_before(time, load.end);

@@ -51,6 +51,11 @@ impl Records {
 
 impl Book<'_> {
     pub fn standings(&self, ledger: &Ledger) -> Vec<Standing> {
+        let tallies = self.tallies(ledger);
+        self.orders.iter().map(|order| self.standing(order, ledger, &tallies)).collect()
+    }
+
+    fn tallies(&self, ledger: &Ledger) -> Vec<Tally> {
         let mut tallies = vec![Tally::default(); ledger.flows.len()];
         for load in ledger.loads.iter().filter(|load| load.fate != Fate::Gone) {
             for part in load.parts.iter().filter(|part| part.quantity + part.scrap > 0.0) {
@@ -78,7 +83,7 @@ impl Book<'_> {
                 tally.span = Some((start.min(load.start), end.max(load.end)));
             }
         }
-        self.orders.iter().map(|order| self.standing(order, ledger, &tallies)).collect()
+        tallies
     }
 
     fn standing(&self, order: &BookedOrder, ledger: &Ledger, tallies: &[Tally]) -> Standing {
@@ -155,8 +160,13 @@ impl Book<'_> {
         let rework = order.reworks.iter().find(|own| own.jobs.contains(&job));
         let place = rework.map_or(job - order.route.start, |own| own.from + job - own.jobs.start);
         let unplanned = flow.good() - flow.begun - tally.step.planned;
-        let newest_list =
-            order.stored.progress.iter().map(|own| own.as_of).max().filter(|_| rework.is_none());
+        let newest_list = order
+            .stored
+            .progress
+            .iter()
+            .map(|own| own.newest().time)
+            .max()
+            .filter(|_| rework.is_none());
         pb::StepStatus {
             id: order.step_ids[place].clone(),
             job_id: shop.problem.job_id(job).to_owned(),
@@ -191,9 +201,13 @@ impl Book<'_> {
 
     /// The assumed work that a planner should settle.
     pub fn contradictions(&self, ledger: &Ledger) -> Vec<Fault> {
-        let steps = self
-            .standings(ledger)
-            .into_iter()
+        let tallies = self.tallies(ledger);
+        let is_in_doubt = |order: &&BookedOrder| {
+            !order.stored.progress.is_empty()
+                && order.jobs().any(|job| tallies[job].first_assumed_end.is_some())
+        };
+        let steps = (self.orders.iter().filter(is_in_doubt))
+            .map(|order| self.standing(order, ledger, &tallies))
             .filter(|own| own.summary.is_open)
             .flat_map(|own| own.steps);
         let advice = "report its load as run, or as not started";

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::definition::{self, Groups, job_of};
 use super::origins::relocated;
-use super::records::{StoredProgress, job_key, order_ids_in};
+use super::records::{StoredFigure, StoredProgress, job_key, order_ids_in};
 use super::{Micros, Records, StoredOrder, StoredReport, micros, route, within};
 use crate::formats::proto::{self, pb};
 use crate::model::{Fault, Faults, limits, quoted};
@@ -102,7 +102,19 @@ impl Records {
         }
 
         let moment = self.plan.as_ref().map_or(as_of, |plan| plan.start.max(as_of));
-        let standings = self.standings(moment)?;
+        let listed: HashSet<&String> = request.orders.iter().map(|own| &own.id).collect();
+        let is_complete = request.complete && as_of >= times.last_complete_list;
+        let is_dropped = |own: &StoredOrder| {
+            is_complete
+                && !listed.contains(&own.order.id)
+                && own.as_of <= as_of
+                && !own.is_cancelled
+        };
+        // How things stand before the list matters only to the orders that it ends.
+        let ends_some = !request.cancel_order_ids.is_empty()
+            || !request.reopen_order_ids.is_empty()
+            || self.orders.iter().any(|own| is_dropped(own) && !own.is_done());
+        let standings = if ends_some { self.standings(moment)? } else { Vec::new() };
         let is_done = |at: usize| standings[at].summary.state() == pb::OrderState::Done;
         let mut faults = Faults::default();
         for (list, ids, cancels) in [
@@ -121,29 +133,18 @@ impl Records {
         }
         faults.into_result()?;
 
-        let listed: HashSet<&String> = request.orders.iter().map(|own| &own.id).collect();
         let named: HashSet<&String> = request.cancel_order_ids.iter().collect();
         let mut closed = HashSet::default();
-        let is_complete = request.complete && as_of >= times.last_complete_list;
-        for (order, standing) in self.orders.iter_mut().zip(&standings).filter(|_| is_complete) {
-            if listed.contains(&order.order.id)
-                || order.is_cancelled
-                || standing.is_route_done
-                || order.as_of > as_of
-            {
+        for (order, standing) in self.orders.iter_mut().zip(&standings) {
+            if !is_dropped(order) || standing.is_route_done {
                 continue;
             }
             let closing = standing.assumed_last_steps.iter().flatten().map(|&place| {
                 let step = &standing.steps[place];
-                StoredProgress {
-                    step_id: step.id.clone(),
-                    quantity: step.quantity,
-                    end: None,
-                    as_of: moment,
-                    since: moment,
-                    first_quantity: step.quantity,
-                    first_time: moment,
-                }
+                StoredProgress::new(
+                    &step.id,
+                    StoredFigure { time: moment, quantity: step.quantity },
+                )
             });
             order.closing.extend(closing);
             (order.is_missing, order.as_of) = (standing.assumed_last_steps.is_none(), as_of);
@@ -402,25 +403,15 @@ fn take_list(stored: &mut StoredOrder, as_of: Micros, until: Micros) {
         let step = steps.iter().find(|step| step.id == own.step_id);
         let whole = step.and_then(|step| step.quantity).or(stored.order.quantity).unwrap_or(1.0);
         let (quantity, end) = (own.quantity.unwrap_or(whole), own.end_time.map(micros));
-        let as_of = until.max(end.unwrap_or(until));
-        let old = stored
-            .progress
-            .iter()
-            .position(|old| old.step_id == own.step_id)
-            .map(|at| stored.progress.remove(at));
-        let (first_quantity, first_time) = (old.as_ref().filter(|old| old.quantity <= quantity))
-            .map_or((quantity, as_of), |old| (old.first_quantity, old.first_time));
-        let old = old.filter(|old| old.quantity == quantity);
-        let (end, since) =
-            (end.or(old.as_ref().and_then(|old| old.end)), old.map_or(as_of, |old| old.since));
-        stored.progress.push(StoredProgress {
-            step_id: own.step_id.clone(),
-            quantity,
-            end,
-            as_of,
-            since,
-            first_quantity,
-            first_time,
-        });
+        let figure = StoredFigure { time: until.max(end.unwrap_or(until)), quantity };
+        match stored.progress.iter_mut().find(|old| old.step_id == own.step_id) {
+            Some(old) => {
+                old.add(figure);
+                old.end = end.or(old.end);
+            }
+            None => stored
+                .progress
+                .push(StoredProgress { end, ..StoredProgress::new(&own.step_id, figure) }),
+        }
     }
 }

@@ -116,7 +116,8 @@ impl Replan {
             keep_promises,
             drops_assumed: true,
         };
-        situation.start_from(&shop, "changes.baseline", &changes.baseline)?;
+        let warnings = situation.start_from(&shop, &changes.baseline);
+        memory.warnings.extend(warnings.map_err(|own| within("changes", own))?);
         Ok((shop, situation, memory, actual_jobs))
     }
 }

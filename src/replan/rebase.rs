@@ -2,6 +2,7 @@
 
 use std::time::SystemTime;
 
+use foldhash::HashMap;
 use prost_types::Timestamp;
 
 use super::Request;
@@ -79,13 +80,21 @@ impl Now {
 }
 
 /// Timestamps stay as they are. The pins and the baseline are dropped, as the plan replaces them.
+/// So are the deadlines by which it kept a quote.
 pub fn instance(instance: &mut pb::Instance, now: &Now) {
     instance.start_time = now.time.map(Into::into);
     instance.elapsed = if now.time.is_some() { 0.0 } else { instance.elapsed + now.point };
     instance.chain_start = now.rebased(instance.chain_start).max(0.0);
     instance.generation = instance.generation.wrapping_add(1);
     (instance.pinned_batches, instance.baseline) = (Vec::new(), Vec::new());
-    instance.jobs.iter_mut().for_each(|job| now.move_job(job));
+    let replaced = std::mem::take(&mut instance.replaced_deadlines);
+    let replaced: HashMap<_, _> = replaced.iter().map(|own| (&own.job_id, own)).collect();
+    for job in &mut instance.jobs {
+        if let Some(own) = replaced.get(&job.id) {
+            (job.deadline, job.deadline_time) = (own.deadline, own.deadline_time);
+        }
+        now.move_job(job);
+    }
     for machine in &mut instance.machines {
         now.move_point(&mut machine.available_from);
         now.move_point(&mut machine.available_until);

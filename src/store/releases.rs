@@ -66,8 +66,8 @@ const RELEASE: &str = concat!(
     "WITH RECURSIVE target AS (
          SELECT id, coalesce(chain_id, id) AS chain_id FROM kilnplan.schedule WHERE id = $29 FOR NO KEY UPDATE
      ), stored AS (
-         UPDATE kilnplan.plant SET generation = generation + 1
-         WHERE plant = $1 AND generation = $31 RETURNING generation
+         UPDATE kilnplan.plant SET generation = generation + 1, plan_start_time = $35
+         WHERE plant = $1 AND generation = $31 AND EXISTS (SELECT FROM target) RETURNING generation
      ), new AS (
          INSERT INTO kilnplan.release (plant, number, schedule_id, chain_id, release_time, released_by,
              request_id, replaces_id)
@@ -144,7 +144,8 @@ impl Store {
                 .bind(new.generation)
                 .bind(new.by)
                 .bind(new.request_id)
-                .bind(new.replaces_id);
+                .bind(new.replaces_id)
+                .bind(new.rows.plan_start.map(Timestamptz));
         Ok(self.calls.run_sized(bytes, statement).await?.first().map(release).transpose()?)
     }
 

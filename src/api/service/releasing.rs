@@ -117,13 +117,12 @@ impl Service {
                 quoted(&head.summary.plant)
             )));
         };
-        let mut in_force = self.in_force(head).await?;
-        in_force.is_definition_changed |= revision < head.definition_revision;
         let scope = Scope {
             span: Some(plan.span()),
             ..Scope::of_plan(head, plan.start, plan.order_ids.clone())
         };
-        let loaded = self.load(head, in_force, scope).await?;
+        let mut loaded = self.load(head, scope).await?;
+        loaded.records.is_definition_changed |= revision < head.definition_revision;
         let review = reckon(|| loaded.records.review(&plan))?;
         if let Some(obstacle) = review.obstacle.filter(|_| revision != head.summary.revision) {
             return Err(ApiError::RuledOut(obstacle));
@@ -136,6 +135,7 @@ impl Service {
                 .map(|load| (StoredReport::assumed(load), true))
                 .collect(),
             loads: plan.new_loads(loaded.records.plan.as_ref()),
+            plan_start: Some(plan.start),
         })
     }
 }

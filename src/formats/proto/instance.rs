@@ -70,6 +70,7 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         elapsed: _,
         generation,
         chain_start: _,
+        replaced_deadlines: _,
     } = message;
     let resource = |pb::Resource { id, capacity }| Resource { id, capacity };
     Instance {

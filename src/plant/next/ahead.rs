@@ -8,20 +8,16 @@ use crate::model::{Batch, Fault, Faults, Time, check, rounded};
 /// The position of each pin that must give way, and why.
 pub type Freed = HashMap<usize, String>;
 
+/// The position of each load that breaks a rule of the shop as it is now, and the rule.
+pub type Misfits = HashMap<usize, String>;
+
 impl Ledger<'_> {
-    pub(super) fn look_ahead(&mut self, freed: &Freed) -> Result<(), Faults> {
+    /// The part that does not depend on which pins are freed.
+    pub(super) fn prepare_ahead(&mut self) -> Misfits {
         self.set_targets();
         self.drop_repeated_ids();
-        let mut reserved = self.place_pins(freed)?;
-        let is_reserved =
-            |at, load: &KnownLoad| load.is_pinned && load.start >= 0.0 && !freed.contains_key(&at);
-        for (at, load) in self.loads.iter().enumerate() {
-            if load.fate == Fate::Undecided && is_reserved(at, load) {
-                load.parts.iter().for_each(|part| reserved[part.job] += part.quantity);
-            }
-        }
         let mut counts = vec![0; self.flows.len()];
-        for load in self.loads.iter().filter(|load| load.fate == Fate::Undecided) {
+        for load in self.loads.iter().filter(|load| is_open_to_change(load)) {
             load.parts.iter().for_each(|part| counts[part.job] += 1 + usize::from(part.is_apart));
         }
         for ((flow, job), count) in self.flows.iter_mut().zip(self.shop.problem.jobs()).zip(counts)
@@ -30,6 +26,18 @@ impl Ledger<'_> {
         }
         let mut misfits = self.broken_links();
         misfits.extend(self.misfits());
+        misfits
+    }
+
+    pub(super) fn look_ahead(&mut self, misfits: &Misfits, freed: &Freed) -> Result<(), Faults> {
+        let mut reserved = self.place_pins(freed)?;
+        let is_reserved =
+            |at, load: &KnownLoad| load.is_pinned && load.start >= 0.0 && !freed.contains_key(&at);
+        for (at, load) in self.loads.iter().enumerate() {
+            if load.fate == Fate::Undecided && is_reserved(at, load) {
+                load.parts.iter().for_each(|part| reserved[part.job] += part.quantity);
+            }
+        }
         // The loads that should have begun come last, so they are the first to give up units.
         let (count, overdue) =
             (self.loads.len(), self.loads.partition_point(|own| own.start < 0.0));
@@ -147,11 +155,8 @@ impl Ledger<'_> {
     /// judged only if the shop or one of its jobs' quantities has changed.
     fn misfits(&self) -> HashMap<usize, String> {
         let (shop, problem) = (self.shop, &self.shop.problem);
-        let families: HashMap<&str, u32> =
-            problem.families().iter().map(|own| &**own).zip(0..).collect();
         let (mut positions, mut batches) = (Vec::new(), Vec::new());
-        for (at, load) in self.loads.iter().enumerate().filter(|own| own.1.fate == Fate::Undecided)
-        {
+        for (at, load) in self.loads.iter().enumerate().filter(|own| is_open_to_change(own.1)) {
             let (Some(machine), Some(first)) = (load.machine, load.parts.first()) else { continue };
             let quantity = |part: &super::Part| {
                 let flow = &self.flows[part.job];
@@ -164,7 +169,6 @@ impl Ledger<'_> {
             let has_grown =
                 load.parts.iter().any(|own| quantity(own) > own.quantity + shop.noise(own.job));
             if !load.is_pinned || self.situation.is_shop_changed || has_grown {
-                let family = load.family.as_deref().and_then(|name| families.get(name));
                 positions.push(at);
                 batches.push(Batch {
                     machine,
@@ -172,7 +176,7 @@ impl Ledger<'_> {
                     end: Time(load.end + shop.precision(load.end)),
                     jobs: load.parts.iter().map(|part| part.job).collect(),
                     quantities: load.parts.iter().map(quantity).collect(),
-                    family: family.copied().unwrap_or(problem.jobs()[first.job].family),
+                    family: shop.family(load).unwrap_or(problem.jobs()[first.job].family),
                     ..Batch::default()
                 });
             }
@@ -277,4 +281,9 @@ impl Ledger<'_> {
             }
         }
     }
+}
+
+/// It has not begun, and is no pin of the request.
+fn is_open_to_change(load: &KnownLoad) -> bool {
+    load.fate == Fate::Undecided && !matches!(load.source, Source::Pin(_))
 }

@@ -37,7 +37,7 @@ impl Ledger<'_> {
                 Source::Running => {
                     flow.to_come[1] -= part.quantity;
                     room -= flow.to_come[0];
-                    if flow.listed.is_some_and(|own| end <= own.as_of) {
+                    if flow.listed.as_ref().is_some_and(|own| end <= own.newest().time) {
                         part.listed = part.quantity.min(flow.listed_in(start));
                     }
                 }
@@ -130,14 +130,7 @@ impl Ledger<'_> {
         flow.begun += part.quantity;
         flow.started += part.quantity + part.scrap;
         flow.output.add(end, part.quantity);
-        flow.unexplained -= part.listed;
-        if flow.listed.is_some_and(|own| start < own.first.1) {
-            flow.listed_first = (flow.listed_first - part.listed).max(0.0);
-        }
-        let is_explained = part.listed > 0.0 && flow.unexplained <= self.shop.noise(part.job);
-        if let Some(listed) = flow.listed.as_mut().filter(|_| is_explained) {
-            listed.end.get_or_insert(end.min(listed.since));
-        }
+        flow.explain((start, end), part.listed, self.shop.noise(part.job));
     }
 
     /// A step that a limit on waiting ties to the one before it goes on regardless.

@@ -1,7 +1,7 @@
 //! How many units reach each step, and how many of them have begun it.
 
 use super::occupancy::Span;
-use super::{KnownLoad, Shop, Source};
+use super::{Figure, KnownLoad, Listed, Part, Shop, Source};
 use crate::model::ValidLag;
 
 /// What is known of a job apart from its loads.
@@ -20,18 +20,6 @@ pub struct Step {
     pub is_stopped: bool,
     /// A quote, or a promise that a quote must keep, has it end by then.
     pub promised_end: Option<f64>,
-}
-
-/// What the ERP's list says is finished.
-#[derive(Clone, Copy, Debug)]
-pub struct Listed {
-    pub quantity: f64,
-    /// The time of the newest list that says so, and of the first.
-    pub as_of: f64,
-    pub since: f64,
-    pub end: Option<f64>,
-    /// The first quantity that a list gave for the step, and that list's time.
-    pub first: (f64, f64),
 }
 
 /// Counts are of good units, unless they say otherwise.
@@ -57,9 +45,9 @@ pub struct Flow {
     /// One of those loads cannot run as planned.
     pub is_disturbed: bool,
     /// The listed units that no load has been found for yet.
-    pub(super) unexplained: f64,
-    /// Those of them that the first list had already.
-    pub(super) listed_first: f64,
+    unexplained: f64,
+    /// The listed units that are behind the walk, in the order in which they were listed.
+    listed_behind: f64,
     lacking: f64,
     /// In reported loads that the walk has not come to: those that have ended, and the others.
     pub(super) to_come: [f64; 2],
@@ -82,7 +70,7 @@ impl Flow {
     }
 
     pub fn listed_quantity(&self) -> f64 {
-        self.listed.map_or(0.0, |own| own.quantity)
+        self.listed.as_ref().map_or(0.0, |own| own.newest().quantity)
     }
 
     /// All that is wanted of it has begun, or is in loads that can run as planned.
@@ -92,10 +80,17 @@ impl Flow {
 
     /// How many of the listed units may have been in a load. No list counts one that began after it.
     pub(super) fn listed_in(&self, load_start: f64) -> f64 {
-        match self.listed {
-            Some(own) if load_start < own.first.1 => self.unexplained,
-            Some(own) if load_start < own.since => (self.unexplained - self.listed_first).max(0.0),
-            _ => 0.0,
+        let before = self.listed.as_ref().map_or(0.0, |own| own.by(load_start));
+        (self.listed_quantity() - self.listed_behind.max(before)).max(0.0)
+    }
+
+    /// Notes that a load held some of the listed units: the earliest that it may have.
+    pub(super) fn explain(&mut self, (start, end): Span, quantity: f64, noise: f64) {
+        let Some(listed) = self.listed.as_mut().filter(|_| quantity > 0.0) else { return };
+        self.listed_behind = self.listed_behind.max(listed.by(start)) + quantity;
+        self.unexplained -= quantity;
+        if self.unexplained <= noise {
+            listed.end = listed.end.or(Some(end.min(listed.since())));
         }
     }
 
@@ -130,9 +125,8 @@ impl Output {
 /// The flows before any load is walked.
 pub fn flows(shop: &Shop, steps: &[Step], loads: &[KnownLoad]) -> Vec<Flow> {
     let mut flows = vec![Flow::default(); steps.len()];
+    let mut ended = vec![Vec::new(); steps.len()];
     let listed = listed(shop, steps);
-    // The good units and the scrap that the newest list may count, and those that the first may.
-    let mut reported_by_then = vec![[(0.0, 0.0); 2]; steps.len()];
     for load in loads.iter().filter(|load| load.source.is_reported()) {
         for part in &load.parts {
             let flow = &mut flows[part.job];
@@ -142,14 +136,8 @@ pub fn flows(shop: &Shop, steps: &[Step], loads: &[KnownLoad]) -> Vec<Flow> {
                 Source::Running => flow.to_come[1] += part.quantity,
                 _ => {}
             }
-            let Some(own) = listed[part.job].filter(|_| load.source == Source::Ended) else {
-                continue;
-            };
-            for (sum, since) in reported_by_then[part.job].iter_mut().zip([own.since, own.first.1])
-            {
-                if load.end <= since || load.start < since && load.end <= own.as_of {
-                    *sum = (sum.0 + part.quantity, sum.1 + part.scrap);
-                }
+            if load.source == Source::Ended && listed[part.job].is_some() {
+                ended[part.job].push((load, part));
             }
         }
     }
@@ -160,27 +148,41 @@ pub fn flows(shop: &Shop, steps: &[Step], loads: &[KnownLoad]) -> Vec<Flow> {
     }
     pass_on_losses(shop, &mut flows);
 
-    for (job, flow) in flows.iter_mut().enumerate() {
-        let Some(own) = listed[job] else { continue };
-        let most = flow.good() - flow.to_come[0];
-        // Progress is of good units. One that is just the reported units with their scrap counts that too.
-        let beyond = |quantity: f64, (good, scrap): (f64, f64)| match quantity - good {
-            _ if quantity + shop.noise(job) >= flow.good() => most,
-            beyond if (beyond - scrap).abs() <= shop.noise(job) => 0.0,
-            beyond => most.min(beyond),
-        };
-        let first = beyond(own.first.0, reported_by_then[job][1]).max(0.0);
-        let quantity = beyond(own.quantity, reported_by_then[job][0]).max(first);
-        flow.listed_first = first;
+    for (job, (flow, listed)) in flows.iter_mut().zip(listed).enumerate() {
+        let Some(mut listed) = listed else { continue };
+        leave_out_reported(&mut listed, flow, &ended[job], shop.noise(job));
+        let quantity = listed.newest().quantity;
         if quantity > shop.noise(job) {
-            flow.listed = Some(Listed { quantity, ..own });
             (flow.begun, flow.started, flow.unexplained) = (quantity, quantity, quantity);
             // Of several loads, the list gives only the last one's end.
             let is_one_load = shop.problem.jobs()[job].split_step == 0.0;
-            flow.output.add(own.end.filter(|_| is_one_load).unwrap_or(f64::NEG_INFINITY), quantity);
+            flow.output
+                .add(listed.end.filter(|_| is_one_load).unwrap_or(f64::NEG_INFINITY), quantity);
+            flow.listed = Some(listed);
         }
     }
     flows
+}
+
+/// Cuts each figure to the units that the reports of its time do not tell of.
+fn leave_out_reported(listed: &mut Listed, flow: &Flow, ended: &[(&KnownLoad, &Part)], noise: f64) {
+    let (as_of, most) = (listed.newest().time, flow.good() - flow.to_come[0]);
+    let (mut last, mut unreported) = (f64::NEG_INFINITY, 0.0_f64);
+    for Figure { time, quantity } in &mut listed.figures {
+        if std::mem::replace(&mut last, *quantity) < *quantity {
+            let counted = (ended.iter())
+                .filter(|(load, _)| load.end <= *time || load.start < *time && load.end <= as_of);
+            let (good, scrap) = counted
+                .fold((0.0, 0.0), |sum, (_, part)| (sum.0 + part.quantity, sum.1 + part.scrap));
+            // Progress is of good units. One that is just the reported units with their scrap counts that too.
+            unreported = unreported.max(match *quantity - good {
+                _ if *quantity + noise >= flow.good() => most,
+                beyond if (beyond - scrap).abs() <= noise => 0.0,
+                beyond => most.min(beyond),
+            });
+        }
+        *quantity = unreported;
+    }
 }
 
 /// Works out each `inflow`. A step that counts in other units, such as a test of the order as one
@@ -203,18 +205,16 @@ pub fn pass_on_losses(shop: &Shop, flows: &mut [Flow]) {
 
 /// Units that have finished a step have finished those before it.
 fn listed(shop: &Shop, steps: &[Step]) -> Vec<Option<Listed>> {
-    let mut all: Vec<Option<Listed>> = steps.iter().map(|step| step.listed).collect();
+    let mut all: Vec<Option<Listed>> = steps.iter().map(|step| step.listed.clone()).collect();
     for &job in shop.route_order().iter().rev() {
-        let Some(own) = all[job] else { continue };
         for before in shop.earlier(job).iter().map(|lag| lag.job as usize) {
-            let scaled = |quantity: f64| quantity / shop.quantity(job) * shop.quantity(before);
-            let (quantity, first) = (scaled(own.quantity), (scaled(own.first.0), own.first.1));
-            let is_no_less = |known: &Listed| known.quantity + shop.noise(before) >= quantity;
-            let newest =
-                all[before].filter(is_no_less).unwrap_or(Listed { quantity, end: None, ..own });
-            let is_earlier = |known: &(f64, f64)| known.1 <= first.1 || first.0 == 0.0;
-            let first = all[before].map(|known| known.first).filter(is_earlier).unwrap_or(first);
-            all[before] = Some(Listed { first, ..newest });
+            let Some(own) = &all[job] else { break };
+            let scaled = |own: &Figure| Figure {
+                quantity: own.quantity / shop.quantity(job) * shop.quantity(before),
+                ..*own
+            };
+            let figures = own.figures.iter().map(scaled).collect();
+            Listed { figures, end: None }.join(&mut all[before], shop.noise(before));
         }
     }
     all

@@ -19,21 +19,18 @@ impl Ledger<'_> {
             let end = if is_free(load) { load.end } else { f64::INFINITY };
             load.parts.iter().for_each(|part| ends[part.job] = ends[part.job].max(end));
         }
-        let families: HashMap<&str, u32> =
-            problem.families().iter().map(|own| &**own).zip(0..).collect();
-        let setup_time = check::setup_times(problem);
+        let setup_time = self.situation.is_shop_changed.then(|| check::setup_times(problem));
         let mut lasts = vec![None; problem.machines().len()];
 
         let mut broken = HashMap::default();
         for (at, load) in self.loads.iter().enumerate().filter(|own| own.1.fate != Fate::Gone) {
             let (Some(machine), Source::Planned) = (load.machine, load.source) else { continue };
-            let family = load.family.as_deref().and_then(|name| families.get(name)).copied();
+            let family = shop.family(load);
             let last = std::mem::replace(&mut lasts[machine], family.map(|own| (own, load.end)));
             if !is_free(load) {
                 continue;
             }
-            if let (Some((from, free)), Some(to)) = (last, family)
-                && self.situation.is_shop_changed
+            if let (Some((from, free)), Some(to), Some(setup_time)) = (last, family, &setup_time)
                 && shop.is_before(load.start, free + setup_time(machine, from, to))
             {
                 broken.insert(at, "has no time for its setup".to_owned());

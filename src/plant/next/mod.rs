@@ -7,6 +7,7 @@ mod ahead;
 mod begun;
 mod flow;
 mod links;
+mod listed;
 mod load;
 mod matching;
 mod occupancy;
@@ -18,7 +19,8 @@ mod shop;
 mod statement;
 mod trial;
 
-pub use flow::{Flow, Listed, Step};
+pub use flow::{Flow, Step};
+pub use listed::{Figure, Listed, MOST_FIGURES};
 pub use load::{Breakdown, Effect, Fate, KnownLoad, Part, Source};
 pub use shop::{ELSEWHERE, PLACEHOLDER_LABEL, REST, Shop, elsewhere, joined};
 
@@ -49,17 +51,17 @@ pub struct Situation {
 
 impl Situation {
     /// Puts a request's own baseline in the place of the loads ahead that are not pinned. That of a
-    /// quote keeps its promises, the quoted end among them.
+    /// quote keeps its promises, the quoted end among them, so all else must be known by then.
+    /// Returns warnings.
     pub fn start_from(
         &mut self,
         shop: &Shop,
-        list: &str,
         batches: &[pb::GivenBatch],
-    ) -> Result<(), Faults> {
+    ) -> Result<Vec<Fault>, Faults> {
         if batches.is_empty() {
-            return Ok(());
+            return Ok(Vec::new());
         }
-        let baseline = shop.given(list, batches, false)?;
+        let baseline = shop.given("baseline", batches, false)?;
         let mut is_quoted = vec![false; self.steps.len()];
         for (load, _) in baseline.iter().zip(batches).filter(|own| own.1.quoted) {
             self.keep_promises = true;
@@ -76,7 +78,17 @@ impl Situation {
         }
         self.leave_plan(|load| load.is_pinned);
         self.loads.extend(baseline);
-        Ok(())
+        if !batches.iter().any(|batch| batch.quoted) {
+            return Ok(Vec::new());
+        }
+        let warning = |job| {
+            let name = shop.job_name(job);
+            Fault::new(
+                "baseline",
+                format!("{name} can no longer run as quoted, so its end may change"),
+            )
+        };
+        Ok(self.bind_tied_promises(shop)?.into_iter().map(warning).collect())
     }
 
     /// `keep_promises` lets a step that is tied to pinned work end late, since it has to run. A quote
@@ -138,14 +150,23 @@ pub struct Next {
 
 /// Fails only on a pin of the request, with a path such as `pins[2].start`.
 pub fn instance(shop: &Shop, situation: &Situation) -> Result<Next, Faults> {
-    let past = Ledger::of_past(shop, situation);
+    instance_with_ledger(shop, situation).map(|own| own.0)
+}
+
+/// With the ledger that the instance states.
+pub fn instance_with_ledger<'a>(
+    shop: &'a Shop,
+    situation: &'a Situation,
+) -> Result<(Next, Ledger<'a>), Faults> {
+    let mut past = Ledger::of_past(shop, situation);
+    let misfits = past.prepare_ahead();
     let mut lessons = trial::Lessons::default();
     for trials in 0.. {
         let mut ledger = past.clone();
-        ledger.look_ahead(&lessons.freed)?;
+        ledger.look_ahead(&misfits, &lessons.freed)?;
         let next = ledger.state(&lessons.apart);
         if trials == MOST_TRIALS || !lessons.learn(&ledger, &next.instance) {
-            return Ok(next);
+            return Ok((next, ledger));
         }
     }
     unreachable!("the trials are counted")
@@ -154,7 +175,8 @@ pub fn instance(shop: &Shop, situation: &Situation) -> Result<Next, Faults> {
 /// The same reckoning, for those who want to know how things stand and need no instance.
 pub fn ledger<'a>(shop: &'a Shop, situation: &'a Situation) -> Result<Ledger<'a>, Faults> {
     let mut ledger = Ledger::of_past(shop, situation);
-    ledger.look_ahead(&Default::default())?;
+    let misfits = ledger.prepare_ahead();
+    ledger.look_ahead(&misfits, &Default::default())?;
     Ok(ledger)
 }
 

@@ -5,7 +5,7 @@ use prost_types::Timestamp;
 
 use super::{KnownLoad, Part, Source};
 use crate::formats::proto::{self, Points, pb};
-use crate::model::{Faults, Problem, TOLERANCE, ValidLag, limits, quoted};
+use crate::model::{Family, Faults, Problem, TOLERANCE, ValidLag, limits, quoted};
 use crate::plant::partition::Partition;
 
 /// The machine of the work that is finished and that no load shows.
@@ -23,6 +23,7 @@ pub struct Shop {
     pub problem: Problem,
     jobs: HashMap<String, usize>,
     machines: HashMap<String, usize>,
+    families: HashMap<String, Family>,
     /// For each job, its lags seen from the other side: each names the later step.
     later: Vec<Vec<ValidLag>>,
     route_order: Vec<usize>,
@@ -55,8 +56,9 @@ impl Shop {
             instance.machines.iter().map(|own| own.id.clone()).zip(0..).collect();
         machines.remove(ELSEWHERE);
         let jobs = instance.jobs.iter().map(|own| own.id.clone()).zip(0..).collect();
+        let families = problem.families().iter().cloned().zip(0..).collect();
         let routes = routes(&problem);
-        Ok(Self { instance, problem, jobs, machines, later, route_order, ranks, routes })
+        Ok(Self { instance, problem, jobs, machines, families, later, route_order, ranks, routes })
     }
 
     pub fn job(&self, id: &str) -> Option<usize> {
@@ -65,6 +67,11 @@ impl Shop {
 
     pub fn machine(&self, id: &str) -> Option<usize> {
         self.machines.get(id).copied()
+    }
+
+    /// The family that a load states, if the shop still knows it.
+    pub fn family(&self, load: &KnownLoad) -> Option<Family> {
+        self.families.get(load.family.as_ref()?).copied()
     }
 
     pub fn earlier(&self, job: usize) -> &[ValidLag] {

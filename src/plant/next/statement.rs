@@ -51,6 +51,13 @@ impl Ledger<'_> {
             quantities.push(stated.as_ref().map(|own| own.quantity.unwrap_or(1.0)));
             if let Some(stated) = stated {
                 instance.jobs.push(stated);
+                if self.situation.steps[job].promised_end.is_some() {
+                    instance.replaced_deadlines.push(pb::ReplacedDeadline {
+                        job_id: own.id.clone(),
+                        deadline: own.deadline,
+                        deadline_time: own.deadline_time,
+                    });
+                }
                 instance.jobs.extend((share.rest > 0.0).then(|| self.rest(job, &shares)));
             } else if self.situation.drops_assumed && !own.labels.contains_key(PLACEHOLDER_LABEL) {
                 dropped.jobs.push(own.clone());
@@ -173,9 +180,8 @@ impl Ledger<'_> {
             load.parts.iter_mut().for_each(|part| part.quantity = take(part.job, part.quantity));
         }
         for (job, (share, flow)) in shares.iter_mut().zip(flows).enumerate() {
-            if let Some(listed) = flow.listed {
-                share.elsewhere[1] =
-                    (take(job, listed.quantity), listed.end.unwrap_or(listed.since));
+            if let Some(listed) = &flow.listed {
+                share.elsewhere[1] = (take(job, listed.newest().quantity), listed.finished_by());
             }
         }
         shares

@@ -15,7 +15,7 @@ pub use write::{PlantChange, PlantRows};
 use super::releases::release;
 use super::{RetryKey, Store, StoreError, Timestamptz};
 use crate::formats::proto::pb;
-use crate::plant::Micros;
+use crate::plant::{Micros, micros, whole_second};
 
 /// A plant's row, with its plan in force.
 pub struct PlantHead {
@@ -25,6 +25,16 @@ pub struct PlantHead {
     pub definition_revision: i64,
     pub list_time: Option<Micros>,
     pub complete_list_time: Option<Micros>,
+    pub plan_start: Option<Micros>,
+    /// The definition is newer than the plan in force.
+    pub is_definition_changed: bool,
+}
+
+impl PlantHead {
+    /// The server's clock, or the start of the plan in force if that is later.
+    pub fn present(&self) -> Micros {
+        micros(whole_second().into()).max(self.plan_start.unwrap_or(Micros::MIN))
+    }
 }
 
 /// A plant that plans by itself, and may have something to do.
@@ -53,7 +63,9 @@ macro_rules! plants_with_releases {
 impl Store {
     pub async fn plant(&self, name: &str) -> Result<Option<PlantHead>, StoreError> {
         const SQL: &str = concat!(
-            "SELECT generation, definition, definition_revision, list_time, complete_list_time,",
+            "SELECT generation, definition, definition_revision, list_time, complete_list_time, plan_start_time,
+                    EXISTS (SELECT FROM kilnplan.schedule WHERE id = r.schedule_id
+                            AND coalesce(plant_revision, 0) < definition_revision) AS is_definition_changed,",
             plants_with_releases!(),
             "WHERE p.plant = $1"
         );
@@ -69,6 +81,8 @@ impl Store {
             definition_revision: row.try_get("definition_revision")?,
             list_time: time("list_time")?,
             complete_list_time: time("complete_list_time")?,
+            plan_start: time("plan_start_time")?,
+            is_definition_changed: row.try_get("is_definition_changed")?,
         }))
     }
 

@@ -108,16 +108,20 @@ impl Store {
         messages(&self.calls.run(sqlx::query(SQL).bind(plant).bind(Timestamptz(time))).await?)
     }
 
-    /// Those that reach furthest.
+    /// All that reach beyond a time, and those of the others that reach furthest.
     pub async fn confirmations(
         &self,
         plant: &str,
+        time: Micros,
         count: usize,
     ) -> Result<Vec<StoredReport>, StoreError> {
         const SQL: &str = "
-            SELECT message FROM kilnplan.report WHERE kind = 'CONFIRM' AND plant = $1 AND holds
-            ORDER BY end_time DESC LIMIT $2";
-        messages(&self.calls.run(sqlx::query(SQL).bind(plant).bind(count as i64)).await?)
+            SELECT message FROM kilnplan.report WHERE kind = 'CONFIRM' AND plant = $1 AND end_time > $2 AND holds
+            UNION ALL
+            (SELECT message FROM kilnplan.report WHERE kind = 'CONFIRM' AND plant = $1 AND end_time <= $2 AND holds
+             ORDER BY end_time DESC LIMIT $3)";
+        let statement = sqlx::query(SQL).bind(plant).bind(Timestamptz(time)).bind(count as i64);
+        messages(&self.calls.run(statement).await?)
     }
 
     /// The version that holds of each of a sender's ids.

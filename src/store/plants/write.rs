@@ -21,6 +21,8 @@ pub struct PlantRows {
     pub reports: Vec<(StoredReport, bool)>,
     /// Each with the start of its plan.
     pub loads: Vec<(Micros, pb::GivenBatch)>,
+    /// Of the plan that is released, or that a new plant finds in force.
+    pub plan_start: Option<Micros>,
 }
 
 #[derive(Default)]
@@ -80,8 +82,9 @@ pub(in crate::store) use write_rows;
 
 const WRITE: &str = concat!(
     "WITH written AS (
-         INSERT INTO kilnplan.plant AS p (plant, revision, generation, definition, definition_revision, auto_seconds)
-         SELECT $1, 1, 1, coalesce($30, ''::bytea), 1, $31
+         INSERT INTO kilnplan.plant AS p (plant, revision, generation, definition, definition_revision, auto_seconds,
+             plan_start_time)
+         SELECT $1, 1, 1, coalesce($30, ''::bytea), 1, $31, $39
          ON CONFLICT (plant) DO UPDATE
          SET revision = p.revision + 1, generation = p.generation + 1,
              definition = coalesce($30, p.definition),
@@ -120,7 +123,8 @@ impl Store {
                 .bind(by)
                 .bind(retry.as_ref().map(|own| &own.0.request_id))
                 .bind(retry.as_ref().map(|own| &own.0.digest))
-                .bind(retry.as_ref().map(|own| &own.1));
+                .bind(retry.as_ref().map(|own| &own.1))
+                .bind(change.rows.plan_start.map(Timestamptz));
         Ok(!self.calls.run_sized(bytes, statement).await?.is_empty())
     }
 }
@@ -140,7 +144,7 @@ pub(in crate::store) fn bind_rows(
     plant: &str,
     rows: &PlantRows,
 ) -> Statement {
-    let PlantRows { orders, reports, loads } = rows;
+    let PlantRows { orders, reports, loads, .. } = rows;
     let keys = reports
         .iter()
         .zip(0_i32..)

@@ -79,6 +79,49 @@ async fn a_plan_is_released_quoted_made_again_and_compared() {
 }
 
 #[tokio::test]
+async fn accepting_a_quote_binds_the_steps_tied_to_begun_work_in_that_plan_alone() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let json_of = async |line: &str, input: Value| {
+        let line = format!("{line} --format json --server {}", server.address);
+        let ended = run(&line.split(' ').collect::<Vec<_>>(), input).await;
+        assert_eq!(ended.status, 0, "{line}: {}", ended.err);
+        ended.out.parse::<Value>().unwrap()
+    };
+    let id = |plan: &Value| plan["id"].as_str().unwrap().to_owned();
+    let start = |plan: &Value, job: &str| {
+        let mut batches = plan["solution"]["batches"].as_array().unwrap().iter();
+        batches.find(|own| own["jobIds"][0] == job).unwrap()["start"].as_f64().unwrap()
+    };
+    // "temper" runs from 4 to 7, when it is due. Its lag and its deadline would let it wait.
+    let shop = json!({"timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-03-01T00:00:00Z",
+        "machines": [{"id": "h"}, {"id": "t", "maxJobs": 1}], "objective": {"weightedCompletion": 1},
+        "jobs": [{"id": "harden", "machineTimes": {"h": 4}},
+                 {"id": "temper", "machineTimes": {"t": 3}, "due": 7, "deadline": 30, "after": [{"jobId": "harden", "maxLag": 9}]}]});
+    let first = id(&json_of("submit - --wait", shop).await);
+
+    // By its weight the order would go first, from 1 to 6.
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("accept.json").display().to_string();
+    let order = json!({"jobs": [{"id": "rush", "machineTimes": {"t": 5}, "weight": 100}]});
+    let quote = json_of(&format!("quote {first} - --now 1 --output {file}"), order).await;
+    assert_eq!(quote["endTime"], "2027-03-01T12:00:00Z");
+    let accept = format!("replan {first} --changes {file} --keep-promises --now 1 --wait");
+    let accepted = json_of(&accept, json!({})).await;
+    assert_eq!([start(&accepted, "temper"), start(&accepted, "rush")], [3.0, 6.0]);
+
+    // After a breakdown both run late, and neither is left out.
+    let breakdown = json!({"downtimes": [{"machineId": "t", "end": 10}]});
+    let next = format!("replan {} --changes - --now 1 --wait", id(&accepted));
+    let next = json_of(&next, breakdown).await;
+    assert_eq!([start(&next, "temper"), start(&next, "rush")], [10.0, 13.0]);
+    let instance = server.http().get(&format!("/v1/schedules/{}/instance", id(&next))).await.json();
+    let jobs = instance["instance"]["jobs"].as_array().unwrap().iter();
+    let deadlines: Vec<_> = jobs.map(|job| job["deadline"].as_f64()).collect();
+    assert_eq!(deadlines, [None, Some(28.0), None]);
+}
+
+#[tokio::test]
 async fn a_day_of_hourly_re_plans_does_every_order_once() {
     let database = Database::new().await;
     let server = Server::start(&database.url, &[]).await;

@@ -134,3 +134,36 @@ async fn slips_of_date_and_name_close_no_work() {
     plant.report(json!([{"id": "slip", "load": load}])).await;
     assert!(warnings(&plant.plan(6.0).await).contains("no step of its order"));
 }
+
+#[tokio::test]
+async fn a_confirmation_counts_beside_an_older_one_that_reaches_further() {
+    let (plant, _) = planned(&order("A", 400, 1)).await;
+    plant.report(json!([{"id": "far", "confirm": {"untilTime": at(48.0)}}])).await;
+    plant.sync(json!({"orders": [order("B", 400, 1)]})).await;
+    assert_eq!(loads(&plant.plan_and_release(6.0).await), "SQ1 6 B/harden, T1 9 B/temper");
+    plant.report(json!([{"id": "near", "confirm": {"untilTime": at(9.0)}}])).await;
+    assert_eq!(plant.status("B", 20.0).await, "STARTED: 400 done | 400 assumed");
+    plant.report(json!([{"id": "near", "retracted": true}])).await;
+    assert_eq!(plant.status("B", 20.0).await, "STARTED: 400 assumed | 400 assumed");
+}
+
+#[tokio::test]
+async fn each_past_figure_keeps_the_units_that_no_report_told_of() {
+    let whole = with(order("A", 1_600, 1), "splitStep", 400.into());
+    let plant = Plant::of(definition()).await;
+    let list = async |quantity: u32, now: f64| {
+        let orders = [listed(&whole, "harden", quantity)];
+        plant.sync(json!({"orders": orders, "asOfTime": at(now)})).await;
+        plant.status("A", now).await.split(" | ").next().unwrap().to_owned()
+    };
+    let load = |start: f64| {
+        let parts = json!([{"jobId": "A/harden", "quantity": 400}]);
+        json!({"id": at(start), "load": {"machineId": "SQ1", "startTime": at(start), "endTime": at(start + 3.0), "parts": parts}})
+    };
+    list(0, 0.0).await;
+    assert_eq!(list(400, 3.0).await, "STARTED: 400 done 1200 unplanned");
+    // Nobody reported the first load, and the ERP has yet to hear of the third.
+    plant.report(json!([load(3.0), load(6.0)])).await;
+    assert_eq!(list(800, 9.0).await, "STARTED: 1200 done 400 unplanned");
+    assert_eq!(list(100, 10.0).await, "STARTED: 800 done 800 unplanned");
+}

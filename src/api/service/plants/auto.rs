@@ -37,10 +37,8 @@ impl Service {
     async fn propose(&self, plant: &str) -> Result<(), ApiError> {
         let head = self.head(plant).await?;
         let auto = head.definition.auto_plan.unwrap_or_default();
-        let in_force = self.in_force(&head).await?;
-        let now = in_force.present();
-        let records =
-            self.load(&head, in_force, Scope::of_plan(&head, now, Vec::new())).await?.records;
+        let now = head.present();
+        let records = self.load(&head, Scope::of_plan(&head, now, Vec::new())).await?.records;
         let mut plan = None;
         if let Ok(Some(reason)) = reckon(move || records.staleness(now)) {
             let request = pb::PlanPlantRequest {

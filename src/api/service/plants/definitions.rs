@@ -4,13 +4,12 @@ use std::time::Duration;
 
 use prost::Message;
 
-use super::loading::InForce;
 use super::{Scope, Writer, reckon};
 use crate::api::service::pages::{SCHEDULE_PAGES, cut_page, read_name, read_token, write_name};
 use crate::api::{ApiError, Service};
 use crate::formats::proto::pb;
 use crate::model::Faults;
-use crate::plant::{definition, within};
+use crate::plant::{definition, micros, whole_second, within};
 use crate::store::{PlantChange, PlantHead, PlantRows};
 
 const AUTO_INTERVAL: Duration = Duration::from_secs(15 * 60);
@@ -26,7 +25,7 @@ impl Service {
             .definition
             .as_ref()
             .ok_or_else(|| ApiError::invalid("definition", "is required"))?;
-        reckon(|| definition::validate(new, InForce::default().present()))
+        reckon(|| definition::validate(new, micros(whole_second().into())))
             .map_err(|own| within("definition", own))?;
         let auto = new.auto_plan.as_ref();
         self.check_options(auto.and_then(|own| own.options))
@@ -59,10 +58,8 @@ impl Service {
                 "cannot change, since the plant's orders count in it",
             ));
         }
-        let in_force = self.in_force(head).await?;
-        let now = in_force.present();
-        let mut loaded = self.load(head, in_force, Scope::whole(Vec::new())).await?;
-        reckon(|| loaded.records.redefine(new.clone(), now))
+        let mut loaded = self.load(head, Scope::whole(Vec::new())).await?;
+        reckon(|| loaded.records.redefine(new.clone(), head.present()))
             .map_err(|own| within("definition", own))?;
         Ok(PlantRows { orders: loaded.changed_orders(), ..PlantRows::default() })
     }
@@ -73,7 +70,7 @@ impl Service {
         if let Some(last) = self.store.last_release(plant).await?
             && let (Some(plan), _) = self.plant_plan(last.schedule_id).await?
         {
-            rows.loads = plan.new_loads(None);
+            (rows.loads, rows.plan_start) = (plan.new_loads(None), Some(plan.start));
         }
         Ok(rows)
     }

@@ -7,9 +7,7 @@ use super::reckon;
 use crate::api::service::decode_stored;
 use crate::api::{ApiError, Service};
 use crate::formats::proto;
-use crate::plant::{
-    Micros, Plan, Records, StoredOrder, StoredReport, micros, order_ids_in, whole_second,
-};
+use crate::plant::{Micros, Plan, Records, StoredOrder, StoredReport, micros, order_ids_in};
 use crate::store::{PlantHead, ReportSearch, Turn};
 
 /// What an order takes in memory while it is reckoned with, counted as if it were stored bytes.
@@ -26,6 +24,8 @@ pub struct Scope {
     pub span: Option<(Micros, Micros)>,
     /// Versions that are not stored yet, and that take the place of those of their ids.
     pub new_reports: Vec<StoredReport>,
+    /// The plan in force, if it has been read already.
+    pub plan: Option<Plan>,
 }
 
 impl Scope {
@@ -43,21 +43,6 @@ impl Scope {
             ..ReportSearch::default()
         };
         Self { search, ..Self::whole(order_ids) }
-    }
-}
-
-/// A plant's plan in force, as far as it has been read.
-#[derive(Default)]
-pub struct InForce {
-    pub plan: Option<Plan>,
-    pub is_definition_changed: bool,
-}
-
-impl InForce {
-    /// The server's clock, or the plan's start if that is later.
-    pub fn present(&self) -> Micros {
-        let clock = micros(whole_second().into());
-        self.plan.as_ref().map_or(clock, |plan| plan.start.max(clock))
     }
 }
 
@@ -92,29 +77,26 @@ impl Service {
         Ok((plan, outline.plant.and_then(|own| own.revision)))
     }
 
-    pub(in crate::api::service) async fn in_force(
-        &self,
-        head: &PlantHead,
-    ) -> Result<InForce, ApiError> {
-        let id = head.summary.release.as_ref().and_then(|own| own.schedule_id.parse().ok());
-        let Some(id) = id else { return Ok(InForce::default()) };
-        let (plan, revision) = self.plant_plan(id).await?;
-        let release_time = head.summary.release.as_ref().and_then(|own| own.release_time);
-        Ok(InForce {
-            plan: plan.map(|plan| Plan { release_time: release_time.map(micros), ..plan }),
-            is_definition_changed: revision.is_none_or(|own| own < head.definition_revision),
-        })
+    pub(super) async fn plan_in_force(&self, head: &PlantHead) -> Result<Option<Plan>, ApiError> {
+        let release = head.summary.release.as_ref();
+        let Some(id) = release.and_then(|own| own.schedule_id.parse().ok()) else {
+            return Ok(None);
+        };
+        let release_time = release.and_then(|own| own.release_time).map(micros);
+        Ok(self.plant_plan(id).await?.0.map(|plan| Plan { release_time, ..plan }))
     }
 
     pub(in crate::api::service) async fn load(
         &self,
         head: &PlantHead,
-        in_force: InForce,
         scope: Scope,
     ) -> Result<Loaded, ApiError> {
-        let Scope { is_whole, mut order_ids, search, span, new_reports } = scope;
+        let Scope { is_whole, mut order_ids, search, span, new_reports, plan } = scope;
         let (store, name) = (&self.store, &head.summary.plant);
-        let plan = in_force.plan.filter(|_| is_whole);
+        let plan = match plan {
+            None if is_whole => self.plan_in_force(head).await?,
+            known => known.filter(|_| is_whole),
+        };
         let mut reports = Reports::default();
         reports.add(new_reports);
         reports.add(store.search_reports(name, &search).await?);
@@ -153,7 +135,9 @@ impl Service {
         }
         let replaced =
             reports.all.iter().filter(|own| matches!(own.kind(), "CONFIRM" | "RETRACTED")).count();
-        reports.add(store.confirmations(name, replaced + 1).await?);
+        // Of those that reach beyond the plan's start, the furthest may count only up to there.
+        let plan_start = plan.as_ref().map_or(Micros::MAX, |own| own.start);
+        reports.add(store.confirmations(name, plan_start, replaced + 1).await?);
 
         let records = Records {
             name: name.clone(),
@@ -161,7 +145,7 @@ impl Service {
             orders: orders.clone(),
             reports: reports.all,
             plan,
-            is_definition_changed: in_force.is_definition_changed,
+            is_definition_changed: head.is_definition_changed,
             generation: head.generation as u64,
         };
         Ok(Loaded { records, stored: orders, _turn: turn })

@@ -47,10 +47,9 @@ impl Service {
         head: PlantHead,
         request: &pb::SyncOrdersRequest,
     ) -> Result<(pb::SyncOrdersResponse, Option<PlantChange>), ApiError> {
-        let in_force = self.in_force(&head).await?;
-        let present = in_force.present().max(micros(SystemTime::now().into()));
+        let present = head.present().max(micros(SystemTime::now().into()));
         let is_far_ahead = request.as_of_time.is_some_and(|own| micros(own) - present > LIST_LEAD);
-        if is_far_ahead && in_force.plan.is_some() {
+        if is_far_ahead && head.plan_start.is_some() {
             let message =
                 "is over 100 days after both the clock and the start of the plan in force";
             return Err(ApiError::invalid("asOfTime", message));
@@ -61,7 +60,7 @@ impl Service {
             Times { present, last_complete_list: head.complete_list_time.unwrap_or(Micros::MIN) };
         let named = request.cancel_order_ids.iter().chain(&request.reopen_order_ids);
         let ids = request.orders.iter().map(|own| &own.id).chain(named).cloned().collect();
-        let mut loaded = self.load(&head, in_force, Scope::whole(ids)).await?;
+        let mut loaded = self.load(&head, Scope::whole(ids)).await?;
         let mut reply = reckon(|| loaded.records.sync(request, times))?;
 
         let as_of = request.as_of_time.map_or(present, micros);
@@ -107,9 +106,8 @@ impl Service {
         }
         let last = (ids.len() > size).then(|| ids[size - 1].clone());
         ids.truncate(size);
-        let in_force = self.in_force(&head).await?;
-        let present = in_force.present().max(head.list_time.unwrap_or(0));
-        let loaded = self.load(&head, in_force, Scope::whole(ids.clone())).await?;
+        let present = head.present().max(head.list_time.unwrap_or(0));
+        let loaded = self.load(&head, Scope::whole(ids.clone())).await?;
         let records = &loaded.records;
         let now = request.now_time.map_or_else(|| records.settled(present), micros);
         let mut standings = reckon(|| records.standings(now))?;

@@ -71,15 +71,14 @@ impl Service {
         faults.into_result()?;
 
         let head = self.head(&plant).await?;
-        let in_force = self.in_force(&head).await?;
         let parent_id = head.summary.release.as_ref().and_then(|own| own.schedule_id.parse().ok());
         let draft = match draft.filter(|&id| Some(id) != parent_id) {
             Some(id) => self.plant_plan(id).await?.0,
             None => None,
         };
-        let now = now_time.map_or_else(|| in_force.present(), micros);
+        let now = now_time.map_or_else(|| head.present(), micros);
         let scope = Scope::of_plan(&head, now, list.orders.into_iter().map(|own| own.id).collect());
-        let loaded = self.load(&head, in_force, scope).await?;
+        let loaded = self.load(&head, scope).await?;
         let revision = what_if.is_none().then_some(head.summary.revision);
         let planning = Planning {
             now,
@@ -127,13 +126,10 @@ impl Service {
 
         let _alone = self.plants.quotes.acquire().await;
         let head = self.head(&plant).await?;
-        let in_force = self.in_force(&head).await?;
-        let present = in_force.present();
+        let present = head.present();
         let now = now_time.map_or(present + quote::LEAD.as_micros() as Micros, micros);
-        let records = self
-            .load(&head, in_force, Scope::of_plan(&head, now, vec![order.id.clone()]))
-            .await?
-            .records;
+        let records =
+            self.load(&head, Scope::of_plan(&head, now, vec![order.id.clone()])).await?.records;
         let quote = reckon(|| {
             records.quote(&order, &Planning { now, freeze, ..Planning::default() }, &limits)
         })?;

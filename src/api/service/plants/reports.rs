@@ -5,16 +5,15 @@ use std::time::SystemTime;
 use foldhash::{HashMap, HashSet};
 use prost::Message;
 
-use super::loading::InForce;
 use super::{Scope, Writer, known, reckon};
 use crate::api::service::check_text;
 use crate::api::service::pages::{ROW_PAGES, cut_page, read_token};
 use crate::api::{ApiError, Service};
 use crate::formats::proto::pb;
 use crate::model::{Faults, limits};
-use crate::plant::estimates::PlannedParts;
+use crate::plant::estimates::{PlannedParts, uncounted};
 use crate::plant::reports::{self, Arrival};
-use crate::plant::{StoredReport, micros, order_ids_in};
+use crate::plant::{Micros, Plan, StoredReport, micros, order_ids_in};
 use crate::store::{PlantChange, PlantHead, PlantRows, ReportFilter, ReportKey};
 
 /// The versions that a call adds.
@@ -50,10 +49,13 @@ impl Service {
         caller: &str,
         reports: &[pb::Report],
     ) -> Result<(pb::SubmitReportsResponse, Option<PlantChange>), ApiError> {
-        let in_force = self.in_force(&head).await?;
-        let present = in_force.present();
+        let present = head.present();
+        let plan = match reports.iter().any(|own| uncounted(own).next().is_some()) {
+            true => self.plan_in_force(&head).await?,
+            false => None,
+        };
         let Taken { results, mut versions, superseded } =
-            self.take(&head, caller, reports, &in_force).await?;
+            self.take(&head, caller, reports, plan.as_ref()).await?;
         if results.iter().all(|own| !own.error.is_empty()) {
             return Ok((
                 pb::SubmitReportsResponse { results, revision: head.summary.revision },
@@ -63,16 +65,20 @@ impl Service {
 
         let new: Vec<StoredReport> =
             versions.iter().filter(|own| own.1).map(|own| own.0.clone()).collect();
-        let confirmed = self.store.confirmations(&head.summary.plant, new.len() + 1).await?;
-        let scope = scope(new, &superseded, &confirmed);
-        let mut loaded = self.load(&head, in_force, scope).await?;
+        let confirmed =
+            self.store.confirmations(&head.summary.plant, Micros::MAX, new.len() + 1).await?;
+        let scope = Scope { plan, ..scope(new, &superseded, &confirmed) };
+        let mut loaded = self.load(&head, scope).await?;
         reckon(|| {
             loaded.records.date_reworks(versions.iter_mut().map(|own| &mut own.0));
             loaded.records.estimate_unplanned(versions.iter_mut().map(|own| &mut own.0));
             loaded.records.summarise(loaded.records.settled(present))
         })?;
-        let rows =
-            PlantRows { orders: loaded.changed_orders(), reports: versions, loads: Vec::new() };
+        let rows = PlantRows {
+            orders: loaded.changed_orders(),
+            reports: versions,
+            ..PlantRows::default()
+        };
         let change =
             PlantChange { kind: pb::EventKind::ReportsSubmitted, rows, ..PlantChange::default() };
         Ok((
@@ -86,7 +92,7 @@ impl Service {
         head: &PlantHead,
         sender: &str,
         sent: &[pb::Report],
-        in_force: &InForce,
+        plan: Option<&Plan>,
     ) -> Result<Taken, ApiError> {
         let is_storable = |id: &&str| limits::text_fault(id, limits::ID_BYTES).is_none();
         let ids: Vec<&str> = sent.iter().map(|own| &*own.id).filter(is_storable).collect();
@@ -104,9 +110,9 @@ impl Service {
         let arrival = Arrival {
             sender,
             clock,
-            present: in_force.present(),
+            present: head.present(),
             is_machine: &|id| machines.contains(id),
-            planned: PlannedParts::of(in_force.plan.as_ref()),
+            planned: PlannedParts::of(plan),
         };
 
         let (mut taken, mut newest) = (Taken::default(), HashMap::<&str, usize>::default());
