@@ -9,7 +9,7 @@ mod presolve;
 mod run;
 
 pub use control::{Control, Progress};
-pub use plant::{bound, branch, exact, model, placement, plan};
+pub use plant::{bound, branch, model, placement, plan};
 pub use run::Run;
 pub use run::cores;
 

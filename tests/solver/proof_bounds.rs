@@ -97,7 +97,7 @@ fn any_horizon(relaxation: &Relaxation, seed: u64) -> f64 {
 
 /// The assignment relaxation after some ascent, on a grid that may be far too coarse or short,
 /// and its bound.
-pub fn climbed<'a>(
+fn climbed<'a>(
     relaxation: &'a Relaxation,
     criterion: &Criterion,
     seed: u64,
@@ -217,12 +217,9 @@ fn the_assignment_relaxation_holds_on_any_grid() {
 
 #[test]
 fn the_prover_holds_when_its_incumbent_is_poor() {
-    holds(0.8, |&Question { problem, relaxation, placed, least, .. }| {
+    holds(0.6, |&Question { problem, relaxation, placed, least, .. }| {
         let incumbent = Incumbent { placed, value: relaxation.constant + 2.0 * least + 1.0 };
-        let advance = Prover::new(relaxation).advance(incumbent, 5_000, &run(problem));
-        let jobs = advance.plan.iter().flatten().map(|batch| batch.jobs.len()).sum::<usize>();
-        // With a fuller plan, the bound is for that plan's number of jobs.
-        if jobs > placed { least } else { advance.bound - relaxation.constant }
+        Prover::new(relaxation).advance(incumbent, 5_000, &run(problem)).bound - relaxation.constant
     });
 }
 

@@ -72,7 +72,7 @@ pub fn run(problem: &Problem) -> Run {
 }
 
 pub fn close(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-9 * a.max(b)
+    (a - b).abs() <= 1e-9 * a.abs().max(b.abs())
 }
 
 struct Dice {

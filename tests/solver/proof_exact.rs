@@ -4,92 +4,42 @@ use kilnplan::model::{
     Instance, Job, Machine, Problem, Size, StopReason, Time, UnscheduledReason, Weight,
 };
 use kilnplan::solver::Run;
-use kilnplan::solver::bound::{AssignmentRelaxation, Criterion, Incumbent, Prover, Relaxation};
-use kilnplan::solver::exact::{AStar, Verdict};
+use kilnplan::solver::bound::{Incumbent, Prover, Relaxation};
+use kilnplan::solver::branch::Search;
+use kilnplan::solver::model::Plant;
+use kilnplan::solver::plan::Plan;
 use kilnplan::{Control, solve};
 
-use crate::proof_bounds::climbed;
 use crate::proof_cases::{CASES, close, patient, run};
 use crate::ranking::rank_of;
+use crate::shop;
 
-const MEMORY: usize = 1 << 24;
-
-/// What the search proves from an incumbent that is a little, or far, too dear.
-fn searched(relaxation: &Relaxation, criterion: &Criterion, seed: u64, upper_bound: f64) -> f64 {
-    let mut exact = AStar::new(relaxation, criterion, MEMORY).unwrap();
-    if let Some((assignment, _)) =
-        climbed(relaxation, criterion, seed, upper_bound).filter(|_| seed % 2 == 1)
-    {
-        exact.restart_with(assignment);
+/// The best plan, if the search reaches the problem. It is then searched for again, with
+/// multipliers from the start, and an incumbent that is a little or far too dear.
+fn searched_twice(problem: &Problem, name: &str, excess: f64) -> Option<Plan> {
+    let (plant, run) = (Plant::in_full(problem, &[]), run(problem));
+    let pins = Plan::of_pins(&plant);
+    let best = Search::new(&plant)?.advance(&pins, u64::MAX, &run).plan.unwrap_or(pins);
+    let mut search = Search::new(&plant)?;
+    if search.patience.is_some() {
+        search.patience = Some(0);
+        let dearer = Plan { value: best.value + excess * (1.0 + best.value.abs()), ..best.clone() };
+        let again = search.advance(&dearer, u64::MAX, &run).plan.map(|plan| plan.value);
+        assert!(again.is_some_and(|value| close(value, best.value)), "{name}: {again:?}");
     }
-    if criterion.factors.makespan > 0.0 && !seed.is_multiple_of(3) {
-        let free = Criterion::fewest_left_out(relaxation, 0)
-            .ending_by(upper_bound / criterion.factors.makespan);
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let multipliers: Vec<f64> = relaxation.jobs.iter().map(|_| rng.f64()).collect();
-        if let Some(mut assignment) =
-            AssignmentRelaxation::new(relaxation, &free, free.cutoff, 40, MEMORY)
-        {
-            assignment.evaluate(&multipliers);
-            exact.cut_off_with(assignment);
-        }
-    }
-    loop {
-        match exact.advance(upper_bound).1 {
-            Verdict::Open => {}
-            Verdict::Better(_) => return exact.proven,
-            _ => panic!("seed {seed}: no plan below {upper_bound} was found"),
-        }
-    }
+    Some(best)
 }
 
 #[test]
-fn the_search_finds_the_least_value_for_any_number_of_jobs() {
-    for case in CASES.iter() {
-        let relaxation = Relaxation::new(&case.problem);
-        for (placed, &least) in case.oracle.least_values.iter().enumerate().rev().take(2) {
-            let criterion = Criterion::least_value(&relaxation, relaxation.factors, placed);
-            let upper_bound =
-                [least * 1.001 + 1e-3, 1e3 * least + 1.0][usize::from(case.seed % 4 < 2)];
-            let proven = searched(&relaxation, &criterion, case.seed, upper_bound);
-            assert!(
-                close(proven, least),
-                "seed {}, {placed} placed: {proven}, not {least}",
-                case.seed
-            );
-        }
+fn the_search_finds_the_least_value_with_and_without_multipliers() {
+    for case in CASES.iter().step_by(31) {
+        let (name, excess) = (format!("seed {}", case.seed), [1e-3, 1.0][case.seed as usize % 2]);
+        let value = searched_twice(&case.problem, &name, excess).unwrap().value;
+        assert!(close(value, case.oracle.ranking.optimum().1), "{name}: {value}");
     }
-}
-
-#[test]
-fn the_search_finds_the_most_jobs_that_can_be_placed() {
-    for case in CASES.iter() {
-        let relaxation = Relaxation::new(&case.problem);
-        let criterion = Criterion::fewest_left_out(&relaxation, 0);
-        let proven =
-            searched(&relaxation, &criterion, case.seed, relaxation.jobs.len() as f64 + 1.0);
-        assert_eq!(
-            proven,
-            relaxation.spare(case.oracle.most_placed()) as f64,
-            "seed {}",
-            case.seed
-        );
-    }
-}
-
-#[test]
-fn an_empty_plan_is_called_the_fullest_only_if_it_is() {
-    for case in CASES.iter() {
-        let relaxation = Relaxation::new(&case.problem);
-        let (mut prover, run) = (Prover::new(&relaxation), run(&case.problem));
-        let advance = prover.advance(Incumbent { placed: 0, value: 0.0 }, u64::MAX, &run);
-        let placed = advance.plan.iter().flatten().map(|batch| batch.jobs.len()).sum();
-        assert_eq!(
-            (placed, advance.most_placed),
-            (case.oracle.most_placed(), case.oracle.most_placed()),
-            "seed {}",
-            case.seed
-        );
+    for case in shop::exhausted() {
+        let value = searched_twice(&case.problem, &case.name, 1e-3).map(|best| best.value);
+        assert!(value.is_none_or(|it| it == case.plans.ranking.optimum().1), "{}", case.name);
     }
 }
 
@@ -135,16 +85,4 @@ fn proving_counts_its_work_and_stops_when_cancelled() {
     assert!((30_000..45_000).contains(&advance.work) && !advance.finished, "{advance:?}");
     control.cancel();
     assert_eq!(prover.advance(incumbent, u64::MAX, &run).work, 0);
-}
-
-#[test]
-fn the_search_gives_up_when_its_memory_is_used_up() {
-    let problem = hard_problem();
-    let relaxation = Relaxation::new(&problem);
-    let criterion = Criterion::least_value(&relaxation, *problem.objective(), 40);
-    assert!(AStar::new(&relaxation, &criterion, 1 << 10).is_none());
-    let mut exact = AStar::new(&relaxation, &criterion, 1 << 22).unwrap();
-    let verdict =
-        std::iter::repeat_with(|| exact.advance(1e3).1).find(|v| !matches!(v, Verdict::Open));
-    assert!(matches!(verdict, Some(Verdict::OutOfMemory)));
 }

@@ -7,7 +7,6 @@ mod anneal;
 pub mod bound;
 pub mod branch;
 mod earlier;
-pub mod exact;
 pub mod model;
 pub mod placement;
 pub mod plan;
@@ -28,25 +27,15 @@ use plan::Plan;
 use record::Record;
 use session::Session;
 
-const SMALL_SHOP: usize = 12;
-
 /// Takes the problem after the presolve, and as it was stated.
 pub fn solve(problem: &Problem, stated: &Problem, run: &Run) -> Outcome {
     let ruled_out: Vec<usize> = placement::unplaceable(problem).iter().map(|own| own.job).collect();
-    // A calendar suits a single stage, but only the exact search of whole shops can prove it.
-    let has_calendar = problem.machines().iter().any(|machine| machine.calendar.is_some());
-    let mut plant = match has_calendar && problem.jobs().len() <= SMALL_SHOP {
+    // The exact search needs every field.
+    let plant = match problem.jobs().len() - ruled_out.len() <= branch::MOST_JOBS {
         true => Plant::in_full(problem, &ruled_out),
         false => Plant::new(problem, &ruled_out),
     };
-    let (mut search, mut first) = Search::begin(&plant, run);
-    // Only that search weighs the jobs that are left out, too.
-    let is_small = problem.jobs().len() - ruled_out.len() <= branch::MOST_JOBS;
-    let weights_differ = problem.jobs().iter().any(|job| job.weight < problem.greatest_weight());
-    if plant.is_single_stage && is_small && weights_differ && !first.unscheduled.is_empty() {
-        plant = Plant::in_full(problem, &ruled_out);
-        (search, first) = Search::begin(&plant, run);
-    }
+    let (search, first) = Search::begin(&plant, run);
     let mut record = Record::new(&plant, stated, run, first);
     for plan in earlier::plans(&plant, run) {
         record.offer(&plan);

@@ -76,9 +76,8 @@ impl<'a, 'b> Session<'a, 'b> {
         }
         all.extend(tasks);
         threads::run(self.threads, all);
-        if let Some(ProverTurn { plan, bound, most_placed, work, finished }) = bounded {
-            let plan = plan.map(|batches| Plan::of_batches(self.record.plant, &batches));
-            self.take(plan, Some(bound), work);
+        if let Some(ProverTurn { bound, most_placed, work, finished }) = bounded {
+            self.take(None, Some(bound), work);
             self.record.limit_placed(most_placed);
             self.finished_at = finished.then_some(incumbent);
         }

@@ -1,7 +1,6 @@
 //! Bounds the makespan by halving: if too few jobs can end by some moment, it is later than that.
 
 use super::Relaxation;
-use super::assignment::AssignmentRelaxation;
 use super::criterion::Criterion;
 use super::dual::LagrangianDual;
 
@@ -18,9 +17,8 @@ pub struct DestructiveBound<'a> {
     hopeless: f64,
     /// The moment on trial.
     trial: Option<(f64, LagrangianDual<'a>)>,
-    /// Those of the latest moment that is proven too soon, and the cells of its grid.
+    /// Those of the latest moment that is proven too soon.
     multipliers: Vec<f64>,
-    cells: Option<usize>,
     pub finished: bool,
 }
 
@@ -44,7 +42,6 @@ impl<'a> DestructiveBound<'a> {
             hopeless: most,
             trial: None,
             multipliers,
-            cells: None,
             finished: false,
         }
     }
@@ -59,26 +56,13 @@ impl<'a> DestructiveBound<'a> {
         let steps = dual.climb(too_many);
         if self.criterion(moment).round_up(dual.bound) >= too_many {
             self.bound = self.bound.max(moment + self.relaxation.granularity.time.unwrap_or(0.0));
-            (self.multipliers, self.cells) = (dual.multipliers().to_vec(), Some(dual.cells()));
+            self.multipliers = dual.multipliers().to_vec();
         } else if dual.finished {
             self.hopeless = moment;
         } else {
             self.trial = Some((moment, dual));
         }
         steps
-    }
-
-    /// The relaxation for plans that end by `moment`, under the multipliers that proved the most.
-    pub fn assignment_until(&self, moment: f64) -> Option<AssignmentRelaxation<'a>> {
-        let cells = 2 * self.cells?;
-        let mut assignment = AssignmentRelaxation::new(
-            self.relaxation,
-            &self.criterion(moment),
-            moment,
-            cells,
-            self.bytes,
-        )?;
-        assignment.evaluate(&self.multipliers).0.is_finite().then_some(assignment)
     }
 
     fn next_trial(&self) -> Option<(f64, LagrangianDual<'a>)> {

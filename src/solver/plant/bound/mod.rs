@@ -6,6 +6,7 @@
 mod assignment;
 pub mod batches;
 mod capacity;
+mod completion;
 mod criterion;
 mod destructive;
 mod dual;
@@ -26,6 +27,7 @@ pub mod uncapacitated;
 
 pub use assignment::AssignmentRelaxation;
 pub use capacity::CapacityRelaxation;
+pub use completion::{CompletionBound, completion_bound};
 pub use criterion::Criterion;
 pub use destructive::DestructiveBound;
 pub use late_jobs::LateJobRelaxation;

@@ -3,7 +3,6 @@
 use super::criterion::Criterion;
 use super::proof::{Proof, STEPS_PER_WORK};
 use super::{Incumbent, Relaxation};
-use crate::solver::outcome::PlannedBatch;
 use crate::solver::run::Run;
 
 /// One proof goes on for about this long before the other has its turn.
@@ -23,8 +22,6 @@ pub struct Prover<'a> {
 
 #[derive(Clone, Debug)]
 pub struct ProverTurn {
-    /// A plan with more jobs or a lower value than the incumbent. There is none unless the relaxation is exact.
-    pub plan: Option<Vec<PlannedBatch>>,
     /// For every plan that places as many jobs as the incumbent.
     pub bound: f64,
     /// No plan places more of the problem's jobs.
@@ -45,8 +42,8 @@ impl<'a> Prover<'a> {
         let (spare, upper_bound) =
             (relaxation.spare(placed), incumbent.value - relaxation.constant);
         self.prepare(incumbent, run);
-        let (mut plan, mut steps, mut finished) = (None, 0, false);
-        while plan.is_none() && steps / STEPS_PER_WORK < work && run.interruption(0).is_none() {
+        let (mut steps, mut finished) = (0, false);
+        while steps / STEPS_PER_WORK < work && run.interruption(0).is_none() {
             let turn = TURN.min(work.saturating_mul(STEPS_PER_WORK) - steps);
             self.count.take_if(|count| count.is_finished() || self.left_out >= spare);
             let value = self.value.as_mut().map(|(_, proof)| proof).filter(|p| !p.is_finished());
@@ -55,14 +52,14 @@ impl<'a> Prover<'a> {
                     let taken = count.advance(spare as f64, turn, run);
                     // Its bound is for plans that place more jobs, of which there may be none.
                     self.left_out = (count.bound.round() as usize).min(spare);
-                    plan = count.plan.take();
+
                     self.lead += taken as i64;
                     taken
                 }
                 (_, Some(value)) => {
                     let taken = value.advance(upper_bound, turn, run);
                     self.bound = self.bound.max(value.bound);
-                    plan = value.plan.take();
+
                     self.lead -= taken as i64;
                     taken
                 }
@@ -74,7 +71,6 @@ impl<'a> Prover<'a> {
             steps += taken;
         }
         ProverTurn {
-            plan,
             bound: relaxation.constant + self.bound,
             most_placed: relaxation.pinned_jobs + relaxation.jobs.len() - self.left_out,
             work: steps.div_ceil(STEPS_PER_WORK),

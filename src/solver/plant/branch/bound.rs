@@ -1,6 +1,7 @@
 //! A lower bound on every plan below a node.
 
 use super::candidates::Candidate;
+use super::cover::Cover;
 use super::energy;
 use super::jobs::{MOST_JOBS, members};
 use super::node::{Node, Status};
@@ -131,7 +132,7 @@ impl Ends {
 pub fn of(tables: &Tables, node: &Node, steps: &mut u64) -> Option<f64> {
     let (plant, mut ends) = (tables.plant, Ends::so_far(tables, node));
     *steps += 150;
-    let cover = tables.covers.of(&node.left, steps);
+    let cover = cover(tables, node, steps);
     if cover.duration.is_infinite()
         || !members(node.left.jobs).all(|job| ends.add_rest(tables, node, job, steps))
     {
@@ -141,12 +142,44 @@ pub fn of(tables: &Tables, node: &Node, steps: &mut u64) -> Option<f64> {
     if factor > 0.0 && !node.is_complete() {
         ends.makespan = larger(ends.makespan, level_end(node, cover.duration));
     }
-    let jobs =
-        members(node.selected).map(|job| plant.job_cost(tables.jobs[job].number, ends.last[job]));
-    let known = node.cost + baseline_cost(tables, node) + jobs.sum::<f64>();
-    Some(
-        known + cover.cost + factor * ends.makespan + energy::surcharge(tables, node, &ends, steps),
-    )
+    let cost = |job: usize| plant.job_cost(tables.jobs[job].number, ends.last[job]);
+    let done: f64 = members(node.selected & !node.left.jobs).map(cost).sum();
+    let known = node.cost + baseline_cost(tables, node) + done + factor * ends.makespan;
+    let alone = members(node.left.jobs).map(cost).sum::<f64>() + cover.cost;
+    let rest = larger(larger(alone, cover.total), by_multipliers(tables, node));
+    Some(known + rest + energy::surcharge(tables, node, &ends, steps))
+}
+
+/// With the tour of the families that are left.
+fn cover(tables: &Tables, node: &Node, steps: &mut u64) -> Cover {
+    let Some(first) = node.fronts.iter().position(|front| front.status != Status::Closed) else {
+        return Cover::default();
+    };
+    // Only a separable plant closes its machines in order, and so needs no other tables.
+    let first = if tables.is_separable { first } else { 0 };
+    let Some(cover) = tables.covers.of(tables, &node.left, first, steps) else {
+        return Cover {
+            cost: tables.least_run_costs,
+            total: tables.least_run_costs,
+            duration: 0.0,
+        };
+    };
+    let last = node.fronts[first].free.batch.map(|_| node.fronts[first].family);
+    let extra = tables.tours.as_ref().map_or(0.0, |tours| tours.extra(first, last, node.left.jobs));
+    Cover { cost: cover.cost + extra, total: cover.total + extra, ..cover }
+}
+
+/// What the jobs that are left and their batches cost at least, by the assignment relaxation.
+fn by_multipliers(tables: &Tables, node: &Node) -> f64 {
+    let Some(completion) = &tables.completion else { return f64::NEG_INFINITY };
+    let rewards = members(node.left.jobs).map(|job| completion.multiplier(tables.jobs[job].number));
+    let open = node.fronts.iter().enumerate().filter(|it| it.1.status != Status::Closed);
+    let earnings = open.map(|(machine, front)| {
+        let last = front.free.batch.map(|at| &node.network.batches[usize::from(at)]);
+        let job = last.map(|batch| batch.candidate(tables).parts[0].0);
+        completion.earnings(machine, node.network.time(front.free), job)
+    });
+    rewards.sum::<f64>() - earnings.sum::<f64>() - completion.noise
 }
 
 /// No plan below the node has less overrun, on each of the links that can have any.

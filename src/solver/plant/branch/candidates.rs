@@ -5,7 +5,7 @@ use super::{energy, equipment};
 use crate::solver::plant::model::{Fill, Plant, ResourceHold};
 
 /// The most loads that are tried, over all machines.
-pub const MOST_TRIALS: usize = 50_000;
+pub const MOST_TRIALS: usize = 100_000;
 
 pub struct Candidate {
     pub amounts: Amounts,

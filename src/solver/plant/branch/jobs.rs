@@ -2,14 +2,12 @@
 
 use crate::solver::plant::model::Plant;
 
-pub const MOST_JOBS: usize = 16;
+pub const MOST_JOBS: usize = 32;
 /// Over all jobs. It is also the most batches of a plan.
-const MOST_UNITS: u32 = 24;
-/// The most different amounts that can be left to place.
-const MOST_AMOUNTS: usize = 1 << 18;
+const MOST_UNITS: u32 = 32;
 
 /// A bit for each free job.
-pub type JobSet = u16;
+pub type JobSet = u32;
 
 pub fn members(mut set: JobSet) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
@@ -89,21 +87,21 @@ pub fn free_jobs(plant: &Plant) -> Option<Vec<FreeJob>> {
             continue;
         }
         units += details.units;
-        if job == MOST_JOBS || units > MOST_UNITS {
+        if units > MOST_UNITS {
             return None;
         }
         let rests = u32::from(details.rest > 0.0);
         let part = |code: u32| {
             let mut steps = [0; MOST_JOBS];
             steps[job] = (code >> rests) as u8;
-            let (rests, number) = (((code & rests) as JobSet) << job, stride * code as usize);
+            let (rests, number) = ((code & rests) << job, stride * code as usize);
             Amounts { jobs: 1 << job, rests, steps, number }
         };
         let codes = (details.units - rests + 1) << rests;
         jobs.push(FreeJob { number, parts: (1..codes).map(part).collect() });
         stride *= codes as usize;
     }
-    (stride <= MOST_AMOUNTS).then_some(jobs)
+    Some(jobs)
 }
 
 /// All units of these jobs.

@@ -18,8 +18,10 @@ mod node;
 mod routes;
 mod selections;
 mod tables;
+mod tours;
 mod tree;
 
+use super::bound::completion_bound;
 use super::model::Plant;
 use super::plan::Plan;
 use crate::model::Rank;
@@ -28,22 +30,29 @@ use jobs::JobSet;
 pub use jobs::MOST_JOBS;
 use node::Node;
 use routes::RouteSearch;
-use selections::Selection;
+use selections::{Selection, Selections};
 use tables::Tables;
 use tree::{Cutoff, Expansion, Tree};
 
 /// Work is counted in steps of about a nanosecond.
 const STEPS_PER_WORK_UNIT: u64 = 1_000;
 const STEPS_BETWEEN_CHECKS: u64 = 200_000;
+/// Tiny plants are proven sooner than multipliers are found.
+const STEPS_WITHOUT_MULTIPLIERS: u64 = 20_000_000;
+/// The search gives up when so many selections are queued.
+const MOST_SELECTIONS: usize = 1 << 18;
 
 pub struct Search<'a> {
     tables: Tables<'a>,
-    /// Those not yet ruled out, with the best last. The tree belongs to that one.
-    selections: Vec<Selection>,
+    selections: Selections,
+    /// The best selection that is not ruled out yet. The tree belongs to it.
+    current: Option<Selection>,
     tree: Option<Tree>,
     untried_routes: Vec<JobSet>,
     route: Option<RouteSearch<'a>>,
     best: Plan,
+    /// The steps until multipliers are sought. `None` once they have been, or if they do not apply.
+    pub patience: Option<u64>,
 }
 
 /// What is known after a turn of the search.
@@ -56,16 +65,19 @@ pub struct BranchTurn {
     /// No plan has a better rank.
     pub least: Rank,
     pub work: u64,
-    /// The plan is optimal.
+    /// The plan is optimal, or the search has given up.
     pub finished: bool,
 }
 
 impl<'a> Search<'a> {
-    /// `None` if the plant is beyond reach, or was compiled as a single stage.
+    /// `None` if the plant is beyond reach.
     pub fn new(plant: &'a Plant<'a>) -> Option<Self> {
         let tables = Tables::new(plant)?;
+        let mut selections = Selections::new(&tables);
         Some(Self {
-            selections: selections::all(&tables),
+            current: selections.pop(),
+            selections,
+            patience: tables.is_separable.then_some(STEPS_WITHOUT_MULTIPLIERS),
             tree: None,
             untried_routes: routes::tied_sets(&tables),
             route: None,
@@ -88,34 +100,40 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        let (best, open) = (&self.best, self.open_selections());
+        self.patience = self.patience.map(|left| left.saturating_sub(steps));
+        let (best, open) = (&self.best, self.open(self.current));
         let bound = match open {
-            [] => Some(best.value),
-            [only] if only.left_out == best.rank.left_out => {
-                self.tree.as_ref().and_then(Tree::least_bound).map(|least| least.min(best.value))
-            }
-            _ => None,
+            None => Some(best.value),
+            Some(only) if only.left_out == best.rank.left_out => (self.tree.as_ref())
+                .filter(|_| self.open(self.selections.peek()).is_none())
+                .and_then(Tree::least_bound)
+                .map(|least| least.min(best.value)),
+            Some(_) => None,
         };
         BranchTurn {
             plan: best.beats(incumbent).then(|| best.clone()),
             bound,
-            least: open
-                .last()
-                .map_or(best.rank, |next| Rank { left_out: next.left_out, overrun: 0.0 }),
+            least: open.map_or(best.rank, |next| Rank { left_out: next.left_out, overrun: 0.0 }),
             work: steps.div_ceil(STEPS_PER_WORK_UNIT),
-            finished: open.is_empty(),
+            finished: open.is_none() || self.selections.queued() > MOST_SELECTIONS,
         }
     }
 
-    /// Those that leave out no more than the best plan.
-    fn open_selections(&self) -> &[Selection] {
-        let is_worse = |selection: &Selection| selection.left_out > self.best.rank.left_out;
-        &self.selections[self.selections.partition_point(is_worse)..]
+    /// The selection, if it leaves out no more than the best plan.
+    fn open(&self, selection: Option<Selection>) -> Option<Selection> {
+        selection.filter(|selection| selection.left_out <= self.best.rank.left_out)
     }
 
     /// Expands one node, if any is left.
     fn step(&mut self, run: &Run, steps: &mut u64) -> bool {
-        let Some(&selection) = self.open_selections().last() else { return false };
+        let Some(selection) = self.open(self.current) else { return false };
+        if !self.selections.allows(selection.jobs) {
+            return self.next_selection(steps);
+        }
+        if self.patience.take_if(|left| *left <= *steps).is_some() {
+            self.tables.completion = completion_bound(self.tables.plant, &self.best, run, steps);
+            self.tree = None;
+        }
         let seeks_any = selection.left_out < self.best.rank.left_out;
         if seeks_any && self.try_routes(selection.jobs, run, steps) {
             return true;
@@ -127,10 +145,16 @@ impl<'a> Search<'a> {
         match tree.expand(&self.tables, cutoff, steps) {
             Expansion::Branched => {}
             Expansion::Complete(node) => self.offer(&node, steps),
-            Expansion::Exhausted => return self.selections.pop().is_some(),
+            Expansion::Exhausted => return self.next_selection(steps),
         }
         self.tree = Some(tree);
         true
+    }
+
+    fn next_selection(&mut self, steps: &mut u64) -> bool {
+        *steps += 200;
+        (self.current, self.tree) = (self.selections.pop(), None);
+        self.selections.queued() <= MOST_SELECTIONS
     }
 
     /// Takes a step of the search for a route alone. False once all within `jobs` have been tried.
@@ -142,7 +166,7 @@ impl<'a> Search<'a> {
         }
         let Some(route) = &mut self.route else { return false };
         if let Some(may_be_placed) = route.step(steps) {
-            self.selections.retain(|selection| may_be_placed || route.jobs & !selection.jobs != 0);
+            self.selections.conflicts.extend((!may_be_placed).then_some(route.jobs));
             self.route = None;
         }
         true

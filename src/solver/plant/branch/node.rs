@@ -24,8 +24,8 @@ pub struct Node {
     /// Lower bounds on the overrun and on the value of the plans below it.
     pub overrun: f64,
     pub bound: f64,
-    /// The newest batch could not have been added before there were so many.
-    needs: u8,
+    /// The depth at which the newest batch's predecessors were all scheduled. It breaks symmetry.
+    min_depth: u8,
 }
 
 /// A machine after its batches so far.
@@ -65,7 +65,7 @@ impl Node {
             kept: 0,
             overrun: 0.0,
             bound: f64::NEG_INFINITY,
-            needs: 0,
+            min_depth: 0,
         };
         for pin in plant.pins.iter().filter(|pin| pin.start < 0.0) {
             root.pass_pin(tables, pin.machine);
@@ -78,11 +78,14 @@ impl Node {
         self.left.jobs == 0
     }
 
-    /// The machine that is free first, of those that may have a batch to take now.
-    pub fn next_machine(&self) -> Option<usize> {
+    /// The machine that is free first, of those that may have a batch to take now. A separable
+    /// plant is planned machine by machine, so that more nodes have the same work left.
+    pub fn next_machine(&self, tables: &Tables) -> Option<usize> {
         let waiting = Status::Postponed(self.network.batches.len() as u8);
         let can_take = |&at: &usize| ![Status::Closed, waiting].contains(&self.fronts[at].status);
-        let free = |at: usize| self.network.time(self.fronts[at].free);
+        let free = |at: usize| {
+            if tables.is_separable { 0.0 } else { self.network.time(self.fronts[at].free) }
+        };
         (0..self.fronts.len()).filter(can_take).min_by(|&a, &b| free(a).total_cmp(&free(b)))
     }
 
@@ -90,7 +93,7 @@ impl Node {
     pub fn extend(&self, tables: &Tables, machine: usize, steps: &mut u64) -> Vec<Self> {
         let (mut base, mut children) = (self.clone(), Vec::new());
         let blocked = self.blocked_jobs(tables);
-        let least_needs = match std::mem::replace(&mut base.fronts[machine].status, Status::Open) {
+        let least_depth = match std::mem::replace(&mut base.fronts[machine].status, Status::Open) {
             Status::Postponed(count) => count + 1,
             _ => 0,
         };
@@ -107,7 +110,7 @@ impl Node {
                 if own.amounts.jobs & blocked == 0 && self.left.includes(&own.amounts) {
                     *steps += 300 + 100 * tables.links.len().min(4) as u64;
                     let ways = lags::match_parts(tables, base.with(tables, machine, index, until));
-                    children.extend(ways.into_iter().filter(|way| way.needs >= least_needs));
+                    children.extend(ways.into_iter().filter(|way| way.min_depth >= least_depth));
                 }
             }
             if !base.pass_pin(tables, machine) {
@@ -141,14 +144,15 @@ impl Node {
         child.network.order(end, Event::at(until));
         child.fronts[machine] = Front { free: end, family, ..front };
         child.left = self.left.minus(&own.amounts);
-        (child.cost, child.kept, child.needs) =
+        (child.cost, child.kept, child.min_depth) =
             (self.cost + setup.cost + own.cost, self.kept | own.keeps, 0);
         child
     }
 
     /// Notes that the newest batch could not have been added before the event's batch.
     pub fn depend_on(&mut self, event: Option<Event>) {
-        self.needs = self.needs.max(event.and_then(|it| it.batch).map_or(0, |batch| batch + 1));
+        self.min_depth =
+            self.min_depth.max(event.and_then(|it| it.batch).map_or(0, |batch| batch + 1));
     }
 
     /// The child in which the machine takes none of the batches that it could take now.

@@ -46,20 +46,23 @@ impl<'a> RouteSearch<'a> {
             let other = all.iter().find(|it| it.amounts.jobs & jobs == 0);
             other.map_or(f64::INFINITY, |shortest| shortest.fill.duration)
         };
-        let tables = Tables {
+        let mut tables = Tables {
             jobs: whole.jobs.clone(),
             facts: whole.facts.clone(),
             pins: whole.pins.clone(),
             links: links.copied().collect(),
             placings: placings.collect(),
-            covers: Covers::new(&whole.jobs, &candidates),
+            covers: Covers::default(),
+            tours: None,
             candidates,
             detours: Some(whole.candidates.iter().map(detour).collect()),
             pinned_holds: Vec::new(),
             baseline: Vec::new(),
             grid: None,
+            completion: None,
             ..*whole
         };
+        tables.covers = Covers::new(&tables);
         Self { jobs, tree: Tree::new(&tables, jobs, true, run, steps), tables }
     }
 

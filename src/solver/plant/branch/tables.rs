@@ -7,11 +7,16 @@ use super::candidates::{self, Candidate, MOST_TRIALS};
 use super::cover::Covers;
 use super::jobs::{FreeJob, JobSet, free_jobs};
 use super::lags::Link;
+use super::tours::Tours;
 use super::{equipment, grid};
 use crate::model::Changeover;
+use crate::solver::plant::bound::CompletionBound;
 use crate::solver::plant::model::{Plant, ResourceHold};
 
 pub const MOST_MACHINES: usize = 16;
+/// Beyond so many jobs or units, only a separable plant is within reach.
+const MOST_COUPLED_JOBS: usize = 16;
+const MOST_COUPLED_UNITS: u32 = 24;
 const MOST_PINS: usize = 500;
 
 pub struct Tables<'a> {
@@ -26,6 +31,7 @@ pub struct Tables<'a> {
     /// By free job.
     pub placings: Vec<Vec<Placing>>,
     pub covers: Covers,
+    pub tours: Option<Tours>,
     /// By machine, for a route alone: the shortest batch that other jobs could put in between.
     pub detours: Option<Vec<f64>>,
     /// By machine: its pins among the plant's.
@@ -36,10 +42,16 @@ pub struct Tables<'a> {
     pub baseline: Vec<JobSet>,
     /// What every plan costs by its pins, their setups aside, and by the baseline.
     pub fixed_cost: f64,
+    /// No batches cost less to run. It is below 0 only by negative prices.
+    pub least_run_costs: f64,
     /// Of the lags that have no free job at either end.
     pub fixed_overrun: f64,
     /// If waiting can pay: some optimal plan starts every batch at a multiple of this.
     pub grid: Option<f64>,
+    /// No lag, pin, shared equipment or price makes one batch wait for another machine's.
+    pub is_separable: bool,
+    /// For a separable plant that has proved hard.
+    pub completion: Option<CompletionBound>,
 }
 
 #[derive(Clone, Copy)]
@@ -60,6 +72,14 @@ impl<'a> Tables<'a> {
             return None;
         }
         let (jobs, mut trials) = (free_jobs(plant)?, MOST_TRIALS);
+        let is_separable = plant.pins.is_empty()
+            && !plant.routes.has_lags()
+            && !plant.waiting_can_pay()
+            && plant.machines.iter().all(|machine| machine.uses.is_empty());
+        let units: u32 = jobs.iter().map(|job| plant.details[job.number as usize].units).sum();
+        if !is_separable && (jobs.len() > MOST_COUPLED_JOBS || units > MOST_COUPLED_UNITS) {
+            return None;
+        }
         let mut candidates = (machines.clone())
             .map(|machine| candidates::on_machine(plant, &jobs, machine, &mut trials))
             .collect::<Option<Vec<_>>>()?;
@@ -84,15 +104,20 @@ impl<'a> Tables<'a> {
             plant,
             links,
             placings: (0..jobs.len()).map(|job| Placing::all(plant, &candidates, job)).collect(),
-            covers: Covers::new(&jobs, &candidates),
+            covers: Covers::default(),
+            tours: None,
             detours: None,
             pins: machines.map(|machine| first_pin(machine)..first_pin(machine + 1)).collect(),
             pinned_holds: equipment::pinned_holds(plant),
             pinned_makespan: plant.pins.iter().map(|pin| pin.end).fold(0.0, f64::max),
             baseline: Vec::new(),
+            least_run_costs: f64::from(units)
+                * candidates.iter().flatten().fold(0.0, |least, it| it.cost.min(least)),
             fixed_cost: pinned_cost(plant, &facts),
             fixed_overrun: fixed.map(|lag| plant.matching(lag, None, None).overrun).sum(),
             grid: None,
+            is_separable,
+            completion: None,
             jobs,
             facts,
             candidates,
@@ -101,6 +126,8 @@ impl<'a> Tables<'a> {
             tables.grid = Some(grid::spacing(&tables)?);
         }
         tables.add_baseline()?;
+        tables.tours = Tours::new(&tables);
+        tables.covers = Covers::new(&tables);
         Some(tables)
     }
 

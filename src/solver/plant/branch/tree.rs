@@ -2,7 +2,7 @@
 
 use super::dominance::Memo;
 use super::jobs::JobSet;
-use super::node::Node;
+use super::node::{Node, Status};
 use super::tables::Tables;
 use super::{bound, energy, equipment};
 use crate::model::at_most;
@@ -75,9 +75,11 @@ impl Tree {
         } else if node.is_complete() {
             self.add(tables, energy::split(tables, &node, steps), false, limit, steps);
             return Expansion::Complete(node);
-        } else if let Some(machine) = node.next_machine() {
+        } else if let Some(machine) = node.next_machine(tables) {
             let children = node.extend(tables, machine, steps);
-            self.add(tables, vec![node.postponed(tables, machine)], false, limit, steps);
+            let postponed = node.postponed(tables, machine);
+            let is_closed = postponed.fronts[machine].status == Status::Closed;
+            self.add(tables, vec![postponed], is_closed, limit, steps);
             self.add(tables, children, true, limit, steps);
         }
         Expansion::Branched

@@ -12,6 +12,7 @@ mod reduced_costs;
 
 use super::Relaxation;
 use super::criterion::Criterion;
+use crate::solver::plant::model::Plant;
 pub(super) use grid::Grid;
 use knapsack::PRECISION;
 pub(super) use knapsack::{Knapsack, KnapsackItem};
@@ -161,10 +162,37 @@ impl<'a> AssignmentRelaxation<'a> {
         (bound - self.noise, slope, self.knapsack.steps * 3 / 2)
     }
 
-    /// Under the last multipliers, the least cost on a machine from a moment on, after a batch of a
-    /// group or before any. It is never above 0.
-    pub fn onward(&self, machine: usize, free: f64, last: Option<usize>) -> f64 {
-        self.subproblems[self.subproblem_of[machine]].onward(free, last)
+    /// Under the last multipliers.
+    pub fn into_completion_bound(self, plant: &Plant) -> CompletionBound {
+        let (numbers, mut jobs) = (plant.numbers(), vec![(0.0, 0); plant.jobs.len()]);
+        for (job, multiplier) in self.relaxation.jobs.iter().zip(self.net_multipliers) {
+            jobs[numbers[job.position as usize] as usize] = (multiplier, job.group as usize);
+        }
+        let Self { subproblems, subproblem_of, noise, .. } = self;
+        CompletionBound { jobs, subproblems, subproblem_of, noise }
+    }
+}
+
+/// The jobs that are left cost at least their multipliers, less what the machines can still earn.
+/// It covers every term but the makespan and the changed batches.
+pub struct CompletionBound {
+    /// By the plant's jobs: the net multiplier, and the group.
+    jobs: Vec<(f64, usize)>,
+    subproblems: Vec<PricingSubproblem>,
+    subproblem_of: Vec<usize>,
+    /// The most by which rounding can have raised a bound.
+    pub noise: f64,
+}
+
+impl CompletionBound {
+    pub fn multiplier(&self, job: u32) -> f64 {
+        self.jobs[job as usize].0
+    }
+
+    /// The most that a machine earns from a moment on, after a batch with the job or before any.
+    pub fn earnings(&self, machine: usize, free: f64, last: Option<u32>) -> f64 {
+        let last = last.map(|job| self.jobs[job as usize].1);
+        -self.subproblems[self.subproblem_of[machine]].onward(free, last)
     }
 }
 

@@ -82,9 +82,7 @@ impl<'a> Proof<'a> {
         upper_bound: f64,
         run: &Run,
     ) -> Method<'a> {
-        let new =
-            || LateJobRelaxation::new(self.relaxation, &self.whole().criterion, self.bytes, run);
-        match self.search.is_none().then(new).flatten() {
+        match LateJobRelaxation::new(self.relaxation, &self.whole().criterion, self.bytes, run) {
             Some(late) => Method::LateJobs(Box::new(late), of_jobs),
             None => self.begin_assignment(of_jobs, upper_bound),
         }
@@ -95,9 +93,8 @@ impl<'a> Proof<'a> {
         let Relaxation { jobs, precedences, .. } = self.relaxation;
         let is_routed = jobs.len() > MOST_ROUTED_JOBS && 2 * precedences.len() >= jobs.len();
         match (of_jobs.criterion.prices_jobs(), self.criterion.prices_batches()) {
-            _ if is_routed && !self.criterion.counts_jobs() => Method::Search,
-            (false, false) => Method::Search,
-            (true, true) if self.search.is_some() => self.begin_dual(self.whole(), upper_bound),
+            _ if is_routed && !self.criterion.counts_jobs() => Method::Finished,
+            (false, false) => Method::Finished,
             (true, _) => self.begin_dual(of_jobs, upper_bound),
             (false, true) => self.begin_dual(self.whole(), upper_bound),
         }
@@ -108,7 +105,7 @@ impl<'a> Proof<'a> {
         let (most, bytes) = (upper_bound - part.rest, self.bytes / 4);
         match LagrangianDual::new(relaxation, criterion, self.horizon, &self.costs, most, bytes) {
             Some(dual) => Method::Assignment(Box::new(dual), part),
-            None => Method::Search,
+            None => Method::Finished,
         }
     }
 
@@ -126,7 +123,7 @@ impl<'a> Proof<'a> {
 
 /// Any horizon gives a valid bound. This one is a little past the likely end of a good plan, or
 /// the last due date or deadline if nothing later matters.
-fn horizon(relaxation: &Relaxation, criterion: &Criterion) -> f64 {
+pub fn horizon(relaxation: &Relaxation, criterion: &Criterion) -> f64 {
     let (jobs, origin) = (&relaxation.jobs, relaxation.first_start());
     let soonest = makespan::bound(relaxation, &batches::demands(relaxation), 0);
     let alone = jobs.iter().map(|job| job.earliest_end).fold(soonest, f64::max);

@@ -7,14 +7,11 @@ use super::numbers::NOISE;
 use super::{
     CapacityRelaxation, Criterion, DestructiveBound, LateJobRelaxation, Relaxation, RouteRelaxation,
 };
-use crate::solver::outcome::PlannedBatch;
-use crate::solver::plant::exact::{AStar, Verdict};
 use crate::solver::run::Run;
+pub(super) use begin::horizon;
 
 /// A step is about a nanosecond.
 pub const STEPS_PER_WORK: u64 = 1_000;
-/// Tiny instances are proven sooner than multipliers are found.
-const BRIEF_SEARCH: u64 = 3_000 * STEPS_PER_WORK;
 const STEPS_PER_JOB: u64 = 300;
 
 pub struct Proof<'a> {
@@ -22,32 +19,25 @@ pub struct Proof<'a> {
     criterion: Criterion,
     bytes: usize,
     method: Method<'a>,
-    search: Option<AStar<'a>>,
     /// Batches that end later hardly get in each other's way, or lose nothing by it.
     horizon: f64,
     /// By job: what the last method takes it to add to the terms that sum over jobs.
     costs: Vec<f64>,
-    /// Once it is finished, with the upper bound for which the search has its cutoff.
-    destructive: Option<(Box<DestructiveBound<'a>>, f64)>,
     /// Bounds on the makespan's part of the value, and on the other terms'.
     of_makespan: f64,
     but_makespan: f64,
     steps: u64,
     pub bound: f64,
-    /// The best plan, once the search has found it.
-    pub plan: Option<Vec<PlannedBatch>>,
 }
 
 /// In the order in which they are tried.
 enum Method<'a> {
     Start,
-    BriefSearch,
     Destructive(Box<DestructiveBound<'a>>),
     Capacity(Box<CapacityRelaxation<'a>>, Subobjective),
     Routes(Box<RouteRelaxation<'a>>, Subobjective),
     LateJobs(Box<LateJobRelaxation<'a>>, Subobjective),
     Assignment(Box<LagrangianDual<'a>>, Subobjective),
-    Search,
     Finished,
 }
 
@@ -70,15 +60,12 @@ impl<'a> Proof<'a> {
             criterion,
             bytes,
             method: Method::Start,
-            search: None,
             horizon: 0.0,
             costs: Vec::new(),
-            destructive: None,
             of_makespan: 0.0,
             but_makespan: 0.0,
             steps: 0,
             bound: 0.0,
-            plan: None,
         }
     }
 
@@ -93,8 +80,8 @@ impl<'a> Proof<'a> {
             let method = std::mem::replace(&mut self.method, Method::Finished);
             self.method = self.continued(method, upper_bound, run);
             self.steps += 100;
-            if self.plan.is_some() || self.bound >= self.criterion.to_beat(upper_bound) {
-                (self.method, self.search) = (Method::Finished, None);
+            if self.bound >= self.criterion.to_beat(upper_bound) {
+                self.method = Method::Finished;
             }
         }
         self.steps - before
@@ -103,25 +90,15 @@ impl<'a> Proof<'a> {
     fn continued(&mut self, method: Method<'a>, upper_bound: f64, run: &Run) -> Method<'a> {
         let makespan_factor = self.criterion.factors.makespan;
         match method {
-            Method::Start => {
-                self.search = AStar::new(self.relaxation, &self.criterion, self.bytes / 4 * 3);
-                Method::BriefSearch
-            }
-            Method::BriefSearch if self.steps < BRIEF_SEARCH && self.search(upper_bound) => method,
-            Method::BriefSearch if makespan_factor > 0.0 => {
-                self.begin_destructive(upper_bound, run)
-            }
-            Method::BriefSearch => self.begin_capacity(upper_bound, run),
+            Method::Start if makespan_factor > 0.0 => self.begin_destructive(upper_bound, run),
+            Method::Start => self.begin_capacity(upper_bound, run),
             Method::Destructive(mut destructive) if !destructive.finished => {
                 self.steps += destructive.climb();
                 self.of_makespan = makespan_factor * destructive.bound * (1.0 - NOISE);
                 self.raise(self.of_makespan + self.but_makespan);
                 Method::Destructive(destructive)
             }
-            Method::Destructive(destructive) => {
-                self.destructive = Some((destructive, f64::INFINITY));
-                self.begin_capacity(upper_bound, run)
-            }
+            Method::Destructive(_) => self.begin_capacity(upper_bound, run),
             Method::Capacity(mut capacity, part) if !capacity.ascent.stalled => {
                 self.steps += capacity.climb(upper_bound - part.rest);
                 Method::Capacity(capacity, part)
@@ -157,42 +134,8 @@ impl<'a> Proof<'a> {
                 drop(dual);
                 self.begin_dual(self.whole(), upper_bound)
             }
-            Method::Assignment(dual, _) => {
-                if let Some((search, assignment)) = self.search.as_mut().zip(dual.close()) {
-                    search.restart_with(assignment);
-                }
-                Method::Search
-            }
-            Method::Search if self.search(upper_bound) => Method::Search,
-            Method::Search | Method::Finished => Method::Finished,
+            Method::Assignment(..) | Method::Finished => Method::Finished,
         }
-    }
-
-    /// Whether the A* search can go on.
-    fn search(&mut self, upper_bound: f64) -> bool {
-        let Some(search) = &mut self.search else {
-            return false;
-        };
-        if let Some((destructive, last)) =
-            self.destructive.as_mut().filter(|own| upper_bound < own.1)
-        {
-            let for_makespan = self.criterion.to_beat(upper_bound) - self.but_makespan;
-            if let Some(cutoff) =
-                destructive.assignment_until(for_makespan / self.criterion.factors.makespan)
-            {
-                search.cut_off_with(cutoff);
-            }
-            *last = upper_bound;
-        }
-        let (steps, verdict) = search.advance(upper_bound);
-        self.steps += steps;
-        self.bound = self.bound.max(search.proven);
-        match verdict {
-            Verdict::Open => {}
-            Verdict::Better(plan) => self.plan = Some(plan),
-            Verdict::NoneBetter | Verdict::OutOfMemory => self.search = None,
-        }
-        self.search.is_some()
     }
 
     fn raise(&mut self, bound: f64) {

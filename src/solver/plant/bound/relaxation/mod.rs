@@ -27,7 +27,6 @@ pub use setups::RelaxedSetups;
 pub use windows::RunRequest;
 
 use crate::model::{Family, Problem, Terms, limits};
-use crate::solver::plant::model::Plant;
 use earliest_completion::EarliestCompletion;
 use granularity::Granularity;
 
@@ -52,7 +51,6 @@ pub struct Relaxation<'a> {
     pub granularity: Granularity,
     /// Whether this is the problem itself.
     pub is_exact: bool,
-    problem: &'a Problem,
     pub pinned_jobs: usize,
     earliest: EarliestCompletion,
 }
@@ -102,19 +100,8 @@ impl<'a> Relaxation<'a> {
             energy_prices,
             factors,
             constant,
-            problem,
             earliest,
         }
-    }
-
-    /// The compiled model of these jobs, if the relaxation is the problem itself.
-    pub fn plant(&self) -> Option<Plant<'a>> {
-        let mut kept = vec![false; self.problem.jobs().len()];
-        self.jobs.iter().for_each(|job| kept[job.position as usize] = true);
-        let ruled_out: Vec<usize> = (0..kept.len()).filter(|&job| !kept[job]).collect();
-        self.is_exact
-            .then(|| Plant::new(self.problem, &ruled_out))
-            .filter(|own| own.is_single_stage)
     }
 
     /// How many of [`Self::jobs`] a plan places that places so many of the problem's.
