@@ -144,6 +144,9 @@ fn add_jobs<'a>(
     reports.values_mut().for_each(|own| own.sort_by_key(|own| (own.span().0, own.name())));
 
     let (groups, jobs) = (Groups::of(&records.definition.machines), &mut instance.jobs);
+    jobs.reserve(
+        records.orders.iter().map(|own| own.routing.len().max(own.order.steps.len())).sum(),
+    );
     let (mut job_ids, mut lacks_machines) = (HashSet::default(), false);
     let orders = records.orders.iter().map(|stored| {
         let mut steps = route::steps(&stored.order, &stored.routing);
@@ -154,7 +157,7 @@ fn add_jobs<'a>(
                 quoted(&stored.order.id)
             );
             warnings.push(Fault::new("orders", message));
-            (steps, route) = (Vec::new(), Vec::new());
+            (steps, route) = Default::default();
         }
         for job in &mut route {
             groups.resolve(job);
@@ -162,7 +165,7 @@ fn add_jobs<'a>(
         }
         let first = jobs.len();
         jobs.extend(route);
-        let step_ids = steps.into_iter().map(|step| step.id).collect();
+        let step_ids = steps.iter().map(|step| step.id.clone()).collect();
         let mut order = BookedOrder {
             stored,
             step_ids,

@@ -1,5 +1,7 @@
 //! From an order and its routing to its jobs. Tables and a stored plant both come here.
 
+use std::borrow::Cow;
+
 use foldhash::{HashMap, HashSet};
 use prost::Message;
 
@@ -114,11 +116,12 @@ pub fn recipe_of(job: &pb::Job) -> pb::Job {
 }
 
 /// An order's steps: its own, or its routing's with its own laid over them.
-pub fn steps(order: &pb::Order, routing: &[pb::Job]) -> Vec<pb::Job> {
+pub fn steps<'a>(order: &'a pb::Order, routing: &'a [pb::Job]) -> Cow<'a, [pb::Job]> {
     match (order.routing_id.is_empty(), order.steps.is_empty()) {
-        (true, true) => vec![pb::Job::default()],
-        (true, false) => order.steps.clone(),
-        (false, _) => {
+        (true, true) => vec![pb::Job::default()].into(),
+        (true, false) => Cow::from(&order.steps),
+        (false, true) => routing.into(),
+        (false, false) => {
             let own: HashMap<&str, &pb::Job> =
                 order.steps.iter().map(|step| (&*step.id, step)).collect();
             let steps = routing.iter().map(|step| {

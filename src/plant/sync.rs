@@ -276,7 +276,7 @@ impl Records {
                 own.add("id", format!("another order has a job {} already", quoted(&job.id)));
             }
             faults.extend(within(path, own).into_iter().map(|fault| of_order(&order.id, fault)));
-            sources.extend(steps.into_iter().map(|step| (path, *order, step.id)));
+            sources.extend(steps.iter().map(|step| (path, *order, step.id.clone())));
             instance.jobs.extend(jobs);
         }
         faults.into_result()?;
@@ -394,11 +394,7 @@ fn order_faults(order: &pb::Order, steps: &[pb::Job]) -> Faults {
 /// Notes that a list has the order. Its progress covers the reports that ended by `until`.
 fn take_list(stored: &mut StoredOrder, as_of: Micros, until: Micros) {
     (stored.as_of, stored.is_missing) = (as_of, false);
-    let steps = if stored.order.progress.is_empty() {
-        Vec::new()
-    } else {
-        route::steps(&stored.order, &stored.routing)
-    };
+    let steps = route::steps(&stored.order, &stored.routing);
     for own in &stored.order.progress {
         let step = steps.iter().find(|step| step.id == own.step_id);
         let whole = step.and_then(|step| step.quantity).or(stored.order.quantity).unwrap_or(1.0);

@@ -205,7 +205,7 @@ impl Memory {
     }
 
     pub fn steps(&self, shop: &Shop) -> Vec<Step> {
-        let steps = shop.instance.jobs.iter().map(|job| Step {
+        let steps = shop.stated_jobs.iter().map(|job| Step {
             planned_quantity: self.quantities.get(&job.id).copied(),
             is_stopped: job.labels.contains_key(PLACEHOLDER_LABEL),
             ..Step::default()

@@ -11,7 +11,7 @@ const JOBS: u32 = 6;
 /// Validates an instance.
 pub fn problem(mut message: pb::Instance) -> Result<Problem, Faults> {
     let jobs = std::mem::take(&mut message.jobs);
-    with_jobs(message, jobs.into_iter())
+    problem_with_jobs(message, jobs.into_iter())
 }
 
 /// Validates an encoded instance. It decodes one job at a time, which saves most of the memory.
@@ -24,7 +24,7 @@ pub fn problem_from_wire(wire: &[u8]) -> Result<Problem, Faults> {
     let jobs = jobs
         .into_iter()
         .map(|job| pb::Job::decode(job).map_err(|own| error = Some(own)).unwrap_or_default());
-    let problem = with_jobs(rest, jobs);
+    let problem = problem_with_jobs(rest, jobs);
     error.map_or(problem, |error| Err(broken(error)))
 }
 
@@ -33,7 +33,8 @@ pub fn elapsed_in_wire(wire: &[u8]) -> f64 {
     pb::Instance::decode(strict::take_list(wire, JOBS).1.as_slice()).map_or(0.0, |own| own.elapsed)
 }
 
-fn with_jobs(
+/// Validates an instance whose jobs come apart from the rest, one at a time.
+pub fn problem_with_jobs(
     message: pb::Instance,
     jobs: impl ExactSizeIterator<Item = pb::Job>,
 ) -> Result<Problem, Faults> {

@@ -17,7 +17,7 @@ use std::sync::LazyLock;
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
 pub use batch_ids::short_hash;
-pub use instance::{elapsed_in_wire, problem, problem_from_wire};
+pub use instance::{elapsed_in_wire, problem, problem_from_wire, problem_with_jobs};
 pub use options::options;
 pub use points::{Points, duration, parse_time, time, time_unit};
 pub use read_back::{

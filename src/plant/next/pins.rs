@@ -66,7 +66,7 @@ pub fn state(
 fn given(shop: &Shop, load: &KnownLoad, parts: Vec<(usize, f64, f64)>) -> pb::GivenBatch {
     let is_split =
         parts.iter().any(|&(job, own, whole)| (own - whole).abs() > 1e-3 * shop.noise(job));
-    let first_family = || Some(shop.instance.jobs[load.parts.first()?.job].family.clone());
+    let first_family = || Some(shop.stated_jobs[load.parts.first()?.job].family.clone());
     pb::GivenBatch {
         id: load.id.clone(),
         machine_id: load.machine.map_or(ELSEWHERE, |at| shop.problem.machine_id(at)).to_owned(),
@@ -165,7 +165,7 @@ fn state_machine<'a>(
 
 fn placeholder(shop: &Shop, load: &KnownLoad, pin: &pb::GivenBatch) -> pb::Job {
     let mark = short_hash(&format!("{} {} {}", load.id, pin.machine_id, shop.instance.generation));
-    let model = shop.instance.jobs.first();
+    let model = shop.stated_jobs.first();
     let mut job = pb::Job {
         id: format!("(load {mark})"),
         processing_time: Some(0.0),
@@ -176,7 +176,7 @@ fn placeholder(shop: &Shop, load: &KnownLoad, pin: &pb::GivenBatch) -> pb::Job {
         ..Default::default()
     };
     for part in &load.parts {
-        for (name, size) in &shop.instance.jobs[part.job].sizes {
+        for (name, size) in &shop.stated_jobs[part.job].sizes {
             *job.sizes.entry(name.clone()).or_default() += size * part.held();
         }
     }
@@ -189,7 +189,7 @@ fn placeholder(shop: &Shop, load: &KnownLoad, pin: &pb::GivenBatch) -> pb::Job {
 /// What a chain must remember to take a late report, and never to make a finished job again.
 pub fn state_dropped(ledger: &Ledger, shares: &[Share], dropped: &mut pb::Instance) {
     let shop = ledger.shop;
-    let is_real = |job: usize| !shop.instance.jobs[job].labels.contains_key(PLACEHOLDER_LABEL);
+    let is_real = |job: usize| !shop.stated_jobs[job].labels.contains_key(PLACEHOLDER_LABEL);
     for load in &ledger.loads {
         let has_run = load.has_begun() && load.source != Source::Aborted;
         let parts = load.parts.iter().filter(|part| is_real(part.job));

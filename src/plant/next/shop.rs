@@ -18,8 +18,10 @@ pub const PLACEHOLDER_LABEL: &str = "kilnplan/placeholder";
 const CLOCK_PRECISION: f64 = 2e-6;
 
 pub struct Shop {
-    /// It starts now, and has neither pins nor a baseline. Its machines keep their past downtimes.
+    /// It starts now, and has no jobs, pins or baseline. Its machines keep their past downtimes.
     pub instance: pb::Instance,
+    /// They are kept apart, since each next instance copies the rest whole.
+    pub stated_jobs: Vec<pb::Job>,
     pub problem: Problem,
     jobs: HashMap<String, usize>,
     machines: HashMap<String, usize>,
@@ -37,8 +39,9 @@ pub fn elsewhere() -> pb::Machine {
 }
 
 impl Shop {
-    pub fn new(instance: pb::Instance) -> Result<Self, Faults> {
-        let problem = proto::problem(instance.clone())?;
+    pub fn new(mut instance: pb::Instance) -> Result<Self, Faults> {
+        let stated_jobs = std::mem::take(&mut instance.jobs);
+        let problem = proto::problem_with_jobs(instance.clone(), stated_jobs.iter().cloned())?;
         let count = problem.jobs().len();
         let mut later = vec![Vec::new(); count];
         for (job, own) in problem.jobs().iter().enumerate() {
@@ -55,10 +58,21 @@ impl Shop {
         let mut machines: HashMap<_, _> =
             instance.machines.iter().map(|own| own.id.clone()).zip(0..).collect();
         machines.remove(ELSEWHERE);
-        let jobs = instance.jobs.iter().map(|own| own.id.clone()).zip(0..).collect();
+        let jobs = stated_jobs.iter().map(|own| own.id.clone()).zip(0..).collect();
         let families = problem.families().iter().cloned().zip(0..).collect();
         let routes = routes(&problem);
-        Ok(Self { instance, problem, jobs, machines, families, later, route_order, ranks, routes })
+        Ok(Self {
+            instance,
+            stated_jobs,
+            problem,
+            jobs,
+            machines,
+            families,
+            later,
+            route_order,
+            ranks,
+            routes,
+        })
     }
 
     pub fn job(&self, id: &str) -> Option<usize> {

@@ -38,7 +38,8 @@ impl Ledger<'_> {
     pub(super) fn state(&self, apart: &Apart) -> Next {
         let mut loads = self.loads.clone();
         let shares = self.shares(&mut loads, apart);
-        let mut instance = pb::Instance { jobs: Vec::new(), ..self.shop.instance.clone() };
+        let mut instance =
+            pb::Instance { jobs: Vec::with_capacity(shares.len()), ..self.shop.instance.clone() };
         let mut dropped = pb::Instance {
             time_unit: instance.time_unit,
             start_time: instance.start_time,
@@ -46,7 +47,7 @@ impl Ledger<'_> {
             ..Default::default()
         };
         let mut quantities = Vec::with_capacity(shares.len());
-        for (job, (share, own)) in shares.iter().zip(&self.shop.instance.jobs).enumerate() {
+        for (job, (share, own)) in shares.iter().zip(&self.shop.stated_jobs).enumerate() {
             let stated = share.is_stated.then(|| self.job(job, &shares));
             quantities.push(stated.as_ref().map(|own| own.quantity.unwrap_or(1.0)));
             if let Some(stated) = stated {
@@ -221,7 +222,7 @@ impl Ledger<'_> {
     /// The job, released no sooner than its holds and the steps that are not stated allow.
     fn with_quantity(&self, job: usize, quantity: f64, shares: &[Share]) -> pb::Job {
         let shop = self.shop;
-        let mut own = shop.instance.jobs[job].clone();
+        let mut own = shop.stated_jobs[job].clone();
         if (quantity - shop.quantity(job)).abs() > 1e-3 * shop.noise(job) {
             own.quantity = Some(quantity);
         }
