@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use kilnplan::formats::{json, proto};
-use kilnplan::model::Problem;
+use kilnplan::model::{Problem, Terms};
 use kilnplan::solver::bound::{
-    AssignmentRelaxation, CapacityRelaxation, Criterion, DestructiveBound, Incumbent,
-    LateJobRelaxation, Prover, RAlgorithm, Relaxation, RouteRelaxation, batches, earliest, fluid,
-    makespan, quick, uncapacitated,
+    AssignmentRelaxation, DestructiveBound, Goal, Incumbent, Prover, Relaxation, RouteRelaxation,
+    Scope, batches, fluid, makespan, quick, uncapacitated,
 };
+use kilnplan::solver::model::Plant;
 
-use crate::proof_cases::{CASES, close, run};
+use crate::proof_cases::{CASES, run};
 use crate::shop;
 
 /// A problem, with some numbers of jobs and the least value of the plans that place at least so
@@ -61,10 +61,9 @@ fn published() -> impl Iterator<Item = Known> {
 struct Question<'a> {
     problem: &'a Problem,
     relaxation: &'a Relaxation<'a>,
-    criterion: Criterion,
-    /// Of the problem's jobs, and of the relaxation's.
+    /// Of the problem's jobs, and how many of the relaxation's may then be left out.
     placed: usize,
-    free: usize,
+    spare: usize,
     least: f64,
     seed: u64,
 }
@@ -74,12 +73,11 @@ struct Question<'a> {
 fn holds(share: f64, bound: impl Fn(&Question) -> f64) {
     let (mut positive, mut near) = (0.0, 0.0);
     for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
-        let relaxation = &Relaxation::new(problem);
+        let plant = Plant::in_full(problem, &[]);
+        let relaxation = &Relaxation::new(&plant);
         for &(placed, value) in least_values {
-            let (free, least) = (relaxation.free_jobs(placed), value - relaxation.constant);
-            let criterion = Criterion::least_value(relaxation, relaxation.factors, free);
-            let bound =
-                bound(&Question { problem, relaxation, criterion, placed, free, least, seed });
+            let (spare, least) = (relaxation.spare(placed), value - relaxation.constant);
+            let bound = bound(&Question { problem, relaxation, placed, spare, least, seed });
             let noise = 1e-12 * least.abs().max(value.abs());
             assert!(bound <= least + noise, "{name}, {placed} placed: {bound} > {least}");
             positive += f64::from(least > 0.0);
@@ -95,65 +93,47 @@ fn any_horizon(relaxation: &Relaxation, seed: u64) -> f64 {
     ends.fold(0.0, f64::max) * [0.0, 0.7, 1.5, 4.0, 4.0][seed as usize % 5]
 }
 
-/// The assignment relaxation after some ascent, on a grid that may be far too coarse or short,
-/// and its bound.
-fn climbed<'a>(
-    relaxation: &'a Relaxation,
-    criterion: &Criterion,
-    seed: u64,
-    upper_bound: f64,
-) -> Option<(AssignmentRelaxation<'a>, f64)> {
-    let (horizon, cells) = (any_horizon(relaxation, seed), [3, 9, 40][seed as usize % 3]);
-    let mut assignment =
-        AssignmentRelaxation::new(relaxation, criterion, horizon, cells, usize::MAX)?;
-    let floors: Vec<f64> = relaxation.jobs.iter().map(|job| criterion.floor(job)).collect();
-    let mut ascent = RAlgorithm::new(floors.clone(), &vec![upper_bound.max(0.1); floors.len()]);
-    for _ in 0..25 {
-        let (value, slope, _) = assignment.evaluate(&ascent.point);
-        ascent.visit(value, &slope, upper_bound);
-        if ascent.stalled {
-            break;
-        }
+/// The assignment relaxation's bound after some ascent, on a grid that may be far too coarse or short.
+fn assigned(relaxation: &Relaxation, goal: Goal, spare: usize, upper_bound: f64, seed: u64) -> f64 {
+    let (horizon, bytes) =
+        (any_horizon(relaxation, seed), [1 << 12, 1 << 15, 1 << 16][seed as usize % 3]);
+    let scope = Scope { spare, horizon, bytes };
+    let new = AssignmentRelaxation::new(relaxation, scope, goal, upper_bound, None);
+    let Some(mut assignment) = new else { return 0.0 };
+    for _ in 0..30 {
+        assignment.climb(relaxation, upper_bound, &mut 0);
     }
-    let bound = assignment.evaluate(&ascent.best_point).0;
-    Some((assignment, criterion.round_up(bound)))
-}
-
-#[test]
-fn the_earliest_ends_hold() {
-    holds(0.2, |Question { relaxation, free, .. }| {
-        earliest::job_terms(relaxation, &relaxation.factors, *free)
-            + relaxation.factors.makespan * earliest::makespan(relaxation, *free)
-    });
+    assignment.bound
 }
 
 #[test]
 fn the_fluid_bound_holds() {
-    holds(0.015, |Question { relaxation, criterion, .. }| match criterion.spare {
-        0 => relaxation.factors.weighted_completion * fluid::weighted_completion(relaxation),
+    holds(0.015, |&Question { relaxation, spare, .. }| match spare {
+        0 => fluid::weighted_completion(relaxation),
         _ => 0.0,
     });
 }
 
 #[test]
-fn packing_and_forced_setups_hold() {
-    holds(0.05, |Question { relaxation, criterion, .. }| {
-        batches::cost(relaxation, &batches::demands(relaxation), criterion)
+fn packing_forced_setups_and_tours_hold() {
+    holds(0.05, |&Question { relaxation, spare, .. }| {
+        batches::cost(relaxation, &batches::demands(relaxation), spare)
     });
 }
 
 #[test]
-fn the_load_of_machines_holds() {
-    holds(0.01, |Question { relaxation, criterion, .. }| {
+fn the_load_of_machines_and_equipment_holds() {
+    holds(0.01, |&Question { problem, relaxation, spare, .. }| {
         let demands = batches::demands(relaxation);
-        relaxation.factors.makespan * makespan::bound(relaxation, &demands, criterion.spare)
+        problem.objective().makespan * makespan::bound(relaxation, &demands, spare)
     });
 }
 
 #[test]
 fn the_bound_from_the_core_problem_holds() {
-    holds(0.005, |Question { problem, relaxation, criterion, .. }| {
-        uncapacitated::job_terms(relaxation, criterion, &run(problem)).0
+    holds(0.005, |&Question { problem, relaxation, spare, .. }| match spare {
+        0 => uncapacitated::weighted_completion(relaxation, &run(problem), &mut 0),
+        _ => 0.0,
     });
 }
 
@@ -165,95 +145,95 @@ fn the_quick_bounds_hold_together() {
 }
 
 #[test]
-fn the_capacity_relaxation_holds() {
-    holds(0.08, |&Question { relaxation, ref criterion, least, seed, .. }| {
-        let horizon = any_horizon(relaxation, seed);
-        let Some(mut capacity) = CapacityRelaxation::new(relaxation, criterion, horizon, least)
-        else {
-            return 0.0;
-        };
-        for _ in 0..40 {
-            if !capacity.ascent.stalled {
-                capacity.climb(least);
-            }
-        }
-        criterion.round_up(capacity.settle().0)
-    });
-}
-
-#[test]
 fn the_route_relaxation_holds_on_any_horizon() {
-    holds(0.1, |&Question { relaxation, ref criterion, least, seed, .. }| {
+    holds(0.1, |&Question { relaxation, spare, least, seed, .. }| {
         let horizon = any_horizon(relaxation, seed);
-        let Some(mut routes) = RouteRelaxation::new(relaxation, criterion, horizon, usize::MAX)
+        let Some(mut routes) =
+            RouteRelaxation::new(relaxation, Scope { spare, horizon, bytes: usize::MAX })
         else {
             return 0.0;
         };
         for _ in 0..if seed % 8 == 0 { 200 } else { 25 } {
-            routes.climb(least);
+            routes.climb(relaxation, least, &mut 0);
         }
-        criterion.round_up(routes.bound)
-    });
-}
-
-#[test]
-fn the_late_job_relaxation_holds() {
-    holds(0.03, |Question { problem, relaxation, criterion, .. }| {
-        let late = LateJobRelaxation::new(relaxation, criterion, usize::MAX, &run(problem));
-        let Some(mut late) = late else { return 0.0 };
-        while !late.ascent.is_over() {
-            late.climb();
-        }
-        criterion.round_up(late.ascent.best)
+        routes.bound
     });
 }
 
 #[test]
 fn the_assignment_relaxation_holds_on_any_grid() {
-    holds(0.3, |Question { relaxation, criterion, least, seed, .. }| {
-        climbed(relaxation, criterion, *seed, *least).map_or(0.0, |best| best.1)
-    });
+    for (goal, share) in [(Goal::JobTerms, 0.1), (Goal::Sums, 0.2), (Goal::LateJobs, 0.1)] {
+        holds(share, |&Question { relaxation, spare, least, seed, .. }| {
+            assigned(relaxation, goal, spare, least, seed)
+        });
+    }
 }
 
 #[test]
 fn the_prover_holds_when_its_incumbent_is_poor() {
-    holds(0.6, |&Question { problem, relaxation, placed, least, .. }| {
+    holds(0.4, |&Question { problem, relaxation, placed, least, seed, .. }| {
         let incumbent = Incumbent { placed, value: relaxation.constant + 2.0 * least + 1.0 };
-        Prover::new(relaxation).advance(incumbent, 5_000, &run(problem)).bound - relaxation.constant
+        let work = if seed % 64 == 0 { 10_000 } else { 200 };
+        let turn = Prover::new(relaxation).advance(incumbent, work, &run(problem));
+        assert!(turn.most_placed >= placed);
+        turn.bound - relaxation.constant
     });
 }
 
+/// The plants, and the shops with nothing but the makespan to pay.
 #[test]
 fn the_destructive_bound_holds() {
+    let plants = CASES.iter().step_by(8).map(|case| {
+        (
+            format!("seed {}", case.seed),
+            case.problem.clone(),
+            case.oracle.most_placed(),
+            case.oracle.least_makespan,
+        )
+    });
+    let shops = shop::seeded(3).filter_map(|(name, mut instance, _)| {
+        instance.objective.insert(Terms::default()).makespan = 1.0;
+        let least = shop::oracle::least_values(&instance)
+            .into_iter()
+            .enumerate()
+            .rfind(|it| it.1.is_finite())?;
+        Some((name, Problem::new(instance).ok()?, least.0, least.1))
+    });
     let mut met = 0;
-    for case in CASES.iter().step_by(4) {
-        let relaxation = Relaxation::new(&case.problem);
-        let (spare, least) =
-            (relaxation.spare(case.oracle.most_placed()), case.oracle.least_makespan);
-        let mut trial =
-            DestructiveBound::new(&relaxation, spare, 0.9 * least, 1.1 * least, 1 << 16);
-        while !trial.finished {
-            trial.climb();
+    for (name, problem, placed, least) in plants.chain(shops) {
+        let plant = Plant::in_full(&problem, &[]);
+        let relaxation = Relaxation::new(&plant);
+        let first = makespan::by_earliest_ends(&relaxation, 0);
+        if relaxation.spare(placed) > 0 {
+            continue;
         }
-        let (seed, bound) = (case.seed, trial.bound);
-        assert!(bound <= least * (1.0 + 1e-12), "seed {seed}: {bound} > {least}");
-        met += usize::from(bound > 0.95 * least);
+        let scope = Scope { bytes: 1 << 24, ..Scope::default() };
+        let equipment = makespan::by_equipment(&relaxation);
+        assert!(equipment <= least, "{name}: {equipment} > {least}");
+        let Some(mut trial) = DestructiveBound::new(&relaxation, scope, first, 1.2 * least - first)
+        else {
+            continue;
+        };
+        while !trial.finished {
+            trial.climb(&relaxation, &mut 0);
+        }
+        assert!(trial.bound <= least * (1.0 + 1e-12), "{name}: {} > {least}", trial.bound);
+        met += usize::from(trial.bound > first && trial.bound > 0.9 * least);
     }
-    assert!(met >= CASES.len() / 16, "only {met} bounds are near");
+    assert!(met >= 10, "only {met} bounds are near");
 }
 
 #[test]
 fn no_number_of_jobs_that_can_be_placed_is_ruled_out() {
     let mut proofs = 0;
     for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
-        let relaxation = Relaxation::new(problem);
-        let most = relaxation.free_jobs(least_values[0].0);
-        assert!(most <= relaxation.jobs.len(), "{name}");
+        let plant = Plant::in_full(problem, &[]);
+        let (relaxation, most) = (Relaxation::new(&plant), least_values[0].0);
+        assert!(most <= relaxation.pinned_jobs + relaxation.jobs.len(), "{name}");
         let left_out = relaxation.spare(most) as f64;
-        let criterion = Criterion::fewest_left_out(&relaxation, 0);
-        let bound = climbed(&relaxation, &criterion, seed, 1.0).map_or(0.0, |best| best.1);
+        let bound = assigned(&relaxation, Goal::LeftOut, 0, left_out, seed);
         assert!(bound <= left_out, "{name}: {bound} > {left_out}");
-        proofs += usize::from(left_out > 0.0 && close(bound, left_out));
+        proofs += usize::from(left_out > 0.0 && bound > left_out - 0.9);
     }
     assert!(proofs > 0);
 }

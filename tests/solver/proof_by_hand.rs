@@ -3,12 +3,11 @@
 use std::time::SystemTime;
 
 use kilnplan::model::{
-    Calendar, Cost, EnergyPrice, ExtraShift, GivenBatch, Instance, Job, Lag, Machine, Problem,
-    Size, Terms, Time, TimeUnit, Weight,
+    Calendar, Cost, EnergyPrice, ExtraShift, GivenBatch, Instance, Job, Lag, Machine, Phase,
+    Problem, Resource, ResourceUse, Setup, Size, Terms, Time, TimeUnit, Weight,
 };
-use kilnplan::solver::bound::{
-    Criterion, Incumbent, LateJobRelaxation, Prover, Relaxation, RouteRelaxation, quick,
-};
+use kilnplan::solver::bound::{Incumbent, Prover, Relaxation, quick};
+use kilnplan::solver::model::Plant;
 
 use crate::proof_cases::run;
 
@@ -39,18 +38,16 @@ fn two_routes(objective: fn(&mut Terms)) -> Instance {
 
 fn quick_bound(instance: Instance) -> f64 {
     let problem = Problem::new(instance).unwrap();
-    quick(&Relaxation::new(&problem), problem.jobs().len(), &run(&problem))
+    let plant = Plant::in_full(&problem, &[]);
+    quick(&Relaxation::new(&plant), problem.jobs().len(), &run(&problem))
 }
 
-fn route_bound(instance: Instance, horizon: f64, upper_bound: f64) -> f64 {
+/// All that the prover can show, beside a plan of that value that places every job.
+fn proven(instance: Instance, value: f64) -> f64 {
     let problem = Problem::new(instance).unwrap();
-    let relaxation = Relaxation::new(&problem);
-    let criterion = Criterion::least_value(&relaxation, relaxation.factors, problem.jobs().len());
-    let mut routes = RouteRelaxation::new(&relaxation, &criterion, horizon, usize::MAX).unwrap();
-    while !routes.finished {
-        routes.climb(upper_bound);
-    }
-    routes.bound
+    let (plant, placed) = (Plant::in_full(&problem, &[]), problem.jobs().len());
+    let relaxation = Relaxation::new(&plant);
+    Prover::new(&relaxation).advance(Incumbent { placed, value }, u64::MAX, &run(&problem)).bound
 }
 
 #[test]
@@ -77,8 +74,8 @@ fn a_machines_load_is_followed_by_a_tail() {
 #[test]
 fn routes_pay_for_the_machine_that_they_share() {
     let instance = || two_routes(|terms| terms.weighted_completion = 1.0);
-    let bound = route_bound(instance(), 16.0, 14.0);
-    assert!(quick_bound(instance()) == 11.0 && (13.9..=14.0).contains(&bound), "{bound}");
+    let bound = proven(instance(), 20.0);
+    assert!(quick_bound(instance()) == 11.0 && bound == 14.0, "{bound}");
 }
 
 #[test]
@@ -88,7 +85,7 @@ fn only_one_of_two_jobs_fits_the_cheap_hours() {
     instance.energy_prices =
         vec![EnergyPrice::new(Time(0.0), Cost(0.0)), EnergyPrice::new(Time(2.0), Cost(3.0))];
     instance.jobs.iter_mut().for_each(|job| job.deadline = Some(Time(6.0)));
-    let bound = route_bound(instance, 8.0, 60.0);
+    let bound = proven(instance, 60.0);
     assert!((55.0..=60.0).contains(&bound), "{bound}");
 }
 
@@ -101,15 +98,37 @@ fn jobs_that_are_due_apart_pay_a_fee_or_a_batch() {
         (job.release, job.due) = (Some(Time(release)), Some(Time(release + 4.0)));
     }
     assert_eq!(quick_bound(instance.clone()), 4.0);
-    let problem = Problem::new(instance).unwrap();
-    let relaxation = Relaxation::new(&problem);
-    let criterion = Criterion::least_value(&relaxation, relaxation.factors, 3);
-    let mut late =
-        LateJobRelaxation::new(&relaxation, &criterion, usize::MAX, &run(&problem)).unwrap();
-    while !late.ascent.is_over() {
-        late.climb();
+    assert_eq!(proven(instance, 12.0), 12.0);
+}
+
+#[test]
+fn three_machines_wait_for_two_operators() {
+    let mut instance = plant(&[1.0; 3], &[4.0; 3], |terms| terms.makespan = 1.0);
+    instance.resources.push(Resource::new("operators"));
+    instance.resources[0].capacity = Some(2.0);
+    instance.machines.iter_mut().for_each(|machine| {
+        machine.uses.push(ResourceUse::new("operators", Phase::Run, Time(0.0)))
+    });
+    // 12 over 2 is 6, and every end is a multiple of 4.
+    assert_eq!(quick_bound(instance), 8.0);
+}
+
+#[test]
+fn a_tour_crosses_between_two_pairs_of_families() {
+    let mut instance = plant(&[1.0], &[1.0; 4], |terms| terms.setup_cost = 1.0);
+    instance.jobs.iter_mut().for_each(|job| job.family.clone_from(&job.id));
+    instance.setups.push(Setup::new("*", "*", Time(0.0), Cost(10.0)));
+    for (from, to) in [("j0", "j1"), ("j1", "j0"), ("j2", "j3"), ("j3", "j2")] {
+        instance.setups.push(Setup::new(from, to, Time(0.0), Cost(1.0)));
     }
-    assert_eq!(criterion.round_up(late.ascent.best), 12.0);
+    assert_eq!(quick_bound(instance), 1.0 + 10.0 + 1.0);
+}
+
+#[test]
+fn two_routes_cannot_both_have_the_quick_machine() {
+    let mut instance = plant(&[1.0, 1.0], &[4.0, 4.0], |terms| terms.makespan = 1.0);
+    instance.jobs.iter_mut().for_each(|job| _ = job.machine_times.insert("m1".into(), Time(9.0)));
+    assert_eq!((quick_bound(instance.clone()), proven(instance, 9.0)), (4.0, 8.0));
 }
 
 #[test]
@@ -139,12 +158,5 @@ fn a_short_job_may_be_attended_only_beside_a_long_one() {
 
 #[test]
 fn a_bound_is_not_lowered_to_a_value_that_no_plan_has() {
-    let problem = Problem::new(plant(&[1.0], &[2.0, 3.0], |terms| terms.run_time = 1.0)).unwrap();
-    let relaxation = Relaxation::new(&problem);
-    let advance = Prover::new(&relaxation).advance(
-        Incumbent { placed: 2, value: 4.0 },
-        u64::MAX,
-        &run(&problem),
-    );
-    assert_eq!(advance.bound, 5.0);
+    assert_eq!(proven(plant(&[1.0], &[2.0, 3.0], |terms| terms.run_time = 1.0), 4.0), 5.0);
 }

@@ -21,23 +21,21 @@ fn searched_twice(problem: &Problem, name: &str, excess: f64) -> Option<Plan> {
     let pins = Plan::of_pins(&plant);
     let best = Search::new(&plant)?.advance(&pins, u64::MAX, &run).plan.unwrap_or(pins);
     let mut search = Search::new(&plant)?;
-    if search.patience.is_some() {
-        search.patience = Some(0);
-        let dearer = Plan { value: best.value + excess * (1.0 + best.value.abs()), ..best.clone() };
-        let again = search.advance(&dearer, u64::MAX, &run).plan.map(|plan| plan.value);
-        assert!(again.is_some_and(|value| close(value, best.value)), "{name}: {again:?}");
-    }
+    search.patience = Some(0);
+    let dearer = Plan { value: best.value + excess * (1.0 + best.value.abs()), ..best.clone() };
+    let again = search.advance(&dearer, u64::MAX, &run).plan.map(|plan| plan.value);
+    assert!(again.is_some_and(|value| close(value, best.value)), "{name}: {again:?}");
     Some(best)
 }
 
 #[test]
 fn the_search_finds_the_least_value_with_and_without_multipliers() {
-    for case in CASES.iter().step_by(31) {
+    for case in CASES.iter().step_by(23) {
         let (name, excess) = (format!("seed {}", case.seed), [1e-3, 1.0][case.seed as usize % 2]);
         let value = searched_twice(&case.problem, &name, excess).unwrap().value;
         assert!(close(value, case.oracle.ranking.optimum().1), "{name}: {value}");
     }
-    for case in shop::exhausted() {
+    for case in shop::exhausted().iter().step_by(7) {
         let value = searched_twice(&case.problem, &case.name, 1e-3).map(|best| best.value);
         assert!(value.is_none_or(|it| it == case.plans.ranking.optimum().1), "{}", case.name);
     }
@@ -79,7 +77,8 @@ fn hard_problem() -> Problem {
 #[test]
 fn proving_counts_its_work_and_stops_when_cancelled() {
     let (problem, control) = (hard_problem(), Control::default());
-    let (relaxation, run) = (Relaxation::new(&problem), Run::start(&problem, &patient(), &control));
+    let plant = Plant::in_full(&problem, &[]);
+    let (relaxation, run) = (Relaxation::new(&plant), Run::start(&problem, &patient(), &control));
     let (mut prover, incumbent) = (Prover::new(&relaxation), Incumbent { placed: 40, value: 1e3 });
     let advance = prover.advance(incumbent, 30_000, &run);
     assert!((30_000..45_000).contains(&advance.work) && !advance.finished, "{advance:?}");

@@ -1,7 +1,6 @@
 //! Recognises a problem whose plant fields cannot matter.
 
-use crate::model::{Family, Problem, at_most};
-use crate::solver::plant::bound::relaxation::{Fidelity, Projection, RelaxedJob, RelaxedMachine};
+use crate::model::{Family, Parts, Problem, ValidJob, ValidMachine, at_most};
 
 /// The objective as a function of the weighted completion time.
 #[derive(Clone, Copy, Debug)]
@@ -21,33 +20,49 @@ impl Objective {
 /// The objective, if every plan without idle time obeys the problem's rules and is ranked by its
 /// weighted completion time.
 pub fn core_objective(problem: &Problem) -> Option<Objective> {
-    let projection = Projection::new(problem);
-    let Projection { machines, setups, factors, fidelity, .. } = &projection;
-    let has_energy = machines.iter().any(|machine| machine.power > 0.0);
-    if *fidelity != Fidelity::Exact || has_energy || !projection.energy_prices.is_empty() {
+    let Parts {
+        machines,
+        jobs,
+        setups,
+        pins,
+        baseline,
+        energy_prices,
+        objective: factors,
+        families: _,
+        dimensions: _,
+        calendars: _,
+        resources: _,
+        time_unit: _,
+    } = problem.parts();
+    let has_energy = factors.energy_cost > 0.0 || !energy_prices.is_empty();
+    let has_given_batches = !pins.is_empty() || !baseline.is_empty();
+    let has_machine_setups = setups.iter().any(|row| row.machine.is_some());
+    if has_energy
+        || has_given_batches
+        || has_machine_setups
+        || !machines.iter().all(is_plain_machine)
+    {
         return None;
     }
-    let Some(first) = projection.jobs().next() else {
+    let Some(first) = jobs.first() else {
         return Some(Objective::PLAIN);
     };
     let mut totals = JobTotals::default();
-    for job in projection.jobs() {
-        let anywhere = job.eligible.is_empty() || job.eligible.len() == machines.len();
-        let is_plain = job.fidelity == Fidelity::Exact && job.release == 0.0;
-        if !anywhere || !is_plain || job.family != first.family {
+    for job in jobs {
+        if !is_plain_job(job, first.family, machines.len()) {
             return None;
         }
-        totals.add(&job);
+        totals.add(job);
     }
 
     let setup_is_free = |from| {
-        let setup = setups.between(from, first.family);
+        let setup = problem.changeover(from, first.family);
         setup.time == 0.0 && (setup.cost == 0.0 || factors.setup_cost == 0.0)
     };
     let mut horizon = 0.0_f64;
     for machine in machines {
         let last_end = totals.time / machine.speed;
-        if !never_binds(machine, first.family, totals.size, last_end)
+        if !never_binds(problem, machine, totals.size, last_end)
             || !setup_is_free(machine.initial_family)
         {
             return None;
@@ -58,7 +73,7 @@ pub fn core_objective(problem: &Problem) -> Option<Objective> {
     if !limits_are_slack || !setup_is_free(Some(first.family)) {
         return None;
     }
-    linear_objective(&projection, &totals, horizon)
+    linear_objective(problem, &totals, horizon)
 }
 
 struct JobTotals {
@@ -87,10 +102,10 @@ impl Default for JobTotals {
 }
 
 impl JobTotals {
-    fn add(&mut self, job: &RelaxedJob) {
+    fn add(&mut self, job: &ValidJob) {
         self.time += job.time;
         self.longest = self.longest.max(job.time);
-        self.size += job.volume;
+        self.size += job.size * job.quantity;
         self.least_max_time = self.least_max_time.min(job.max_time);
         self.deadline = self.deadline.min(job.deadline);
         if job.weight > 0.0 {
@@ -100,19 +115,71 @@ impl JobTotals {
     }
 }
 
-fn never_binds(machine: &RelaxedMachine, family: Family, total_size: f64, last_end: f64) -> bool {
-    // Half the tolerance is kept back, as the checker adds the sizes in another order.
-    let capacity = machine.capacity_for(family);
-    at_most(total_size + (total_size - capacity).max(0.0), capacity)
-        && machine.windows.spans().iter().any(|&(open, close)| open == 0.0 && last_end <= close)
+/// It is taken apart without `..`, like the job, so a new field does not compile until it is sorted.
+/// Whoever adds one must also ask whether the bounds' relaxation and its granularity may ignore it.
+fn is_plain_machine(machine: &ValidMachine) -> bool {
+    let ValidMachine {
+        capacities,
+        family_capacities,
+        min_load,
+        max_jobs,
+        start_calendar,
+        end_calendar,
+        uses,
+        power,
+        id: _,
+        speed: _,
+        capacity: _,
+        available_from: _,
+        available_until: _,
+        downtimes: _,
+        initial_family: _,
+        calendar: _,
+    } = machine;
+    (capacities.len(), family_capacities.len(), uses.len()) == (0, 0, 0)
+        && (*min_load, *max_jobs, *power) == (0.0, u32::MAX, 0.0)
+        && start_calendar.or(*end_calendar).is_none()
 }
 
-fn linear_objective(
-    projection: &Projection,
-    totals: &JobTotals,
-    horizon: f64,
-) -> Option<Objective> {
-    let terms = &projection.factors;
+fn is_plain_job(job: &ValidJob, only_family: Family, machines: usize) -> bool {
+    let ValidJob {
+        family,
+        release,
+        eligible,
+        split_step,
+        other_families,
+        machine_times,
+        after,
+        promised,
+        id: _,
+        time: _,
+        weight: _,
+        size: _,
+        due: _,
+        deadline: _,
+        max_time: _,
+        quantity: _,
+        sizes: _,
+        order_id: _,
+        labels: _,
+        is_tied_to_pins: _,
+    } = job;
+    (other_families.len(), machine_times.len(), after.len()) == (0, 0, 0)
+        && (*family, *release, *split_step, *promised) == (only_family, 0.0, 0.0, false)
+        && (eligible.is_empty() || eligible.len() == machines)
+}
+
+fn never_binds(problem: &Problem, machine: &ValidMachine, total_size: f64, last_end: f64) -> bool {
+    let spans_all = |&(open, close): &(f64, f64)| open <= 0.0 && last_end <= close;
+    // Half the tolerance is kept back, as the checker adds the sizes in another order.
+    at_most(total_size + (total_size - machine.capacity).max(0.0), machine.capacity)
+        && spans_all(&(machine.available_from, machine.available_until))
+        && machine.downtimes.iter().all(|&(start, end)| end <= 0.0 || last_end <= start)
+        && machine.calendar.is_none_or(|at| problem.calendars()[at].open.iter().any(spans_all))
+}
+
+fn linear_objective(problem: &Problem, totals: &JobTotals, horizon: f64) -> Option<Objective> {
+    let terms = problem.objective();
     if (terms.makespan > 0.0 || terms.run_time > 0.0) && totals.longest > 0.0 {
         return None;
     }
@@ -124,7 +191,7 @@ fn linear_objective(
     let all_overdue = totals.last_due < 0.0 || (totals.last_due == 0.0 && late_jobs == 0.0);
     let factor = terms.weighted_completion + tardiness;
     (all_overdue && factor.is_finite()).then(|| {
-        let weighted = || projection.jobs().filter(|job| job.weight > 0.0);
+        let weighted = || problem.jobs().iter().filter(|job| job.weight > 0.0);
         let overdue: f64 = weighted().map(|job| job.weight * -job.due).sum();
         let weight: f64 = weighted().map(|job| job.weight).sum();
         Objective { factor, offset: tardiness * overdue + late_jobs * weight }

@@ -86,7 +86,8 @@ fn improve(record: &mut Record, search: &Search, ruled_out: &[usize]) -> StopRea
     if let Some(stop) = record.stop().filter(|_| may_skip_bound) {
         return stop;
     }
-    let relaxation = Relaxation::without(plant.problem, ruled_out);
+    let in_full = plant.is_single_stage.then(|| Plant::in_full(plant.problem, ruled_out));
+    let relaxation = Relaxation::new(in_full.as_ref().unwrap_or(plant));
     let placed = record.incumbent().placed;
     record.raise(bound::quick(&relaxation, placed, run));
     let Some(threads) = affordable_threads(search.bytes_per_thread(plant), run) else {

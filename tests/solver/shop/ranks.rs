@@ -21,7 +21,7 @@ fn expect(mut instance: Value, expected: Value) -> Solution {
     let alone = solved(&instance, 50_000);
     assert_eq!((ranked(&instance, &alone), alone.optimal), (expected.clone(), true));
     instance["machines"].as_array_mut().unwrap().push(json!({"id": "side", "capacity": 0.1}));
-    instance["jobs"].as_array_mut().unwrap().extend((0..20).map(|at| {
+    instance["jobs"].as_array_mut().unwrap().extend((0..40).map(|at| {
         json!({"id": format!("side{at}"), "processingTime": 1, "size": 0.1, "weight": 0, "eligibleMachineIds": ["side"]})
     }));
     assert_eq!(ranked(&instance, &solved(&instance, 50_000)), expected);

@@ -3,44 +3,40 @@
 //! The terms fall into three parts, which are bounded apart and added up: those that sum over
 //! jobs, those that sum over batches, and the makespan. `docs/plant-bounds.md` has the arguments.
 
+mod ascent;
 mod assignment;
 pub mod batches;
-mod capacity;
-mod completion;
-mod criterion;
 mod destructive;
-mod dual;
-pub mod earliest;
 pub mod fluid;
-mod late_jobs;
 pub mod makespan;
-pub(super) mod numbers;
+mod numbers;
 mod packing;
 mod proof;
 mod prover;
-mod r_algorithm;
-pub(in crate::solver) mod relaxation;
+mod relaxation;
 mod routes;
-mod subgradient;
+mod scope;
 mod supply;
+mod tours;
 pub mod uncapacitated;
 
-pub use assignment::AssignmentRelaxation;
-pub use capacity::CapacityRelaxation;
-pub use completion::{CompletionBound, completion_bound};
-pub use criterion::Criterion;
+pub use assignment::{AssignmentRelaxation, Goal};
 pub use destructive::DestructiveBound;
-pub use late_jobs::LateJobRelaxation;
+pub(super) use proof::Proof;
 pub use prover::{Prover, ProverTurn};
-pub use r_algorithm::RAlgorithm;
 pub use relaxation::Relaxation;
+pub(super) use relaxation::pinned_cost;
 pub use routes::RouteRelaxation;
+pub use scope::Scope;
+pub(super) use tours::Tours;
 
-use crate::model::Terms;
 use crate::solver::run::Run;
+use numbers::sum_of_smallest;
 
 /// So few jobs get their bound in milliseconds, so they get it even with no time left.
 pub(super) const ALWAYS_BOUNDED: usize = 20_000;
+/// Work is counted in steps of about a nanosecond.
+pub(super) const STEPS_PER_WORK: u64 = 1_000;
 
 /// The best plan so far.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,60 +56,59 @@ impl Incumbent {
 
 /// A bound in near-linear time. Once the run is interrupted, a large instance gets a weaker one.
 pub fn quick(relaxation: &Relaxation, placed: usize, run: &Run) -> f64 {
-    relaxation.constant + under(relaxation, &relaxation.factors, relaxation.free_jobs(placed), run)
+    relaxation.constant + Parts::quick(relaxation, relaxation.spare(placed), run).total(relaxation)
 }
 
-/// The quick bound under other factors, for plans that place so many of the relaxation's jobs.
-fn under(relaxation: &Relaxation, factors: &Terms, placed: usize, run: &Run) -> f64 {
-    let go_on = || relaxation.jobs.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
-    let criterion = Criterion::least_value(relaxation, *factors, placed);
-    let of_jobs = job_terms(relaxation, factors, placed, &go_on);
-    let others = other_terms(relaxation, &criterion, placed, &go_on);
-    criterion.round_up(relaxation.unrounded(of_jobs + others))
+/// Bounds for the plans that leave out up to some number of jobs, without the constant.
+#[derive(Default)]
+struct Parts {
+    /// The terms that sum over jobs, and the energy above its lowest price.
+    jobs: f64,
+    /// The other terms that sum over batches.
+    batches: f64,
+    /// Those two together.
+    sums: f64,
+    /// As a time.
+    makespan: f64,
 }
 
-/// The factors of the terms that sum over jobs, and those of the others.
-fn parts(factors: &Terms) -> (Terms, Terms) {
-    let (mut of_jobs, mut others) = (Terms::default(), *factors);
-    of_jobs.weighted_completion = std::mem::take(&mut others.weighted_completion);
-    of_jobs.weighted_tardiness = std::mem::take(&mut others.weighted_tardiness);
-    of_jobs.weighted_late_jobs = std::mem::take(&mut others.weighted_late_jobs);
-    of_jobs.weighted_delay = std::mem::take(&mut others.weighted_delay);
-    (of_jobs, others)
-}
+impl Parts {
+    fn quick(relaxation: &Relaxation, spare: usize, run: &Run) -> Self {
+        let (jobs, factors) = (&relaxation.jobs, &relaxation.plant.factors);
+        let go_on = || jobs.len() <= ALWAYS_BOUNDED || run.interruption(0).is_none();
+        let mut floors: Vec<f64> = jobs.iter().map(|job| job.floor()).collect();
+        let mut parts = Self {
+            jobs: sum_of_smallest(&mut floors, jobs.len() - spare),
+            makespan: makespan::by_earliest_ends(relaxation, spare),
+            ..Self::default()
+        };
+        if factors.weighted_completion > 0.0 && spare == 0 && go_on() {
+            parts.raise_completion(relaxation, fluid::weighted_completion(relaxation));
+        }
+        if (relaxation.prices_batches() || factors.makespan > 0.0) && go_on() {
+            let demands = batches::demands(relaxation);
+            parts.batches = batches::cost(relaxation, &demands, spare);
+            if factors.makespan > 0.0 && go_on() {
+                parts.makespan = parts.makespan.max(makespan::bound(relaxation, &demands, spare));
+            }
+        }
+        parts
+    }
 
-fn job_terms(
-    relaxation: &Relaxation,
-    factors: &Terms,
-    placed: usize,
-    go_on: &dyn Fn() -> bool,
-) -> f64 {
-    let alone = earliest::job_terms(relaxation, factors, placed);
-    if factors.weighted_completion == 0.0 || relaxation.spare(placed) > 0 || !go_on() {
-        return alone;
+    /// Takes a bound on the weighted completion alone, for plans that place every job.
+    fn raise_completion(&mut self, relaxation: &Relaxation, completion: f64) {
+        let waiting = |job: &relaxation::RelaxedJob| job.terms.waiting_rate * job.earliest_end;
+        let lateness = relaxation.jobs.iter().map(|job| (job.floor() - waiting(job)).max(0.0));
+        self.jobs = self.jobs.max(completion + lateness.sum::<f64>());
     }
-    let lateness = Terms { weighted_completion: 0.0, ..*factors };
-    let lateness = earliest::job_terms(relaxation, &lateness, placed);
-    alone.max(factors.weighted_completion * fluid::weighted_completion(relaxation) + lateness)
-}
 
-fn other_terms(
-    relaxation: &Relaxation,
-    criterion: &Criterion,
-    placed: usize,
-    go_on: &dyn Fn() -> bool,
-) -> f64 {
-    let factors = &criterion.factors;
-    if !criterion.prices_batches() && factors.makespan == 0.0 {
-        return 0.0;
+    /// It is never lowered to a plan's value, so that a wrong bound shows as a fault.
+    fn total(&self, relaxation: &Relaxation) -> f64 {
+        // What rounding can have added to a sum over the jobs is taken off.
+        let unrounded = 1.0 - (relaxation.jobs.len() + 8) as f64 * f64::EPSILON / 2.0;
+        let steps = &relaxation.granularity;
+        let sums = self.sums.max(self.jobs + self.batches);
+        let makespan = relaxation.plant.factors.makespan * steps.time.round_up(self.makespan);
+        steps.value.round_up((sums + makespan) * unrounded)
     }
-    let mut end = earliest::makespan(relaxation, placed);
-    if !go_on() {
-        return factors.makespan * end;
-    }
-    let demands = batches::demands(relaxation);
-    if factors.makespan > 0.0 && go_on() {
-        end = end.max(makespan::bound(relaxation, &demands, criterion.spare));
-    }
-    factors.makespan * end + batches::cost(relaxation, &demands, criterion)
 }

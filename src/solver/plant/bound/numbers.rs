@@ -23,12 +23,14 @@ pub fn sum_of_smallest(values: &mut [f64], count: usize) -> f64 {
     values.iter().take(count).sum()
 }
 
-pub fn sum_of_largest(values: &mut [f64], count: usize) -> f64 {
-    let rest = values.len().saturating_sub(count);
-    if rest < values.len() {
-        values.select_nth_unstable_by(rest, f64::total_cmp);
+/// The positions of the largest values, as many as there are to `spare`.
+pub fn dearest(values: &[f64], spare: usize) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..values.len()).filter(|_| spare > 0).collect();
+    if spare < positions.len() {
+        positions.select_nth_unstable_by(spare, |&a, &b| values[b].total_cmp(&values[a]));
     }
-    values[rest..].iter().sum()
+    positions.truncate(spare);
+    positions
 }
 
 /// The largest step of which every value is a multiple but for rounding, if there is one of at
@@ -52,27 +54,9 @@ pub fn common_step(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     (step > 0.0 && values.into_iter().all(|value| is_multiple(value, step))).then_some(step)
 }
 
-/// Sets of positions, each known by its first member in some order.
-pub struct DisjointSets(Vec<u32>);
-
-impl DisjointSets {
-    pub fn new(count: usize) -> Self {
-        Self((0..count as u32).collect())
-    }
-
-    pub fn first(&mut self, mut member: u32) -> u32 {
-        while self.0[member as usize] != member {
-            self.0[member as usize] = self.0[self.0[member as usize] as usize];
-            member = self.0[member as usize];
-        }
-        member
-    }
-
-    pub fn join<K: Ord>(&mut self, a: u32, b: u32, order: impl Fn(u32) -> K) {
-        let (a, b) = (self.first(a), self.first(b));
-        let (first, other) = if order(a) <= order(b) { (a, b) } else { (b, a) };
-        self.0[other as usize] = first;
-    }
+/// Whether sums and products of such amounts stay far from the limits of floating point.
+pub fn is_moderate(amount: f64) -> bool {
+    (1e-100..1e100).contains(&amount)
 }
 
 #[cfg(test)]

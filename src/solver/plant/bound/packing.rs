@@ -7,46 +7,8 @@
 use super::numbers::{SLACK, nearly_at_most};
 use super::relaxation::RelaxedJob;
 
-/// Families up to this size are tried with every rounding.
-const SMALL_FAMILY: usize = 20_000;
-
-/// Dual feasible functions (Fekete and Schepers): shares that fit one batch still do once rounded.
-/// They make jobs that are too large to go together count for more than their size.
-#[derive(Clone, Copy)]
-enum Rounding {
-    None,
-    /// A share that leaves less than this takes the batch, and one below this counts for nothing.
-    Margin(f64),
-    /// Down to a multiple of one part in this many, after growing by one part.
-    Parts(f64),
-}
-
-const ROUNDINGS: [Rounding; 12] = [
-    Rounding::None,
-    Rounding::Parts(1.0),
-    Rounding::Parts(2.0),
-    Rounding::Margin(0.3),
-    Rounding::Parts(3.0),
-    Rounding::Parts(4.0),
-    Rounding::Margin(0.1),
-    Rounding::Margin(0.15),
-    Rounding::Margin(0.2),
-    Rounding::Margin(0.25),
-    Rounding::Margin(0.35),
-    Rounding::Margin(0.4),
-];
-
-impl Rounding {
-    fn apply(self, share: f64) -> f64 {
-        match self {
-            Self::None => share,
-            Self::Margin(margin) if share > 1.0 - margin + SLACK => 1.0,
-            Self::Margin(margin) if share < margin - SLACK / 2.0 => 0.0,
-            Self::Margin(_) => share,
-            Self::Parts(parts) => (share * (1.0 - SLACK) * (parts + 1.0)).floor() / parts,
-        }
-    }
-}
+/// A share is rounded to halves, thirds and so on up to this.
+const MOST_PARTS: u32 = 4;
 
 /// Lower bounds, each on its own.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,33 +19,20 @@ pub struct Demand {
 }
 
 /// `jobs` are of one group, longest first.
-pub fn demand<'a>(jobs: impl Iterator<Item = &'a RelaxedJob<'a>>) -> Demand {
-    let pieces: Vec<PackedJob> = jobs
-        .map(|job| PackedJob {
-            time: job.time,
-            most: job.max_time,
-            share: job.share,
-            is_split: job.is_split,
-        })
-        .collect();
-    let largest = pieces.iter().map(|piece| piece.share).fold(0.0, f64::max);
-    let tried = match pieces.len() {
-        _ if largest <= 0.2 => 1,
-        0 | 1 => 1,
-        ..=SMALL_FAMILY => ROUNDINGS.len(),
-        _ => 4,
-    };
-    ROUNDINGS[..tried].iter().map(|&rounding| pack(&pieces, rounding)).fold(
-        Demand::default(),
+pub fn demand(jobs: &[RelaxedJob]) -> Demand {
+    let has_large = jobs.iter().any(|job| job.share * f64::from(MOST_PARTS + 1) > 1.0);
+    let parts = (1..=MOST_PARTS).filter(|_| has_large && jobs.len() > 1).map(f64::from);
+    parts.map(|parts| pack(jobs, |job| rounded(job, parts))).fold(
+        pack(jobs, |job| job.share),
         |a, b| Demand { batches: a.batches.max(b.batches), work: a.work.max(b.work) },
     )
 }
 
-struct PackedJob {
-    time: f64,
-    most: f64,
-    share: f64,
-    is_split: bool,
+/// A dual feasible function (Fekete and Schepers): shares that fit one batch still do once rounded.
+/// It makes jobs that are too large to go together count for more than their size.
+fn rounded(job: &RelaxedJob, parts: f64) -> f64 {
+    // The parts of a split job may be too small to count.
+    if job.is_split { 0.0 } else { (job.share * (1.0 - SLACK) * (parts + 1.0)).floor() / parts }
 }
 
 struct Bin {
@@ -93,23 +42,18 @@ struct Bin {
     next: usize,
 }
 
-fn pack(pieces: &[PackedJob], rounding: Rounding) -> Demand {
+fn pack(jobs: &[RelaxedJob], share: impl Fn(&RelaxedJob) -> f64) -> Demand {
     let mut bins: Vec<Bin> = Vec::new();
-    for piece in pieces {
-        let mut left = match rounding {
-            Rounding::None => piece.share,
-            // Its parts may be too small to count.
-            _ if piece.is_split => 0.0,
-            _ => rounding.apply(piece.share),
-        };
-        let mut at = match piece.most {
+    for job in jobs {
+        let mut left = share(job);
+        let mut at = match job.terms.max_time {
             f64::INFINITY => 0,
             most => bins.partition_point(|bin| !nearly_at_most(bin.time, most)),
         };
         loop {
             at = with_room(&mut bins, at);
             if at == bins.len() {
-                bins.push(Bin { time: piece.time, room: 1.0 + SLACK, next: at });
+                bins.push(Bin { time: job.time, room: 1.0 + SLACK, next: at });
             }
             let bin = &mut bins[at];
             if left < bin.room {

@@ -1,7 +1,7 @@
 //! Machines pooled into one, whose rate changes as their windows open and close.
 
+use super::Relaxation;
 use super::numbers::{NOISE, SLACK};
-use super::relaxation::{Relaxation, RelaxedMachine};
 
 /// The rate is constant from each step to the next.
 pub struct Supply {
@@ -17,24 +17,12 @@ struct RateStep {
 
 impl Supply {
     /// Supplies processing time.
-    pub fn of_work(relaxation: &Relaxation, machines: &[u32]) -> Self {
-        Self::new(relaxation, machines, |machine| machine.speed)
-    }
-
-    /// Supplies room for a time. `None` if the `total` area that is asked for cannot be measured.
-    pub fn of_area(relaxation: &Relaxation, machines: &[u32], total: f64) -> Option<Self> {
-        let full = machines.iter().map(|&machine| relaxation.machines[machine as usize].rate).sum();
-        let moderate = |amount: f64| (1e-100..1e100).contains(&amount);
-        (moderate(total) && moderate(full)).then(|| Self::new(relaxation, machines, |own| own.rate))
-    }
-
-    /// `rate` gives each machine's, while it is open.
-    fn new(relaxation: &Relaxation, machines: &[u32], rate: fn(&RelaxedMachine) -> f64) -> Self {
+    pub fn new(relaxation: &Relaxation, machines: &[u32]) -> Self {
         let (mut changes, mut full) = (Vec::new(), 0.0);
         for machine in machines.iter().map(|&machine| &relaxation.machines[machine as usize]) {
-            let rate = rate(machine);
+            let rate = machine.speed;
             full += rate;
-            for &(open, close) in machine.windows.spans() {
+            for &(open, close) in &machine.windows {
                 changes.extend([(open, rate), (open.max(close * (1.0 + SLACK)), -rate)]);
             }
         }
@@ -55,14 +43,9 @@ impl Supply {
         Self { steps }
     }
 
-    pub fn before(&self, time: f64) -> f64 {
-        let step = &self.steps[self.steps.partition_point(|step| step.time <= time).max(1) - 1];
-        step.before + step.rate * (time - step.time)
-    }
-
-    /// Not after the first moment by which `amount` has been supplied since `from`.
-    pub fn time_for(&self, from: f64, amount: f64) -> f64 {
-        let total = (self.before(from) + amount) * (1.0 - NOISE);
+    /// Not after the first moment by which `amount` has been supplied.
+    pub fn time_for(&self, amount: f64) -> f64 {
+        let total = amount * (1.0 - NOISE);
         let step = &self.steps[self.steps.partition_point(|step| step.before < total).max(1) - 1];
         let time = step.time + (total - step.before) / step.rate;
         if time.is_finite() { time } else { step.time }

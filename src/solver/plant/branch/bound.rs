@@ -146,7 +146,8 @@ pub fn of(tables: &Tables, node: &Node, steps: &mut u64) -> Option<f64> {
     let done: f64 = members(node.selected & !node.left.jobs).map(cost).sum();
     let known = node.cost + baseline_cost(tables, node) + done + factor * ends.makespan;
     let alone = members(node.left.jobs).map(cost).sum::<f64>() + cover.cost;
-    let rest = larger(larger(alone, cover.total), by_multipliers(tables, node));
+    let priced = tables.separable.as_ref().and_then(|it| it.by_multipliers(tables, node));
+    let rest = larger(larger(alone, cover.total), priced.unwrap_or(alone));
     Some(known + rest + energy::surcharge(tables, node, &ends, steps))
 }
 
@@ -156,30 +157,13 @@ fn cover(tables: &Tables, node: &Node, steps: &mut u64) -> Cover {
         return Cover::default();
     };
     // Only a separable plant closes its machines in order, and so needs no other tables.
-    let first = if tables.is_separable { first } else { 0 };
+    let first = if tables.separable.is_some() { first } else { 0 };
     let Some(cover) = tables.covers.of(tables, &node.left, first, steps) else {
-        return Cover {
-            cost: tables.least_run_costs,
-            total: tables.least_run_costs,
-            duration: 0.0,
-        };
+        let cost = tables.least_run_costs;
+        return Cover { cost, total: cost, duration: 0.0 };
     };
-    let last = node.fronts[first].free.batch.map(|_| node.fronts[first].family);
-    let extra = tables.tours.as_ref().map_or(0.0, |tours| tours.extra(first, last, node.left.jobs));
+    let extra = tables.separable.as_ref().map_or(0.0, |it| it.tour(tables, node, first));
     Cover { cost: cover.cost + extra, total: cover.total + extra, ..cover }
-}
-
-/// What the jobs that are left and their batches cost at least, by the assignment relaxation.
-fn by_multipliers(tables: &Tables, node: &Node) -> f64 {
-    let Some(completion) = &tables.completion else { return f64::NEG_INFINITY };
-    let rewards = members(node.left.jobs).map(|job| completion.multiplier(tables.jobs[job].number));
-    let open = node.fronts.iter().enumerate().filter(|it| it.1.status != Status::Closed);
-    let earnings = open.map(|(machine, front)| {
-        let last = front.free.batch.map(|at| &node.network.batches[usize::from(at)]);
-        let job = last.map(|batch| batch.candidate(tables).parts[0].0);
-        completion.earnings(machine, node.network.time(front.free), job)
-    });
-    rewards.sum::<f64>() - earnings.sum::<f64>() - completion.noise
 }
 
 /// No plan below the node has less overrun, on each of the links that can have any.
@@ -195,12 +179,8 @@ pub fn overruns<'a>(tables: &'a Tables, node: &'a Node) -> impl Iterator<Item = 
             tables.facts[number as usize].free.filter(|&job| node.left.has(job)).map(|job| {
                 let (units, has_rest) = (node.left.units(job), node.left.has_rest(job));
                 let start = next_start(tables, node, job);
-                plant.free_span(
-                    number,
-                    plant.details[number as usize].quantity(units, has_rest),
-                    start,
-                    start,
-                )
+                let quantity = plant.details[number as usize].quantity(units, has_rest);
+                plant.free_span(number, quantity, start, start)
             });
         plant.matching((number, &link.lag), None, placed.chain(rest)).overrun
     })

@@ -1,6 +1,7 @@
 //! The cheapest way to cut what is left into batches, whatever their order and starts.
 
 use std::cell::RefCell;
+use std::ops::Add;
 
 use foldhash::HashMap;
 
@@ -17,7 +18,7 @@ const STEPS_PER_CALL: u64 = 2_000_000;
 /// Each figure is least on its own, and infinite if what is left makes no batches.
 #[derive(Clone, Copy, Default)]
 pub struct Cover {
-    /// Of the runs, and of the cheapest setups that [`super::tours::Tours`] counts on.
+    /// Of the runs, and of the cheapest setups that a tour counts on.
     pub cost: f64,
     /// With that of the whole jobs, if no batch waits for another.
     pub total: f64,
@@ -39,7 +40,7 @@ impl Cover {
 
     fn of(tables: &Tables, candidate: &Candidate) -> Self {
         let (plant, fill) = (tables.plant, &candidate.fill);
-        let setup = tables.tours.as_ref().map_or(0.0, |tours| tours.cheapest(fill));
+        let setup = tables.separable.as_ref().map_or(0.0, |it| it.cheapest_setup(candidate));
         let start =
             plant.machines[fill.machine].earliest_start(fill.load.release, 0.0, fill.duration);
         let Some(end) = start.map(|start| start + fill.duration) else { return Self::NEVER };
@@ -55,10 +56,6 @@ impl Cover {
             total: operation(self.total, other.total),
             duration: operation(self.duration, other.duration),
         }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        self.combine(other, |a, b| a + b)
     }
 }
 
@@ -98,7 +95,7 @@ impl Covers {
         self.components.iter().try_fold(Cover::default(), |sum, &component| {
             ((left.jobs & component).count_ones() <= MOST_SHARING).then_some(())?;
             let left = left.only(&tables.jobs, component);
-            Some(sum.plus(self.least(known, &left, first, steps, limit)?))
+            Some(sum.combine(self.least(known, &left, first, steps, limit)?, f64::add))
         })
     }
 
@@ -124,7 +121,7 @@ impl Covers {
         *steps += 2 * loads.len() as u64;
         for (load, cover) in loads.iter().filter(|(load, _)| left.includes(load)) {
             let rest = self.least(known, &left.minus(load), first, steps, limit)?;
-            least = least.combine(cover.plus(rest), f64::min);
+            least = least.combine(cover.combine(rest, f64::add), f64::min);
         }
         known.insert((first, left.number), least);
         Some(least)

@@ -7,7 +7,7 @@ use super::tables::Tables;
 use crate::model::Parts;
 
 /// The most multiples up to the last change of price.
-const MOST_POINTS: f64 = 20_000.0;
+pub const MOST_POINTS: f64 = 20_000.0;
 /// A multiple may be off by this share, as rounding leaves a third or a tenth.
 const ROUNDING: f64 = 1e-13;
 

@@ -17,11 +17,11 @@ mod network;
 mod node;
 mod routes;
 mod selections;
+mod separable;
 mod tables;
-mod tours;
 mod tree;
 
-use super::bound::completion_bound;
+use super::bound::STEPS_PER_WORK;
 use super::model::Plant;
 use super::plan::Plan;
 use crate::model::Rank;
@@ -34,11 +34,8 @@ use selections::{Selection, Selections};
 use tables::Tables;
 use tree::{Cutoff, Expansion, Tree};
 
-/// Work is counted in steps of about a nanosecond.
-const STEPS_PER_WORK_UNIT: u64 = 1_000;
-const STEPS_BETWEEN_CHECKS: u64 = 200_000;
 /// Tiny plants are proven sooner than multipliers are found.
-const STEPS_WITHOUT_MULTIPLIERS: u64 = 20_000_000;
+const STEPS_WITHOUT_MULTIPLIERS: u64 = 10_000_000;
 /// The search gives up when so many selections are queued.
 const MOST_SELECTIONS: usize = 1 << 18;
 
@@ -51,7 +48,7 @@ pub struct Search<'a> {
     untried_routes: Vec<JobSet>,
     route: Option<RouteSearch<'a>>,
     best: Plan,
-    /// The steps until multipliers are sought. `None` once they have been, or if they do not apply.
+    /// The steps until multipliers are sought. `None` once they have been.
     pub patience: Option<u64>,
 }
 
@@ -77,7 +74,7 @@ impl<'a> Search<'a> {
         Some(Self {
             current: selections.pop(),
             selections,
-            patience: tables.is_separable.then_some(STEPS_WITHOUT_MULTIPLIERS),
+            patience: Some(STEPS_WITHOUT_MULTIPLIERS),
             tree: None,
             untried_routes: routes::tied_sets(&tables),
             route: None,
@@ -91,15 +88,9 @@ impl<'a> Search<'a> {
         if incumbent.beats(&self.best) {
             self.best.clone_from(incumbent);
         }
-        let (mut steps, mut next_check) = (0, STEPS_BETWEEN_CHECKS);
-        while steps / STEPS_PER_WORK_UNIT < work && self.step(run, &mut steps) {
-            if steps >= next_check {
-                next_check = steps + STEPS_BETWEEN_CHECKS;
-                if run.interruption(0).is_some() {
-                    break;
-                }
-            }
-        }
+        let mut steps = 0;
+        let may_go_on = |steps| steps / STEPS_PER_WORK < work && run.interruption(0).is_none();
+        while may_go_on(steps) && self.step(run, &mut steps) {}
         self.patience = self.patience.map(|left| left.saturating_sub(steps));
         let (best, open) = (&self.best, self.open(self.current));
         let bound = match open {
@@ -114,7 +105,7 @@ impl<'a> Search<'a> {
             plan: best.beats(incumbent).then(|| best.clone()),
             bound,
             least: open.map_or(best.rank, |next| Rank { left_out: next.left_out, overrun: 0.0 }),
-            work: steps.div_ceil(STEPS_PER_WORK_UNIT),
+            work: steps.div_ceil(STEPS_PER_WORK),
             finished: open.is_none() || self.selections.queued() > MOST_SELECTIONS,
         }
     }
@@ -130,9 +121,12 @@ impl<'a> Search<'a> {
         if !self.selections.allows(selection.jobs) {
             return self.next_selection(steps);
         }
-        if self.patience.take_if(|left| *left <= *steps).is_some() {
-            self.tables.completion = completion_bound(self.tables.plant, &self.best, run, steps);
+        if let Some(separable) = &mut self.tables.separable
+            && self.patience.is_some_and(|left| left <= *steps)
+        {
             self.tree = None;
+            self.patience = separable.seek_multipliers(&self.best, run, steps).then_some(0);
+            return true;
         }
         let seeks_any = selection.left_out < self.best.rank.left_out;
         if seeks_any && self.try_routes(selection.jobs, run, steps) {

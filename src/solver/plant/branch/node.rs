@@ -84,7 +84,7 @@ impl Node {
         let waiting = Status::Postponed(self.network.batches.len() as u8);
         let can_take = |&at: &usize| ![Status::Closed, waiting].contains(&self.fronts[at].status);
         let free = |at: usize| {
-            if tables.is_separable { 0.0 } else { self.network.time(self.fronts[at].free) }
+            if tables.separable.is_some() { 0.0 } else { self.network.time(self.fronts[at].free) }
         };
         (0..self.fronts.len()).filter(can_take).min_by(|&a, &b| free(a).total_cmp(&free(b)))
     }

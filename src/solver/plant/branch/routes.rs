@@ -53,13 +53,12 @@ impl<'a> RouteSearch<'a> {
             links: links.copied().collect(),
             placings: placings.collect(),
             covers: Covers::default(),
-            tours: None,
             candidates,
             detours: Some(whole.candidates.iter().map(detour).collect()),
             pinned_holds: Vec::new(),
             baseline: Vec::new(),
             grid: None,
-            completion: None,
+            separable: None,
             ..*whole
         };
         tables.covers = Covers::new(&tables);

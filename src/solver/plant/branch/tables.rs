@@ -7,11 +7,11 @@ use super::candidates::{self, Candidate, MOST_TRIALS};
 use super::cover::Covers;
 use super::jobs::{FreeJob, JobSet, free_jobs};
 use super::lags::Link;
-use super::tours::Tours;
+use super::separable::Separable;
 use super::{equipment, grid};
 use crate::model::Changeover;
-use crate::solver::plant::bound::CompletionBound;
-use crate::solver::plant::model::{Plant, ResourceHold};
+use crate::solver::plant::bound::pinned_cost;
+use crate::solver::plant::model::{Details, Plant, ResourceHold};
 
 pub const MOST_MACHINES: usize = 16;
 /// Beyond so many jobs or units, only a separable plant is within reach.
@@ -31,7 +31,6 @@ pub struct Tables<'a> {
     /// By free job.
     pub placings: Vec<Vec<Placing>>,
     pub covers: Covers,
-    pub tours: Option<Tours>,
     /// By machine, for a route alone: the shortest batch that other jobs could put in between.
     pub detours: Option<Vec<f64>>,
     /// By machine: its pins among the plant's.
@@ -48,10 +47,8 @@ pub struct Tables<'a> {
     pub fixed_overrun: f64,
     /// If waiting can pay: some optimal plan starts every batch at a multiple of this.
     pub grid: Option<f64>,
-    /// No lag, pin, shared equipment or price makes one batch wait for another machine's.
-    pub is_separable: bool,
-    /// For a separable plant that has proved hard.
-    pub completion: Option<CompletionBound>,
+    /// If no lag, pin, shared equipment or price makes a batch wait for another machine's.
+    pub separable: Option<Separable<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -77,7 +74,10 @@ impl<'a> Tables<'a> {
             && !plant.waiting_can_pay()
             && plant.machines.iter().all(|machine| machine.uses.is_empty());
         let units: u32 = jobs.iter().map(|job| plant.details[job.number as usize].units).sum();
-        if !is_separable && (jobs.len() > MOST_COUPLED_JOBS || units > MOST_COUPLED_UNITS) {
+        let is_large = jobs.len() > MOST_COUPLED_JOBS || units > MOST_COUPLED_UNITS;
+        let is_fine =
+            plant.waiting_can_pay() && plant.prices.starts.len() as f64 > grid::MOST_POINTS;
+        if is_fine || (is_large && !is_separable) {
             return None;
         }
         let mut candidates = (machines.clone())
@@ -105,7 +105,6 @@ impl<'a> Tables<'a> {
             links,
             placings: (0..jobs.len()).map(|job| Placing::all(plant, &candidates, job)).collect(),
             covers: Covers::default(),
-            tours: None,
             detours: None,
             pins: machines.map(|machine| first_pin(machine)..first_pin(machine + 1)).collect(),
             pinned_holds: equipment::pinned_holds(plant),
@@ -113,11 +112,10 @@ impl<'a> Tables<'a> {
             baseline: Vec::new(),
             least_run_costs: f64::from(units)
                 * candidates.iter().flatten().fold(0.0, |least, it| it.cost.min(least)),
-            fixed_cost: pinned_cost(plant, &facts),
+            fixed_cost: pinned_cost(plant),
             fixed_overrun: fixed.map(|lag| plant.matching(lag, None, None).overrun).sum(),
             grid: None,
-            is_separable,
-            completion: None,
+            separable: is_separable.then(|| Separable::new(plant)),
             jobs,
             facts,
             candidates,
@@ -126,7 +124,6 @@ impl<'a> Tables<'a> {
             tables.grid = Some(grid::spacing(&tables)?);
         }
         tables.add_baseline()?;
-        tables.tours = Tours::new(&tables);
         tables.covers = Covers::new(&tables);
         Some(tables)
     }
@@ -177,27 +174,19 @@ impl<'a> Tables<'a> {
 }
 
 fn facts(plant: &Plant, jobs: &[FreeJob]) -> Vec<Facts> {
-    let (first_pinned_end, last_pinned_end) = (f64::INFINITY, f64::NEG_INFINITY);
-    let unpinned =
-        |parts| Facts { free: None, parts, has_pins: false, first_pinned_end, last_pinned_end };
-    let mut facts: Vec<Facts> = plant.details.iter().map(|own| unpinned(own.units)).collect();
+    let of_job = |details: &Details| {
+        let ends = details.pinned.iter().map(|span| span.end);
+        Facts {
+            free: None,
+            parts: details.units + details.pinned.len() as u32,
+            has_pins: !details.pinned.is_empty(),
+            first_pinned_end: ends.clone().fold(f64::INFINITY, f64::min),
+            last_pinned_end: ends.fold(f64::NEG_INFINITY, f64::max),
+        }
+    };
+    let mut facts: Vec<Facts> = plant.details.iter().map(of_job).collect();
     for (job, own) in jobs.iter().enumerate() {
         facts[own.number as usize].free = Some(job);
     }
-    for pin in &plant.pins {
-        for &(number, _) in &pin.parts {
-            let own = &mut facts[number as usize];
-            (own.parts, own.has_pins) = (own.parts + 1, true);
-            own.first_pinned_end = own.first_pinned_end.min(pin.end);
-            own.last_pinned_end = own.last_pinned_end.max(pin.end);
-        }
-    }
     facts
-}
-
-fn pinned_cost(plant: &Plant, facts: &[Facts]) -> f64 {
-    let runs = (plant.pins.iter().filter(|pin| pin.end > 0.0))
-        .map(|pin| plant.run_cost(pin.machine, pin.start, pin.end - pin.start));
-    let done = (0..).zip(facts).filter(|&(number, _)| plant.details[number as usize].units == 0);
-    runs.chain(done.map(|(number, own)| plant.job_cost(number, own.last_pinned_end))).sum()
 }

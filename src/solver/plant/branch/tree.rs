@@ -19,12 +19,13 @@ pub struct Tree {
     pub seeks_any: bool,
     open: Vec<Node>,
     memo: Option<Memo>,
+    run: Run,
 }
 
 pub enum Expansion {
     Branched,
     /// The node's earliest starts are a plan.
-    Complete(Node),
+    Complete(Box<Node>),
     Exhausted,
 }
 
@@ -52,7 +53,7 @@ impl Tree {
     pub fn new(tables: &Tables, jobs: JobSet, seeks_any: bool, run: &Run, steps: &mut u64) -> Self {
         *steps += 1_000 + 2 * tables.candidates.iter().map(Vec::len).sum::<usize>() as u64;
         let memo = Memo::new(tables, MOST_MEMO_BYTES.min(run.memory_budget / 8));
-        let mut tree = Self { seeks_any, open: Vec::new(), memo };
+        let mut tree = Self { seeks_any, open: Vec::new(), memo, run: run.clone() };
         tree.add(tables, vec![Node::root(tables, jobs)], false, Cutoff::NONE, steps);
         tree
     }
@@ -74,7 +75,7 @@ impl Tree {
             self.add(tables, children, false, limit, steps);
         } else if node.is_complete() {
             self.add(tables, energy::split(tables, &node, steps), false, limit, steps);
-            return Expansion::Complete(node);
+            return Expansion::Complete(Box::new(node));
         } else if let Some(machine) = node.next_machine(tables) {
             let children = node.extend(tables, machine, steps);
             let postponed = node.postponed(tables, machine);
@@ -98,9 +99,11 @@ impl Tree {
         for mut node in nodes {
             *steps += 100;
             let memo = self.memo.as_mut().filter(|_| have_grown && !node.is_complete());
-            if settle(tables, &mut node, limit, steps)
-                && !memo.is_some_and(|memo| memo.drops(tables, &node, self.seeks_any, steps))
-                && is_promising(tables, &mut node, limit, steps)
+            // An interruption is final, so such a node is never expanded. It has its parent's bound.
+            if self.run.interruption(0).is_some()
+                || (settle(tables, &mut node, limit, steps)
+                    && !memo.is_some_and(|memo| memo.drops(tables, &node, self.seeks_any, steps))
+                    && is_promising(tables, &mut node, limit, steps))
             {
                 self.open.push(node);
             }

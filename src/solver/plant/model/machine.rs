@@ -90,6 +90,11 @@ impl<'a> Machine<'a> {
         own.map_or(self.capacity, |index| self.family_capacities[index].1)
     }
 
+    /// The spans in which it can work, in order.
+    pub fn windows(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.windows.spans()
+    }
+
     /// Whether it can work at any time once it is available.
     pub fn never_closes(&self) -> bool {
         let is_open = self.windows.fit(0.0, 0.0, 0.0) == Some((self.initial.free, f64::INFINITY));

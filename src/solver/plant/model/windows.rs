@@ -44,6 +44,10 @@ impl Windows {
         Self(windows)
     }
 
+    pub fn spans(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.0.iter().map(|window| (window.open, window.close))
+    }
+
     /// The first start from `earliest` on at which a setup and a run fit, and its window's close.
     #[inline]
     pub fn fit(&self, earliest: f64, setup_time: f64, duration: f64) -> Option<(f64, f64)> {

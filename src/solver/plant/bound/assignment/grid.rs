@@ -3,10 +3,10 @@
 /// Lets a time that is a whole number of cells but for rounding count as that number.
 const FUZZ: f64 = 1e-12;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Grid {
     origin: f64,
-    step: f64,
+    pub step: f64,
     /// A batch that ends in a later cell is off the grid.
     pub cells: usize,
 }
@@ -21,11 +21,6 @@ impl Grid {
         let step = step.max(f64::MIN_POSITIVE);
         let cells = ((span / step).ceil() as usize).min(most) + 1;
         step.is_finite().then_some(Self { origin, step, cells })
-    }
-
-    /// Whether no time is rounded.
-    pub fn is_exact(&self, granularity: Option<f64>) -> bool {
-        granularity == Some(self.step)
     }
 
     /// The whole cells in a duration, or `cells` if there are more.

@@ -1,5 +1,7 @@
 //! The most profitable jobs that fit one batch.
 
+use crate::solver::plant::bound::relaxation::RelaxedJob;
+
 /// A branch is not followed for a gain of less than this part.
 pub const PRECISION: f64 = 1e-10;
 /// After so many branches, jobs may be split instead.
@@ -9,14 +11,15 @@ const MOST_BRANCHES: u64 = 300;
 #[derive(Clone, Copy)]
 pub struct KnapsackItem {
     pub job: usize,
+    pub group: usize,
     pub size: f64,
     pub profit: f64,
     density: f64,
 }
 
 impl KnapsackItem {
-    pub fn new(job: usize, size: f64, profit: f64) -> Self {
-        Self { job, size, profit, density: profit / size }
+    pub fn new(at: usize, job: &RelaxedJob, profit: f64) -> Self {
+        Self { job: at, group: job.group, size: job.size(), profit, density: profit / job.size() }
     }
 
     pub fn sort(items: &mut [Self]) {

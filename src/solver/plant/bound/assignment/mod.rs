@@ -5,207 +5,270 @@
 
 mod grid;
 mod knapsack;
-mod machine_class;
 mod off_grid;
 mod pricing;
-mod reduced_costs;
+mod subproblem;
 
-use super::Relaxation;
-use super::criterion::Criterion;
-use crate::solver::plant::model::Plant;
-pub(super) use grid::Grid;
-use knapsack::PRECISION;
-pub(super) use knapsack::{Knapsack, KnapsackItem};
-use machine_class::MachineClass;
-use off_grid::{OffGrid, OffGridPricing};
-use pricing::PricingSubproblem;
-use reduced_costs::ReducedCosts;
+use super::ascent::{Ascent, Extent, Round};
+use super::numbers::{SLACK, dearest, is_moderate, nearly_at_most};
+use super::relaxation::RelaxedJob;
+use super::{Relaxation, Scope};
+use grid::Grid;
+use knapsack::{Knapsack, KnapsackItem, PRECISION};
+use pricing::Pricing;
+use subproblem::{GridJob, Subproblem};
 
-const MOST_CLASSES: usize = 32;
-/// No table has many more entries than this, over all classes of machine.
-const MOST_ENTRIES: usize = 1 << 20;
-const MOST_BYTES_PER_ENTRY: usize = 128;
+/// Of any table over all classes of machine.
+const MOST_ENTRIES: usize = 1 << 21;
+const BYTES_PER_ENTRY: usize = 64;
+/// For one set of multipliers. A grid that takes more is made coarser.
+const MOST_STEPS: u64 = 20_000_000;
 
-pub struct AssignmentRelaxation<'a> {
-    relaxation: &'a Relaxation<'a>,
-    criterion: Criterion,
+/// The first grid has so many cells for a typical job.
+const CELLS_PER_JOB: f64 = 12.0;
+/// It is made three times as fine up to so many steps: always, and while rounds pay.
+const REFINED_STEPS: (u64, u64) = (1_000_000, 6_000_000);
+/// A round pays if it closes this part of the gap.
+const LEAST_GAIN: f64 = 0.05;
+const MOST_CELLS_PER_JOB: usize = 100;
+const MOST_ROUNDS: i32 = 8;
+
+/// What the relaxation bounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Goal {
+    /// The number of jobs that are left out.
+    #[default]
+    LeftOut,
+    /// The terms that sum over jobs.
+    JobTerms,
+    /// All terms but the makespan.
+    Sums,
+    /// The same, but only jobs that are in time are rewarded, which is much quicker. A proportion
+    /// of each batch's price is charged to its jobs by their shares, and is a multiplier too.
+    LateJobs,
+}
+
+impl Goal {
+    fn job_cost(self, job: &RelaxedJob, end: f64) -> f64 {
+        if self == Self::LeftOut { 0.0 } else { job.cost(end) }
+    }
+
+    /// The factor of the terms that sum over batches.
+    fn batch_factor(self) -> f64 {
+        f64::from(u8::from(matches!(self, Self::Sums | Self::LateJobs)))
+    }
+}
+
+#[derive(Default)]
+pub struct AssignmentRelaxation {
+    pub goal: Goal,
+    scope: Scope,
+    most_cells: usize,
+    classes: Vec<Vec<usize>>,
     grid: Grid,
-    reduced_costs: ReducedCosts,
-    subproblems: Vec<PricingSubproblem>,
-    /// By subproblem, then by job.
-    off_grid_costs: Vec<Vec<f64>>,
-    off_grid: OffGrid,
-    /// By machine.
-    subproblem_of: Vec<usize>,
-    knapsack: Knapsack,
-    /// By job: its multiplier, less the profit of the batch that it leads off the grid.
-    pub net_multipliers: Vec<f64>,
+    /// By class of machine.
+    subproblems: Vec<Subproblem>,
+    pricing: Pricing,
+    /// The jobs' multipliers, then the proportions by class of machine and group.
+    ascent: Ascent,
+    bound_before: f64,
+    rounds: i32,
+    /// By job, under the last multipliers: what it adds to the bound.
+    pub rewards: Vec<f64>,
     /// The most by which rounding can have raised a bound.
     pub noise: f64,
+    pub bound: f64,
+    /// Then the last multipliers are the best.
+    pub finished: bool,
 }
 
-impl<'a> AssignmentRelaxation<'a> {
-    /// With a grid of at most so many cells up to `horizon`. `None` if the instance is too large.
+impl AssignmentRelaxation {
+    /// It goes on from the grid and the multipliers of the `last`, if there is one. `None` if the
+    /// instance is too large.
     pub fn new(
-        relaxation: &'a Relaxation<'a>,
-        criterion: &Criterion,
-        horizon: f64,
-        cells: usize,
-        bytes: usize,
+        relaxation: &Relaxation,
+        scope: Scope,
+        goal: Goal,
+        upper_bound: f64,
+        last: Option<&Self>,
     ) -> Option<Self> {
-        let jobs = relaxation.jobs.len();
-        let moderate = |size: f64| size == 0.0 || (1e-100..1e100).contains(&size);
-        if jobs == 0 || !relaxation.jobs.iter().all(|job| moderate(job.size())) {
+        let (jobs, entries) = (&relaxation.jobs, MOST_ENTRIES.min(scope.bytes / BYTES_PER_ENTRY));
+        let is_measurable = jobs.iter().all(|job| job.size() == 0.0 || is_moderate(job.size()));
+        if !is_measurable || !(1..=entries).contains(&(jobs.len() * relaxation.machines.len())) {
             return None;
         }
-        let (classes, subproblem_of) = classes(relaxation)?;
-        let entries = MOST_ENTRIES.min(bytes / MOST_BYTES_PER_ENTRY);
-        let cells = cells.min(entries / jobs.max(classes.len() * relaxation.groups.len()));
-        let grid = Grid::new(
-            relaxation.first_start(),
-            horizon,
-            relaxation.granularity.time,
-            cells.checked_sub(2)? + 1,
-        )?;
-        let subproblems: Vec<PricingSubproblem> = classes
-            .iter()
-            .map(|&machine| {
-                PricingSubproblem::new(MachineClass::new(relaxation, criterion, grid, machine))
-            })
-            .collect();
-        let off_grid_costs = (subproblems.iter().zip(classes))
-            .map(|(subproblem, machine)| {
-                off_grid::costs(relaxation, criterion, &subproblem.class, machine)
-            })
-            .collect();
-        Some(Self {
-            relaxation,
-            criterion: criterion.clone(),
-            grid,
-            reduced_costs: ReducedCosts::new(relaxation, &grid),
-            subproblems,
-            off_grid_costs,
-            off_grid: OffGrid::new(jobs),
-            subproblem_of,
-            knapsack: Knapsack::default(),
-            net_multipliers: Vec::new(),
-            noise: 0.0,
-        })
-    }
-
-    pub fn cells(&self) -> usize {
-        self.grid.cells
-    }
-
-    /// Whether a finer grid would change nothing.
-    pub fn is_exact(&self) -> bool {
-        self.grid.is_exact(self.relaxation.granularity.time)
-    }
-
-    /// A multiplier above this never helps: it pays for a batch of the job's own off the grid.
-    pub fn highest_multiplier(&self, at: usize) -> f64 {
-        let job = &self.relaxation.jobs[at];
-        let alone = |(subproblem, costs): (&PricingSubproblem, &Vec<f64>)| {
-            costs[at]
-                + self.criterion.batch_price(
-                    &self.relaxation.groups[job.group as usize],
-                    job.time / subproblem.class.speed,
-                )
+        let classes = relaxation.machine_classes();
+        let states = relaxation.centres.iter().map(|centre| centre.setups.len() + 1).max()?;
+        let mut assignment = Self {
+            goal,
+            scope,
+            most_cells: (entries / (classes.len() * states)).min(MOST_CELLS_PER_JOB * jobs.len()),
+            classes,
+            ..Self::default()
         };
-        self.subproblems.iter().zip(&self.off_grid_costs).map(alone).fold(f64::INFINITY, f64::min)
+        let mut durations: Vec<f64> = jobs.iter().map(RelaxedJob::least_duration).collect();
+        let typical = *durations.select_nth_unstable_by(jobs.len() / 2, f64::total_cmp).1;
+        let cells = (CELLS_PER_JOB * (scope.horizon - relaxation.first_start()) / typical) as usize;
+        assignment.regrid(relaxation, last.map_or(cells, |it| it.grid.cells - 1)).then_some(())?;
+        assignment.ascent = assignment.first_ascent(relaxation, upper_bound, last);
+        Some(assignment)
     }
 
-    /// The bound from these multipliers, its slope, and the number of steps taken.
-    pub fn evaluate(&mut self, multipliers: &[f64]) -> (f64, Vec<f64>, u64) {
-        let (relaxation, criterion) = (self.relaxation, &self.criterion);
-        self.knapsack.steps =
-            self.reduced_costs.open(relaxation, criterion, &self.grid, multipliers);
-        self.off_grid.clear();
-        let (mut bound, mut slope) = (0.0, vec![1.0; multipliers.len()]);
-        for (at, (subproblem, costs)) in
-            self.subproblems.iter_mut().zip(&self.off_grid_costs).enumerate()
-        {
-            let machines =
-                self.subproblem_of.iter().filter(|&&subproblem| subproblem == at).count() as f64;
-            subproblem.solve(&self.reduced_costs, &mut self.knapsack);
-            bound += machines * subproblem.onward(subproblem.class.opens, None);
-            subproblem.trace(&self.reduced_costs, &mut self.knapsack, |job, part| {
-                slope[job] -= machines * part
-            });
-            let pricing = OffGridPricing {
-                class: &subproblem.class,
-                costs,
-                multipliers,
-                reduced_costs: &self.reduced_costs,
+    /// Each has shorter steps than the last, and more multipliers need more visits.
+    fn round(&self, jobs: usize) -> Round {
+        let first = 0.15 * 0.4_f64.powi(self.rounds);
+        let most = if self.goal == Goal::LateJobs { 100.0 } else { 400.0 };
+        Round { steps: (first, first / 50.0), visits: (1.5 * jobs as f64).clamp(80.0, most) }
+    }
+
+    fn first_ascent(
+        &self,
+        relaxation: &Relaxation,
+        upper_bound: f64,
+        last: Option<&Self>,
+    ) -> Ascent {
+        let (jobs, goal) = (&relaxation.jobs, self.goal);
+        let floors: f64 = jobs.iter().map(RelaxedJob::floor).sum();
+        let typical = (upper_bound - floors).max(0.0) / jobs.len() as f64;
+        let (mut point, mut extents) = (Vec::new(), Vec::new());
+        for (at, job) in jobs.iter().enumerate() {
+            let least = goal.job_cost(job, job.earliest_end);
+            let batch = relaxation.groups[job.group].batch_price(job.least_duration());
+            let batch = goal.batch_factor() * batch;
+            // A higher multiplier would pay for a batch of the job's own off the grid.
+            let alone =
+                self.subproblems.iter().map(|it| it.jobs[at].off_grid_cost + it.jobs[at].price);
+            let alone = alone.fold(f64::INFINITY, f64::min).max(least);
+            let fee = if nearly_at_most(job.earliest_end, job.terms.due) {
+                job.terms.late_fee
+            } else {
+                0.0
             };
-            self.off_grid.consider(relaxation, criterion, &pricing, &mut self.knapsack);
+            let (start, extent) = match (goal, last) {
+                (Goal::LeftOut, _) => (0.5, Extent::new(0.0, 1.0, 0.5)),
+                (Goal::LateJobs, _) => {
+                    (least + fee / 2.0, Extent::new(least, least + fee, fee / 2.0))
+                }
+                (Goal::Sums, Some(last)) => {
+                    let origin = last.rewards[at].max(least + job.share.min(1.0) * batch);
+                    (
+                        origin,
+                        Extent {
+                            least,
+                            most: alone,
+                            origin,
+                            scale: batch + (origin - least) / 50.0,
+                        },
+                    )
+                }
+                _ => (
+                    least + job.share.min(1.0) * batch + typical,
+                    Extent::new(least, alone, typical.min(alone - least)),
+                ),
+            };
+            point.push(start.min(extent.most));
+            extents.push(extent);
         }
-        let magnitude = multipliers
-            .iter()
-            .chain(&self.off_grid.profits)
-            .map(|multiplier| multiplier.abs())
-            .sum::<f64>();
-        self.noise = 2.0 * PRECISION * (magnitude - bound);
-
-        self.net_multipliers = multipliers
-            .iter()
-            .zip(&self.off_grid.profits)
-            .map(|(multiplier, led)| multiplier - led)
-            .collect();
-        bound += self.net_multipliers.iter().sum::<f64>();
-        for job in criterion.left_out(&self.net_multipliers, criterion.spare) {
-            bound += criterion.unscheduled_price - self.net_multipliers[job];
-            slope[job] -= 1.0;
-            self.off_grid.batches[job].clear();
+        if goal == Goal::LateJobs {
+            point.resize(jobs.len() + self.classes.len() * relaxation.groups.len(), 0.5);
+            extents.resize(point.len(), Extent::new(0.0, 1.0, 0.5));
         }
-        self.off_grid.batches.iter().flatten().for_each(|&(job, part)| slope[job] -= part);
-        (bound - self.noise, slope, self.knapsack.steps * 3 / 2)
+        Ascent::new(point, extents, self.round(jobs.len()))
     }
 
-    /// Under the last multipliers.
-    pub fn into_completion_bound(self, plant: &Plant) -> CompletionBound {
-        let (numbers, mut jobs) = (plant.numbers(), vec![(0.0, 0); plant.jobs.len()]);
-        for (job, multiplier) in self.relaxation.jobs.iter().zip(self.net_multipliers) {
-            jobs[numbers[job.position as usize] as usize] = (multiplier, job.group as usize);
+    /// Tries one set of multipliers. Some plan has the value `upper_bound`.
+    pub fn climb(&mut self, relaxation: &Relaxation, upper_bound: f64, steps: &mut u64) {
+        let is_over = self.ascent.is_over();
+        let point = if is_over { &self.ascent.best_point } else { &self.ascent.point }.clone();
+        let result = self.evaluate(relaxation, &point);
+        let taken = std::mem::take(&mut self.pricing.knapsack.steps);
+        *steps += taken;
+        let Some((value, slope)) = result else {
+            self.most_cells = self.grid.cells / 2;
+            self.finished = !self.regrid(relaxation, self.most_cells);
+            return;
+        };
+        if !is_over {
+            self.ascent.visit(value, &slope, steps);
+            self.bound = self.bound.max(self.ascent.best);
+            return;
         }
-        let Self { subproblems, subproblem_of, noise, .. } = self;
-        CompletionBound { jobs, subproblems, subproblem_of, noise }
-    }
-}
-
-/// The jobs that are left cost at least their multipliers, less what the machines can still earn.
-/// It covers every term but the makespan and the changed batches.
-pub struct CompletionBound {
-    /// By the plant's jobs: the net multiplier, and the group.
-    jobs: Vec<(f64, usize)>,
-    subproblems: Vec<PricingSubproblem>,
-    subproblem_of: Vec<usize>,
-    /// The most by which rounding can have raised a bound.
-    pub noise: f64,
-}
-
-impl CompletionBound {
-    pub fn multiplier(&self, job: u32) -> f64 {
-        self.jobs[job as usize].0
-    }
-
-    /// The most that a machine earns from a moment on, after a batch with the job or before any.
-    pub fn earnings(&self, machine: usize, free: f64, last: Option<u32>) -> f64 {
-        let last = last.map(|job| self.jobs[job as usize].1);
-        -self.subproblems[self.subproblem_of[machine]].onward(free, last)
-    }
-}
-
-/// One machine of each class, and each machine's class.
-fn classes(relaxation: &Relaxation) -> Option<(Vec<usize>, Vec<usize>)> {
-    let (mut classes, mut class_of) = (Vec::new(), Vec::new());
-    for machine in 0..relaxation.machines.len() {
-        let twin = classes.iter().position(|&other| relaxation.are_identical(other, machine));
-        class_of.push(twin.unwrap_or(classes.len()));
-        classes.extend(twin.is_none().then_some(machine));
-        if classes.len() > MOST_CLASSES {
-            return None;
+        let before = std::mem::replace(&mut self.bound_before, self.bound);
+        let pays = self.bound - before > LEAST_GAIN * (upper_bound - before);
+        let affordable = if pays { REFINED_STEPS.1 } else { REFINED_STEPS.0 };
+        let is_refined = 3 * taken <= affordable && self.regrid(relaxation, 3 * self.grid.cells);
+        self.finished = !is_refined && (!pays || self.rounds >= MOST_ROUNDS);
+        if !self.finished {
+            self.rounds += 1;
+            let extents = std::mem::take(&mut self.ascent.extents);
+            self.ascent = Ascent::new(point, extents, self.round(relaxation.jobs.len()));
         }
     }
-    Some((classes, class_of))
+
+    /// The most that a machine earns from a moment on, after a class of setup or before any batch.
+    pub fn earnings(&self, machine: usize, free: f64, class: Option<usize>) -> f64 {
+        let subproblem =
+            self.classes.iter().zip(&self.subproblems).find(|it| it.0.contains(&machine));
+        subproblem.map_or(f64::INFINITY, |it| -it.1.resume(free, class).0)
+    }
+
+    /// Whether that gave another grid.
+    fn regrid(&mut self, relaxation: &Relaxation, cells: usize) -> bool {
+        let (origin, step) = (relaxation.first_start(), relaxation.granularity.time.0);
+        let grid =
+            Grid::new(origin, self.scope.horizon, step, cells.clamp(1, self.most_cells.max(1)));
+        let is_new = |grid: &Grid| self.subproblems.is_empty() || grid.step != self.grid.step;
+        let Some(grid) = grid.filter(is_new) else { return false };
+        let subproblem =
+            |class: &Vec<usize>| Subproblem::new(relaxation, self.goal, grid, class[0]);
+        (self.subproblems, self.grid) = (self.classes.iter().map(subproblem).collect(), grid);
+        true
+    }
+
+    /// The bound from these multipliers, and its slope. `None` if that takes too long.
+    fn evaluate(&mut self, relaxation: &Relaxation, point: &[f64]) -> Option<(f64, Vec<f64>)> {
+        let (jobs, groups) = (relaxation.jobs.len(), relaxation.groups.len());
+        self.noise = f64::INFINITY;
+        self.pricing.open(relaxation, self.goal, &self.grid, point)?;
+        let (mut earned, mut slope) = (0.0, vec![0.0; point.len()]);
+        let mut leaders = vec![off_grid::Batch::default(); jobs];
+        // By job: the least that it pays by its share, the proportion, and its whole charge.
+        let mut charges: Vec<Option<(f64, usize, f64)>> = vec![None; jobs];
+        for (at, (class, subproblem)) in self.classes.iter().zip(&mut self.subproblems).enumerate()
+        {
+            let machines = class.len() as f64;
+            self.pricing.first_proportion = jobs + at * groups;
+            subproblem.solve(&mut self.pricing)?;
+            self.pricing.spend(10 * jobs)?;
+            earned -= machines
+                * subproblem.trace(&mut self.pricing, |it, part| slope[it] -= machines * part);
+            off_grid::consider(relaxation, subproblem, &mut self.pricing, &mut leaders)?;
+            for (job, &GridJob { charge, .. }) in subproblem.jobs.iter().enumerate() {
+                let proportion = self.pricing.first_proportion + relaxation.jobs[job].group;
+                if charge.is_finite()
+                    && charges[job].is_none_or(|(paid, ..)| point[proportion] * charge < paid)
+                {
+                    charges[job] = Some((point[proportion] * charge, proportion, charge));
+                }
+            }
+        }
+        let reward =
+            |job: usize| point[job] + charges[job].map_or(0.0, |it| it.0) - leaders[job].profit;
+        self.rewards = (0..jobs).map(reward).collect();
+        let mut is_placed = vec![true; jobs];
+        let left_out = dearest(&self.rewards, self.scope.spare).into_iter();
+        left_out.for_each(|job| is_placed[job] = self.rewards[job] < 0.0);
+        let mut paid = 0.0;
+        for job in (0..jobs).filter(|&job| is_placed[job]) {
+            (paid, slope[job]) = (paid + self.rewards[job], slope[job] + 1.0);
+            charges[job]
+                .into_iter()
+                .for_each(|(_, proportion, charge)| slope[proportion] += charge);
+            leaders[job].parts.iter().for_each(|&(multiplier, part)| slope[multiplier] -= part);
+        }
+        let sizes = (0..jobs).map(|job| self.rewards[job].abs() + 2.0 * leaders[job].profit);
+        let precision = if self.goal == Goal::LateJobs { SLACK } else { 2.0 * PRECISION };
+        self.noise = precision * (sizes.sum::<f64>() + earned);
+        Some((paid - earned - self.noise, slope))
+    }
 }

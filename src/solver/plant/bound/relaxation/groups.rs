@@ -1,52 +1,61 @@
 //! The machines that share jobs, and the jobs that may share a batch.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
 
-use foldhash::quality::FixedState;
+use foldhash::HashMap;
 
-use super::machine::BatchLimit;
-use super::{RelaxedJob, RelaxedMachine};
-use crate::model::{Family, Problem};
-use crate::solver::plant::bound::numbers::{DisjointSets, SLACK};
+use super::{BatchLimit, Relaxation, RelaxedMachine};
+use crate::model::{Changeover, Family};
+use crate::solver::plant::bound::numbers::SLACK;
 
 /// Machines that eligibility connects. No job can run in two work centres.
+#[derive(Default)]
 pub struct WorkCentre {
     pub machines: Vec<u32>,
     pub groups: Range<usize>,
     pub jobs: Range<usize>,
-    /// That of its groups.
-    pub energy_rate: f64,
+    /// When its first machine becomes available, and the speed of its fastest.
+    pub opens: f64,
+    pub speed: f64,
+    /// What the energy for a unit of run time costs at least.
+    pub energy_price: f64,
+    /// Between its classes of groups: the time, and the cost above [`Group::setup`]. Empty if
+    /// setups are not tracked, and all groups are of class 0.
+    pub setups: Vec<Vec<Changeover>>,
 }
 
-impl WorkCentre {
-    pub(super) fn new(position: usize, machines: Vec<u32>, all: &[Group]) -> Self {
-        let first = |centre| all.partition_point(|group| group.work_centre < centre);
-        let groups = first(position)..first(position + 1);
-        let first_job = |group: usize| group.checked_sub(1).map_or(0, |last| all[last].jobs.end);
-        let energy_rate = all[groups.clone()].first().map_or(0.0, |group| group.energy_rate);
-        Self { machines, energy_rate, jobs: first_job(groups.start)..first_job(groups.end), groups }
-    }
-}
-
-/// The jobs of one merged family in one work centre.
+/// The jobs of one work centre whose families are connected by jobs that may ride in several.
+#[derive(Default)]
 pub struct Group {
-    pub family: Family,
-    pub work_centre: usize,
+    pub centre: usize,
     pub jobs: Range<usize>,
-    /// What the energy for a unit of its run time costs at least.
-    pub energy_rate: f64,
+    /// What a unit of its run time costs at least.
+    pub run_price: f64,
+    /// The least time and cost before any of its batches, and before its first on a machine. A
+    /// machine with no initial family escapes these once.
+    pub setup: Changeover,
+    pub entry: Changeover,
+    /// The groups of a class have the same setups.
+    pub class: usize,
+    pub(super) families: Vec<u32>,
+    /// As the problem numbers it, if it has just one.
+    pub(super) only_family: Option<Family>,
+    /// It can have more than one batch.
+    pub(super) repeats: bool,
     pub(super) limit: BatchLimit,
     /// A batch holds no more than all the jobs, and only multiples of their common step.
     pub(super) volume: f64,
     pub(super) step: Option<f64>,
-    /// The volume that counts as 1 in an area.
-    pub(super) unit: f64,
 }
 
 impl Group {
+    /// The least that a batch costs, apart from its jobs.
+    pub fn batch_price(&self, duration: f64) -> f64 {
+        self.run_price * duration + self.setup.cost
+    }
+
     pub fn capacity_on(&self, machine: &RelaxedMachine) -> f64 {
-        self.usable(machine.limit(self.limit, Some(self.family)))
+        self.usable(machine.limit(self.limit, self.only_family))
     }
 
     pub(super) fn usable(&self, limit: f64) -> f64 {
@@ -55,60 +64,108 @@ impl Group {
     }
 }
 
-/// Gives each machine its work centre, and lists each centre's machines.
-pub fn connect(machines: &mut [RelaxedMachine], jobs: &[RelaxedJob]) -> Vec<Vec<u32>> {
-    let all: Vec<u32> = (0..machines.len() as u32).collect();
-    if jobs.iter().any(|job| job.eligible.is_empty()) {
-        return vec![all];
+impl Relaxation<'_> {
+    fn form_centres(&mut self) {
+        let mut sets = DisjointSets::new(self.machines.len());
+        for pair in self.jobs.iter().flat_map(|job| job.eligible.windows(2)) {
+            sets.join(pair[0] as usize, pair[1] as usize);
+        }
+        let is_pooled = self.jobs.iter().any(|job| job.eligible.is_empty());
+        for at in 0..self.machines.len() {
+            let first = if is_pooled { 0 } else { sets.first(at) };
+            if first == at {
+                self.machines[at].centre = self.centres.len();
+                let (opens, energy_price) = (f64::INFINITY, f64::INFINITY);
+                self.centres.push(WorkCentre { opens, energy_price, ..WorkCentre::default() });
+            }
+            self.machines[at].centre = self.machines[first].centre;
+            let machine = &self.machines[at];
+            let centre = &mut self.centres[machine.centre];
+            centre.machines.push(at as u32);
+            centre.opens = centre.opens.min(machine.available_from);
+            centre.speed = centre.speed.max(machine.speed);
+            centre.energy_price = centre.energy_price.min(machine.power);
+        }
+        let lowest = self.lowest_price(0.0, f64::INFINITY).max(0.0);
+        self.centres.iter_mut().for_each(|centre| centre.energy_price *= lowest);
     }
-    let mut sets = DisjointSets::new(machines.len());
-    for pair in jobs.iter().flat_map(|job| job.eligible.windows(2)) {
-        sets.join(pair[0], pair[1], |machine| machine);
+
+    pub(super) fn form_groups(&mut self) {
+        self.form_centres();
+        let key = |eligible: &[u32], family: u32| {
+            (eligible.first().map_or(0, |&first| self.machines[first as usize].centre), family)
+        };
+        let mut numbers: HashMap<(usize, u32), usize> = HashMap::default();
+        for job in &self.jobs {
+            let families = job.details.other_families.iter().chain([&job.terms.family]);
+            numbers.extend(families.map(|&family| (key(job.eligible, family), 0)));
+        }
+        let mut keys: Vec<(usize, u32)> = numbers.keys().copied().collect();
+        keys.sort_unstable();
+        numbers.extend(keys.iter().copied().zip(0..));
+        let mut sets = DisjointSets::new(keys.len());
+        for job in &mut self.jobs {
+            job.group = numbers[&key(job.eligible, job.terms.family)];
+            for &other in &job.details.other_families {
+                sets.join(job.group, numbers[&key(job.eligible, other)]);
+            }
+        }
+        let mut group_of = vec![0; keys.len()];
+        for (at, &(centre, family)) in keys.iter().enumerate() {
+            if sets.first(at) == at {
+                group_of[at] = self.groups.len();
+                let run_price = self.plant.factors.run_time + self.centres[centre].energy_price;
+                self.groups.push(Group { centre, run_price, ..Group::default() });
+            }
+            group_of[at] = group_of[sets.first(at)];
+            let group = &mut self.groups[group_of[at]];
+            group.only_family = group.families.is_empty().then(|| self.plant.setups.family(family));
+            group.families.push(family);
+        }
+        let first = |centre| self.groups.partition_point(|group| group.centre < centre);
+        for (at, centre) in self.centres.iter_mut().enumerate() {
+            centre.groups = first(at)..first(at + 1);
+        }
+        let mut is_seen = vec![false; self.groups.len()];
+        for job in &mut self.jobs {
+            job.group = group_of[job.group];
+            let group = &mut self.groups[job.group];
+            group.repeats |= std::mem::replace(&mut is_seen[job.group], true) || job.is_split;
+        }
     }
-    let mut centres: Vec<Vec<u32>> = Vec::new();
-    for machine in all {
-        let first = sets.first(machine);
-        let centre =
-            if first == machine { centres.len() } else { machines[first as usize].work_centre };
-        centres.resize(centres.len().max(centre + 1), Vec::new());
-        centres[centre].push(machine);
-        machines[machine as usize].work_centre = centre;
+
+    /// Drops the jobs that no plan places, which may leave a group empty.
+    pub(super) fn sort_jobs(&mut self) {
+        self.jobs.retain(|job| job.earliest_end.is_finite());
+        self.jobs.sort_by_cached_key(|job| (job.group as u32, !job.time.to_bits()));
+        let first = |group: usize| self.jobs.partition_point(|job| job.group < group);
+        for (at, group) in self.groups.iter_mut().enumerate() {
+            group.jobs = first(at)..first(at + 1);
+        }
+        for centre in &mut self.centres {
+            centre.jobs = first(centre.groups.start)..first(centre.groups.end);
+        }
     }
-    centres
 }
 
-/// Sorts the jobs by work centre, by family name, and then longest first.
-pub fn sort(problem: &Problem, jobs: &mut [RelaxedJob], machines: &[RelaxedMachine]) -> Vec<Group> {
-    let names = problem.families();
-    let mut by_name: Vec<usize> = (0..names.len()).collect();
-    by_name.sort_unstable_by_key(|&family| &names[family]);
-    let mut ranks = vec![0_u32; names.len()];
-    for (rank, family) in (0..).zip(by_name) {
-        ranks[family] = rank;
-    }
-    let key = |job: &RelaxedJob| {
-        let centre = job.eligible.first().map_or(0, |&first| machines[first as usize].work_centre);
-        (centre as u32, ranks[job.family as usize])
-    };
-    // Comparing hashes spares a million equal jobs the trip to their ids.
-    let hash =
-        |job: &RelaxedJob| FixedState::default().hash_one(problem.job_id(job.position as usize));
-    jobs.sort_by_cached_key(|job| (key(job), !job.time.to_bits(), hash(job)));
+/// Sets of positions, each known by its first.
+struct DisjointSets(Vec<usize>);
 
-    let mut groups: Vec<Group> = Vec::new();
-    for own in jobs.chunk_by_mut(|a, b| key(a) == key(b)) {
-        let first = groups.last().map_or(0, |group| group.jobs.end);
-        own.iter_mut().for_each(|job| job.group = groups.len() as u32);
-        groups.push(Group {
-            family: own[0].family,
-            work_centre: key(&own[0]).0 as usize,
-            jobs: first..first + own.len(),
-            energy_rate: 0.0,
-            limit: BatchLimit::Size,
-            volume: 0.0,
-            step: None,
-            unit: 0.0,
-        });
+impl DisjointSets {
+    fn new(count: usize) -> Self {
+        Self((0..count).collect())
     }
-    groups
+
+    fn first(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
+        }
+        member
+    }
+
+    fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.first(a), self.first(b));
+        self.0[a.max(b)] = a.min(b);
+    }
 }

@@ -1,148 +1,111 @@
-//! All that the bounds see of a problem: jobs that any plan's free batches can be mapped to, at no
-//! higher cost. [`projection`] says how each rule is kept, weakened or dropped.
+//! All that the bounds see of a plant: jobs to which any plan's free batches can be mapped at no
+//! higher cost. A rule that is not mentioned here is dropped, which only widens the set of plans.
 
-mod earliest_completion;
-mod energy;
-mod families;
+mod constant;
 mod granularity;
 mod groups;
+mod heads;
 mod job;
-mod least_setups;
 mod machine;
-mod pins;
-mod projection;
-mod routes;
 mod setups;
 mod volumes;
-mod windows;
 
-pub use energy::EnergyPrices;
+pub use constant::pinned_cost;
 pub use groups::{Group, WorkCentre};
 pub use job::RelaxedJob;
-pub use least_setups::CheapestSetups;
 pub use machine::RelaxedMachine;
-pub use projection::{Fidelity, Projection};
-pub use routes::Precedence;
-pub use setups::RelaxedSetups;
-pub use windows::RunRequest;
 
-use crate::model::{Family, Problem, Terms, limits};
-use earliest_completion::EarliestCompletion;
+use foldhash::HashMap;
+
+use super::numbers::nearly_at_most;
+use crate::model::{Terms, at_most, limits};
+use crate::solver::plant::model::Plant;
 use granularity::Granularity;
+use machine::BatchLimit;
 
 pub struct Relaxation<'a> {
-    /// The jobs with work left that some plan may place, by group and then longest first. The
-    /// order does not depend on the instance's.
+    pub plant: &'a Plant<'a>,
+    /// The jobs with work left that some plan may place, by group and then longest first.
     pub jobs: Vec<RelaxedJob<'a>>,
     pub groups: Vec<Group>,
     pub machines: Vec<RelaxedMachine<'a>>,
-    pub work_centres: Vec<WorkCentre>,
-    /// Each job's come before those of the jobs after it.
-    pub precedences: Vec<Precedence>,
-    pub setups: RelaxedSetups<'a>,
-    pub setup_times: CheapestSetups,
-    pub energy_prices: EnergyPrices,
-    pub factors: Terms,
+    pub centres: Vec<WorkCentre>,
     /// What the pins cost, less the most that negative prices can earn. All other costs are
     /// positive, and bounds on them are added to this.
     pub constant: f64,
-    /// The end of the last pin, or 0.
-    pub least_makespan: f64,
     pub granularity: Granularity,
-    /// Whether this is the problem itself.
-    pub is_exact: bool,
+    /// The jobs that are all in pins.
     pub pinned_jobs: usize,
-    earliest: EarliestCompletion,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(problem: &'a Problem) -> Self {
-        Self::without(problem, &[])
+    pub fn new(plant: &'a Plant<'a>) -> Self {
+        let mut relaxation = Self {
+            plant,
+            jobs: plant.open_jobs().map(|number| RelaxedJob::new(plant, number)).collect(),
+            groups: Vec::new(),
+            machines: (0..plant.machines.len()).map(|at| RelaxedMachine::new(plant, at)).collect(),
+            centres: Vec::new(),
+            constant: 0.0,
+            granularity: Granularity::of(plant.problem),
+            pinned_jobs: plant.details.iter().filter(|details| details.units == 0).count(),
+        };
+        relaxation.constant = pinned_cost(plant) - relaxation.most_earnings();
+        relaxation.form_groups();
+        relaxation.tabulate_setups();
+        relaxation.set_heads();
+        relaxation.sort_jobs();
+        relaxation.set_tails();
+        relaxation.measure_volumes();
+        relaxation
     }
 
-    /// The bounds are stronger if they know the positions of the jobs that no plan can place.
-    pub fn without(problem: &'a Problem, ruled_out: &[usize]) -> Self {
-        let projection = Projection::new(problem);
-        let mut jobs: Vec<RelaxedJob> = projection.jobs().collect();
-        let fidelity = jobs.iter().map(|job| job.fidelity).fold(projection.fidelity, Ord::min);
-        let Projection { mut machines, setups, pins, energy_prices, factors, .. } = projection;
-        let setup_times = setups.least(|row| row.time);
-        let earliest = EarliestCompletion::new(&machines, &jobs, &setups, &setup_times);
-        ruled_out.iter().for_each(|&job| jobs[job].release = f64::INFINITY);
-        routes::set_heads(problem, &pins, &mut jobs, |job| {
-            earliest.of_job(job, &machines, &setups)
-        });
-        let constant = pins.cost(&jobs, &machines, &factors, &energy_prices)
-            - factors.energy_cost * energy_prices.most_earnings(problem, &machines);
-
-        jobs.retain(|job| job.earliest_end.is_finite());
-        let work_centres = groups::connect(&mut machines, &jobs);
-        let mut groups = groups::sort(problem, &mut jobs, &machines);
-        volumes::measure(problem, &mut groups, &mut jobs, &mut machines, &work_centres, &pins);
-        for group in &mut groups {
-            group.energy_rate =
-                energy_prices.least_rate(&work_centres[group.work_centre], &machines);
-        }
-        Self {
-            precedences: routes::precedences(problem, &pins, &mut jobs),
-            granularity: Granularity::of(problem, fidelity),
-            is_exact: fidelity == Fidelity::Exact,
-            least_makespan: pins.last_end,
-            pinned_jobs: pins.whole_jobs,
-            work_centres: (work_centres.into_iter().enumerate())
-                .map(|(position, machines)| WorkCentre::new(position, machines, &groups))
-                .collect(),
-            jobs,
-            groups,
-            machines,
-            setups,
-            setup_times,
-            energy_prices,
-            factors,
-            constant,
-            earliest,
-        }
-    }
-
-    /// How many of [`Self::jobs`] a plan places that places so many of the problem's.
-    pub fn free_jobs(&self, placed: usize) -> usize {
-        placed.saturating_sub(self.pinned_jobs)
-    }
-
-    /// How many jobs a plan may leave out that places so many of [`Self::jobs`].
+    /// How many of [`Self::jobs`] a plan may leave out that places so many of the plant's.
     pub fn spare(&self, placed: usize) -> usize {
-        self.jobs.len().saturating_sub(placed)
+        (self.jobs.len() + self.pinned_jobs).saturating_sub(placed).min(self.jobs.len())
+    }
+
+    pub fn prices_batches(&self) -> bool {
+        let Terms { run_time, setup_cost, setup_time, energy_cost, .. } = self.plant.factors;
+        run_time + setup_cost + setup_time + energy_cost > 0.0
+    }
+
+    /// Whether every delay can cost something, and not only one past a due date.
+    pub fn prices_delay(&self) -> bool {
+        let factors = &self.plant.factors;
+        factors.weighted_completion + factors.weighted_tardiness + factors.weighted_delay > 0.0
+    }
+
+    pub fn group_of(&self, job: usize) -> &Group {
+        &self.groups[self.jobs[job].group]
     }
 
     /// No batch starts sooner.
     pub fn first_start(&self) -> f64 {
-        let opens = self.machines.iter().map(|machine| machine.available_from);
+        let opens = self.centres.iter().map(|centre| centre.opens);
         let release = self.jobs.iter().map(|job| job.release).reduce(f64::min);
         opens.fold(f64::INFINITY, f64::min).max(release.unwrap_or(0.0))
     }
 
-    /// No plan starts such a batch on the machine sooner.
-    pub fn earliest_start(
-        &self,
-        machine: usize,
-        family: Family,
-        release: f64,
-        duration: f64,
-    ) -> Option<f64> {
-        let machine = (machine, &self.machines[machine]);
-        self.earliest.of_batch(machine, &self.setups, family, release, duration)
+    /// The machines that a job is eligible for.
+    pub fn machines_of(&self, job: &RelaxedJob<'a>) -> &[u32] {
+        if job.eligible.is_empty() { &self.centres[0].machines } else { job.eligible }
     }
 
-    /// Room times processing time, in the unit of [`RelaxedMachine::rate`].
-    pub fn area(&self, job: &RelaxedJob) -> f64 {
-        let unit = self.groups[job.group as usize].unit;
-        if job.volume > 0.0 { job.volume / unit * job.time } else { 0.0 }
+    /// How long the job takes on the machine, if it may run there and fits.
+    pub fn duration(&self, job: &RelaxedJob, at: usize) -> Option<f64> {
+        let machine = &self.machines[at];
+        let capacity = machine.limit(BatchLimit::Size, self.groups[job.group].only_family);
+        self.plant.duration(job.number, at).filter(|duration| {
+            at_most(job.least_size, capacity)
+                && nearly_at_most(duration * machine.speed, job.terms.max_time)
+        })
     }
 
     /// The least number of batches that the job fills, if all of it runs on the machine.
     pub fn share_on(&self, job: &RelaxedJob, machine: usize) -> f64 {
         let machine = &self.machines[machine];
-        let capacity = self.groups[job.group as usize].capacity_on(machine);
+        let capacity = self.groups[job.group].capacity_on(machine);
         let share = if capacity > 0.0 { job.volume / capacity } else { 0.0 };
         match job.is_split {
             _ if machine.max_jobs == 1.0 && share < 1.0 => 1.0,
@@ -151,26 +114,35 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Whether the job may run on the machine, and fits it.
-    pub fn may_run(&self, job: &RelaxedJob, machine: usize) -> bool {
-        job.is_eligible(machine) && self.machines[machine].holds(job)
+    /// The sets of machines that can swap their batches in any plan of the relaxation.
+    pub fn machine_classes(&self) -> Vec<Vec<usize>> {
+        let mut named = vec![Vec::new(); self.machines.len()];
+        for job in &self.jobs {
+            let timed = self.plant.details[job.number as usize].source.machine_times.iter();
+            for at in job.eligible.iter().chain(timed.map(|time| &time.0)).map(|&at| at as usize) {
+                named[at].push((job.number, self.plant.duration(job.number, at).map(f64::to_bits)));
+            }
+        }
+        let (mut classes, mut candidates) = (Vec::<Vec<usize>>::new(), HashMap::default());
+        for (at, jobs) in named.iter().enumerate() {
+            let alike: &mut Vec<usize> = candidates.entry(jobs).or_default();
+            match alike.iter().find(|&&it| self.machines[classes[it][0]] == self.machines[at]) {
+                Some(&class) => classes[class].push(at),
+                None => {
+                    alike.push(classes.len());
+                    classes.push(vec![at]);
+                }
+            }
+        }
+        classes
     }
 
-    /// The machines that a job may be eligible for.
-    pub fn machines_of<'b>(&'b self, job: &'b RelaxedJob) -> &'b [u32] {
-        if job.eligible.is_empty() { &self.work_centres[0].machines } else { &job.eligible }
-    }
-
-    /// Takes off what rounding can have added to a sum over the jobs.
-    pub fn unrounded(&self, sum: f64) -> f64 {
-        sum * (1.0 - (self.jobs.len() + 8) as f64 * f64::EPSILON / 2.0)
-    }
-
-    /// Whether two machines can swap their batches in any plan of the relaxation.
-    pub fn are_identical(&self, a: usize, b: usize) -> bool {
-        let on = |job: &RelaxedJob, machine| {
-            job.is_eligible(machine).then(|| job.duration_on(machine, 1.0))
-        };
-        self.machines[a] == self.machines[b] && self.jobs.iter().all(|job| on(job, a) == on(job, b))
+    /// By the plant's jobs: the position among [`Self::jobs`].
+    pub fn positions(&self) -> Vec<Option<usize>> {
+        let mut positions = vec![None; self.plant.jobs.len()];
+        for (at, job) in self.jobs.iter().enumerate() {
+            positions[job.number as usize] = Some(at);
+        }
+        positions
     }
 }

@@ -1,81 +1,144 @@
-//! Setups as stated, or else the cheapest way into each family, whatever comes before.
+//! The least setups between the groups of a work centre.
 
-use foldhash::HashMap;
+use super::{Group, Relaxation};
+use crate::model::Changeover;
 
-use super::families::MergedFamilies;
-use super::least_setups::{CheapestSetups, least_by_rows, least_on_machine};
-use crate::model::{Changeover, Family, Problem, ValidSetup};
+/// The pairs of families that are looked up. In work centres beyond that, setups count as free.
+const MOST_PAIRS: usize = 3_000_000;
+/// With more classes of groups, setups are not tracked.
+const MOST_CLASSES: usize = 24;
+const NEVER: Changeover = Changeover { time: f64::INFINITY, cost: f64::INFINITY };
 
-/// With more pairs of a row or family and a machine with rows of its own, setups count as free.
-const MOST_PAIRS: usize = 10_000_000;
+/// To a class, with its cost above the cheapest setup.
+type Way = (usize, Changeover);
 
-pub struct RelaxedSetups<'a> {
-    problem: &'a Problem,
-    pub(super) merged: MergedFamilies,
-    /// The least times and costs, if the order of batches is ignored.
-    unordered: Option<(CheapestSetups, CheapestSetups)>,
+fn least(a: Changeover, b: Changeover) -> Changeover {
+    Changeover { time: a.time.min(b.time), cost: a.cost.min(b.cost) }
 }
 
-impl<'a> RelaxedSetups<'a> {
-    pub(super) fn new(problem: &'a Problem, merged: MergedFamilies, ignore_order: bool) -> Self {
-        let mut setups = Self { problem, merged, unordered: None };
-        if ignore_order || !setups.merged.is_empty() {
-            setups.unordered = Some((setups.least(|row| row.time), setups.least(|row| row.cost)));
+fn sum(all: [Changeover; 3]) -> Changeover {
+    Changeover {
+        time: all.iter().map(|it| it.time).sum(),
+        cost: all.iter().map(|it| it.cost).sum(),
+    }
+}
+
+impl Relaxation<'_> {
+    pub(super) fn tabulate_setups(&mut self) {
+        let mut pairs_left = if self.plant.setups.exist() { MOST_PAIRS } else { 0 };
+        let differ = self.plant.problem.setup_rows().any(|row| row.machine.is_some());
+        let mut pinned = vec![Vec::new(); self.centres.len()];
+        for pin in self.plant.pins.iter().filter(|pin| pin.start >= 0.0) {
+            pinned[self.machines[pin.machine].centre].push(pin.family);
         }
-        setups
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = Changeover> {
-        self.problem.setup_rows().map(|row| Changeover { time: row.time, cost: row.cost })
-    }
-
-    pub fn depend_on_order(&self) -> bool {
-        self.unordered.is_none() && self.rows().next().is_some()
-    }
-
-    pub fn between(&self, from: Option<Family>, to: Family) -> Changeover {
-        match self.unordered.as_ref().filter(|_| from.is_some()) {
-            Some((times, costs)) => Changeover { time: times.any(to), cost: costs.any(to) },
-            None => self.problem.changeover(from, to),
-        }
-    }
-
-    /// The merged families that a machine can be in without a free batch.
-    pub fn given_families(&self) -> impl Iterator<Item = Family> {
-        self.stated_origins().map(|family| self.merged.of(family))
-    }
-
-    pub fn least(&self, measure: impl Fn(Changeover) -> f64) -> CheapestSetups {
-        let (problem, count) = (self.problem, self.problem.families().len());
-        let mut occurs = vec![false; count];
-        let of_jobs = problem.jobs().iter().flat_map(|job| job.families());
-        of_jobs.chain(self.stated_origins()).for_each(|family| occurs[family as usize] = true);
-
-        let mut rows: HashMap<Option<usize>, Vec<ValidSetup>> = HashMap::default();
-        problem.setup_rows().for_each(|row| rows.entry(row.machine).or_default().push(row));
-        let general = rows.remove(&None).unwrap_or_default();
-        if rows.len() * (count + general.len()) > MOST_PAIRS {
-            return CheapestSetups { foreign: vec![0.0; count], own: vec![0.0; count] };
-        }
-        let has_plain_machine = rows.len() < problem.machines().len();
-        let plain = has_plain_machine.then(|| least_by_rows(&general, &occurs, &measure, 0.0));
-        let special = rows.values().map(|own| least_on_machine(own, &general, &occurs, &measure));
-
-        let mut least = CheapestSetups::none(count);
-        for table in plain.into_iter().chain(special) {
-            for family in 0..count as Family {
-                let (at, merged) = (family as usize, self.merged.of(family) as usize);
-                let own =
-                    if self.merged.is_merged(family) { table.any(family) } else { table.own[at] };
-                least.own[merged] = least.own[merged].min(own);
-                least.foreign[merged] = least.foreign[merged].min(table.foreign[at]);
+        for (centre, mut pinned) in pinned.into_iter().enumerate() {
+            pinned.sort_unstable();
+            pinned.dedup();
+            let (groups, machines) = (&self.centres[centre].groups, &self.centres[centre].machines);
+            let distinct = if differ { &machines[..] } else { &machines[..1] };
+            let families: usize =
+                self.groups[groups.clone()].iter().map(|it| it.families.len()).sum();
+            let pairs = (distinct.len() * (families + pinned.len()) + machines.len()) * families;
+            if (1..=pairs_left).contains(&pairs) {
+                pairs_left -= pairs;
+                self.summarise(centre, self.rows(centre, distinct, &pinned));
             }
         }
-        least
     }
 
-    fn stated_origins(&self) -> impl Iterator<Item = Family> {
-        let initial = self.problem.machines().iter().filter_map(|machine| machine.initial_family);
-        initial.chain(self.problem.pins().iter().map(|pin| pin.family))
+    /// Into each group: a row from each group, then one from each machine's initial family. A pin
+    /// of the `pinned` families may come in between.
+    fn rows(&self, centre: usize, distinct: &[u32], pinned: &[u32]) -> Vec<Vec<Changeover>> {
+        let (centre, setups) = (&self.centres[centre], &self.plant.setups);
+        let groups = &self.groups[centre.groups.clone()];
+        let between = |machines: &[u32], origins: &[u32], group: &Group| {
+            let pairs = origins.iter().flat_map(|&a| group.families.iter().map(move |&b| (a, b)));
+            let on = |(a, b)| machines.iter().map(move |&at| setups.on(at as usize, a, b));
+            pairs.flat_map(on).fold(NEVER, least)
+        };
+        let after_pin: Vec<_> = groups.iter().map(|to| between(distinct, pinned, to)).collect();
+        let row = |machines: &[u32], origins: &[u32]| {
+            let direct = groups.iter().map(|to| between(machines, origins, to));
+            direct.zip(&after_pin).map(|(a, &b)| least(a, b)).collect()
+        };
+        let first = |&at: &u32| row(&[at], self.machines[at as usize].initial_family.as_slice());
+        let later = groups.iter().map(|from| row(distinct, &from.families));
+        later.chain(centre.machines.iter().map(first)).collect()
+    }
+
+    fn summarise(&mut self, centre: usize, rows: Vec<Vec<Changeover>>) {
+        let centre = &mut self.centres[centre];
+        let groups = &mut self.groups[centre.groups.clone()];
+        for (to, group) in groups.iter_mut().enumerate() {
+            let others = rows.iter().enumerate().filter(|&(from, _)| from != to);
+            let entry = others.map(|(_, row)| row[to]).fold(NEVER, least);
+            group.entry = if entry == NEVER { rows[to][to] } else { entry };
+            group.setup =
+                if group.repeats { least(group.entry, rows[to][to]) } else { group.entry };
+        }
+        let (mut leaders, mut classes) = (Vec::<usize>::new(), Vec::new());
+        for at in 0..groups.len() {
+            let is_alike =
+                |&it: &usize| rows[it] == rows[at] && rows.iter().all(|row| row[it] == row[at]);
+            classes.push(leaders.iter().position(is_alike).unwrap_or(leaders.len()));
+            leaders.extend((classes[at] == leaders.len()).then_some(at));
+            if leaders.len() > MOST_CLASSES {
+                return;
+            }
+        }
+        groups.iter_mut().zip(classes).for_each(|(group, class)| group.class = class);
+        let extras = |row: &[Changeover]| {
+            let extra = |to: usize| (row[to].cost - groups[to].setup.cost).max(0.0);
+            leaders.iter().map(|&to| Changeover { cost: extra(to), ..row[to] }).collect()
+        };
+        centre.setups = leaders.iter().map(|&from| extras(&rows[from])).collect();
+        for (&machine, row) in centre.machines.iter().zip(&rows[groups.len()..]) {
+            self.machines[machine as usize].first_setups = extras(row);
+        }
+    }
+
+    /// What a machine saves at most by having no initial family.
+    pub fn first_saving(&self, machine: usize) -> Changeover {
+        let machine = &self.machines[machine];
+        let groups = &self.groups[self.centres[machine.centre].groups.clone()];
+        let saved = groups.iter().filter(|_| machine.initial_family.is_none()).map(|it| it.setup);
+        saved.fold(Changeover::default(), |a, b| Changeover {
+            time: a.time.max(b.time),
+            cost: a.cost.max(b.cost),
+        })
+    }
+
+    /// The ways from each class of a machine's work centre, and last from its start, to each class.
+    /// Setups need not obey the triangle inequality, so detours are among them, and `detour` says
+    /// what a batch of a group adds on the way. The last row counts on [`Self::first_saving`].
+    pub fn ways(&self, at: usize, detour: impl Fn(&Group) -> Changeover) -> Vec<Vec<Way>> {
+        let (machine, saving) = (&self.machines[at], self.first_saving(at));
+        let centre = &self.centres[machine.centre];
+        let count = centre.setups.len();
+        if count == 0 {
+            return [0.0, -saving.time]
+                .map(|time| vec![(0, Changeover { time, cost: 0.0 })])
+                .into();
+        }
+        let (mut first, mut detours) = (machine.first_setups.clone(), vec![NEVER; count]);
+        for group in &self.groups[centre.groups.clone()] {
+            detours[group.class] = least(detours[group.class], detour(group));
+            if machine.initial_family.is_none() {
+                first[group.class] = Changeover { time: 0.0, cost: saving.cost - group.setup.cost };
+            }
+        }
+        let pairs = || (0..count).flat_map(|a| (0..count).map(move |b| (a, b)));
+        let mut paths = centre.setups.clone();
+        for (via, (from, to)) in (0..count).flat_map(|via| pairs().map(move |it| (via, it))) {
+            let path = sum([paths[from][via], detours[via], paths[via][to]]);
+            paths[from][to] = least(paths[from][to], path);
+        }
+        let ways = |direct: &Vec<Changeover>| {
+            let all =
+                pairs().map(|(via, to)| (to, sum([direct[via], detours[via], paths[via][to]])));
+            let better = all.filter(|&(to, way)| least(way, direct[to]) != direct[to]);
+            direct.iter().copied().enumerate().chain(better).collect()
+        };
+        centre.setups.iter().chain([&first]).map(ways).collect()
     }
 }

@@ -7,9 +7,11 @@
 mod chain;
 mod prices;
 
-use super::numbers::{NOISE, SLACK};
-use super::subgradient::{Extent, Subgradient};
-use super::{Criterion, Relaxation};
+use std::iter::successors;
+
+use super::ascent::{Ascent, Extent, Round};
+use super::numbers::{NOISE, SLACK, dearest, is_moderate};
+use super::{Relaxation, Scope};
 use chain::Chain;
 use prices::{TimePrices, spread};
 
@@ -17,177 +19,168 @@ use prices::{TimePrices, spread};
 const FIRST_CELLS: usize = 24;
 const REFINEMENT: usize = 3;
 const MOST_CELLS: usize = 2_000;
-/// On each grid, with the first and the last step.
-const VISITS: usize = 150;
-const FIRST_STEPS: (f64, f64) = (0.08, 0.005);
-const LATER_STEPS: (f64, f64) = (0.015, 0.001);
-/// Pairs of a cell and a job's machine, on one grid. The first may have a few times as many.
+const FIRST_ROUND: Round = Round { steps: (0.2, 0.02), visits: 100.0 };
+const LATER_ROUND: Round = Round { steps: (0.05, 0.003), visits: 100.0 };
+/// With a cutoff, the grid is not refined.
+const CUTOFF_CELLS: usize = 300;
+/// Pairs of a cell and a job's class of machine, on one grid. The first may have twice as many.
 const MOST_ENTRIES: usize = 4_000_000;
-const STEPS_PER_ENTRY: u64 = 60;
 /// A finer grid is tried only if the last one was coarse, or closed this part of the gap.
 const LEAST_GAIN: f64 = 0.02;
 
-pub struct RouteRelaxation<'a> {
-    relaxation: &'a Relaxation<'a>,
-    criterion: Criterion,
-    horizon: f64,
+pub struct RouteRelaxation {
+    scope: Scope,
+    /// Jobs cost nothing, but must end by the horizon.
+    has_cutoff: bool,
     most_cells: usize,
-    /// Each job with the least lag to the next.
-    routes: Vec<Vec<(usize, f64)>>,
-    /// By machine: roughly the most that a unit of its time is worth.
+    routes: Vec<Vec<usize>>,
+    /// Identical machines share their prices.
+    classes: Vec<Vec<usize>>,
+    /// By job.
+    classes_of: Vec<Vec<usize>>,
+    /// By class: roughly the most that a unit of its time is worth.
     scales: Vec<f64>,
     prices: TimePrices,
     /// They are built one at a time, before a grid's first prices are tried.
     chains: Vec<Chain>,
-    ascent: Subgradient,
+    ascent: Ascent,
     bound_before: f64,
     pub bound: f64,
     pub finished: bool,
 }
 
-impl<'a> RouteRelaxation<'a> {
+impl RouteRelaxation {
     /// `None` if the instance is too large, or its times cannot be measured.
-    pub fn new(
-        relaxation: &'a Relaxation<'a>,
-        criterion: &Criterion,
-        horizon: f64,
-        bytes: usize,
-    ) -> Option<Self> {
-        let modes: usize =
-            relaxation.jobs.iter().map(|job| 2 + relaxation.machines_of(job).len()).sum();
-        let per_cell = modes + 12 * relaxation.machines.len();
-        let most_cells = (MOST_ENTRIES / per_cell).clamp(FIRST_CELLS, MOST_CELLS);
-        let fits = most_cells * per_cell <= (4 * MOST_ENTRIES).min(bytes / 4 / size_of::<f64>());
-        let span = horizon - relaxation.first_start();
-        if !fits || !(1e-100..1e100).contains(&span) || span < 1e-6 * horizon {
+    pub fn new(relaxation: &Relaxation, scope: Scope) -> Option<Self> {
+        let Scope { horizon, bytes, .. } = scope;
+        let (jobs, span) = (&relaxation.jobs, horizon - relaxation.first_start());
+        let pairs: usize = jobs.iter().map(|job| relaxation.machines_of(job).len()).sum();
+        if pairs > MOST_ENTRIES || !is_moderate(span) || span < 1e-6 * horizon {
             return None;
         }
-        let routes = routes(relaxation);
-        let prices = TimePrices::new(relaxation, criterion, horizon, FIRST_CELLS);
-        let scales = scales(relaxation, criterion, &routes, &prices);
-        Some(Self {
-            relaxation,
-            criterion: criterion.clone(),
-            horizon,
+        let (classes, mut led_by) =
+            (relaxation.machine_classes(), vec![None; relaxation.machines.len()]);
+        classes.iter().enumerate().for_each(|(at, class)| led_by[class[0]] = Some(at));
+        let classes_of: Vec<Vec<usize>> = (jobs.iter())
+            .map(|job| {
+                relaxation.machines_of(job).iter().filter_map(|&it| led_by[it as usize]).collect()
+            })
+            .collect();
+        let per_cell = classes_of.iter().map(|it| 2 + it.len()).sum::<usize>() + 12 * classes.len();
+        let most_cells = (MOST_ENTRIES / per_cell).clamp(FIRST_CELLS, MOST_CELLS);
+        if most_cells * per_cell > (2 * MOST_ENTRIES).min(bytes / 2 / size_of::<f64>()) {
+            return None;
+        }
+        let route =
+            |first| successors(Some(first), |&job: &usize| Some(jobs[job].next?.0)).collect();
+        let mut routes = Self {
+            scope,
+            has_cutoff: false,
             most_cells,
-            ascent: ascent(vec![0.0; prices.open.len()], &scales, &prices, FIRST_STEPS),
-            routes,
-            scales,
-            prices,
+            routes: (0..jobs.len()).filter(|&job| !jobs[job].follows).map(route).collect(),
+            prices: TimePrices::new(relaxation, &classes, horizon, FIRST_CELLS),
+            classes,
+            classes_of,
+            scales: Vec::new(),
             chains: Vec::new(),
-            bound_before: relaxation.jobs.iter().map(|job| criterion.floor(job)).sum(),
+            ascent: Ascent::default(),
+            bound_before: jobs.iter().map(|job| job.floor()).sum(),
             bound: 0.0,
             finished: false,
-        })
+        };
+        routes.scales = routes.scales(relaxation);
+        routes.regrid(relaxation, FIRST_CELLS, FIRST_ROUND);
+        Some(routes)
     }
 
-    /// Does one piece of work, and returns the number of steps taken.
-    pub fn climb(&mut self, upper_bound: f64) -> u64 {
+    /// Builds one chain or tries one set of prices. Some plan has the value `upper_bound`.
+    pub fn climb(&mut self, relaxation: &Relaxation, upper_bound: f64, steps: &mut u64) {
         if let Some(jobs) = self.routes.get(self.chains.len()) {
-            self.chains.push(Chain::new(self.relaxation, &self.criterion, &self.prices, jobs));
-            let modes = jobs
-                .iter()
-                .map(|own| self.relaxation.machines_of(&self.relaxation.jobs[own.0]).len());
-            return STEPS_PER_ENTRY * (modes.sum::<usize>() * self.prices.cells) as u64;
+            let modes: usize = jobs.iter().map(|&job| self.classes_of[job].len()).sum();
+            *steps += 40 * (modes * self.prices.cells) as u64;
+            return self.chains.push(Chain::new(relaxation, self, jobs));
         }
-        let (value, slope, steps) = self.evaluate();
-        let steps = steps + self.ascent.visit(value, &slope);
-        self.bound = self.bound.max(self.ascent.best);
+        let (value, slope) = self.evaluate(relaxation, steps);
+        self.ascent.visit(value, &slope, steps);
+        // With a cutoff, a route that has no way at all is a proof too.
+        self.bound = self.bound.max(if self.has_cutoff { value } else { self.ascent.best });
         if self.ascent.is_over() {
-            let pays =
-                self.bound - self.bound_before > LEAST_GAIN * (upper_bound - self.bound_before);
+            let before = self.bound_before;
+            let pays = self.bound - before > LEAST_GAIN * (upper_bound - before);
             let cells = self.most_cells.min(REFINEMENT * self.prices.cells);
             let is_coarse = self.prices.cells <= REFINEMENT * FIRST_CELLS;
-            self.finished = 2 * cells < 3 * self.prices.cells || !(pays || is_coarse);
+            self.finished =
+                2 * cells < 3 * self.prices.cells || !(pays || is_coarse) || self.has_cutoff;
             if !self.finished {
-                self.refine(cells);
+                self.regrid(relaxation, cells, LATER_ROUND);
+                self.bound_before = before.max(self.bound);
             }
         }
-        steps
     }
 
-    fn evaluate(&mut self) -> (f64, Vec<f64>, u64) {
+    /// Turns to whether all jobs can end by a moment. A bound above 0 proves that they cannot.
+    pub fn cut_off_at(&mut self, relaxation: &Relaxation, cutoff: f64) {
+        (self.has_cutoff, self.scope.horizon) = (true, cutoff);
+        (self.bound, self.finished) = (0.0, false);
+        self.scales.fill(1.0);
+        self.regrid(relaxation, self.most_cells.min(CUTOFF_CELLS), LATER_ROUND);
+        self.prices.energy.fill(0.0);
+    }
+
+    fn evaluate(&mut self, relaxation: &Relaxation, steps: &mut u64) -> (f64, Vec<f64>) {
         let (prices, multipliers) = (&mut self.prices, &self.ascent.point);
         prices.set(multipliers);
-        let (mut scratch, mut steps) = (Vec::new(), 10 * multipliers.len() as u64);
-        let mut costs = Vec::with_capacity(self.chains.len());
-        for chain in &mut self.chains {
-            let (cost, taken) = chain.solve(prices, &mut scratch);
-            costs.push(cost);
-            steps += taken;
-        }
+        let mut scratch = Vec::new();
+        *steps += 10 * multipliers.len() as u64;
+        let solve = |chain: &mut Chain| chain.solve(prices, &mut scratch, steps);
+        let costs: Vec<f64> = self.chains.iter_mut().map(solve).collect();
         // A job that is left out saves no more than its whole route pays.
         let mut is_placed = vec![true; costs.len()];
-        for route in self.criterion.left_out(&costs, self.criterion.spare) {
-            (costs[route], is_placed[route]) = (0.0, false);
-        }
-        let mut slope: Vec<f64> = prices.open.iter().map(|open| -open).collect();
-        for (chain, _) in self.chains.iter_mut().zip(is_placed).filter(|own| own.1) {
-            chain.trace(prices, |machine, share, (from, to)| {
-                spread(&mut slope[machine * prices.cells..][..prices.cells], from, to, share);
+        dearest(&costs, self.scope.spare).into_iter().for_each(|route| is_placed[route] = false);
+        let (mut paid, mut slope) = (0.0, prices.open.iter().map(|open| -open).collect::<Vec<_>>());
+        for route in (0..costs.len()).filter(|&route| is_placed[route]) {
+            paid += costs[route];
+            self.chains[route].trace(prices, |class, share, (from, to)| {
+                spread(&mut slope[class * prices.cells..][..prices.cells], from, to, share);
             });
         }
         let refund: f64 =
             multipliers.iter().zip(&prices.open).map(|(price, open)| price * open).sum();
-        let shares: f64 = self.relaxation.jobs.iter().map(|job| job.share.max(1.0)).sum();
+        let shares: f64 = relaxation.jobs.iter().map(|job| job.share.max(1.0)).sum();
         let noise = NOISE * shares * prices.largest_sum();
-        (costs.iter().sum::<f64>() * (1.0 - SLACK) - refund * (1.0 + SLACK) - noise, slope, steps)
+        (paid * (1.0 - SLACK) - refund * (1.0 + SLACK) - noise, slope)
     }
 
-    fn refine(&mut self, cells: usize) {
-        let ratio = self.prices.cells as f64 / cells as f64;
-        let coarse = self.ascent.best_point.chunks(self.prices.cells);
-        let finer = coarse.flat_map(|own| {
-            (0..cells).map(move |cell| own[((cell as f64 + 0.5) * ratio) as usize] * ratio)
-        });
-        let point = finer.collect();
-        self.prices = TimePrices::new(self.relaxation, &self.criterion, self.horizon, cells);
-        self.ascent = ascent(point, &self.scales, &self.prices, LATER_STEPS);
+    /// Starts a round from the best prices so far, on a grid of so many cells up to the horizon.
+    fn regrid(&mut self, relaxation: &Relaxation, cells: usize, round: Round) {
+        let prices = TimePrices::new(relaxation, &self.classes, self.scope.horizon, cells);
+        let (old, step) = (&self.prices, prices.step);
+        let mut point = vec![0.0; prices.open.len()];
+        for (new, known) in point.chunks_mut(cells).zip(self.ascent.best_point.chunks(old.cells)) {
+            let price = |cell: usize| known[(2 * cell + 1) * old.cells / (2 * cells)];
+            (0..cells).for_each(|cell| new[cell] = price(cell) * step / old.step);
+        }
+        let extent = |scale: &f64| Extent::new(0.0, f64::INFINITY, scale * step / 10.0);
+        let extents = self.scales.iter().flat_map(|it| std::iter::repeat_n(extent(it), cells));
+        (self.ascent, self.prices) = (Ascent::new(point, extents.collect(), round), prices);
         self.chains.clear();
-        self.bound_before = self.bound_before.max(self.bound);
     }
-}
 
-fn ascent(point: Vec<f64>, scales: &[f64], prices: &TimePrices, steps: (f64, f64)) -> Subgradient {
-    let extent = |scale: &f64| Extent { scale: scale * prices.step, most: f64::INFINITY };
-    let extents = scales.iter().flat_map(|scale| std::iter::repeat_n(extent(scale), prices.cells));
-    Subgradient::new(point, extents, steps, VISITS)
-}
-
-/// Cuts the precedences into chains. Those that would make a chain branch are dropped.
-fn routes(relaxation: &Relaxation) -> Vec<Vec<(usize, f64)>> {
-    let count = relaxation.jobs.len();
-    let (mut next, mut is_first) = (vec![None; count], vec![true; count]);
-    for own in &relaxation.precedences {
-        if next[own.before].is_none() && is_first[own.after] {
-            (next[own.before], is_first[own.after]) = (Some((own.after, own.lag)), false);
+    /// What it costs to delay the routes that wait for each machine, and its dearest energy.
+    fn scales(&self, relaxation: &Relaxation) -> Vec<f64> {
+        let TimePrices { step, cells, ref energy, .. } = self.prices;
+        let dearest = |energy: &[f64]| energy.iter().copied().fold(0.0, f64::max) / step;
+        let (mut scales, span) =
+            (energy.chunks(cells).map(dearest).collect::<Vec<_>>(), step * cells as f64);
+        for route in &self.routes {
+            let mut rate = 0.0;
+            for &at in route.iter().rev() {
+                let job = &relaxation.jobs[at];
+                rate += (job.cost(job.earliest_end + span) - job.floor()) / span;
+                let machines = relaxation.machines_of(job).len() as f64;
+                self.classes_of[at].iter().for_each(|&class| scales[class] += rate / machines);
+            }
         }
+        scales
     }
-    let route = |first: usize| {
-        let jobs = std::iter::successors(Some(first), |&job| Some(next[job]?.0));
-        jobs.map(|job| (job, next[job].map_or(0.0, |next| next.1))).collect()
-    };
-    (0..count).filter(|&job| is_first[job]).map(route).collect()
-}
-
-/// What it costs to delay the routes that wait for each machine, and its dearest energy.
-fn scales(
-    relaxation: &Relaxation,
-    criterion: &Criterion,
-    routes: &[Vec<(usize, f64)>],
-    prices: &TimePrices,
-) -> Vec<f64> {
-    let dearest = |energy: &[f64]| energy.iter().copied().fold(0.0, f64::max) / prices.step;
-    let mut scales: Vec<f64> = prices.energy.chunks(prices.cells).map(dearest).collect();
-    let span = prices.step * prices.cells as f64;
-    for route in routes {
-        let mut rate = 0.0;
-        for job in route.iter().rev().map(|own| &relaxation.jobs[own.0]) {
-            let end = job.earliest_end;
-            rate += (job.least_cost(&criterion.factors, end + span) - criterion.floor(job)) / span;
-            let machines = relaxation.machines_of(job);
-            machines.iter().for_each(|&own| scales[own as usize] += rate / machines.len() as f64);
-        }
-    }
-    scales
 }

@@ -1,18 +1,18 @@
 //! A price on each machine's time, constant within each cell of a grid and 0 after the last.
 
+use crate::solver::plant::bound::Relaxation;
 use crate::solver::plant::bound::numbers::SLACK;
 use crate::solver::plant::bound::relaxation::RelaxedJob;
-use crate::solver::plant::bound::{Criterion, Relaxation};
 
 pub struct TimePrices {
     origin: f64,
     pub step: f64,
     pub cells: usize,
-    /// By machine, then by cell: the part of the cell in which it is open.
+    /// By class of machine, then by cell: the parts of the cell in which they are open, added up.
     pub open: Vec<f64>,
-    /// Likewise: what its energy costs there, beyond what [`Criterion::run_price`] charges.
+    /// Likewise: what its energy costs there, beyond what a group's `run_price` charges.
     pub energy: Vec<f64>,
-    /// By machine: the integral of multiplier and energy up to each cell, flat far past the last.
+    /// By class: the integral of multiplier and energy up to each cell, flat far past the last.
     sums: Vec<Vec<f64>>,
 }
 
@@ -30,34 +30,33 @@ struct Position {
 }
 
 impl TimePrices {
-    pub fn new(relaxation: &Relaxation, criterion: &Criterion, horizon: f64, cells: usize) -> Self {
+    pub fn new(
+        relaxation: &Relaxation,
+        classes: &[Vec<usize>],
+        horizon: f64,
+        cells: usize,
+    ) -> Self {
         let origin = relaxation.first_start();
-        let (step, machines) = ((horizon - origin) / cells as f64, &relaxation.machines);
+        let step = (horizon - origin) / cells as f64;
         let moment = |cell: usize| origin + cell as f64 * step;
-        let prices = &relaxation.energy_prices;
-        let lowest: Vec<f64> =
-            (0..cells).map(|cell| prices.lowest_between(moment(cell), moment(cell + 1))).collect();
-        let (mut open, mut energy) = (vec![0.0; machines.len() * cells], Vec::new());
-        for (machine, open) in machines.iter().zip(open.chunks_mut(cells)) {
-            for &(from, to) in machine.windows.spans() {
+        let lowest: Vec<f64> = (0..cells)
+            .map(|cell| relaxation.lowest_price(moment(cell), moment(cell + 1)))
+            .collect();
+        let (mut open, mut energy) = (vec![0.0; classes.len() * cells], Vec::new());
+        for (class, open) in classes.iter().zip(open.chunks_mut(cells)) {
+            let machine = &relaxation.machines[class[0]];
+            for &(from, to) in machine.windows.iter().take_while(|window| window.0 < horizon) {
                 let place = |moment: f64| ((moment - origin) / step).clamp(0.0, cells as f64);
-                spread(open, place(from), place(to * (1.0 + SLACK)), 1.0);
+                spread(open, place(from), place(to * (1.0 + SLACK)), class.len() as f64);
             }
-            let charged = relaxation.work_centres[machine.work_centre].energy_rate;
-            let beyond = |price: &f64| (machine.power * price - charged).max(0.0) * step;
-            energy.extend(lowest.iter().map(|price| criterion.factors.energy_cost * beyond(price)));
+            let charged = relaxation.centres[machine.centre].energy_price;
+            energy.extend(lowest.iter().map(|it| (machine.power * it - charged).max(0.0) * step));
         }
-        Self {
-            origin,
-            step,
-            cells,
-            open,
-            energy,
-            sums: vec![vec![0.0; 2 * cells + 6]; machines.len()],
-        }
+        let sums = vec![vec![0.0; 2 * cells + 6]; classes.len()];
+        Self { origin, step, cells, open, energy, sums }
     }
 
-    /// Multipliers are by machine and cell, for a whole cell.
+    /// Multipliers are by class and cell, for a whole cell.
     pub fn set(&mut self, multipliers: &[f64]) {
         let rows = multipliers.chunks(self.cells).zip(self.energy.chunks(self.cells));
         for (sums, (multipliers, energy)) in self.sums.iter_mut().zip(rows) {
@@ -98,9 +97,9 @@ impl TimePrices {
     }
 
     /// Fills in the least cost of the run on the whole machine, for each delay.
-    pub fn costs(&self, machine: usize, run: &MovableRun, costs: &mut [f64]) {
+    pub fn costs(&self, class: usize, run: &MovableRun, costs: &mut [f64]) {
         costs.fill(f64::INFINITY);
-        let (sums, count) = (&self.sums[machine], costs.len());
+        let (sums, count) = (&self.sums[class], costs.len());
         for (start, end) in run.corners {
             let from = |cell: usize| &sums[cell..cell + count];
             let (before, after) = (from(start.cell), from(start.cell + 1));
@@ -114,13 +113,13 @@ impl TimePrices {
     }
 
     /// The least cost at one delay, with the span in cells that has it.
-    pub fn cheapest(&self, machine: usize, run: &MovableRun, delay: usize) -> (f64, (f64, f64)) {
-        let sums = &self.sums[machine][delay..];
+    pub fn cheapest(&self, class: usize, run: &MovableRun, delay: usize) -> (f64, (f64, f64)) {
+        let sums = &self.sums[class][delay..];
         let sum = |at: Position| sums[at.cell] + at.part * (sums[at.cell + 1] - sums[at.cell]);
         let place = |at: Position| (at.cell + delay) as f64 + at.part;
         let spans =
             run.corners.map(|(start, end)| (sum(end) - sum(start), (place(start), place(end))));
-        spans.into_iter().fold(spans[0], |best, own| if own.0 < best.0 { own } else { best })
+        spans.into_iter().fold(spans[0], |best, it| if it.0 < best.0 { it } else { best })
     }
 }
 
