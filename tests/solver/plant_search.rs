@@ -49,11 +49,12 @@ fn solved(instance: Instance, work: u64, threads: usize) -> (Problem, Solution) 
 
 #[test]
 fn a_work_limit_repeats_exactly_with_the_jobs_in_any_order() {
-    for threads in [1, 3] {
+    // In the largest, the threads share one plan.
+    for (jobs, work, threads) in [(80, 30_000, 1), (80, 30_000, 3), (2_000, 150_000, 2)] {
         let plan_of = |shuffle| {
-            let mut instance = plant(1, 80, 1.0, 1.0);
+            let mut instance = plant(1, jobs, 1.0, 1.0);
             fastrand::Rng::with_seed(shuffle).shuffle(&mut instance.jobs);
-            let (problem, solution) = solved(instance, 30_000, threads);
+            let (problem, solution) = solved(instance, work, threads);
             assert_eq!(solution.stop_reason, StopReason::WorkLimit);
             let ids = |jobs: &[usize]| jobs.iter().map(|&j| problem.job_id(j)).collect::<String>();
             solution.batches.iter().map(|b| (b.machine, b.start, ids(&b.jobs))).collect::<Vec<_>>()
@@ -76,7 +77,7 @@ fn the_units_of_time_and_weight_do_not_change_the_quality() {
 }
 
 #[test]
-fn the_search_improves_on_its_first_plan_whole_or_in_subproblems() {
+fn the_search_improves_on_its_first_plan_whole_or_in_windows() {
     for (jobs, work) in [(200, 30_000), (1_000, 100_000), (7_000, 300_000)] {
         let [first, later] = [1, work].map(|work| solved(plant(2, jobs, 1.0, 1.0), work, 2).1);
         assert!(later.unscheduled.is_empty(), "{jobs} jobs");
@@ -103,7 +104,7 @@ fn any_term_gives_a_checked_plan_when_jobs_compete_for_room() {
             &mut terms.setup_time,
         ];
         *factors[seed as usize % 7] = 1.0;
-        let [first, later] = [1, 8_000].map(|work| solved(instance.clone(), work, 1).1);
+        let [first, later] = [1, 30_000].map(|work| solved(instance.clone(), work, 1).1);
         assert!(later.unscheduled.len() < first.unscheduled.len(), "seed {seed}");
     }
 }

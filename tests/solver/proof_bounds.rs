@@ -73,7 +73,7 @@ struct Question<'a> {
 fn holds(share: f64, bound: impl Fn(&Question) -> f64) {
     let (mut positive, mut near) = (0.0, 0.0);
     for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
-        let plant = Plant::in_full(problem, &[]);
+        let plant = Plant::new(problem, &[]);
         let relaxation = &Relaxation::new(&plant);
         for &(placed, value) in least_values {
             let (spare, least) = (relaxation.spare(placed), value - relaxation.constant);
@@ -201,7 +201,7 @@ fn the_destructive_bound_holds() {
     });
     let mut met = 0;
     for (name, problem, placed, least) in plants.chain(shops) {
-        let plant = Plant::in_full(&problem, &[]);
+        let plant = Plant::new(&problem, &[]);
         let relaxation = Relaxation::new(&plant);
         let first = makespan::by_earliest_ends(&relaxation, 0);
         if relaxation.spare(placed) > 0 {
@@ -227,7 +227,7 @@ fn the_destructive_bound_holds() {
 fn no_number_of_jobs_that_can_be_placed_is_ruled_out() {
     let mut proofs = 0;
     for (Known { name, problem, least_values }, seed) in KNOWN.iter().zip(0..) {
-        let plant = Plant::in_full(problem, &[]);
+        let plant = Plant::new(problem, &[]);
         let (relaxation, most) = (Relaxation::new(&plant), least_values[0].0);
         assert!(most <= relaxation.pinned_jobs + relaxation.jobs.len(), "{name}");
         let left_out = relaxation.spare(most) as f64;

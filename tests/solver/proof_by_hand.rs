@@ -38,14 +38,14 @@ fn two_routes(objective: fn(&mut Terms)) -> Instance {
 
 fn quick_bound(instance: Instance) -> f64 {
     let problem = Problem::new(instance).unwrap();
-    let plant = Plant::in_full(&problem, &[]);
+    let plant = Plant::new(&problem, &[]);
     quick(&Relaxation::new(&plant), problem.jobs().len(), &run(&problem))
 }
 
 /// All that the prover can show, beside a plan of that value that places every job.
 fn proven(instance: Instance, value: f64) -> f64 {
     let problem = Problem::new(instance).unwrap();
-    let (plant, placed) = (Plant::in_full(&problem, &[]), problem.jobs().len());
+    let (plant, placed) = (Plant::new(&problem, &[]), problem.jobs().len());
     let relaxation = Relaxation::new(&plant);
     Prover::new(&relaxation).advance(Incumbent { placed, value }, u64::MAX, &run(&problem)).bound
 }

@@ -17,7 +17,7 @@ use crate::shop;
 /// The best plan, if the search reaches the problem. It is then searched for again, with
 /// multipliers from the start, and an incumbent that is a little or far too dear.
 fn searched_twice(problem: &Problem, name: &str, excess: f64) -> Option<Plan> {
-    let (plant, run) = (Plant::in_full(problem, &[]), run(problem));
+    let (plant, run) = (Plant::new(problem, &[]), run(problem));
     let pins = Plan::of_pins(&plant);
     let best = Search::new(&plant)?.advance(&pins, u64::MAX, &run).plan.unwrap_or(pins);
     let mut search = Search::new(&plant)?;
@@ -77,7 +77,7 @@ fn hard_problem() -> Problem {
 #[test]
 fn proving_counts_its_work_and_stops_when_cancelled() {
     let (problem, control) = (hard_problem(), Control::default());
-    let plant = Plant::in_full(&problem, &[]);
+    let plant = Plant::new(&problem, &[]);
     let (relaxation, run) = (Relaxation::new(&plant), Run::start(&problem, &patient(), &control));
     let (mut prover, incumbent) = (Prover::new(&relaxation), Incumbent { placed: 40, value: 1e3 });
     let advance = prover.advance(incumbent, 30_000, &run);

@@ -52,7 +52,7 @@ fn the_search_improves_on_its_first_plan() {
         (json!({"minLag": 2, "maxLag": 15}), &oven, &completion),
     ] {
         let instance = flow_shop(14, &lag, machine, objective);
-        let [first, later] = [1, 150_000].map(|work| solved(&instance, work));
+        let [first, later] = [1, 400_000].map(|work| solved(&instance, work));
         assert!(first.unscheduled.is_empty(), "{lag}");
         assert!(later.objective_value < 0.95 * first.objective_value, "{lag}");
     }

@@ -111,16 +111,6 @@ impl<'a> Record<'a> {
         self.run.work_limit.map_or(time.as_micros() as f64 * threads as f64, |limit| limit as f64)
     }
 
-    /// How much of the limit is used. Without a work limit the clock tells.
-    pub fn share_used(&self, threads: usize) -> f64 {
-        match self.run.work_limit {
-            Some(_) => self.work as f64 / self.budget(threads),
-            None => {
-                self.run.started.elapsed().div_duration_f64(self.run.deadline - self.run.started)
-            }
-        }
-    }
-
     /// The wanted work for each of so many threads, or their share of what the limit leaves.
     pub fn grant(&self, wanted: u64, threads: usize) -> u64 {
         let left = self.run.work_limit.unwrap_or(u64::MAX).saturating_sub(self.work);
@@ -146,24 +136,18 @@ impl<'a> Record<'a> {
     }
 
     fn unscheduled(&self) -> Vec<Unscheduled> {
-        let problem = self.stated;
-        if self.best.unscheduled.is_empty() && self.plant.jobs.len() == problem.jobs().len() {
+        if self.best.unscheduled.is_empty() {
             return Vec::new();
         }
-        let (mut is_placed, plant) = (vec![false; problem.jobs().len()], self.plant);
-        plant.positions.iter().for_each(|&position| is_placed[position as usize] = true);
-        for &job in &self.best.unscheduled {
-            is_placed[plant.positions[job as usize] as usize] = false;
-        }
-        let left_out: Vec<usize> = (0..is_placed.len()).filter(|&job| !is_placed[job]).collect();
-        placement::explain(problem, &left_out, self.leaves_out_least())
+        let position = |&job: &u32| self.plant.positions[job as usize] as usize;
+        let mut left_out: Vec<usize> = self.best.unscheduled.iter().map(position).collect();
+        left_out.sort_unstable();
+        placement::explain(self.stated, &left_out, self.leaves_out_least())
     }
 
     fn report(&self) {
-        let mut rank = self.best.rank;
-        rank.left_out.count += (self.plant.problem.jobs().len() - self.plant.jobs.len()) as i32;
         if self.bound.is_finite() {
-            self.run.report(self.best.value, self.bound, rank);
+            self.run.report(self.best.value, self.bound, self.best.rank);
         }
     }
 }

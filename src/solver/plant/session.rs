@@ -11,6 +11,8 @@ use super::threads::{self, Task};
 const PROVABLE: usize = 64;
 const SHARE_IF_PROVABLE: f64 = 0.6;
 const SHARE_OTHERWISE: f64 = 0.15;
+/// Beyond those, its work since it last closed a hundredth of the gap may be this share at most.
+const SHARE_WITHOUT_GAIN: f64 = 0.05;
 /// Most shops that a branch and bound can take are proven within this much work.
 const FIRST_PROOF: u64 = 20_000;
 
@@ -22,6 +24,8 @@ pub struct Session<'a, 'b> {
     branch: Option<branch::Search<'a>>,
     proving_work: u64,
     proving_turns: u64,
+    /// The bound and the prover's work at its last gain.
+    last_gain: (f64, u64),
     /// The prover has nothing to do until the best plan has more to prove than this.
     finished_at: Option<Incumbent>,
 }
@@ -31,6 +35,7 @@ impl<'a, 'b> Session<'a, 'b> {
         Self {
             branch: branch::Search::new(record.plant),
             proving_turns: 0,
+            last_gain: (record.bound, 0),
             record,
             threads,
             prover: Prover::new(relaxation),
@@ -93,10 +98,15 @@ impl<'a, 'b> Session<'a, 'b> {
     }
 
     fn is_provers_turn(&self) -> bool {
-        let record = &self.record;
-        let share = if self.is_provable() { SHARE_IF_PROVABLE } else { SHARE_OTHERWISE };
-        (self.is_bounding() || self.branch.is_some())
-            && (self.proving_work as f64) < share * record.work as f64
+        let is_within = |work: u64, share: f64| (work as f64) < share * self.record.work as f64;
+        let has_share = match self.is_provable() {
+            true => is_within(self.proving_work, SHARE_IF_PROVABLE),
+            false => {
+                is_within(self.proving_work, SHARE_OTHERWISE)
+                    && is_within(self.proving_work - self.last_gain.1, SHARE_WITHOUT_GAIN)
+            }
+        };
+        has_share && (self.is_bounding() || self.branch.is_some())
     }
 
     fn is_bounding(&self) -> bool {
@@ -110,5 +120,9 @@ impl<'a, 'b> Session<'a, 'b> {
             self.record.offer(&plan);
         }
         self.record.raise(bound.unwrap_or(f64::NEG_INFINITY));
+        let (bound, value) = (self.record.bound, self.record.best.value);
+        if bound - self.last_gain.0 >= 0.01 * (value - bound) {
+            self.last_gain = (bound, self.proving_work);
+        }
     }
 }

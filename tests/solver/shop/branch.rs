@@ -17,7 +17,7 @@ use crate::ranking::rank;
 /// The positions of the jobs left out, the overrun and the value. It goes in short turns, and
 /// checks each turn's claims against the result.
 fn prove(problem: &Problem, most_work: u64) -> Option<(Vec<usize>, f64, f64)> {
-    let plant = Plant::in_full(problem, &[]);
+    let plant = Plant::new(problem, &[]);
     let mut options = Options::default();
     options.time_limit = Duration::from_secs(600);
     let run = Run::start(problem, &options, &Control::default());

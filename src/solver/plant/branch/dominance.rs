@@ -109,7 +109,7 @@ fn awaited_jobs(tables: &Tables, node: &Node) -> Option<JobSet> {
         if (before | after) & node.left.jobs == 0 || (before | after) & begun == 0 {
             continue;
         }
-        let may_move = link.lag.is_tie() || tables.facts[link.after as usize].has_pins;
+        let may_move = link.lag.has_max() || tables.facts[link.after as usize].has_pins;
         if link.is_ordered || (may_move && before != 0) {
             return None;
         }

@@ -44,7 +44,7 @@ fn times(tables: &Tables) -> Vec<f64> {
     }
     for number in tables.jobs.iter().map(|job| job.number as usize) {
         let job = &plant.jobs[number];
-        times.extend([job.release, job.deadline, job.due, plant.details[number].baseline_end]);
+        times.extend([job.release, job.deadline, job.due, job.baseline_end]);
     }
     times.extend(tables.candidates.iter().flatten().map(|candidate| candidate.fill.duration));
     times.extend(tables.links.iter().flat_map(|link| [link.lag.min, link.lag.max]));

@@ -60,7 +60,7 @@ impl Link {
     fn enforce(&self, node: &mut Node, end: Event, start: Event) {
         node.network.order(end.plus(self.lag.min), start);
         // After a pin the limit may be overrun.
-        if self.lag.is_tie() && end.batch.is_some() {
+        if self.lag.has_max() && end.batch.is_some() {
             node.network.order(start, end.plus(self.lag.max));
         }
     }

@@ -27,7 +27,7 @@ pub fn tied_sets(tables: &Tables) -> Vec<JobSet> {
         (0..needs.len()).for_each(|_| set = members(set).fold(set, |set, job| set | needs[job]));
         set
     };
-    let ties = tables.links.iter().filter(|link| link.lag.is_tie());
+    let ties = tables.links.iter().filter(|link| link.lag.has_max());
     let mut sets: Vec<JobSet> =
         ties.map(|it| close(tables.set_of(it.before) | tables.set_of(it.after))).collect();
     sets.sort_by_key(|&set| (set.count_zeros(), set));

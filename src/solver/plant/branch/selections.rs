@@ -29,7 +29,7 @@ pub struct Selections {
 
 /// The jobs without which a job is not placed: the steps before it, and those tied to it after.
 fn needed<'a>(plant: &'a Plant, job: &FreeJob) -> impl Iterator<Item = u32> + use<'a> {
-    let tied = plant.routes.successors(job.number).iter().filter(|lag| lag.is_tie());
+    let tied = plant.routes.successors(job.number).iter().filter(|lag| lag.has_max());
     plant.routes.predecessors(job.number).iter().chain(tied).map(|lag| lag.job)
 }
 

@@ -65,7 +65,7 @@ pub struct Facts {
 impl<'a> Tables<'a> {
     pub fn new(plant: &'a Plant<'a>) -> Option<Self> {
         let machines = 0..plant.machines.len();
-        if plant.is_single_stage || machines.len() > MOST_MACHINES || plant.pins.len() > MOST_PINS {
+        if machines.len() > MOST_MACHINES || plant.pins.len() > MOST_PINS {
             return None;
         }
         let (jobs, mut trials) = (free_jobs(plant)?, MOST_TRIALS);

@@ -4,13 +4,16 @@ use crate::model::{Dimension, LeftOut, Problem, TOLERANCE, Terms, ValidJob};
 /// A job with more steps than this is split by a multiple of its step, to keep sums exact.
 const MOST_UNITS: f64 = 1e8;
 
-/// A job's limits, and its part of the objective as a function of its end.
+/// A job's limits, and its part of the objective as a function of its end. It is all that most
+/// moves read of a job, in two lines of the cache.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
 pub struct Job {
     pub time: f64,
     pub max_time: f64,
     /// Of all its units.
     pub size: f64,
+    pub unit_size: f64,
     pub release: f64,
     pub deadline: f64,
     /// Infinite if being late costs nothing.
@@ -21,13 +24,21 @@ pub struct Job {
     pub tardy_rate: f64,
     /// The cost of being late at all.
     pub late_fee: f64,
+    /// Infinite if the baseline lacks it.
+    pub baseline_end: f64,
+    /// The cost of each unit of time past that.
+    pub delay_rate: f64,
     pub family: u32,
     /// It has a list of eligible machines.
     pub restricted: bool,
+    /// A bit for each of the first machines on which it may run for `time`, divided by speed.
+    pub(super) usual_machines: u64,
+    /// No other machine can take it.
+    pub(super) is_usual: bool,
 }
 
 impl Job {
-    pub fn new(job: &ValidJob, family: u32, factors: &Terms) -> Self {
+    pub fn new(job: &ValidJob, family: u32, baseline_end: f64, factors: &Terms) -> Self {
         let weight_if_due = if job.due.is_finite() { job.weight } else { 0.0 };
         let tardy_rate = factors.weighted_tardiness * weight_if_due;
         let late_fee = factors.weighted_late_jobs * weight_if_due;
@@ -35,31 +46,37 @@ impl Job {
             time: job.time,
             max_time: job.max_time,
             size: job.size * job.quantity,
+            unit_size: job.size,
             release: job.release,
             deadline: job.deadline,
             due: if tardy_rate + late_fee > 0.0 { job.due } else { f64::INFINITY },
             waiting_rate: factors.weighted_completion * job.weight,
             tardy_rate,
             late_fee,
+            baseline_end,
+            delay_rate: if baseline_end.is_finite() {
+                factors.weighted_delay * job.weight
+            } else {
+                0.0
+            },
             family,
+            usual_machines: usual_machines(job),
+            is_usual: job.machine_times.is_empty()
+                && job.eligible.last().is_some_and(|&last| last < u64::BITS),
             restricted: !job.eligible.is_empty() || job.time.is_infinite(),
         }
     }
 
     #[inline]
     pub fn cost(&self, end: f64) -> f64 {
-        self.waiting_rate * end + self.lateness_cost(end)
-    }
-
-    #[inline]
-    pub fn lateness_cost(&self, end: f64) -> f64 {
         // A mask, as a branch here would be guessed wrong half the time.
         let if_late = self.tardy_rate * (end - self.due) + self.late_fee;
-        f64::from_bits(if_late.to_bits() & u64::from(within(end, self.due)).wrapping_sub(1))
+        self.waiting_rate * end
+            + f64::from_bits(if_late.to_bits() & u64::from(within(end, self.due)).wrapping_sub(1))
     }
 }
 
-/// What a job has beyond a single stage.
+/// What is read of a job less often.
 #[derive(Clone, Debug)]
 pub struct Details<'a> {
     pub source: &'a ValidJob,
@@ -67,7 +84,6 @@ pub struct Details<'a> {
     /// A job that is never split has one unit, and one that is all pinned has none.
     pub units: u32,
     pub free_quantity: f64,
-    pub unit_size: f64,
     /// What a unit takes of the first dimensions, which is mostly all of them.
     first_sizes: [f64; 2],
     pub step: f64,
@@ -75,10 +91,6 @@ pub struct Details<'a> {
     pub other_families: Box<[u32]>,
     /// Where it may run. Empty means anywhere, unless the job is restricted.
     pub machines: Box<[u32]>,
-    /// Infinite if the baseline lacks it.
-    pub baseline_end: f64,
-    /// The cost of each unit of time past that.
-    pub delay_rate: f64,
     /// It is proven that no plan places it.
     pub is_ruled_out: bool,
     pub left_out: LeftOut,
@@ -90,7 +102,6 @@ impl<'a> Details<'a> {
         problem: &'a Problem,
         position: usize,
         (pinned, spans): (f64, Vec<Span>),
-        baseline_end: f64,
         setups: &mut Setups,
     ) -> Self {
         let source = &problem.jobs()[position];
@@ -107,14 +118,11 @@ impl<'a> Details<'a> {
             source,
             units,
             free_quantity: source.quantity - pinned,
-            unit_size: source.size,
             first_sizes: [0, 1].map(|dimension| source.size_in(dimension)),
             step,
             rest,
             other_families: others.into_iter().map(|family| setups.number(family)).collect(),
             machines,
-            baseline_end,
-            delay_rate: problem.objective().weighted_delay * source.weight,
             is_ruled_out: false,
             left_out: LeftOut::of(problem, position),
             pinned: spans.into(),
@@ -149,6 +157,15 @@ impl<'a> Details<'a> {
             let misses = || (self.quantity(units as u32, with_rest) - quantity).abs();
             (exists && misses() <= TOLERANCE * quantity).then_some((units as u32, with_rest))
         })
+    }
+}
+
+fn usual_machines(job: &ValidJob) -> u64 {
+    let bits = job.eligible.iter().filter_map(|&machine| 1_u64.checked_shl(machine));
+    match (job.machine_times.is_empty(), job.eligible.is_empty()) {
+        (false, _) => 0,
+        (true, true) => u64::MAX,
+        (true, false) => bits.fold(0, |all, bit| all | bit),
     }
 }
 

@@ -16,18 +16,6 @@ pub struct Load {
 
 impl Load {
     #[inline]
-    pub fn of(job: &Job) -> Self {
-        let Job { time, max_time, size, release, deadline, family, .. } = *job;
-        Self { time, max_time, size, release, deadline, family }
-    }
-
-    /// The batch must not be empty.
-    pub fn of_all(jobs: &[Job], batch: &[u32]) -> Self {
-        let first = Self::of(&jobs[batch[0] as usize]);
-        batch[1..].iter().fold(first, |load, &job| load.with(&jobs[job as usize]))
-    }
-
-    #[inline]
     pub fn with(&self, job: &Job) -> Self {
         Self {
             time: larger(self.time, job.time),
@@ -83,21 +71,38 @@ impl Fill {
     }
 
     /// Adds a quantity of a job that it does not hold yet.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, plant: &Plant, job: u32, quantity: f64) {
-        let (machine, details) = (&plant.machines[self.machine], &plant.details[job as usize]);
+        let machine = &plant.machines[self.machine];
         let duration = plant.duration(job, self.machine);
         self.is_allowed &= duration.is_some() && plant.may_ride(job, self.load.family);
         self.duration = larger(self.duration, duration.unwrap_or(0.0));
         self.job_count += 1;
         self.load = Load {
             time: self.duration * machine.speed,
-            size: self.load.size + details.unit_size * quantity,
+            size: self.load.size + plant.jobs[job as usize].unit_size * quantity,
             ..self.load.with(&plant.jobs[job as usize])
         };
         for (sum, &(dimension, _)) in self.sizes.iter_mut().zip(&machine.dimensions) {
-            *sum += details.unit_size_in(dimension) * quantity;
+            *sum += plant.details[job as usize].unit_size_in(dimension) * quantity;
         }
+    }
+
+    /// Adds all of a quantity if it has room for that.
+    #[inline]
+    pub fn try_add(&mut self, plant: &Plant, job: u32, quantity: f64) -> bool {
+        let has_room = self.has_room(plant, job, quantity);
+        if has_room {
+            self.add(plant, job, quantity);
+        }
+        has_room
+    }
+
+    #[inline]
+    pub fn has_room(&self, plant: &Plant, job: u32, quantity: f64) -> bool {
+        self.job_count < plant.machines[self.machine].max_jobs
+            && quantity <= self.room_for(plant, job)
+            && plant.duration(job, self.machine).is_some_and(|time| self.admits(plant, job, time))
     }
 
     /// Whether it keeps every rule that more jobs could not mend: all but the least load.
@@ -136,8 +141,11 @@ impl Fill {
             false => f64::INFINITY,
         };
         let details = &plant.details[job as usize];
-        let mut least =
-            room(machine.capacity_for(self.load.family), self.load.size, details.unit_size);
+        let mut least = room(
+            machine.capacity_for(self.load.family),
+            self.load.size,
+            plant.jobs[job as usize].unit_size,
+        );
         for ((&sum, &(dimension, _)), &capacity) in
             self.sizes.iter().zip(&machine.dimensions).zip(&machine.usable)
         {

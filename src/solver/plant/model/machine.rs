@@ -1,15 +1,14 @@
 //! When a machine can run a batch.
 
 use super::windows::{Windows, next_open};
-use super::{Load, Setups, larger, within};
+use super::{Setups, larger};
 use crate::model::{Dimension, Phase, Problem, ValidMachine, ValidUse};
 
 #[derive(Clone, Debug)]
 pub struct Machine<'a> {
     pub speed: f64,
     pub capacity: f64,
-    /// The state before its first batch.
-    pub initial: Cursor,
+    pub initial: Initial,
     /// The further sizes that it limits or that its shared equipment counts, each with its limit.
     pub dimensions: Vec<(Dimension, f64)>,
     /// Beside `dimensions`: the limit, or what the shared equipment has if that is less.
@@ -21,24 +20,17 @@ pub struct Machine<'a> {
     /// Sorted by family.
     family_capacities: Vec<(u32, f64)>,
     windows: Windows,
+    /// It can work at any time once it is available.
+    pub never_closes: bool,
     start_calendar: Option<&'a [(f64, f64)]>,
     end_calendar: Option<&'a [(f64, f64)]>,
 }
 
-/// A machine's state between two batches.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Cursor {
-    pub free: f64,
-    /// The end of the window in which `free` lies.
-    pub close: f64,
-    pub family: u32,
-}
-
-/// When a batch runs.
+/// A machine before its first batch.
 #[derive(Clone, Copy, Debug)]
-pub struct Timing {
-    pub start: f64,
-    pub after: Cursor,
+pub struct Initial {
+    pub free: f64,
+    pub family: u32,
 }
 
 impl<'a> Machine<'a> {
@@ -67,10 +59,13 @@ impl<'a> Machine<'a> {
         let mut family_capacities: Vec<(u32, f64)> =
             by_name.into_iter().map(|(family, most)| (setups.number(family), most)).collect();
         family_capacities.sort_by_key(|own| own.0);
+        let windows = Windows::new(machine, open(machine.calendar));
+        let is_open = windows.fit(0.0, 0.0, 0.0) == Some((machine.available_from, f64::INFINITY));
         Self {
+            never_closes: is_open && machine.start_calendar.or(machine.end_calendar).is_none(),
             speed: machine.speed,
             capacity: machine.capacity,
-            initial: Cursor { free: machine.available_from, close: f64::NEG_INFINITY, family },
+            initial: Initial { free: machine.available_from, family },
             usable: dimensions.iter().map(usable).collect(),
             dimensions,
             min_load: machine.min_load,
@@ -78,7 +73,7 @@ impl<'a> Machine<'a> {
             uses: &machine.uses,
             power: machine.power,
             family_capacities,
-            windows: Windows::new(machine, open(machine.calendar)),
+            windows,
             start_calendar: open(machine.start_calendar),
             end_calendar: open(machine.end_calendar),
         }
@@ -95,21 +90,12 @@ impl<'a> Machine<'a> {
         self.windows.spans()
     }
 
-    /// Whether it can work at any time once it is available.
-    pub fn never_closes(&self) -> bool {
-        let is_open = self.windows.fit(0.0, 0.0, 0.0) == Some((self.initial.free, f64::INFINITY));
-        is_open && self.start_calendar.or(self.end_calendar).is_none()
-    }
-
-    /// How long a processing time takes here.
-    #[inline]
-    pub fn duration(&self, time: f64) -> f64 {
-        time / self.speed
-    }
-
     /// The first start from `earliest` on that its availability, downtimes and calendars allow.
     #[inline]
     pub fn earliest_start(&self, mut earliest: f64, setup_time: f64, duration: f64) -> Option<f64> {
+        if self.never_closes {
+            return Some(larger(earliest, self.initial.free + setup_time));
+        }
         loop {
             let (start, _) = self.windows.fit(earliest, setup_time, duration)?;
             earliest = self.start_calendar.map_or(Some(start), |open| next_open(open, start))?;
@@ -123,23 +109,5 @@ impl<'a> Machine<'a> {
                 return Some(start);
             }
         }
-    }
-
-    /// In a single stage: the earliest that a load can run after `before` and a setup, if it can
-    /// meet its deadline. The cursor saves the search for a window.
-    #[inline]
-    pub fn run(&self, before: &Cursor, setup_time: f64, load: &Load) -> Option<Timing> {
-        let duration = self.duration(load.time);
-        let (mut start, mut close) = (larger(before.free + setup_time, load.release), before.close);
-        if !within(start + duration, close) {
-            (start, close) = self.later_window(start, setup_time, duration)?;
-        }
-        let after = Cursor { free: start + duration, close, family: load.family };
-        within(after.free, load.deadline).then_some(Timing { start, after })
-    }
-
-    #[cold]
-    fn later_window(&self, earliest: f64, setup_time: f64, duration: f64) -> Option<(f64, f64)> {
-        self.windows.fit(earliest, setup_time, duration)
     }
 }

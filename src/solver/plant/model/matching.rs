@@ -38,7 +38,7 @@ impl Plant<'_> {
 
     /// Whether a lag from a predecessor may be overrun.
     pub fn is_soft(&self, lag: &Lag) -> bool {
-        lag.is_tie() && !self.details[lag.job as usize].pinned.is_empty()
+        lag.has_max() && !self.details[lag.job as usize].pinned.is_empty()
     }
 
     /// Matches a job to a predecessor, given the free parts of each.

@@ -15,7 +15,6 @@ mod prices;
 mod resources;
 mod routes;
 mod setups;
-mod single_stage;
 mod windows;
 
 use std::hash::BuildHasher;
@@ -25,11 +24,11 @@ use foldhash::quality::FixedState;
 pub use given::{Baseline, GivenBatch};
 pub use job::{Details, Job};
 pub use load::{Fill, Load};
-pub use machine::{Cursor, Machine, Timing};
+pub use machine::Machine;
 pub use matching::Span;
 pub use penalties::Penalties;
 pub use prices::Prices;
-pub use resources::{Conflict, Profile, ResourceHold};
+pub use resources::{Equipment, ResourceHold};
 pub use routes::{Lag, Routes};
 pub use setups::{SetupRows, Setups};
 
@@ -71,9 +70,6 @@ pub struct Plant<'a> {
     pub family_count: usize,
     /// The jobs that no plan can place, and that are among `jobs` all the same.
     pub ruled_out: LeftOut,
-    /// Only the rules that [`Job`] and [`Load`] hold apply, so each machine is timed alone. The
-    /// fields below are then empty.
-    pub is_single_stage: bool,
     /// By job.
     pub details: Vec<Details<'a>>,
     pub routes: Routes,
@@ -87,103 +83,68 @@ pub struct Plant<'a> {
 impl<'a> Plant<'a> {
     /// `ruled_out` has the sorted positions of the jobs that no plan can place.
     pub fn new(problem: &'a Problem, ruled_out: &[usize]) -> Self {
-        Self::compile(problem, ruled_out, single_stage::covers(problem))
+        Self::compile(problem, *problem.objective(), |at| ruled_out.binary_search(&at).is_ok())
     }
 
-    /// With every field filled in, whatever rules the problem has.
-    pub fn in_full(problem: &'a Problem, ruled_out: &[usize]) -> Self {
-        Self::compile(problem, ruled_out, false)
-    }
-
-    fn compile(problem: &'a Problem, ruled_out: &[usize], is_single_stage: bool) -> Self {
-        let is_ruled_out = |position: usize| ruled_out.binary_search(&position).is_ok();
-        // Where pins, lags or a baseline can name a job that is ruled out, it stays.
-        let kept = (0..problem.jobs().len()).filter(|&at| !(is_single_stage && is_ruled_out(at)));
-        let positions = canonical_order(problem, kept);
-        let mut plant = Self::of_jobs(problem, *problem.objective(), positions, is_single_stage);
-        if !is_single_stage {
-            plant.add_shop_rules(is_ruled_out);
-        }
-        plant.family_count = plant.setups.tabulate(problem);
-        plant
-    }
-
-    /// A single stage with its deadlines as due dates. It minimises lateness and busy time.
-    pub fn with_soft_deadlines(&self) -> Self {
+    /// The same plant, with its machines' busy time as the objective. If it `softens_deadlines`,
+    /// they become due dates.
+    pub fn for_busy_time(&self, softens_deadlines: bool) -> Self {
         let factors = Terms { run_time: 1.0, setup_time: 1.0, ..Terms::default() };
-        let mut plant = Self::of_jobs(self.problem, factors, self.positions.clone(), true);
-        for job in plant.jobs.iter_mut().filter(|job| job.deadline.is_finite()) {
+        let numbers = self.numbers();
+        let is_ruled_out = |at: usize| self.details[numbers[at] as usize].is_ruled_out;
+        let mut plant = Self::compile(self.problem, factors, is_ruled_out);
+        for job in plant.jobs.iter_mut().filter(|job| softens_deadlines && job.deadline.is_finite())
+        {
             (job.due, job.deadline, job.tardy_rate) = (job.deadline, f64::INFINITY, LATENESS_PRICE);
         }
-        plant.family_count = plant.setups.tabulate(self.problem);
         plant
     }
 
-    fn of_jobs(
-        problem: &'a Problem,
-        factors: Terms,
-        positions: Vec<u32>,
-        is_single_stage: bool,
-    ) -> Self {
-        let mut setups = Setups::new(problem, &factors);
-        let jobs = (positions.iter().map(|&job| &problem.jobs()[job as usize]))
-            .map(|job| Job::new(job, setups.number(job.family), &factors))
-            .collect();
-        let machines = (problem.machines().iter())
-            .map(|machine| Machine::new(problem, machine, &mut setups))
-            .collect();
+    fn compile(problem: &'a Problem, factors: Terms, is_ruled_out: impl Fn(usize) -> bool) -> Self {
+        let (positions, mut setups) = (canonical_order(problem), Setups::new(problem, &factors));
+        let (mut pinned, baseline_ends) = (given::pinned_parts(problem), Baseline::ends(problem));
+        let (mut jobs, mut details) =
+            (Vec::with_capacity(positions.len()), Vec::with_capacity(positions.len()));
+        for at in positions.iter().map(|&position| position as usize) {
+            let source = &problem.jobs()[at];
+            jobs.push(Job::new(source, setups.number(source.family), baseline_ends[at], &factors));
+            let job = details.push_mut(Details::new(
+                problem,
+                at,
+                std::mem::take(&mut pinned[at]),
+                &mut setups,
+            ));
+            job.is_ruled_out = is_ruled_out(at) && job.units > 0;
+        }
+        let numbers = inverse(&positions);
+        let machines = problem.machines().iter();
         Self {
             problem,
             factors,
             jobs,
             positions,
-            machines,
-            setups,
-            family_count: 0,
-            ruled_out: LeftOut::default(),
-            is_single_stage,
-            details: Vec::new(),
-            routes: Routes::default(),
-            pins: Vec::new(),
-            baseline: Baseline::default(),
+            machines: machines.map(|machine| Machine::new(problem, machine, &mut setups)).collect(),
+            ruled_out: details.iter().filter(|job| job.is_ruled_out).map(|job| job.left_out).sum(),
+            routes: Routes::new(&details, &numbers),
+            pins: given::pins(problem, &numbers, &mut setups),
+            baseline: Baseline::new(problem, &numbers, &mut setups),
             prices: Prices::new(problem),
-            durations: Durations::default(),
+            durations: Durations::new(problem, details.iter().map(|job| job.source)),
+            details,
+            family_count: setups.tabulate(problem),
+            setups,
         }
     }
 
-    fn add_shop_rules(&mut self, is_ruled_out: impl Fn(usize) -> bool) {
-        let (problem, numbers) = (self.problem, self.numbers());
-        let (mut pinned, promised) = (given::pinned_parts(problem), Baseline::ends(problem));
-        for at in self.positions.iter().map(|&position| position as usize) {
-            let pinned = std::mem::take(&mut pinned[at]);
-            let mut details = Details::new(problem, at, pinned, promised[at], &mut self.setups);
-            details.is_ruled_out = is_ruled_out(at) && details.units > 0;
-            if details.is_ruled_out {
-                self.ruled_out = self.ruled_out + details.left_out;
-            }
-            self.details.push(details);
-        }
-        self.durations = Durations::new(problem, self.details.iter().map(|own| own.source));
-        self.routes = Routes::new(&self.details, &numbers);
-        self.pins = given::pins(problem, &numbers, &mut self.setups);
-        self.baseline = Baseline::new(problem, &numbers, &mut self.setups);
-    }
-
-    /// By position among the problem's jobs: the job's number, or `u32::MAX` if it is not here.
+    /// By position among the problem's jobs: the job's number.
     pub fn numbers(&self) -> Vec<u32> {
-        let mut numbers = vec![u32::MAX; self.problem.jobs().len()];
-        for (&position, job) in self.positions.iter().zip(0..) {
-            numbers[position as usize] = job;
-        }
-        numbers
+        inverse(&self.positions)
     }
 
     /// The machines that a job may run on. Empty means all.
+    #[inline]
     pub fn eligible(&self, job: u32) -> &[u32] {
-        match self.details.get(job as usize) {
-            Some(details) => &details.machines,
-            None => &self.problem.jobs()[self.positions[job as usize] as usize].eligible,
-        }
+        &self.details[job as usize].machines
     }
 
     pub fn may_run(&self, job: u32, machine: usize) -> bool {
@@ -192,8 +153,17 @@ impl<'a> Plant<'a> {
     }
 
     /// How long the job takes on the machine, if it may run there.
-    #[inline]
+    #[inline(always)]
     pub fn duration(&self, job: u32, machine: usize) -> Option<f64> {
+        let source = &self.jobs[job as usize];
+        if source.usual_machines.checked_shr(machine as u32).is_some_and(|bits| bits & 1 == 1) {
+            return Some(source.time / self.machines[machine].speed);
+        }
+        if source.is_usual { None } else { self.listed_duration(job, machine) }
+    }
+
+    #[inline(never)]
+    fn listed_duration(&self, job: u32, machine: usize) -> Option<f64> {
         let look_up =
             || durations::look_up(self.problem, self.details[job as usize].source, machine);
         Some(self.durations.get(job, machine).unwrap_or_else(look_up))
@@ -209,14 +179,13 @@ impl<'a> Plant<'a> {
 
     /// What a placed job adds to the objective if its last part ends then. One that is all in
     /// pins of the past adds nothing.
-    #[inline]
+    #[inline(always)]
     pub fn job_cost(&self, job: u32, end: f64) -> f64 {
-        let details = &self.details[job as usize];
-        if end <= 0.0 && details.units == 0 {
+        if end <= 0.0 && self.details[job as usize].units == 0 {
             return 0.0;
         }
-        let delay = larger(end - details.baseline_end, 0.0);
-        self.jobs[job as usize].cost(end) + details.delay_rate * delay
+        let job = &self.jobs[job as usize];
+        job.cost(end) + job.delay_rate * larger(end - job.baseline_end, 0.0)
     }
 
     /// What a batch adds to the objective by its run time and its energy.
@@ -237,10 +206,9 @@ impl<'a> Plant<'a> {
             details.units == 1 && details.other_families.is_empty() && job.deadline == f64::INFINITY
         };
         let is_ordinary = |machine: &Machine| {
-            machine.max_jobs == 1 && machine.uses.is_empty() && machine.never_closes()
+            machine.max_jobs == 1 && machine.uses.is_empty() && machine.never_closes
         };
-        !self.is_single_stage
-            && !self.routes.has_ties
+        !self.routes.has_max_lags
             && self.pins.is_empty()
             && self.jobs.iter().zip(&self.details).all(is_simple)
             && self.machines.iter().all(is_ordinary)
@@ -254,12 +222,19 @@ impl<'a> Plant<'a> {
     }
 }
 
+fn inverse(positions: &[u32]) -> Vec<u32> {
+    let mut numbers = vec![0; positions.len()];
+    positions.iter().zip(0..).for_each(|(&position, job)| numbers[position as usize] = job);
+    numbers
+}
+
 /// Sorts by a hash of the id, which is several times as fast as sorting the ids.
-fn canonical_order(problem: &Problem, jobs: impl Iterator<Item = usize>) -> Vec<u32> {
+fn canonical_order(problem: &Problem) -> Vec<u32> {
     let id = |job: u32| problem.job_id(job as usize);
     let hasher = FixedState::default();
-    let mut keyed: Vec<(u32, u32)> =
-        jobs.map(|job| (hasher.hash_one(problem.job_id(job)) as u32, job as u32)).collect();
+    let mut keyed: Vec<(u32, u32)> = (0..problem.jobs().len())
+        .map(|job| (hasher.hash_one(problem.job_id(job)) as u32, job as u32))
+        .collect();
     keyed.sort_unstable_by_key(|entry| entry.0);
     for clash in keyed.chunk_by_mut(|a, b| a.0 == b.0) {
         clash.sort_unstable_by_key(|entry| id(entry.1));

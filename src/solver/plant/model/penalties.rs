@@ -44,16 +44,13 @@ impl Plant<'_> {
     /// What leaving the job out counts for.
     #[inline]
     pub fn left_out(&self, job: u32) -> LeftOut {
-        match self.details.get(job as usize) {
-            Some(details) => details.left_out,
-            None => LeftOut::of(self.problem, self.positions[job as usize] as usize),
-        }
+        self.details[job as usize].left_out
     }
 
     /// The jobs that a plan may or may not place.
     pub fn open_jobs(&self) -> impl Iterator<Item = u32> + Clone {
         let is_settled = |own: &super::Details| own.units == 0 || own.is_ruled_out;
         let jobs = 0..self.jobs.len() as u32;
-        jobs.filter(move |&job| !self.details.get(job as usize).is_some_and(is_settled))
+        jobs.filter(move |&job| !is_settled(&self.details[job as usize]))
     }
 }

@@ -15,7 +15,7 @@ pub struct Lag {
 
 impl Lag {
     #[inline]
-    pub fn is_tie(&self) -> bool {
+    pub fn has_max(&self) -> bool {
         self.max < f64::INFINITY
     }
 }
@@ -25,7 +25,7 @@ impl Lag {
 pub struct Routes {
     /// By job.
     pub route_of: Vec<u32>,
-    pub has_ties: bool,
+    pub has_max_lags: bool,
     /// All jobs, route by route, each after its predecessors.
     order: Vec<u32>,
     routes: Vec<Range<u32>>,
@@ -51,7 +51,7 @@ impl Routes {
             edges: (0..details.len() as u32)
                 .map(|job| [(job, false), (job, true), (job + 1, false)].map(first))
                 .collect(),
-            has_ties: pairs.iter().any(|pair| pair.2.is_tie()),
+            has_max_lags: pairs.iter().any(|pair| pair.2.has_max()),
             lags: pairs.iter().map(|pair| pair.2).collect(),
             route_of: vec![u32::MAX; details.len()],
             ..Self::default()
@@ -130,7 +130,7 @@ impl Routes {
 
     /// The jobs that are left out if this one is, unless they are all pinned.
     pub fn dependants(&self, job: u32) -> impl Iterator<Item = u32> {
-        let tied = self.predecessors(job).iter().filter(|lag| lag.is_tie());
+        let tied = self.predecessors(job).iter().filter(|lag| lag.has_max());
         self.successors(job).iter().chain(tied).map(|lag| lag.job)
     }
 }

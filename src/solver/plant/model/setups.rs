@@ -110,7 +110,7 @@ impl Setups {
         self.exist
     }
 
-    /// By the rows for all machines, which are the only ones in a single stage.
+    /// By the rows for all machines.
     #[inline]
     pub fn between(&self, from: u32, to: u32) -> Changeover {
         if !self.exist {

@@ -49,7 +49,7 @@ impl<'a> RelaxedJob<'a> {
             time: times.fold(terms.time, f64::min),
             speed: 0.0,
             eligible: &details.machines,
-            least_size: if is_split { 0.0 } else { details.unit_size * details.free_quantity },
+            least_size: if is_split { 0.0 } else { details.source.size * details.free_quantity },
             volume: 0.0,
             share: 0.0,
             release: terms.release,
@@ -82,8 +82,8 @@ impl<'a> RelaxedJob<'a> {
         if !nearly_at_most(end, terms.due) {
             cost += terms.tardy_rate * (end - terms.due) + terms.late_fee;
         }
-        if end > self.details.baseline_end {
-            cost += self.details.delay_rate * (end - self.details.baseline_end);
+        if end > terms.baseline_end {
+            cost += terms.delay_rate * (end - terms.baseline_end);
         }
         cost
     }

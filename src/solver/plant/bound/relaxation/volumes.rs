@@ -49,7 +49,7 @@ impl Relaxation<'_> {
         let jobs = &mut self.jobs[group.jobs.clone()];
         for job in jobs.iter_mut() {
             job.volume = match limit {
-                BatchLimit::Size => job.details.unit_size * job.details.free_quantity,
+                BatchLimit::Size => job.terms.unit_size * job.details.free_quantity,
                 BatchLimit::JobCount => 1.0,
                 BatchLimit::Further(at) => job.details.unit_size_in(at) * job.details.free_quantity,
             };

@@ -1,0 +1,79 @@
+//! Makes room for the jobs that are left out, by a search for the least busy time.
+//!
+//! While deadlines bind, a long job can come in only if several short ones leave together, which
+//! annealing hardly ever finds. So if they keep out only a few, the deadlines become due dates,
+//! every job is placed, and the lateness is annealed away. What is still late is then left out.
+
+use super::construct::{free_batches, repaired, state_of};
+use super::cooling::Typical;
+use super::estimates::Estimates;
+use super::random::Random;
+use super::round::Round;
+use crate::solver::plant::model::{Plant, within};
+use crate::solver::plant::plan::Plan;
+use crate::solver::plant::record::Record;
+use crate::solver::plant::session::Session;
+
+/// With a larger share of the jobs left out, they are taken to be too many for the plant.
+const FEW: f64 = 0.05;
+/// The share of a round that it gets while it pays, and once it has not.
+const SHARES: (f64, f64) = (0.8, 0.3);
+
+pub struct Room<'a> {
+    relaxed: Plant<'a>,
+    estimates: Estimates,
+    /// Of the relaxed plant.
+    plan: Option<Plan>,
+    share: f64,
+}
+
+impl<'a> Room<'a> {
+    pub fn new(record: &Record<'a>) -> Self {
+        let plant = record.plant;
+        let left_out = record.best.unscheduled.len() - plant.ruled_out.count as usize;
+        let is_few = left_out as f64 <= FEW * plant.jobs.len() as f64;
+        let relaxed = plant.for_busy_time(is_few);
+        // Lateness is to go entirely, so its price must not set the temperature.
+        let mut estimates = Estimates::new(&relaxed);
+        estimates.steps.delay = Typical::of([]);
+        Self { estimates, relaxed, plan: None, share: if is_few { SHARES.0 } else { SHARES.1 } }
+    }
+
+    /// Takes its share of a round of that length. `estimates` are those of the true plant.
+    pub fn search(
+        &mut self,
+        session: &mut Session,
+        estimates: &Estimates,
+        length: f64,
+        random: &mut Random,
+    ) -> Option<()> {
+        let (plant, run, before) =
+            (session.record.plant, session.record.run, session.record.best.rank);
+        let known = self.plan.take().filter(|plan| plan.rank <= before);
+        let given = free_batches(plant, known.as_ref().unwrap_or(&session.record.best));
+        let (start, work) = repaired(&self.relaxed, &self.estimates, &given, run)?;
+        let start = state_of(&self.relaxed, &self.estimates, &start);
+        let is_in_time = |job: u32, end: f64| within(end, plant.jobs[job as usize].deadline);
+        let is_done = |plan: &Plan| {
+            let mut batches = free_batches(plant, plan).into_iter();
+            plan.rank.left_out == plant.ruled_out
+                && batches.all(|batch| batch.parts.iter().all(|part| is_in_time(part.0, batch.end)))
+        };
+        let goes_on = |session: &mut Session, plan: &Plan| {
+            !session.record.leaves_out_least() && !is_done(plan)
+        };
+        let plan = Round { length: self.share * length, pace: None }
+            .run(session, &start, random, goes_on)?;
+
+        let mut given = free_batches(plant, &plan);
+        for batch in &mut given {
+            batch.parts.retain(|part| is_in_time(part.0, batch.end));
+        }
+        let (punctual, more_work) = repaired(plant, estimates, &given, run)?;
+        session.record.work += work.units() + more_work.units();
+        session.record.offer(&punctual);
+        self.share = if session.record.best.rank < before { self.share } else { SHARES.1 };
+        self.plan = Some(plan);
+        Some(())
+    }
+}
