@@ -7,7 +7,6 @@ use crate::model::{Problem, ValidJob};
 /// Past so many entries, further jobs are looked up in the problem.
 const MOST_ENTRIES: usize = 1 << 21;
 
-#[derive(Default)]
 pub struct Durations {
     /// Infinite where the job may not run.
     table: Vec<f64>,

@@ -45,7 +45,7 @@ pub fn pinned_parts(problem: &Problem) -> Vec<(f64, Vec<Span>)> {
     pinned
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Baseline {
     pub batches: Vec<GivenBatch>,
     pub groups: Vec<BaselineGroup>,

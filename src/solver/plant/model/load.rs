@@ -1,6 +1,6 @@
 //! Which jobs may share a batch.
 
-use super::{Job, Plant, larger, smaller, within};
+use super::{Plant, larger, smaller, within};
 
 /// The limits that the jobs of a batch set together.
 #[derive(Clone, Copy, Debug, Default)]
@@ -12,25 +12,6 @@ pub struct Load {
     pub release: f64,
     pub deadline: f64,
     pub family: u32,
-}
-
-impl Load {
-    #[inline]
-    pub fn with(&self, job: &Job) -> Self {
-        Self {
-            time: larger(self.time, job.time),
-            max_time: smaller(self.max_time, job.max_time),
-            size: self.size + job.size,
-            release: larger(self.release, job.release),
-            deadline: smaller(self.deadline, job.deadline),
-            family: self.family,
-        }
-    }
-
-    #[inline]
-    pub fn fits(&self, capacity: f64) -> bool {
-        within(self.size, capacity) && within(self.time, self.max_time)
-    }
 }
 
 /// A load on one machine, under all rules.
@@ -73,15 +54,18 @@ impl Fill {
     /// Adds a quantity of a job that it does not hold yet.
     #[inline(always)]
     pub fn add(&mut self, plant: &Plant, job: u32, quantity: f64) {
-        let machine = &plant.machines[self.machine];
+        let (machine, source) = (&plant.machines[self.machine], &plant.jobs[job as usize]);
         let duration = plant.duration(job, self.machine);
         self.is_allowed &= duration.is_some() && plant.may_ride(job, self.load.family);
         self.duration = larger(self.duration, duration.unwrap_or(0.0));
         self.job_count += 1;
         self.load = Load {
             time: self.duration * machine.speed,
-            size: self.load.size + plant.jobs[job as usize].unit_size * quantity,
-            ..self.load.with(&plant.jobs[job as usize])
+            max_time: smaller(self.load.max_time, source.max_time),
+            size: self.load.size + source.unit_size * quantity,
+            release: larger(self.load.release, source.release),
+            deadline: smaller(self.load.deadline, source.deadline),
+            family: self.load.family,
         };
         for (sum, &(dimension, _)) in self.sizes.iter_mut().zip(&machine.dimensions) {
             *sum += plant.details[job as usize].unit_size_in(dimension) * quantity;
@@ -110,7 +94,8 @@ impl Fill {
     pub fn fits(&self, plant: &Plant) -> bool {
         let machine = &plant.machines[self.machine];
         self.is_allowed
-            && self.load.fits(machine.capacity_for(self.load.family))
+            && within(self.load.size, machine.capacity_for(self.load.family))
+            && within(self.load.time, self.load.max_time)
             && self.job_count <= machine.max_jobs
             && self.sizes.iter().zip(&machine.dimensions).all(|(&sum, own)| within(sum, own.1))
     }

@@ -23,7 +23,7 @@ use foldhash::quality::FixedState;
 
 pub use given::{Baseline, GivenBatch};
 pub use job::{Details, Job};
-pub use load::{Fill, Load};
+pub use load::Fill;
 pub use machine::Machine;
 pub use matching::Span;
 pub use penalties::Penalties;
@@ -145,6 +145,21 @@ impl<'a> Plant<'a> {
     #[inline]
     pub fn eligible(&self, job: u32) -> &[u32] {
         &self.details[job as usize].machines
+    }
+
+    /// How many machines a job may run on.
+    #[inline]
+    pub fn machine_count(&self, job: u32) -> usize {
+        match self.jobs[job as usize].restricted {
+            true => self.eligible(job).len(),
+            false => self.machines.len(),
+        }
+    }
+
+    /// One of those, by its position among them.
+    #[inline]
+    pub fn nth_machine(&self, job: u32, index: usize) -> usize {
+        if self.jobs[job as usize].restricted { self.eligible(job)[index] as usize } else { index }
     }
 
     pub fn may_run(&self, job: u32, machine: usize) -> bool {

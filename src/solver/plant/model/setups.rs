@@ -110,20 +110,12 @@ impl Setups {
         self.exist
     }
 
-    /// By the rows for all machines.
-    #[inline]
-    pub fn between(&self, from: u32, to: u32) -> Changeover {
-        if !self.exist {
-            return Changeover::default();
-        }
-        self.read(&self.general, None, from, to)
-    }
-
     #[inline]
     pub fn on(&self, machine: usize, from: u32, to: u32) -> Changeover {
         match &self.own[machine] {
             Some(table) => self.read(table, Some(machine), from, to),
-            None => self.between(from, to),
+            None if self.exist => self.read(&self.general, None, from, to),
+            None => Changeover::default(),
         }
     }
 

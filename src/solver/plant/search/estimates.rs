@@ -183,9 +183,8 @@ fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
 }
 
 fn least_duration(plant: &Plant, job: u32) -> f64 {
-    let listed = plant.eligible(job).iter().map(|&machine| machine as usize);
-    let unlisted = 0..if plant.jobs[job as usize].restricted { 0 } else { plant.machines.len() };
-    let machines = listed.chain(unlisted).take(SAMPLED_MACHINES);
+    let sampled = 0..plant.machine_count(job).min(SAMPLED_MACHINES);
+    let machines = sampled.map(|index| plant.nth_machine(job, index));
     machines.filter_map(|machine| plant.duration(job, machine)).reduce(f64::min).unwrap_or(0.0)
 }
 

@@ -2,7 +2,7 @@
 //! put together. Between turns, the first chain has the whole plan.
 
 use super::chain::Chain;
-use super::construct::adopted;
+use super::construct::{Effort, adopt};
 use super::random::Random;
 use super::state::{Side, State};
 use super::work::Work;
@@ -41,7 +41,7 @@ pub fn merge(chains: &mut [Chain]) -> Work {
         .reduce(|best, state| if order(state) < order(best) { state } else { best });
     let Some(best) = best.filter(|_| chains.len() > 1) else { return Work::default() };
     let given: Vec<GivenBatch> = chains.iter().map(Chain::state).flat_map(batches_within).collect();
-    let merged = adopted(best.plant, best.estimates, &given);
+    let merged = adopt(best.plant, best.estimates, &given, &|| Effort::Hasty);
     let (work, most) = (merged.work, best.value() + TOLERANCE * best.value().abs());
     let plan = if order(&merged) <= (best.totals.rank, most) { merged } else { best.clone() };
     chains[0].go_on_from(plan);

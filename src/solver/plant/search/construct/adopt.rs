@@ -3,6 +3,7 @@
 use super::insertion::{Effort, LEAST_TIMING, has_begun};
 use crate::solver::plant::model::{Fill, GivenBatch, Plant, within};
 use crate::solver::plant::plan::Plan;
+use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::state::{Limit, NONE, State};
 
 /// A batch with the parts that can be adopted.
@@ -53,29 +54,35 @@ pub fn on_other_machines(plant: &Plant) -> Option<Vec<GivenBatch>> {
     has_moved.then_some(all)
 }
 
-/// Takes in as many whole jobs as the rules allow, at the given times or later. The state must have
-/// only its pins.
-pub fn adopt(state: &mut State, given: &[GivenBatch], effort: &dyn Fn() -> Effort) {
-    let plant = state.plant;
+/// The state with as many whole jobs as the rules allow, at the given times or later. Some of its
+/// batches may be below their least load.
+pub fn adopt<'a>(
+    plant: &'a Plant,
+    estimates: &'a Estimates,
+    given: &[GivenBatch],
+    effort: &dyn Fn() -> Effort,
+) -> State<'a> {
+    let mut state = State::new(plant, estimates);
     let batches = adoptable(plant, given);
     let mut ids = vec![NONE; batches.len()];
     let all = batches
         .iter()
         .enumerate()
         .flat_map(|(at, batch)| batch.parts.iter().map(move |&part| (at, part)));
-    if !try_parts(state, &batches, &mut ids, all.clone(), u64::MAX) {
+    if !try_parts(&mut state, &batches, &mut ids, all.clone(), u64::MAX) {
         let mut by_route: Vec<_> = all.collect();
         let route = |entry: &(usize, (u32, u32, bool))| plant.routes.route_of[entry.1.0 as usize];
         by_route.sort_by_key(route);
         let mut routes: Vec<_> = by_route.chunk_by(|a, b| route(a) == route(b)).collect();
-        routes.sort_by_key(|parts| (!has_begun(state, route(&parts[0])), parts[0].0));
+        routes.sort_by_key(|parts| (!has_begun(&state, route(&parts[0])), parts[0].0));
         for parts in routes {
             let work =
                 if effort() == Effort::Full { u64::MAX } else { LEAST_TIMING * parts.len() as u64 };
-            try_parts(state, &batches, &mut ids, parts.iter().copied(), work);
+            try_parts(&mut state, &batches, &mut ids, parts.iter().copied(), work);
         }
     }
     state.compact(0.0);
+    state
 }
 
 fn try_parts(

@@ -158,9 +158,7 @@ impl<'a> Floor<'a> {
         let is_ruled_out = self.plant.details[job as usize].is_ruled_out;
         if progress.open_predecessors == 0 && !estimate.has_max_lag && !is_ruled_out {
             // A job with little slack needs a machine to wait for it.
-            let machines = Some(self.plant.eligible(job).len())
-                .filter(|&count| count > 0)
-                .unwrap_or(self.ends.len());
+            let machines = self.plant.machine_count(job);
             let lead = self.estimates.duration * (LEAD / machines as f64).min(1.0);
             let last_start = self.plant.jobs[job as usize].deadline - estimate.duration;
             let time =
@@ -272,10 +270,8 @@ impl<'a> Floor<'a> {
     }
 
     fn machines_for(&self, job: u32) -> impl Iterator<Item = usize> + use<'a> {
-        let listed = self.plant.jobs[job as usize].restricted.then(|| self.plant.eligible(job));
-        let (count, first) = (listed.map_or(self.ends.len(), <[u32]>::len), self.turn);
-        let indices = (0..count).map(move |index| (first + index) % count);
-        indices.map(move |index| listed.map_or(index, |listed| listed[index] as usize))
+        let (plant, count, first) = (self.plant, self.plant.machine_count(job), self.turn);
+        (0..count).map(move |index| plant.nth_machine(job, (first + index) % count))
     }
 
     fn best_machine(&mut self, job: u32, caller: usize) -> Option<usize> {

@@ -171,7 +171,7 @@ impl Builder<'_, '_> {
                 _ => Style::draw(&self.mover.state, estimates.cost_step, &mut self.mover.random),
             };
             let is_in = attempt(self, style);
-            if self.settle(is_in) {
+            if self.mover.state.settle(is_in) {
                 return true;
             }
             if turn > 0 && self.mover.state.work.0 - first_work > 8 * self.care {
@@ -200,14 +200,6 @@ impl Builder<'_, '_> {
         let (delay_price, end_price) =
             (1e9 * estimates.delay_price, 0.002 * estimates.delay_price / self.rule.thrift);
         Style { delay_price, end_price, noise: 0.0, tops_up: true, yields: true, ..style }
-    }
-
-    fn settle(&mut self, keeps: bool) -> bool {
-        match keeps {
-            true => self.mover.state.commit(),
-            false => self.mover.state.roll_back(),
-        }
-        keeps
     }
 
     /// Makes and times an insertion. A commit or a rollback must follow.
@@ -249,7 +241,7 @@ impl Builder<'_, '_> {
                 let in_turn = turn == 1 || (turn > 1 && mover.random.one_in(2));
                 mover.insert_in_lots(*all.get(turn / 2 % all.len().max(1))?, in_turn)
             });
-            if self.settle(is_in) {
+            if self.mover.state.settle(is_in) {
                 return true;
             }
             if turn > 0 && self.mover.state.work.0 > last_work {
@@ -325,7 +317,7 @@ fn urgent_first(state: &State, rule: &Rule) -> Vec<u32> {
 pub fn drop_short_batches(state: &mut State) {
     while state.totals.short_batches > 0 {
         state.begin(0);
-        let is_short = |&id: &u32| state.batch(id).contents.summary.shortfall > 0.0;
+        let is_short = |&id: &u32| state.batch(id).is_short();
         for id in state.free_batches().filter(is_short).collect::<Vec<_>>() {
             while let Some(&(job, _)) = state.jobs_in(id).first() {
                 state.leave_out(job);

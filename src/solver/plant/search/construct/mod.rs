@@ -9,7 +9,7 @@ mod top_up;
 
 use std::time::Duration;
 
-pub use adopt::free_batches;
+pub use adopt::{adopt, free_batches};
 pub use insertion::Effort;
 
 use super::estimates::Estimates;
@@ -90,17 +90,9 @@ pub fn try_rules(record: &mut Record, estimates: &Estimates, threads: usize) {
 
 /// The state of a plan that keeps every rule.
 pub fn state_of<'a>(plant: &'a Plant, estimates: &'a Estimates, plan: &Plan) -> State<'a> {
-    let mut state = State::new(plant, estimates);
-    adopt::adopt(&mut state, &free_batches(plant, plan), &|| Effort::Full);
+    let mut state = adopt(plant, estimates, &free_batches(plant, plan), &|| Effort::Full);
     insertion::drop_short_batches(&mut state);
     top_up::top_up(&mut state);
-    state
-}
-
-/// What holds of these batches. Some may be below their least load.
-pub fn adopted<'a>(plant: &'a Plant, estimates: &'a Estimates, given: &[GivenBatch]) -> State<'a> {
-    let mut state = State::new(plant, estimates);
-    adopt::adopt(&mut state, given, &|| Effort::Hasty);
     state
 }
 
@@ -141,8 +133,7 @@ fn completed(
     rule: &Rule,
     effort: &dyn Fn() -> Effort,
 ) -> Option<(Plan, Work)> {
-    let mut state = State::new(plant, estimates);
-    adopt::adopt(&mut state, given, effort);
+    let state = adopt(plant, estimates, given, effort);
     let mut state = insertion::complete(state, rule, effort)?;
     top_up::top_up(&mut state);
     Some((state.plan(), state.work))

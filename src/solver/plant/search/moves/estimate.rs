@@ -270,16 +270,11 @@ impl Estimate<'_, '_> {
     #[inline]
     fn ready(&self, job: u32, id: u32) -> f64 {
         let (state, origin) = (self.state, self.origin(job, id));
-        let mut ready = state.estimates.jobs[job as usize].head;
         let is_moved = origin != id || self.proposal.added.contains(&id);
-        if self.scope == Scope::Nothing || !is_moved {
-            for lag in state.plant.routes.predecessors(job) {
-                state.for_linked(origin, job, lag.job, |other| {
-                    ready = larger(ready, state.times(other).end + lag.min)
-                });
-            }
+        match self.scope == Scope::Nothing || !is_moved {
+            true => state.ready_in(job, origin),
+            false => state.estimates.jobs[job as usize].head,
         }
-        ready
     }
 
     /// Adds what it costs the job's other parts and its later steps that it ends then.

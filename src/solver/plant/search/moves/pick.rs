@@ -34,7 +34,7 @@ impl Targets {
         if change != 0.0 {
             self.critical_path.clear();
         }
-        let is_short = |&id: &u32| state.batch(id).contents.summary.shortfall > 0.0;
+        let is_short = |&id: &u32| state.batch(id).is_short();
         self.short_batches.extend(state.edited().filter(is_short));
         self.left_out.extend(state.changed_jobs().filter(|&job| state.is_left_out(job)));
         self.batches.extend(self.batch_count..state.batches.len() as u32);
@@ -63,7 +63,7 @@ impl Mover<'_> {
             targets.left_out.extend(state.left_out_jobs().filter(may_be_placed));
         }
         if state.totals.short_batches > 0 {
-            let is_short = |&id: &u32| state.batch(id).contents.summary.shortfall > 0.0;
+            let is_short = |&id: &u32| state.batch(id).is_short();
             targets.short_batches.extend(state.free_batches().filter(is_short));
         }
         for (estimate, job) in state.estimates.jobs.iter().zip(0..).filter(|job| job.0.is_priced) {
@@ -147,11 +147,9 @@ impl Mover<'_> {
 
     #[inline]
     pub(super) fn any_machine(&mut self, job: u32) -> Option<usize> {
-        let plant = self.state.plant;
-        match plant.jobs[job as usize].restricted {
-            true => self.random.pick(plant.eligible(job)).map(|machine| machine as usize),
-            false => Some(self.random.below(plant.machines.len())),
-        }
+        let (plant, count) = (self.state.plant, self.state.plant.machine_count(job));
+        let index = self.random.below(count);
+        (index < count).then(|| plant.nth_machine(job, index))
     }
 
     /// The place on a machine where a batch would start at about that time.
@@ -254,7 +252,7 @@ impl Mover<'_> {
         loop {
             let index = self.random.below(listed.len());
             let id = *listed.get(index)?;
-            if self.state.batch(id).contents.summary.shortfall > 0.0 {
+            if self.state.batch(id).is_short() {
                 return Some(id);
             }
             listed.swap_remove(index);

@@ -81,14 +81,13 @@ impl Mover<'_> {
         let mut search =
             PlaceSearch { job, part, window, family, best: None, least: f64::INFINITY };
 
-        let listed = plant.jobs[job as usize].restricted.then(|| plant.eligible(job));
-        let count = listed.map_or(plant.machines.len(), <[u32]>::len);
+        let count = plant.machine_count(job);
         let first = self.random.below(count);
         for (turn, index) in (first..count).chain(0..first).enumerate() {
             if turn >= self.style.machines && search.best.is_some() {
                 break;
             }
-            self.try_machine(&mut search, listed.map_or(index, |listed| listed[index] as usize));
+            self.try_machine(&mut search, plant.nth_machine(job, index));
         }
         if !self.style.appends {
             self.try_neighbours(&mut search);

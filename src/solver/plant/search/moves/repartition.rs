@@ -108,15 +108,9 @@ impl Mover<'_> {
     /// When what the job has in a batch could start.
     #[inline]
     fn release_of(&self, job: u32, id: u32) -> f64 {
-        let (state, estimate) = (&self.state, &self.state.estimates.jobs[job as usize]);
-        let mut release = estimate.head;
+        let estimate = &self.state.estimates.jobs[job as usize];
         let binds = estimate.is_linked && self.scope == super::Scope::Nothing;
-        for lag in if binds { state.plant.routes.predecessors(job) } else { &[] } {
-            state.for_linked(id, job, lag.job, |other| {
-                release = larger(release, state.times(other).end + lag.min)
-            });
-        }
-        release
+        if binds { self.state.ready_in(job, id) } else { estimate.head }
     }
 
     /// One side takes all that it can, and the other the rest. Either the earlier one takes the

@@ -102,6 +102,11 @@ impl State<'_> {
     /// Times the change, and keeps it or takes it back. Returns whether it is kept.
     pub fn finish(&mut self, limit: Limit) -> bool {
         let is_kept = self.retime(limit);
+        self.settle(is_kept)
+    }
+
+    /// Commits the change or rolls it back, and returns `is_kept`.
+    pub fn settle(&mut self, is_kept: bool) -> bool {
         match is_kept {
             true => self.commit(),
             false => self.roll_back(),

@@ -173,6 +173,12 @@ impl Batch {
         self.contents.fill.duration
     }
 
+    /// Whether it is below its machine's least load.
+    #[inline]
+    pub fn is_short(&self) -> bool {
+        self.contents.summary.shortfall > 0.0
+    }
+
     #[inline]
     pub fn is_spare(&self) -> bool {
         self.contents.jobs.is_empty()

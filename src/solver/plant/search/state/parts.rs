@@ -5,7 +5,7 @@
 //! two crossed pairs keeps it: if any matching of the units keeps the lag, that one does too.
 
 use super::{Limit, NONE, SPLIT, State};
-use crate::solver::plant::model::Plant;
+use crate::solver::plant::model::{Plant, larger};
 use crate::solver::plant::search::work::Step;
 
 /// Stretches that overlap by less only touch.
@@ -99,6 +99,18 @@ impl State<'_> {
             }
             only => visit(only),
         }
+    }
+
+    /// When what the job has in a batch could start, with its earlier steps where they are.
+    #[inline]
+    pub fn ready_in(&self, job: u32, batch: u32) -> f64 {
+        let mut ready = self.estimates.jobs[job as usize].head;
+        for lag in self.plant.routes.predecessors(job) {
+            self.for_linked(batch, job, lag.job, |other| {
+                ready = larger(ready, self.times(other).end + lag.min);
+            });
+        }
+        ready
     }
 
     /// Whether no part of the job ends after this batch. With many parts it is a guess.
