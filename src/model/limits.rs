@@ -9,7 +9,7 @@ pub const SETUPS: usize = 1_000_000;
 pub const DOWNTIMES: usize = 1_000_000;
 /// Over all jobs.
 pub const ELIGIBLE_IDS: usize = 10_000_000;
-/// Over all jobs: their `sizes`, `otherFamilies`, `machineTimes`, `after` and `labels`.
+/// Over all jobs: their `sizes`, `otherFamilies`, `machineTimes`, `after`, `labels` and `holds`.
 pub const JOB_ENTRIES: usize = 10_000_000;
 /// The further sizes of one job, and the further capacities of one machine.
 pub const DIMENSIONS: usize = 32;
@@ -29,8 +29,13 @@ pub const CALENDAR_DATES: usize = 1_000_000;
 /// Weekly shifts repeat for this many days after the instance's start.
 pub const CALENDAR_DAYS: usize = 731;
 pub const RESOURCES: usize = 2_000;
-/// Of one machine.
+/// The `uses` of one machine, and the `holds` of one job.
 pub const USES: usize = 32;
+/// Over all resources: their `calendarCapacities`.
+pub const CREWS: usize = 2_000;
+pub const SEPARATIONS: usize = 64;
+/// Over all separations.
+pub const SEPARATED_VALUES: usize = 100_000;
 pub const ENERGY_PRICES: usize = 200_000;
 /// Of one routing or order.
 pub const STEPS: usize = 1_000;

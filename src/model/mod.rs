@@ -29,8 +29,8 @@ pub use fault::{quoted, rounded};
 #[doc(hidden)]
 pub use instance::time_of_day;
 pub use instance::{
-    Calendar, Downtime, EnergyPrice, ExtraShift, GivenBatch, Instance, Job, Lag, Machine, Phase,
-    Resource, ResourceUse, Setup, Shift,
+    Calendar, Downtime, EnergyPrice, ExtraShift, GivenBatch, Hold, Instance, Job, Lag, Machine,
+    Phase, Resource, ResourceUse, Separation, Setup, Shift, TemperatureRange,
 };
 #[doc(hidden)]
 pub use late::{LateCause, LateJob, late_jobs};

@@ -40,11 +40,13 @@ pub struct Batch {
     pub quantities: Vec<f64>,
     #[doc(hidden)]
     pub family: Family,
+    /// Set if one of its jobs has a range.
+    pub temperature: Option<f64>,
     /// It is one of the instance's pinned batches.
     pub pinned: bool,
     /// The sum of the sizes of the units that it holds.
     pub load: Size,
-    /// The setup ends at `start`.
+    /// The setup ends at `start`. It includes the time to heat or cool.
     pub setup_time: Time,
     pub setup_cost: Cost,
     /// The kWh that it draws from time 0 on.

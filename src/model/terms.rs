@@ -20,12 +20,14 @@ pub struct Terms {
     pub weighted_delay: f64,
     /// The price of the energy that batches draw from time 0 on.
     pub energy_cost: f64,
+    /// The sum over jobs of their parts beyond the first.
+    pub extra_parts: f64,
 }
 
 impl Terms {
     /// Each number with the term's name in JSON.
     #[doc(hidden)]
-    pub fn named(&self) -> [(&'static str, f64); 10] {
+    pub fn named(&self) -> [(&'static str, f64); 11] {
         [
             ("weightedCompletion", self.weighted_completion),
             ("weightedTardiness", self.weighted_tardiness),
@@ -37,6 +39,7 @@ impl Terms {
             ("changedBatches", self.changed_batches),
             ("weightedDelay", self.weighted_delay),
             ("energyCost", self.energy_cost),
+            ("extraParts", self.extra_parts),
         ]
     }
 

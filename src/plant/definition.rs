@@ -68,9 +68,12 @@ impl<'a> Groups<'a> {
     /// that is so.
     pub fn drop_unknown(&self, job: &mut pb::Job) -> bool {
         let was_limited = !job.eligible_machine_ids.is_empty();
+        let had_times = !job.machine_times.is_empty();
         job.eligible_machine_ids.retain(|id| self.machines.contains(&**id));
         job.machine_times.retain(|id, _| self.machines.contains(&**id));
-        let has_no_time = job.processing_time.is_none() && job.machine_times.is_empty();
+        let has_no_time = job.processing_time.is_none()
+            && job.machine_times.is_empty()
+            && (had_times || job.unit_time.is_none());
         let has_none = has_no_time || (was_limited && job.eligible_machine_ids.is_empty());
         if has_none {
             job.eligible_machine_ids = vec![ELSEWHERE.to_owned()];
@@ -113,6 +116,8 @@ pub fn instance(definition: &pb::Definition, now: Micros) -> pb::Instance {
         resources: definition.resources.clone(),
         energy_prices: definition.energy_prices.clone(),
         objective: definition.objective,
+        separations: definition.separations.clone(),
+        whole_sizes: definition.whole_sizes.clone(),
         ..Default::default()
     }
 }

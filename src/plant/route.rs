@@ -9,7 +9,7 @@ use crate::formats::proto::{next_field, pb};
 use crate::model::{Fault, quoted};
 
 /// The steps of a routing as the jobs of one order, which is given in the shape of a job. What a
-/// step leaves out comes from the order. A lag that names no earlier step stays as it is.
+/// step leaves out comes from the order. A lag or a hold that names no step stays as it is.
 pub fn expand(order: &pb::Job, steps: &[pb::Job]) -> Vec<pb::Job> {
     let mut jobs: Vec<pb::Job> = steps.iter().map(|step| step_of(order, step)).collect();
     let mut positions = HashMap::<&str, usize>::default();
@@ -31,6 +31,15 @@ pub fn expand(order: &pb::Job, steps: &[pb::Job]) -> Vec<pb::Job> {
         positions.insert(&step.id, at);
         jobs[at].after = after;
     }
+    for at in 0..jobs.len() {
+        let mut holds = std::mem::take(&mut jobs[at].holds);
+        for hold in &mut holds {
+            if let Some(&until) = positions.get(&*hold.until_job_id) {
+                hold.until_job_id.clone_from(&jobs[until].id);
+            }
+        }
+        jobs[at].holds = holds;
+    }
     for (job, is_last) in jobs.iter_mut().zip(is_last) {
         job.weight = job.weight.or(if is_last { order.weight } else { Some(0.0) });
         if is_last {
@@ -44,6 +53,7 @@ pub fn expand(order: &pb::Job, steps: &[pb::Job]) -> Vec<pb::Job> {
     if let Some(first) = jobs.first_mut() {
         fill((&mut first.release, &mut first.release_time), (order.release, order.release_time));
         first.after.extend_from_slice(&order.after);
+        first.holds.extend_from_slice(&order.holds);
     }
     jobs
 }
@@ -66,8 +76,10 @@ fn step_of(order: &pb::Job, step: &pb::Job) -> pb::Job {
     if step.eligible_machine_ids.is_empty() && step.machine_times.is_empty() {
         job.eligible_machine_ids.clone_from(&order.eligible_machine_ids);
     }
-    if step.processing_time.is_none() && step.machine_times.is_empty() {
-        job.processing_time = order.processing_time;
+    if step.processing_time.or(step.unit_time).is_none() && step.machine_times.is_empty() {
+        (job.processing_time, job.unit_time) = (order.processing_time, order.unit_time);
+        job.transit_time = step.transit_time.or(order.transit_time);
+        job.temperature = step.temperature.or(order.temperature);
         job.machine_times.clone_from(&order.machine_times);
         job.max_processing_time = step.max_processing_time.or(order.max_processing_time);
     }
@@ -108,6 +120,9 @@ pub fn recipe_of(job: &pb::Job) -> pb::Job {
         processing_time: job.processing_time,
         machine_times: job.machine_times.clone(),
         max_processing_time: job.max_processing_time,
+        unit_time: job.unit_time,
+        transit_time: job.transit_time,
+        temperature: job.temperature,
         family: job.family.clone(),
         other_families: job.other_families.clone(),
         eligible_machine_ids: job.eligible_machine_ids.clone(),
@@ -164,6 +179,14 @@ pub fn faults(steps: &[pb::Job]) -> Vec<Fault> {
                     &format!("after[{item}].jobId"),
                     format!("no earlier step has the id {}", quoted(&lag.job_id)),
                 );
+            }
+        }
+        for (item, hold) in step.holds.iter().enumerate() {
+            let until = &hold.until_job_id;
+            if !until.is_empty() && steps[at..].iter().all(|own| own.id != *until) {
+                let message =
+                    format!("neither this step nor a later one has the id {}", quoted(until));
+                fault(&format!("holds[{item}].untilJobId"), message);
             }
         }
         if step.id.is_empty() && steps.len() > 1 {

@@ -371,7 +371,7 @@ fn order_faults(order: &pb::Order, steps: &[pb::Job]) -> Faults {
         faults.add("id", format!("with a step's id it may have {most} bytes, and it may not end like a rework or a rest"));
     }
     if order.recipe.as_ref().is_some_and(|own| *own != route::recipe_of(own)) {
-        faults.add("recipe", "may have only times, families and machines");
+        faults.add("recipe", "may have only times, a temperature, families and machines");
     }
     for (at, own) in order.progress.iter().enumerate() {
         if !ids.contains(&own.step_id) {

@@ -96,6 +96,7 @@ impl Assembler<'_> {
             jobs: planned.jobs,
             quantities: planned.quantities,
             family,
+            temperature: None,
             pinned: planned.pinned_end.is_some(),
             load: Size(load),
             setup_time: Time(setup.time),
@@ -119,6 +120,9 @@ fn add_job_terms(
         batch.jobs.iter().for_each(|&job| ends[job] = ends[job].max(batch.end.0));
     }
     left_out.iter().for_each(|entry| ends[entry.job] = f64::NEG_INFINITY);
+    let counted = batches.iter().flat_map(|own| &own.jobs).filter(|&&job| ends[job].is_finite());
+    terms.extra_parts =
+        (counted.count() - ends.iter().filter(|end| end.is_finite()).count()) as f64;
     let promised = if problem.baseline().is_empty() { Vec::new() } else { Baseline::ends(problem) };
     for (position, (job, end)) in problem.jobs().iter().zip(ends).enumerate() {
         if end.is_finite() {

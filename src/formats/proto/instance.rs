@@ -4,7 +4,7 @@ use prost::Message;
 
 use super::items::{calendar, each, given, job, machine, named, price, setup};
 use super::{Points, pb, strict};
-use crate::model::{Faults, Instance, Problem, Resource, Terms};
+use crate::model::{Faults, Instance, Problem, Resource, Separation, Terms};
 
 const JOBS: u32 = 6;
 
@@ -72,8 +72,15 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         generation,
         chain_start: _,
         replaced_deadlines: _,
+        separations,
+        whole_sizes,
     } = message;
-    let resource = |pb::Resource { id, capacity }| Resource { id, capacity };
+    let resource = |pb::Resource { id, capacity, calendar_capacities }| Resource {
+        id,
+        capacity,
+        calendar_capacities,
+    };
+    let separation = |pb::Separation { label, values }| Separation { label, values };
     Instance {
         name,
         labels,
@@ -85,6 +92,8 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         setups: setups.into_iter().map(setup).collect(),
         calendars: each(calendars, |position, own| calendar(position, own, points)),
         resources: resources.into_iter().map(resource).collect(),
+        separations: separations.into_iter().map(separation).collect(),
+        whole_sizes,
         pinned_batches: each(pinned_batches, |at, own| given("pinnedBatches", at, own, points)),
         baseline: each(baseline, |position, own| given("baseline", position, own, points)),
         keep_promises,
@@ -106,5 +115,6 @@ fn objective(message: pb::Objective) -> Terms {
         changed_batches: message.changed_batches(),
         weighted_delay: message.weighted_delay(),
         energy_cost: message.energy_cost(),
+        extra_parts: message.extra_parts(),
     }
 }

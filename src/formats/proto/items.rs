@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use super::{Points, pb};
 use crate::model::{
-    Calendar, Cost, Downtime, EnergyPrice, ExtraShift, GivenBatch, Job, Lag, Machine, Phase,
-    ResourceUse, Setup, Shift, Size, Time, Weight,
+    Calendar, Cost, Downtime, EnergyPrice, ExtraShift, GivenBatch, Hold, Job, Lag, Machine, Phase,
+    ResourceUse, Setup, Shift, Size, TemperatureRange, Time, Weight,
 };
 
 pub fn each<M, T>(messages: Vec<M>, mut convert: impl FnMut(usize, M) -> T) -> Vec<T> {
@@ -27,6 +27,10 @@ fn amounts<T>(numbers: BTreeMap<String, f64>, unit: fn(f64) -> T) -> BTreeMap<St
 /// A negative count becomes 0, which is refused as well.
 fn count(number: i32) -> u32 {
     number.max(0) as u32
+}
+
+fn range(pb::TemperatureRange { min, max }: pb::TemperatureRange) -> TemperatureRange {
+    TemperatureRange { min, max }
 }
 
 pub fn machine(position: usize, message: pb::Machine, points: &mut Points) -> Machine {
@@ -50,6 +54,11 @@ pub fn machine(position: usize, message: pb::Machine, points: &mut Points) -> Ma
         uses,
         power,
         groups: _,
+        temperature,
+        heating_rate,
+        cooling_rate,
+        initial_temperature,
+        pauses,
     } = message;
     let downtimes = each(downtimes, |item, pb::Downtime { start, end, start_time, end_time }| {
         let item = format_args!("machines[{position}].downtimes[{item}]");
@@ -76,6 +85,11 @@ pub fn machine(position: usize, message: pb::Machine, points: &mut Points) -> Ma
         end_calendar_id: named(end_calendar_id),
         uses: uses.into_iter().map(resource_use).collect(),
         power,
+        temperature: temperature.map(range),
+        heating_rate,
+        cooling_rate,
+        initial_temperature,
+        pauses,
     }
 }
 
@@ -112,7 +126,17 @@ pub fn job(position: usize, message: pb::Job, points: &mut Points) -> Job {
         after,
         order_id,
         labels,
+        unit_time,
+        transit_time,
+        temperature,
+        holds,
     } = message;
+    let hold = |pb::Hold { resource_id, until_job_id, amount, size_name }| Hold {
+        resource_id,
+        until_job_id,
+        amount,
+        size_name,
+    };
     let mut point =
         |field, number, twin| points.read(format_args!("jobs[{position}].{field}"), number, twin);
     let lag = |pb::Lag { job_id, min_lag, max_lag }| Lag {
@@ -139,6 +163,10 @@ pub fn job(position: usize, message: pb::Job, points: &mut Points) -> Job {
         after: after.into_iter().map(lag).collect(),
         order_id,
         labels,
+        unit_time: unit_time.map(Time),
+        transit_time: transit_time.map(Time),
+        temperature: temperature.map(range),
+        holds: holds.into_iter().map(hold).collect(),
     }
 }
 
@@ -181,11 +209,12 @@ pub fn given(
         id,
         assumed,
         quoted: _,
+        temperature,
     } = message;
     let item = format_args!("{list}[{position}]");
     let (start, end) = points.span(item, (start, start_time), (end, end_time));
     let start = start.unwrap_or_default();
-    GivenBatch { id, machine_id, start, end, family, job_ids, quantities, assumed }
+    GivenBatch { id, machine_id, start, end, family, job_ids, quantities, assumed, temperature }
 }
 
 pub fn price(position: usize, message: pb::EnergyPrice, points: &mut Points) -> EnergyPrice {

@@ -63,6 +63,7 @@ fn claims(message: &pb::Solution) -> Claims {
             stated.changed_batches,
             stated.weighted_delay,
             stated.energy_cost,
+            stated.extra_parts,
         ],
     }
 }
@@ -96,6 +97,7 @@ fn read(
             end: Time(batch.end),
             jobs: held,
             quantities: batch.quantities.clone(),
+            temperature: batch.temperature,
             pinned: batch.pinned,
             load: Size(batch.load),
             setup_time: Time(batch.setup_time),
@@ -186,6 +188,7 @@ pub fn read_terms(message: &pb::Terms) -> Terms {
         changed_batches: message.changed_batches(),
         weighted_delay: message.weighted_delay(),
         energy_cost: message.energy_cost(),
+        extra_parts: message.extra_parts(),
     }
 }
 

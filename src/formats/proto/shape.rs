@@ -8,7 +8,7 @@ use super::POOL;
 use crate::model::limits;
 
 /// Two bytes on the wire can decode to a job of four hundred, so these lists are counted first.
-pub const LIST_LIMITS: [(&[&str], usize); 22] = [
+pub const LIST_LIMITS: [(&[&str], usize); 26] = [
     (&["Instance.jobs", "Changes.jobs"], limits::JOBS),
     (
         &["Instance.machines", "Changes.machines", "Definition.machines", "WhatIf.machines"],
@@ -40,12 +40,23 @@ pub const LIST_LIMITS: [(&[&str], usize); 22] = [
     ),
     (&["Job.eligible_machine_ids"], limits::ELIGIBLE_IDS),
     (
-        &["Job.sizes", "Job.other_families", "Job.machine_times", "Job.after", "Job.labels"],
+        &[
+            "Job.sizes",
+            "Job.other_families",
+            "Job.machine_times",
+            "Job.after",
+            "Job.labels",
+            "Job.holds",
+        ],
         limits::JOB_ENTRIES,
     ),
     (&["Machine.downtimes", "Changes.downtimes", "WhatIf.downtimes"], limits::DOWNTIMES),
     (&["Machine.capacities", "Machine.family_capacities"], limits::CAPACITIES),
     (&["Machine.uses"], limits::MACHINES * limits::USES),
+    (&["Resource.calendar_capacities"], limits::CREWS),
+    (&["Instance.separations", "Definition.separations"], limits::SEPARATIONS),
+    (&["Separation.values"], limits::SEPARATED_VALUES),
+    (&["Instance.whole_sizes", "Definition.whole_sizes"], limits::DIMENSIONS),
     (&["Calendar.shifts"], limits::WEEKLY_SHIFTS),
     (&["Calendar.closed_dates", "Calendar.extra_shifts"], limits::CALENDAR_DATES),
     (&["Changes.remove_job_ids"], limits::JOBS),

@@ -116,6 +116,7 @@ fn batch(problem: &Problem, batch: &Batch, index: i32, id: String) -> pb::Batch 
         energy_cost: batch.energy_cost,
         earliest_energy_cost: batch.earliest_energy_cost,
         assumed: false,
+        temperature: batch.temperature,
     }
 }
 
@@ -131,6 +132,7 @@ fn terms(terms: &Terms) -> pb::Terms {
         changed_batches: Some(terms.changed_batches),
         weighted_delay: Some(terms.weighted_delay),
         energy_cost: Some(terms.energy_cost),
+        extra_parts: Some(terms.extra_parts),
     }
 }
 

@@ -12,7 +12,7 @@ pub struct Claims {
     pub gap: Option<f64>,
     pub optimal: bool,
     /// In the order of [`Terms::named`].
-    pub terms: [Option<f64>; 10],
+    pub terms: [Option<f64>; 11],
 }
 
 pub fn value(problem: &Problem, terms: &Terms) -> f64 {

@@ -77,6 +77,7 @@ impl Plan<'_> {
                 continue;
             }
             let end = batches().map(|own| self.batches[own].end.0).fold(f64::MIN, f64::max);
+            terms.extra_parts += (batches().count() - 1) as f64;
             terms.weighted_completion += job.weight * end;
             if let Some(old_end) = old_ends.get(&position) {
                 terms.weighted_delay += job.weight * (end - old_end).max(0.0);

@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use super::TemperatureRange;
 use crate::model::{Size, Time, Weight};
 
 /// A lot, an order, or one step of an order. It is placed whole or left out.
@@ -7,7 +8,7 @@ use crate::model::{Size, Time, Weight};
 #[non_exhaustive]
 pub struct Job {
     pub id: String,
-    /// At speed 1. Required unless it has `machine_times`.
+    /// At speed 1. Required unless it has `machine_times` or a `unit_time`.
     pub processing_time: Option<Time>,
     /// Left out, 1.
     pub weight: Option<Weight>,
@@ -40,8 +41,16 @@ pub struct Job {
     pub after: Vec<Lag>,
     /// For reports. It binds nothing.
     pub order_id: String,
-    /// For reports. They bind nothing.
+    /// For reports, and for the instance's `separations`.
     pub labels: BTreeMap<String, String>,
+    /// A part takes this for each of its units, divided by speed, on top of the job's time.
+    pub unit_time: Option<Time>,
+    /// The job ends this long after its batch, and the machine is free meanwhile.
+    pub transit_time: Option<Time>,
+    /// Its batch's temperature lies in this range.
+    pub temperature: Option<TemperatureRange>,
+    /// The equipment that it keeps across steps.
+    pub holds: Vec<Hold>,
 }
 
 impl Job {
@@ -65,5 +74,26 @@ pub struct Lag {
 impl Lag {
     pub fn new(job_id: impl Into<String>) -> Self {
         Self { job_id: job_id.into(), ..Self::default() }
+    }
+}
+
+/// Equipment that an order keeps from the start of one step to the end of a later one.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Hold {
+    pub resource_id: String,
+    /// The job itself or a step after it. Empty means the job itself.
+    pub until_job_id: String,
+    /// Held from the job's first start to that job's last end. Left out, 1.
+    pub amount: Option<f64>,
+    /// In place of `amount`, this dimension of the units that have started the job and not yet
+    /// ended that one.
+    pub size_name: Option<String>,
+}
+
+impl Hold {
+    pub fn new(resource_id: impl Into<String>, until_job_id: impl Into<String>) -> Self {
+        let (resource_id, until_job_id) = (resource_id.into(), until_job_id.into());
+        Self { resource_id, until_job_id, ..Self::default() }
     }
 }

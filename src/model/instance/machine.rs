@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 
+use super::TemperatureRange;
 use crate::model::{Size, Time};
 
 /// An oven, kiln or furnace. It runs one batch at a time.
@@ -35,6 +36,15 @@ pub struct Machine {
     pub uses: Vec<ResourceUse>,
     /// The kW that it draws while a batch runs.
     pub power: Option<f64>,
+    /// The temperatures at which it can run a batch.
+    pub temperature: Option<TemperatureRange>,
+    /// In degrees for each unit of time. Left out, there is no wait.
+    pub heating_rate: Option<f64>,
+    pub cooling_rate: Option<f64>,
+    /// Left out, its first temperature needs no wait.
+    pub initial_temperature: Option<f64>,
+    /// A batch stops while `calendar_id` is closed or the machine is down, and goes on afterwards.
+    pub pauses: bool,
 }
 
 impl Machine {
@@ -62,13 +72,15 @@ impl Downtime {
 #[non_exhaustive]
 pub struct Resource {
     pub id: String,
-    /// The most in use at one moment. Left out, 1.
+    /// The most in use at one moment. Left out, 1, or 0 if it has `calendar_capacities`.
     pub capacity: Option<f64>,
+    /// By calendar id, what is added to `capacity` while that calendar is open.
+    pub calendar_capacities: BTreeMap<String, f64>,
 }
 
 impl Resource {
     pub fn new(id: impl Into<String>) -> Self {
-        Self { id: id.into(), capacity: None }
+        Self { id: id.into(), ..Self::default() }
     }
 }
 

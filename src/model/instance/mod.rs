@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::time::SystemTime;
 
 pub use calendar::{Calendar, ExtraShift, Shift, date, time_of_day};
-pub use job::{Job, Lag};
+pub use job::{Hold, Job, Lag};
 pub use machine::{Downtime, Machine, Phase, Resource, ResourceUse};
 
 use super::{Cost, Terms, Time, TimeUnit};
@@ -31,6 +31,10 @@ pub struct Instance {
     /// They need `start_time`.
     pub calendars: Vec<Calendar>,
     pub resources: Vec<Resource>,
+    /// Customers or materials that must not share a batch.
+    pub separations: Vec<Separation>,
+    /// Dimensions of the jobs' `sizes` in which each part's amount is rounded up.
+    pub whole_sizes: Vec<String>,
     /// Facts: each is in the plan as given. One that breaks a rule draws a warning and stays.
     pub pinned_batches: Vec<GivenBatch>,
     /// An earlier plan to start from. Jobs and machines that no longer exist are passed over.
@@ -70,6 +74,35 @@ impl Setup {
     }
 }
 
+/// Jobs with different values of a label never share a batch. A job without it shares with all.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Separation {
+    pub label: String,
+    /// Only these values are kept from each other. Empty means any two different values.
+    pub values: Vec<String>,
+}
+
+impl Separation {
+    pub fn new(label: impl Into<String>, values: Vec<String>) -> Self {
+        Self { label: label.into(), values }
+    }
+}
+
+/// Degrees on any one scale. Both ends are included, and one that is left out is no limit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct TemperatureRange {
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+}
+
+impl TemperatureRange {
+    pub fn new(min: f64, max: f64) -> Self {
+        Self { min: Some(min), max: Some(max) }
+    }
+}
+
 /// A batch that is pinned, or one of a baseline.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -88,6 +121,8 @@ pub struct GivenBatch {
     pub quantities: Vec<f64>,
     /// Nobody has reported this pin. It binds nothing.
     pub assumed: bool,
+    /// Left out, one that suits its jobs, if any of them has a range.
+    pub temperature: Option<f64>,
 }
 
 impl GivenBatch {

@@ -46,6 +46,7 @@ pub fn check(problem: &Problem) -> Result<(), Faults> {
         run_time: work,
         setup_cost: count * setup_cost,
         setup_time: count * setup_time,
+        extra_parts: count,
         changed_batches: problem.baseline().len() as f64,
         weighted_delay: weight * (horizon + largest(problem.baseline().iter().map(farthest))),
         energy_cost: energy * largest(prices.iter().map(|own| own.1)),

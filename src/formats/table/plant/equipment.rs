@@ -26,7 +26,7 @@ pub fn read(cells: &mut Cells, ids: &MachineIds, instance: &mut pb::Instance) ->
         let at = *known.entry(id).or_insert(rows.len());
         if at == rows.len() {
             rows.push(row.number());
-            instance.resources.push(pb::Resource { id: id.to_owned(), capacity: None });
+            instance.resources.push(pb::Resource { id: id.to_owned(), ..Default::default() });
         }
         if let Some(capacity) = cells.value(row, "capacity")
             && instance.resources[at]

@@ -22,6 +22,8 @@ pub fn definition(
         size_unit: size_unit.to_owned(),
         routings,
         auto_plan: None,
+        separations: instance.separations.clone(),
+        whole_sizes: instance.whole_sizes.clone(),
     };
     let clock = &Points::of(instance).clock;
     // The start or the end of a span is 0 if it is left out.

@@ -27,7 +27,7 @@ pub fn speeds(text: &str) -> Result<Vec<f64>, String> {
 
 pub fn objective(text: &str, settings: &Settings) -> Result<pb::Objective, String> {
     let terms = Terms::default().named().map(|term| term.0);
-    let mut factors = [None; 10];
+    let mut factors = [None; 11];
     for item in items(text) {
         let (name, factor) = item.split_once(['=', ':']).unwrap_or((item, "1"));
         let named = |term: &&str| [key(name), key(&format!("weighted{name}"))].contains(&key(term));
@@ -52,5 +52,6 @@ pub fn objective(text: &str, settings: &Settings) -> Result<pb::Objective, Strin
         changed_batches: factors[7],
         weighted_delay: factors[8],
         energy_cost: factors[9],
+        extra_parts: factors[10],
     })
 }
