@@ -18,7 +18,7 @@ use tonic::server::Grpc;
 use tower::service_fn;
 
 use super::methods::{Method, SERVICE_NAME, decode};
-use super::receiving::{NAME_REQUEST_BYTES, Packing, SMALL_REQUEST_BYTES};
+use super::receiving::{NAME_REQUEST_BYTES, Packing, Room};
 use super::{ApiError, Role, Service};
 use crate::formats::proto::{DESCRIPTORS, Verbatim};
 
@@ -86,7 +86,7 @@ async fn unary(service: Arc<Service>, method: Method, mut request: Request) -> R
         let body = std::mem::take(&mut body);
         let call = async move {
             let caller = caller.clone()?;
-            let request = service.receive(body, Packing::Grpc, method.most_request_bytes()).await?;
+            let request = service.receive(body, Packing::Grpc, method.room()).await?;
             service.call(method, caller, &request.bytes).await
         };
         async move {
@@ -110,7 +110,7 @@ async fn watch(State(service): State<Arc<Service>>, mut request: Request) -> Res
         let body = std::mem::take(&mut body);
         let call = async move {
             caller.clone()?;
-            let request = service.receive(body, Packing::Grpc, SMALL_REQUEST_BYTES).await?;
+            let request = service.receive(body, Packing::Grpc, Room::SMALL).await?;
             service.watch_schedule(decode(&request.bytes)?).await
         };
         async move {

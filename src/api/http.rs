@@ -60,8 +60,7 @@ async fn answer(service: &Service, method: Method, request: Request) -> Result<R
         if head.headers.get(CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
             return Err(ApiError::invalid("", "send the body without a content encoding"));
         }
-        let mut request =
-            service.receive(body, Packing::Plain, method.most_request_bytes()).await?;
+        let mut request = service.receive(body, Packing::Plain, method.room()).await?;
         let text = std::mem::take(&mut request.bytes);
         (
             blocking::sized(text.len(), move || {

@@ -8,7 +8,7 @@ use prost_reflect::MethodDescriptor;
 use tonic::Code;
 
 use super::error::code_name;
-use super::receiving::SMALL_REQUEST_BYTES;
+use super::receiving::{Room, SMALL_REQUEST_BYTES};
 use super::{ApiError, Role, Service};
 use crate::blocking;
 use crate::formats::proto::{self, POOL};
@@ -32,6 +32,7 @@ pub enum Method {
     GetRelease,
     ListAuditEntries,
     ListEvents,
+    ReadTables,
     UpdatePlant,
     GetPlant,
     ListPlants,
@@ -44,7 +45,7 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 22] = [
+    pub const ALL: [Self; 23] = [
         Self::SubmitInstance,
         Self::GetSchedule,
         Self::ListSchedules,
@@ -58,6 +59,7 @@ impl Method {
         Self::GetRelease,
         Self::ListAuditEntries,
         Self::ListEvents,
+        Self::ReadTables,
         Self::UpdatePlant,
         Self::GetPlant,
         Self::ListPlants,
@@ -86,6 +88,7 @@ impl Method {
             Self::GetRelease => ("GetRelease", Verb::GET, "/v1/release"),
             Self::ListAuditEntries => ("ListAuditEntries", Verb::GET, "/v1/audit"),
             Self::ListEvents => ("ListEvents", Verb::GET, "/v1/events"),
+            Self::ReadTables => ("ReadTables", Verb::POST, "/v1/tables/read"),
             Self::UpdatePlant => ("UpdatePlant", Verb::PUT, "/v1/plants/{plant}"),
             Self::GetPlant => ("GetPlant", Verb::GET, "/v1/plants/{plant}"),
             Self::ListPlants => ("ListPlants", Verb::GET, "/v1/plants"),
@@ -132,12 +135,18 @@ impl Method {
         match self {
             Self::SubmitInstance
             | Self::ReplanSchedule
+            | Self::ReadTables
             | Self::UpdatePlant
             | Self::SyncOrders
             | Self::PlanPlant => limits::REQUEST_BYTES,
             Self::SubmitReports => limits::REPORTS_BYTES,
             _ => SMALL_REQUEST_BYTES,
         }
+    }
+
+    pub(super) fn room(self) -> Room {
+        let most_bytes = self.most_request_bytes();
+        Room { most_bytes, may_unpack: self == Self::ReadTables }
     }
 
     pub fn descriptor(self) -> MethodDescriptor {
@@ -179,6 +188,7 @@ impl Service {
                 Encoded::of(self.list_audit_entries(decode(request)?).await?)
             }
             Method::ListEvents => Encoded::of(self.list_events(decode(request)?).await?),
+            Method::ReadTables => Encoded::of(self.read_tables(decode(request)?).await?),
             Method::UpdatePlant => Encoded::of(self.update_plant(caller, decode(request)?).await?),
             Method::GetPlant => Encoded::of(self.get_plant(decode(request)?).await?),
             Method::ListPlants => Encoded::of(self.list_plants(decode(request)?).await?),

@@ -103,6 +103,7 @@ fn value(kind: &Kind, schemas: &mut Schemas) -> Value {
         Kind::Uint32 => json!({"type": "integer", "minimum": 0}),
         Kind::Int64 => json!({"type": "string", "format": "int64", "pattern": "^-?[0-9]+$"}),
         Kind::Uint64 => json!({"type": "string", "format": "uint64", "pattern": "^[0-9]+$"}),
+        Kind::Bytes => json!({"type": "string", "format": "byte"}),
         Kind::Enum(own) => {
             let names: Vec<String> = own.values().map(|value| value.name().to_owned()).collect();
             let description = comment(&own.parent_file(), own.path());

@@ -40,8 +40,18 @@ pub enum Packing {
     Plain,
     /// One message, which may be gzip.
     Grpc,
+}
+
+/// What a call's request may take.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub most_bytes: usize,
     /// Its files may unpack to any size.
-    Form,
+    pub may_unpack: bool,
+}
+
+impl Room {
+    pub const SMALL: Self = Self { most_bytes: SMALL_REQUEST_BYTES, may_unpack: false };
 }
 
 /// Keep it until the call is answered.
@@ -62,19 +72,19 @@ impl Service {
         &self,
         body: Body,
         packing: Packing,
-        most_bytes: usize,
+        Room { most_bytes, may_unpack }: Room,
     ) -> Result<Received, ApiError> {
         let mut reservation = Reservation { of_all: Arc::clone(&self.reserved), bytes: 0 };
         let body = read(body, packing, most_bytes, &mut reservation).await?;
         let (mut bytes, unpacked) = match packing {
             Packing::Grpc => only_message(&body)?,
-            _ => (body, None),
+            Packing::Plain => (body, None),
         };
         let size = unpacked.unwrap_or(bytes.len());
         if size > most_bytes {
             return Err(ApiError::TooLarge(most_bytes));
         }
-        let turn = if packing == Packing::Form {
+        let turn = if may_unpack {
             self.turns.for_work(usize::MAX).await
         } else if most_bytes > SMALL_REQUEST_BYTES {
             self.turns.for_work(size.saturating_mul(INSTANCE_GROWTH)).await

@@ -37,13 +37,17 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> anyhow::Result<ExitCode> {
         self.output.check()?;
-        let problem = self.input.problem()?;
+        let mut content = self.input.content(None)?;
+        let wire = json::solution_to_wire(&read_file(&self.solution)?)
+            .map_err(|faults| BadInput::listing(&file_name(&self.solution), &faults))?;
+        if proto::is_solution_of_format_2(&wire) {
+            proto::state_objective_of_format_2(&mut content.wire);
+        }
+        let problem = self.input.problem(&content)?;
         let invalid = |broken: Broken| anyhow!("the plan is not valid: {broken}");
-        let StatedPlan { mut solution, claims } = {
-            let wire = json::solution_to_wire(&read_file(&self.solution)?)
-                .map_err(|faults| BadInput::listing(&file_name(&self.solution), &faults))?;
-            proto::read_solution_wire(&problem, &wire).map_err(invalid)?
-        };
+        let StatedPlan { mut solution, claims } =
+            proto::read_solution_wire(&problem, &wire).map_err(invalid)?;
+        drop((content, wire));
         if self.edited {
             check::renew_ends(&problem, &mut solution.batches);
         }

@@ -1,22 +1,19 @@
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Context;
 use unicode_width::UnicodeWidthStr;
 
 use super::client::ClientFlags;
-use super::exit::tell;
 use super::input::Input;
 use super::output::print;
 use crate::formats::json;
+use crate::formats::proto::pb::TableReading;
 use crate::formats::report::terminal::printable;
-use crate::formats::table::TableReading;
 
 /// Show how a file is read, and solve nothing
 ///
 /// For each table it prints which column became which field, in what unit, the first rows as they
-/// were understood, and the rows that were passed over.
+/// were understood, and the rows that were passed over. It also names the jobs that fit no machine.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -26,9 +23,6 @@ pub struct Inspect {
     /// With json, print the instance
     #[arg(long, value_enum, default_value = "table")]
     format: Format,
-    /// Save the settings and columns, for --settings to use again
-    #[arg(long, value_name = "FILE")]
-    save_settings: Option<PathBuf>,
     #[command(flatten)]
     input: Input,
     #[command(flatten)]
@@ -43,19 +37,12 @@ enum Format {
 
 impl Inspect {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        let mut reading = self.input.reading(Some(&self.server))?;
+        let mut tables = Vec::new();
+        let content = self.input.read(Some(&self.server), Some(&mut tables));
         if self.format == Format::Table {
-            print(|out| reading.tables.iter().try_for_each(|table| write(table, out)))?;
+            print(|out| tables.iter().try_for_each(|table| write(table, out)))?;
         }
-        if !reading.faults.is_empty() {
-            reading.import.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-        }
-        let settings = std::mem::take(&mut reading.saved_settings);
-        let instance = self.input.validated(reading)?.instance;
-        if let Some(path) = &self.save_settings {
-            std::fs::write(path, settings)
-                .with_context(|| format!("cannot write {}", path.display()))?;
-        }
+        let (instance, _) = self.input.message(content?)?;
         print(|out| match self.format {
             Format::Json => json::write(&instance, out),
             Format::Table => {
@@ -73,7 +60,7 @@ fn count(amount: usize, noun: &str) -> String {
 
 /// A line for each column, so that a wide table needs no wide terminal.
 fn write(table: &TableReading, out: &mut dyn Write) -> io::Result<()> {
-    let rows = count(table.row_count, "row");
+    let rows = count(table.row_count as usize, "row");
     writeln!(
         out,
         "{}: {}, {rows} under row {}",
@@ -99,12 +86,12 @@ fn write(table: &TableReading, out: &mut dyn Write) -> io::Result<()> {
         };
         writeln!(out, "{}", line.iter().zip(&widths).map(padded).collect::<String>().trim_end())?;
     }
-    for same in table.passed_over.chunk_by(|a, b| a.1 == b.1) {
-        let numbers: Vec<String> = same.iter().map(|(row, _)| row.to_string()).collect();
+    for same in table.passed_over.chunk_by(|a, b| a.reason == b.reason) {
+        let numbers: Vec<String> = same.iter().map(|own| own.row.to_string()).collect();
         let rows = if same.len() == 1 { "row" } else { "rows" };
-        writeln!(out, "  Passed over {rows} {}: {}", numbers.join(", "), same[0].1)?;
+        writeln!(out, "  Passed over {rows} {}: {}", numbers.join(", "), same[0].reason)?;
     }
-    if let more @ 1.. = table.passed_over_count - table.passed_over.len() {
+    if let more @ 1.. = table.passed_over_count as usize - table.passed_over.len() {
         writeln!(out, "  Passed over {more} more")?;
     }
     writeln!(out)

@@ -20,6 +20,7 @@ mod next_plan;
 mod output;
 mod plant;
 mod progress;
+mod questions;
 mod quote;
 mod release;
 mod reload;

@@ -3,6 +3,8 @@ use std::process::ExitCode;
 use std::sync::Once;
 use std::time::Instant;
 
+use prost::Message;
+
 use super::exit::BadInput;
 use super::input::{Input, file_name, read_file};
 use super::logging::{self, LogFormat};
@@ -10,7 +12,8 @@ use super::output::Output;
 use super::progress::ProgressLine;
 use super::solve_options::{SolveOptions, refusal};
 use super::{exit, values};
-use crate::formats::{json, proto};
+use crate::formats::json;
+use crate::formats::proto::{self, pb};
 use crate::model::{Problem, plan_warnings};
 use crate::{Control, SolveError, replan};
 
@@ -76,17 +79,20 @@ impl Solve {
     }
 
     fn problem(&self) -> Result<Problem, BadInput> {
-        let Some(path) = &self.baseline else { return self.input.problem() };
+        let Some(path) = &self.baseline else {
+            return self.input.problem(&self.input.content(None)?);
+        };
         let bad = |faults| BadInput::listing(&file_name(path), &faults);
         let plan = json::read_solution(&read_file(path)?).map_err(bad)?;
         if plan.batches.is_empty() {
             return Err(BadInput(format!("{} holds no batches", file_name(path))));
         }
-        let mut reading = self.input.reading(None)?;
-        let instance = &mut reading.import.instance;
+        let mut content = self.input.content(None)?;
+        let mut instance: pb::Instance = proto::decode(&content.wire).map_err(bad)?;
         instance.baseline = replan::baseline(plan, instance.start_time.is_some());
         instance.keep_promises |= self.keep_promises;
-        proto::problem(self.input.validated(reading)?.instance).map_err(bad)
+        content.wire = instance.encode_to_vec();
+        self.input.problem(&content)
     }
 }
 

@@ -29,7 +29,7 @@ pub struct Submit {
 impl Submit {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let options = Some(self.queueing.options(&self.options)?);
-        let (instance, warnings) = self.input.submission(&self.server)?;
+        let (instance, warnings) = self.input.message(self.input.content(Some(&self.server))?)?;
         let request_id = self.queueing.request_id();
         let request =
             pb::SubmitInstanceRequest { instance: Some(instance), options, request_id, warnings };

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::exit::BadInput;
+use super::exit::{BadInput, tell};
 use super::input::file::{file_name, read_table};
-use crate::formats::proto::pb;
-use crate::formats::report::terminal::printable;
-use crate::formats::table::{self, Earlier, File, Files, Kind, Origin, Purpose, Reading, Settings};
-use crate::model::Faults;
+use super::questions;
+use crate::formats::proto::pb::{self, TableKind, TablePurpose};
+use crate::formats::table::{self, Earlier, Origin};
 
 const HEADING: &str = "Tables";
 
@@ -19,7 +18,7 @@ pub struct Tables {
     /// A table of machines, or a workbook that also has the rest of the plant
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     machines: Option<PathBuf>,
-    /// Take the machines, calendars and setups of an earlier schedule, or of a JSON instance
+    /// Take the plant and the settings of an earlier schedule, or of a JSON instance
     #[arg(long, value_name = "ID|FILE", help_heading = HEADING)]
     pub reuse: Option<String>,
     #[command(flatten)]
@@ -52,9 +51,15 @@ pub struct PlantTables {
     /// A table of energy prices
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     prices: Option<PathBuf>,
-    /// What to minimise, such as weightedTardiness=10,makespan=1 [default: weightedCompletion]
+    /// What to minimise, such as weightedTardiness=10,makespan=1 [default: due dates, then early ends]
     #[arg(long, value_name = "TERMS", help_heading = HEADING)]
     objective: Option<String>,
+    /// A column whose values never share a load, such as Customer or "Customer: A, B"; may be repeated
+    #[arg(long, value_name = "LABEL", help_heading = HEADING)]
+    keep_apart: Vec<String>,
+    /// The sizes that each order rounds up, such as baskets
+    #[arg(long, value_name = "UNITS", help_heading = HEADING)]
+    whole_sizes: Option<String>,
 }
 
 /// How cells are read.
@@ -63,19 +68,28 @@ pub struct ReadingFlags {
     /// Say what a column is, such as "Target qty=quantity" or "Dauer=duration (h)"; may be repeated
     #[arg(long = "column", value_name = "HEADER=FIELD", help_heading = HEADING)]
     columns: Vec<String>,
-    /// Settings and columns that `inspect --save-settings` has saved. A flag wins over them
+    /// Answer a question, as the command has printed it; may be repeated
+    #[arg(long = "answer", value_name = "TOPIC=CHOICE", help_heading = HEADING)]
+    answers: Vec<String>,
+    /// The row that holds the headers, such as 3 or Machines:2; may be repeated
+    #[arg(long, value_name = "ROW", help_heading = HEADING)]
+    header_row: Vec<String>,
+    /// Settings, columns and answers that were saved. A flag wins over them
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     settings: Option<PathBuf>,
+    /// Save the settings, columns and answers, for --settings. The start is not saved
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    save_settings: Option<PathBuf>,
     /// What a plain number of time counts: seconds, minutes, hours or days
     #[arg(long, value_name = "UNIT", help_heading = HEADING)]
     time_unit: Option<String>,
-    /// When the plan starts, such as 2027-01-04T06:00, or now
+    /// When the plan starts, such as 2027-01-04T06:00 [default: now]
     #[arg(long, value_name = "DATE", help_heading = HEADING)]
     start_time: Option<String>,
     /// The zone of dates, in the tables and in the plan, such as Europe/Berlin
     #[arg(long, value_name = "ZONE", help_heading = HEADING)]
     time_zone: Option<String>,
-    /// The time of day of a due date or deadline that has none [default: 00:00]
+    /// The time of day of a due date or deadline that has none [default: 24:00]
     #[arg(long, value_name = "HH:MM", help_heading = HEADING)]
     due_time: Option<String>,
     /// Settles a number such as 1,250: point or comma
@@ -84,60 +98,65 @@ pub struct ReadingFlags {
     /// Settles a date such as 03/04/2027: day-first, month-first or year-first
     #[arg(long, value_name = "ORDER", help_heading = HEADING)]
     date_order: Option<String>,
-    /// Use the column Quantity: unit-size if Size is for one unit, total-size if for all, or ignore
+    /// What Quantity means: unit-size if Size is for one unit, total-size if for all, or ignore
     #[arg(long, value_name = "MEANING", help_heading = HEADING)]
     quantities: Option<String>,
     /// Let each job with a quantity run in parts that are multiples of this
     #[arg(long, value_name = "N", help_heading = HEADING)]
     split_step: Option<String>,
-    /// Whether to use or skip the rows that a workbook hides [default: use, with a warning]
+    /// Whether to use or skip the rows that a workbook hides
     #[arg(long, value_name = "use|skip", help_heading = HEADING)]
     hidden_rows: Option<String>,
+    /// The scale that temperatures are turned into: C or F [default: the first that is named]
+    #[arg(long, value_name = "SCALE", help_heading = HEADING)]
+    temperature_scale: Option<String>,
 }
 
 impl Tables {
+    /// A preview also says which jobs fit no machine.
     pub fn read(
         &self,
-        jobs: &Path,
-        bytes: &[u8],
+        (jobs, bytes): (&Path, Vec<u8>),
         earlier: Option<Earlier>,
-    ) -> Result<Reading, BadInput> {
-        let mut others = self.plant.files();
-        others.extend(self.machines.as_deref().map(|path| (Kind::Machines, path)));
-        let settings = [("speeds", &self.speeds), ("objective", &self.plant.objective)];
-        let files = Files { earlier, ..Files::default() };
-        self.reading.read((Kind::Jobs, jobs, bytes), &others, &settings, files)
+        preview: bool,
+    ) -> Result<pb::ReadTablesResponse, BadInput> {
+        let mut request = self.plant.request(jobs, bytes)?;
+        request.files.extend(load(TableKind::Machines, &self.machines)?);
+        request.settings.extend(settings("speeds", &self.speeds));
+        self.reading.read(pb::ReadTablesRequest { preview, ..request }, earlier)
     }
 }
 
 impl PlantTables {
-    /// The tables as a stored plant's definition.
+    /// The tables as a stored plant's definition, with what they leave out taken from `stored`.
     pub fn read(
         &self,
-        machines: &Path,
-        bytes: &[u8],
+        (machines, bytes): (&Path, Vec<u8>),
         flags: &ReadingFlags,
-    ) -> Result<Reading, BadInput> {
-        let files = Files { purpose: Purpose::Definition, ..Files::default() };
-        flags.read(
-            (Kind::Machines, machines, bytes),
-            &self.files(),
-            &[("objective", &self.objective)],
-            files,
-        )
+        stored: Option<pb::Definition>,
+    ) -> Result<pb::ReadTablesResponse, BadInput> {
+        let mut request = self.request(machines, bytes)?;
+        request.set_purpose(TablePurpose::Definition);
+        flags.read(request, stored.map(Earlier::of_plant))
     }
 
-    fn files(&self) -> Vec<(Kind, &Path)> {
-        let files = [
-            (Kind::Downtimes, &self.downtimes),
-            (Kind::Setups, &self.setups),
-            (Kind::Routings, &self.routings),
-            (Kind::Shifts, &self.shifts),
-            (Kind::Holidays, &self.holidays),
-            (Kind::Equipment, &self.equipment),
-            (Kind::Prices, &self.prices),
-        ];
-        files.into_iter().filter_map(|(kind, path)| Some((kind, path.as_deref()?))).collect()
+    fn request(&self, path: &Path, bytes: Vec<u8>) -> Result<pb::ReadTablesRequest, BadInput> {
+        let mut request = request(path, bytes);
+        for (kind, path) in [
+            (TableKind::Downtimes, &self.downtimes),
+            (TableKind::Setups, &self.setups),
+            (TableKind::Routings, &self.routings),
+            (TableKind::Shifts, &self.shifts),
+            (TableKind::Holidays, &self.holidays),
+            (TableKind::Equipment, &self.equipment),
+            (TableKind::Prices, &self.prices),
+        ] {
+            request.files.extend(load(kind, path)?);
+        }
+        request.settings.extend(settings("objective", &self.objective));
+        request.settings.extend(settings("keep-apart", &self.keep_apart));
+        request.settings.extend(settings("whole-sizes", &self.whole_sizes));
+        Ok(request)
     }
 }
 
@@ -146,23 +165,22 @@ impl ReadingFlags {
     pub fn read_orders(
         &self,
         path: &Path,
-        bytes: &[u8],
+        bytes: Vec<u8>,
         definition: pb::Definition,
-    ) -> Result<Reading, BadInput> {
-        let files = Files { purpose: Purpose::Orders(Box::new(definition)), ..Files::default() };
-        self.read((Kind::Jobs, path, bytes), &[], &[], files)
+    ) -> Result<pb::ReadTablesResponse, BadInput> {
+        let mut request = pb::ReadTablesRequest { preview: true, ..request(path, bytes) };
+        request.set_purpose(TablePurpose::Orders);
+        self.read(request, Some(Earlier::of_plant(definition)))
     }
 
-    /// `files` says what they are read for.
+    /// At a terminal it asks the questions, one at a time, since an answer may settle others.
     fn read(
         &self,
-        (kind, path, bytes): (Kind, &Path, &[u8]),
-        others: &[(Kind, &Path)],
-        more: &[(&str, &Option<String>)],
-        files: Files,
-    ) -> Result<Reading, BadInput> {
-        let mut settings = Settings::new(Origin::CommandLine);
-        let single = [
+        mut request: pb::ReadTablesRequest,
+        earlier: Option<Earlier>,
+    ) -> Result<pb::ReadTablesResponse, BadInput> {
+        request.files.extend(load(TableKind::Settings, &self.settings)?);
+        for (name, value) in [
             ("time-unit", &self.time_unit),
             ("start-time", &self.start_time),
             ("time-zone", &self.time_zone),
@@ -172,21 +190,68 @@ impl ReadingFlags {
             ("quantities", &self.quantities),
             ("split-step", &self.split_step),
             ("hidden-rows", &self.hidden_rows),
-        ];
-        let single =
-            single.iter().chain(more).filter_map(|(name, value)| Some((*name, value.as_ref()?)));
-        for (name, value) in single.chain(self.columns.iter().map(|value| ("column", value))) {
-            settings.set(name, value).map_err(|fault| BadInput(fault.to_string()))?;
+            ("temperature-scale", &self.temperature_scale),
+        ] {
+            request.settings.extend(settings(name, value));
         }
-        let load = |path: &Path| Ok::<_, BadInput>((file_name(path), read_table(path)?));
-        let loaded = others.iter().map(|&(kind, path)| Ok((kind, load(path)?)));
-        let loaded: Vec<_> = loaded.collect::<Result<_, BadInput>>()?;
-        let (name, saved) = (&file_name(path), self.settings.as_deref().map(load).transpose()?);
-        let mut tables = vec![(kind, File { name, bytes })];
-        tables.extend(loaded.iter().map(|(kind, (name, bytes))| (*kind, File { name, bytes })));
-        let saved = saved.as_ref().map(|(name, bytes)| File { name, bytes });
-        Ok(table::read(&Files { tables, settings: saved, ..files }, settings))
+        for (name, values) in
+            [("header-row", &self.header_row), ("column", &self.columns), ("answer", &self.answers)]
+        {
+            request.settings.extend(settings(name, values));
+        }
+        let given = request.settings.len();
+        let reply = loop {
+            let reply = table::read(&request, earlier.as_ref(), Origin::CommandLine);
+            let first = reply.questions.first().filter(|_| questions::has_terminal());
+            match first.and_then(|first| questions::ask(first, reply.questions.len())) {
+                Some(answers) => request.settings.extend(answers),
+                None => break reply,
+            }
+        };
+        if request.settings.len() > given {
+            tell(&format!(
+                "These flags give the same answers: {}",
+                questions::flags(&request.settings[given..])
+            ));
+        }
+        if let Some(path) = self
+            .save_settings
+            .as_ref()
+            .filter(|_| reply.faults.is_empty() && reply.questions.is_empty())
+        {
+            std::fs::write(path, &reply.settings_file)
+                .map_err(|error| BadInput(format!("cannot write {}: {error}", path.display())))?;
+        }
+        Ok(reply)
     }
+}
+
+fn request(path: &Path, content: Vec<u8>) -> pb::ReadTablesRequest {
+    let file = pb::TableFile { name: file_name(path), content, ..Default::default() };
+    pb::ReadTablesRequest { files: vec![file], ..Default::default() }
+}
+
+fn load(kind: TableKind, path: &Option<PathBuf>) -> Result<Option<pb::TableFile>, BadInput> {
+    let file = |path| {
+        Ok(pb::TableFile { name: file_name(path), kind: kind.into(), content: read_table(path)? })
+    };
+    path.as_deref().map(file).transpose()
+}
+
+fn settings<'a>(
+    name: &str,
+    values: impl IntoIterator<Item = &'a String>,
+) -> impl Iterator<Item = pb::Setting> {
+    values.into_iter().map(move |value| pb::Setting { name: name.to_owned(), value: value.clone() })
+}
+
+/// A reading that has its result, with its warnings told to the user.
+pub fn accept(reply: pb::ReadTablesResponse) -> Result<pb::ReadTablesResponse, BadInput> {
+    questions::refusal(&reply).map_or(Ok(()), Err)?;
+    for warning in &reply.warnings {
+        tell(&format!("warning: {}", questions::located(&warning.field, &warning.message)));
+    }
+    Ok(reply)
 }
 
 /// A flag that had no effect would pass for a constraint that holds.
@@ -197,12 +262,4 @@ pub fn refuse_for_json<F: Default + PartialEq>(flags: &F) -> Result<(), BadInput
     let message = "the flags under \"Tables\" in --help go with CSV, TSV or a workbook; \
                    JSON states these things itself";
     Err(BadInput(message.to_owned()))
-}
-
-/// Each of these faults already names its file.
-pub fn refusal(faults: &Faults) -> BadInput {
-    match faults.as_slice() {
-        [fault] => BadInput(printable(&fault.to_string()).into_owned()),
-        _ => BadInput::listing("the input", faults),
-    }
 }

@@ -15,6 +15,12 @@ pub struct Template {
     /// Where to write it. A file that exists is never replaced
     #[arg(value_name = "FILE", default_value = "plant.xlsx")]
     file: PathBuf,
+    /// Write a heat treater's week instead, with routings, temperatures, baskets and crews
+    #[arg(long)]
+    large: bool,
+    /// The day on which the example starts [default: tomorrow, or with --large next Monday]
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    date: Option<jiff::civil::Date>,
 }
 
 impl Template {
@@ -23,7 +29,7 @@ impl Template {
         if !self.file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xlsx")) {
             return Err(BadInput(format!("the template is a workbook: end {name} in .xlsx")).into());
         }
-        let workbook = template::build()?;
+        let workbook = template::build(self.large, self.date)?;
         match File::create_new(&self.file).and_then(|mut file| file.write_all(&workbook)) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 return Err(BadInput(format!("{name} exists already: give another name")).into());

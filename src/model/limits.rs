@@ -37,6 +37,10 @@ pub const SEPARATIONS: usize = 64;
 /// Over all separations.
 pub const SEPARATED_VALUES: usize = 100_000;
 pub const ENERGY_PRICES: usize = 200_000;
+/// One for every five minutes of a week.
+pub const WEEKLY_PRICES: usize = 7 * 24 * 12;
+/// The settings, columns and answers by which tables are read.
+pub const SETTINGS: usize = 1_000;
 /// Of one routing or order.
 pub const STEPS: usize = 1_000;
 /// Over a stored plant's open orders.

@@ -25,6 +25,13 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// For an instance that states no objective.
+    #[doc(hidden)]
+    pub fn default_objective(has_due_dates: bool) -> Self {
+        let weighted_tardiness = if has_due_dates { 100.0 } else { 0.0 };
+        Self { weighted_completion: 1.0, weighted_tardiness, ..Self::default() }
+    }
+
     /// Each number with the term's name in JSON.
     #[doc(hidden)]
     pub fn named(&self) -> [(&'static str, f64); 11] {

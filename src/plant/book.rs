@@ -48,12 +48,6 @@ impl<'a> Book<'a> {
         (instance.name, instance.generation) = (records.name.clone(), records.generation);
         let mut warnings = Vec::new();
         let orders = add_jobs(records, &mut instance, &mut warnings);
-        let has_dues = instance.jobs.iter().any(|job| job.due_time.is_some());
-        instance.objective.get_or_insert(pb::Objective {
-            weighted_completion: Some(1.0),
-            weighted_tardiness: has_dues.then_some(100.0),
-            ..Default::default()
-        });
         let shop = Shop::new(instance)?;
 
         warnings.extend(unknown_steps(&shop, records));

@@ -1,12 +1,13 @@
 //! A plant's definition: its rules, its groups of machines, and its part of an instance.
 
 use foldhash::{HashMap, HashSet};
+use jiff::tz::TimeZone;
 
 use super::next::ELSEWHERE;
 use super::origins::relocated;
-use super::{Micros, route, timestamp, within};
+use super::{Micros, route, tariff, timestamp, within};
 use crate::formats::proto::{self, pb};
-use crate::model::{Fault, Faults, limits, quoted};
+use crate::model::{Fault, Faults, limits, quoted, zone_named};
 
 /// The machines of each group.
 pub struct Groups<'a> {
@@ -106,7 +107,11 @@ impl<'a> Groups<'a> {
 pub fn instance(definition: &pb::Definition, now: Micros) -> pb::Instance {
     let machines =
         definition.machines.iter().map(|own| pb::Machine { groups: Vec::new(), ..own.clone() });
+    let zone = zone_named(&definition.time_zone).unwrap_or(TimeZone::UTC);
+    let mut energy_prices = tariff::prices(&definition.weekly_prices, &zone, now);
+    energy_prices.extend_from_slice(&definition.energy_prices);
     pb::Instance {
+        size_unit: definition.size_unit.clone(),
         time_unit: definition.time_unit,
         start_time: Some(timestamp(now)),
         time_zone: definition.time_zone.clone(),
@@ -114,7 +119,7 @@ pub fn instance(definition: &pb::Definition, now: Micros) -> pb::Instance {
         calendars: definition.calendars.clone(),
         setups: Groups::of(&definition.machines).setups(&definition.setups),
         resources: definition.resources.clone(),
-        energy_prices: definition.energy_prices.clone(),
+        energy_prices,
         objective: definition.objective,
         separations: definition.separations.clone(),
         whole_sizes: definition.whole_sizes.clone(),
@@ -133,6 +138,10 @@ pub fn validate(definition: &pb::Definition, now: Micros) -> Result<(), Faults> 
             .map(|own| Fault::new("sizeUnit", own)),
     );
     points(definition, &mut faults);
+    faults.extend(tariff::faults(&definition.weekly_prices));
+    if !definition.weekly_prices.is_empty() && !definition.energy_prices.is_empty() {
+        faults.add("weeklyPrices", "take the place of energyPrices; give only one of the two");
+    }
     let groups = Groups::of(&definition.machines);
     machines(&definition.machines, &groups, &mut faults);
     if let Some(auto) = &definition.auto_plan {
@@ -207,7 +216,6 @@ pub fn resolve_groups(instance: &mut pb::Instance) {
         instance.jobs.iter_mut().for_each(|job| groups.resolve(job));
         instance.setups = groups.setups(&instance.setups);
     }
-    instance.machines.iter_mut().for_each(|machine| machine.groups.clear());
 }
 
 /// The position in `jobs[17].weight`, and what follows it.

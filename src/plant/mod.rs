@@ -16,6 +16,7 @@ mod rework;
 pub mod route;
 mod status;
 pub mod sync;
+pub mod tariff;
 mod time;
 
 pub use origins::{Origins, relocated, within};

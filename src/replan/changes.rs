@@ -36,6 +36,9 @@ pub fn apply(
         (instance.objective, instance.default_change_price) = (Some(objective), false);
         origins.objective();
     }
+    if let Some(kept) = instance.reusable.as_mut().filter(|_| !changes.energy_prices.is_empty()) {
+        kept.weekly_prices.clear();
+    }
     prices(&mut instance.energy_prices, &mut changes.energy_prices, origins, points);
     removed
 }

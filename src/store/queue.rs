@@ -85,7 +85,8 @@ macro_rules! claim_pending {
                  solve_start_time = clock_timestamp(), revision = revision + 1,
                  lease_end = clock_timestamp() + make_interval(secs => $3)
              FROM ranked WHERE s.id = ranked.id AND (NOT blocked OR (rank = 1 AND $2))
-             RETURNING s.id, s.claim, s.attempts, alone, s.best_plan IS NOT NULL AS resumes
+             RETURNING s.id, s.claim, s.attempts, alone, s.best_plan IS NOT NULL AS resumes,
+                       s.format_version
          )
          SELECT claimed.*, small.*, NULL::int AS place, NULL::text AS state, false AS limited
          FROM claimed LEFT JOIN LATERAL (
@@ -101,7 +102,7 @@ const FINISH_AND_CLAIM: &str = concat!(
     finish_results!(),
     ", ",
     claim_pending!(),
-    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state,
+    " UNION ALL SELECT NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, place, state,
                        running_limit IS NOT NULL FROM finished"
 );
 
@@ -146,13 +147,13 @@ impl Store {
 }
 
 fn claim(row: &PgRow) -> sqlx::Result<Claim> {
-    let options = row.try_get("options")?;
+    let (options, format) = (row.try_get("options")?, row.try_get("format_version")?);
     let instance: Option<Vec<u8>> = row.try_get("instance")?;
     Ok(Claim {
         lease: Lease { id: row.try_get("id")?, claim: row.try_get("claim")? },
         attempt: row.try_get("attempts")?,
         runs_alone: row.try_get("alone")?,
         has_best_plan: row.try_get("resumes")?,
-        request: instance.map(|instance| StoredRequest { instance, options }),
+        request: instance.map(|instance| StoredRequest::new(instance, options, format)),
     })
 }

@@ -12,7 +12,7 @@ use super::database::Database;
 use super::summary::summary_columns;
 use super::{Chain, PlantOrigin, Store, StoreError, Summary};
 use crate::blocking;
-use crate::formats::proto::pb;
+use crate::formats::proto::{self, pb};
 
 const LARGE_BYTES: usize = 1 << 20;
 
@@ -36,6 +36,15 @@ impl Encoded {
 pub struct StoredRequest {
     pub instance: Vec<u8>,
     pub options: Option<Vec<u8>>,
+}
+
+impl StoredRequest {
+    pub(super) fn new(mut instance: Vec<u8>, options: Option<Vec<u8>>, format: i32) -> Self {
+        if format < 3 {
+            blocking::sized(instance.len(), || proto::state_objective_of_format_2(&mut instance));
+        }
+        Self { instance, options }
+    }
 }
 
 /// What a caller needs to know before it reads a schedule whole.
@@ -135,8 +144,10 @@ pub(super) async fn read_request(
     database: &Database,
     id: Uuid,
 ) -> Result<Option<StoredRequest>, StoreError> {
-    const SQL: &str = "SELECT instance, options FROM kilnplan.submission WHERE schedule_id = $1";
+    const SQL: &str = "
+        SELECT instance, options, format_version
+        FROM kilnplan.submission JOIN kilnplan.schedule ON id = schedule_id WHERE schedule_id = $1";
     let rows = database.run_bulk(sqlx::query(SQL).bind(id)).await?;
     let Some(row) = rows.first() else { return Ok(None) };
-    Ok(Some(StoredRequest { instance: row.try_get(0)?, options: row.try_get(1)? }))
+    Ok(Some(StoredRequest::new(row.try_get(0)?, row.try_get(1)?, row.try_get(2)?)))
 }

@@ -40,7 +40,15 @@ pub async fn template(
     headers: HeaderMap,
 ) -> Result<Response, ApiError> {
     service.tokens.authorize(&headers, Role::Read)?;
-    Ok(attachment("plant.xlsx", template::build().map_err(failure)?))
+    Ok(attachment("plant.xlsx", template::build(false, None).map_err(failure)?))
+}
+
+pub async fn large_template(
+    State(service): State<Arc<Service>>,
+    headers: HeaderMap,
+) -> Result<Response, ApiError> {
+    service.tokens.authorize(&headers, Role::Read)?;
+    Ok(attachment("heat-treater.xlsx", template::build(true, None).map_err(failure)?))
 }
 
 fn write(file: &str, instance: pb::Instance, message: &pb::Solution) -> Result<Vec<u8>, ApiError> {

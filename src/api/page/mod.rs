@@ -6,7 +6,6 @@ mod edits;
 mod replan;
 mod rush_order;
 mod stored;
-mod upload;
 mod view;
 
 use std::sync::Arc;
@@ -56,12 +55,19 @@ const ASSETS: &[(&str, &str)] = &assets![
     "schedule.js",
     "session.js",
     "tables.js",
+    "upload.css",
+    "upload.html",
+    "upload.js",
+    "upload-fields.js",
+    "upload-mappings.js",
+    "upload-preview.js",
+    "upload-questions.js",
     "words.js"
 ];
 
 /// The files hold no data and need no token, so that the page can ask for one.
 pub fn routes() -> Router<Arc<Service>> {
-    let router = upload::routes()
+    let mut router = Router::new()
         .route("/ui/session", get(view::session))
         .route("/ui/releases", get(view::releases))
         .route("/ui/axis", get(view::axis))
@@ -70,15 +76,9 @@ pub fn routes() -> Router<Arc<Service>> {
         .route("/ui/schedules/{id}/draft", post(draft::answer))
         .route("/ui/schedules/{id}/replan", post(replan::answer))
         .route("/ui/schedules/{id}/{file}", get(download::plan))
-        .route("/ui/template.xlsx", get(download::template));
-    with_assets(router, ASSETS)
-}
-
-fn with_assets(
-    mut router: Router<Arc<Service>>,
-    assets: &[(&'static str, &'static str)],
-) -> Router<Arc<Service>> {
-    for &(name, text) in assets {
+        .route("/ui/template.xlsx", get(download::template))
+        .route("/ui/heat-treater.xlsx", get(download::large_template));
+    for &(name, text) in ASSETS {
         let path = if name == "index.html" { "/".to_owned() } else { format!("/ui/{name}") };
         router = router.route(&path, get(([(CONTENT_TYPE, content_type(name))], text)));
     }

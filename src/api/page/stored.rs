@@ -3,7 +3,7 @@
 use axum::extract::{FromRequestParts, Path, Request};
 use serde::de::DeserializeOwned;
 
-use crate::api::receiving::{Packing, Received, SMALL_REQUEST_BYTES};
+use crate::api::receiving::{Packing, Received, Room};
 use crate::api::{ApiError, Service};
 use crate::blocking;
 use crate::formats::proto::{self, pb};
@@ -21,7 +21,7 @@ pub async fn request<T: DeserializeOwned>(
     let (mut head, body) = request.into_parts();
     let id = Path::<String>::from_request_parts(&mut head, &()).await;
     let Path(id) = id.map_err(|_| ApiError::invalid("id", "is not UTF-8 text"))?;
-    let received = service.receive(body, Packing::Plain, SMALL_REQUEST_BYTES).await?;
+    let received = service.receive(body, Packing::Plain, Room::SMALL).await?;
     let body = serde_json::from_slice(&received.bytes)
         .map_err(|error| ApiError::invalid("", format!("the body cannot be read: {error}")))?;
     Ok((id, body, received))

@@ -9,6 +9,7 @@ mod releasing;
 mod replans;
 mod schedules;
 mod submit;
+mod tables;
 mod turns;
 
 use std::sync::Arc;

@@ -69,6 +69,8 @@ impl Service {
         faults.into_result()?;
 
         let own = problem.warnings().iter().map(|own| [own.field.clone(), own.message.clone()]);
+        // A client that has read tables may have passed these on.
+        let own: Vec<_> = own.filter(|own| !warnings.contains(own)).collect();
         warnings.extend(own);
         let sent_options = request.options.unwrap_or_default().encode_length_delimited_to_vec();
         Ok(Submission {

@@ -21,7 +21,7 @@ pub fn fetch(source: &str, server: Option<&ClientFlags>) -> Result<Earlier, BadI
     if uuid::Uuid::try_parse(source).is_err() {
         let instance = json::read(&read_file(Path::new(source))?);
         let instance = instance.map_err(|faults| BadInput::listing(source, &faults))?;
-        return Ok(Earlier { name: source.to_owned(), instance });
+        return Ok(Earlier::of_instance(source.to_owned(), instance));
     }
     let fetch = async {
         let client = match server {
@@ -33,5 +33,5 @@ pub fn fetch(source: &str, server: Option<&ClientFlags>) -> Result<Earlier, BadI
     let instance =
         tokio::task::block_in_place(|| tokio::runtime::Handle::current().block_on(fetch));
     let instance = instance.map_err(|error| BadInput(format!("--reuse: {error:#}")))?;
-    Ok(Earlier { name: format!("schedule {source}"), instance })
+    Ok(Earlier::of_instance(format!("schedule {source}"), instance))
 }

@@ -49,7 +49,7 @@ pub struct Quote {
 impl Quote {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let (client, plant) = self.target.open().await?;
-        let mut orders = input::orders(&self.file, &self.reading, &plant)?.orders;
+        let mut orders = input::orders(&self.file, &self.reading, &plant)?.0.orders;
         if orders.len() != 1 {
             let message = format!(
                 "{} has {} orders, and a quote is for one",

@@ -5,15 +5,17 @@ use std::time::Duration;
 use super::{Target, input};
 use crate::cli::client::Client;
 use crate::cli::exit::BadInput;
+use crate::cli::input::read_json_or_table;
 use crate::cli::output::print;
-use crate::cli::tables::{PlantTables, ReadingFlags};
+use crate::cli::tables::{PlantTables, ReadingFlags, accept, refuse_for_json};
 use crate::cli::values;
 use crate::formats::proto::pb;
 use crate::formats::report::count;
 
 /// Store a plant's machines, hours and routings, or replace them
 ///
-/// Its orders and reports stay, and an order that has begun keeps its route.
+/// What tables leave out stays as it is stored, while JSON replaces it all. The plant's orders and
+/// reports stay, and an order that has begun keeps its route.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -53,25 +55,34 @@ impl Setup {
         let has_flags =
             self.tables != PlantTables::default() || self.reading != ReadingFlags::default();
         if has_flags && self.file.is_none() {
-            let message = "the flags under \"Tables\" in --help need the plant's file, since \
-                           tables replace its whole definition";
+            let message =
+                "the flags under \"Tables\" in --help need the plant's file, such as its machines";
             return Err(BadInput(message.into()).into());
         }
-        let read = |file: &PathBuf| input::definition(file, &self.tables, &self.reading);
-        let read = self.file.as_ref().map(read).transpose()?;
+        let file = self
+            .file
+            .as_deref()
+            .map(|path| read_json_or_table(path).map(|own| (path, own)))
+            .transpose()?;
         let client = Client::connect(&self.target.server).await?;
         let stored: Option<pb::GetPlantResponse> =
             client.find(pb::GetPlantRequest { plant: self.target.plant.clone() }).await?;
         let stored = stored.unwrap_or_default();
-        let (mut definition, is_json) =
-            read.or_else(|| Some((stored.definition.clone()?, true)))
-                .ok_or_else(|| BadInput("the plant is not stored yet, so give its file".into()))?;
-        let had_routings = stored.definition.as_ref().is_some_and(|own| !own.routings.is_empty());
-        if had_routings && definition.routings.is_empty() && !is_json {
-            let message = "the tables have no routings, and would replace the plant's whole \
-                           definition; give them all, or a definition as JSON";
-            return Err(BadInput(message.into()).into());
-        }
+        let mut definition: pb::Definition = match file {
+            Some((path, (bytes, true))) => {
+                refuse_for_json(&self.tables).and(refuse_for_json(&self.reading))?;
+                input::message(path, &bytes)?
+            }
+            Some((path, (bytes, false))) => {
+                let reply =
+                    self.tables.read((path, bytes), &self.reading, stored.definition.clone())?;
+                accept(reply)?.definition.unwrap_or_default()
+            }
+            None => stored
+                .definition
+                .clone()
+                .ok_or_else(|| BadInput("the plant is not stored yet, so give its file".into()))?,
+        };
         // What neither tables nor flags can say, they must not take away.
         let auto_plan = definition.auto_plan.or(stored.definition.and_then(|own| own.auto_plan));
         if let Some(interval) = self.plan_every {
@@ -81,8 +92,6 @@ impl Setup {
                 freeze: self.freeze.map(values::duration_message),
                 options: auto_plan.and_then(|own| own.options),
             });
-        } else if !is_json {
-            definition.auto_plan = auto_plan;
         }
         let machines = count(definition.machines.len(), "machine", "machines");
         let routings = count(definition.routings.len(), "routing", "routings");

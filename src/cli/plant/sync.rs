@@ -17,7 +17,7 @@ const SHOWN_IDS: usize = 50;
 
 /// Take the ERP's export of orders, and say which are new, changed, done and missing
 ///
-/// Sending an order again is always safe.
+/// Sending an order again is always safe. The plant keeps the flags under "Tables" for the next export.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -59,7 +59,7 @@ impl Sync {
     pub async fn run(self) -> anyhow::Result<ExitCode> {
         let (client, plant) = self.target.open().await?;
         let read = self.file.as_deref().map(|path| input::orders(path, &self.reading, &plant));
-        let mut request = read.transpose()?.unwrap_or_default();
+        let (mut request, definition) = read.transpose()?.unwrap_or_default();
         // An export that failed is likelier than an empty order book, and would close every order.
         if self.complete && request.orders.is_empty() {
             return Err(
@@ -74,6 +74,11 @@ impl Sync {
         request.reopen_order_ids.extend(self.reopen);
         request.request_id = self.request_id.unwrap_or(request.request_id);
         let is_preview = request.validate_only;
+        if definition.is_some() && !is_preview {
+            let (plant, revision) = (request.plant.clone(), plant.revision);
+            let keep = pb::UpdatePlantRequest { plant, definition, revision, ..Default::default() };
+            client.call::<_, pb::UpdatePlantResponse>(keep).await?;
+        }
         let reply: pb::SyncOrdersResponse = client.call(request).await?;
         print(|out| match self.format {
             ListFormat::Json => json::write(&reply, out),

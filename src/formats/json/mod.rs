@@ -116,15 +116,16 @@ fn object<'a>(shape: &'a Shape, wire: &'a [u8]) -> write::Object<'a> {
 
 /// Windows tools save JSON with a byte order mark, and often as UTF-16.
 fn text(bytes: &[u8]) -> Result<Cow<'_, str>, Faults> {
-    let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [0, _, ..] => (encoding_rs::UTF_16BE, 0),
-        [_, 0, ..] => (encoding_rs::UTF_16LE, 0),
-        _ => (encoding_rs::UTF_8, 0),
-    });
-    let bytes = &bytes[mark..];
-    encoding.decode_without_bom_handling_and_without_replacement(bytes).ok_or_else(|| {
-        let valid = &bytes[..encoding_rs::Encoding::utf8_valid_up_to(bytes)];
-        let line = valid.split(|byte| *byte == b'\n').count();
-        Faults::one("", format!("line {line} is not {} text: save it as UTF-8", encoding.name()))
-    })
+    match encoding_rs::UTF_8.decode(bytes) {
+        (text, _, false) => Ok(text),
+        (text, encoding, true) => {
+            let line = text
+                .split(char::REPLACEMENT_CHARACTER)
+                .take(1)
+                .flat_map(|own| own.split('\n'))
+                .count();
+            let message = format!("line {line} is not {} text: save it as UTF-8", encoding.name());
+            Err(Faults::one("", message))
+        }
+    }
 }

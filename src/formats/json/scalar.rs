@@ -1,5 +1,6 @@
 //! One JSON value to one protobuf field.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use prost::encoding as wire;
 
 use crate::formats::proto::parse_time;
@@ -55,6 +56,9 @@ pub fn encode(field: &FieldShape, value: Scalar, out: &mut Vec<u8>) -> Option<()
         (Kind::Uint64, _) => wire::uint64::encode(tag, &value.whole()?, out),
         (Kind::Bool, Scalar::Bool(value)) => wire::bool::encode(tag, &value, out),
         (Kind::Text, Scalar::Text(text)) => encode_text(tag, text, out),
+        (Kind::Bytes, Scalar::Text(text)) => {
+            wire::bytes::encode(tag, &BASE64_STANDARD.decode(text).ok()?, out);
+        }
         (Kind::Enum(values), _) => {
             let named = match value {
                 Scalar::Text(name) => values.get_value_by_name(name),
@@ -90,6 +94,7 @@ pub fn expectation(kind: &Kind) -> String {
         Kind::Uint32 => "a whole number of 32 bits that is not negative".into(),
         Kind::Uint64 => "a whole number of 64 bits that is not negative".into(),
         Kind::Text => "text in quotes".into(),
+        Kind::Bytes => "bytes as standard base64, with padding".into(),
         Kind::Timestamp => "a time with its zone, such as \"2027-01-04T22:00:00Z\"".into(),
         Kind::Duration => "a duration in seconds, such as \"2.5s\"".into(),
         Kind::Map | Kind::NumberMap | Kind::Message(_) => "an object".into(),

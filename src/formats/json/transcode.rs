@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use foldhash::HashSet;
 use prost::encoding::{WireType, encode_key, encode_varint};
 use serde::de::{DeserializeSeed, Deserializer, Error, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
@@ -147,11 +148,15 @@ impl<'de> Slot<'_> {
         wants: Wants,
         mut map: A,
     ) -> Result<(), A::Error> {
+        let mut seen = HashSet::default();
         while let Some(key) = map.next_key_seed(Key)? {
             let start = self.output.open(tag);
             scalar::encode_text(1, &key, &mut self.output.wire);
             let shown = quoted(&key);
             let path = Path::Key(self.path, &shown);
+            if !seen.insert(key) {
+                self.output.fault(&path, || "is given twice".into());
+            }
             map.next_value_seed(Slot { output: self.output, path: &path, wants })?;
             self.output.close(start);
         }

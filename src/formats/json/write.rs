@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use prost::Message;
 use prost::encoding::{WireType, decode_varint};
 use serde::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
@@ -141,6 +142,7 @@ impl Serialize for Value<'_> {
             Kind::Int64 => out.collect_str(&(whole() as i64)),
             Kind::Uint64 => out.collect_str(&whole()),
             Kind::Text => out.serialize_str(str::from_utf8(bytes).map_err(Error::custom)?),
+            Kind::Bytes => out.serialize_str(&BASE64_STANDARD.encode(bytes)),
             Kind::Enum(values) => match values.get_value(whole() as i32) {
                 Some(value) => out.serialize_str(value.name()),
                 None => out.serialize_i32(whole() as i32),
@@ -152,7 +154,10 @@ impl Serialize for Value<'_> {
                 out.collect_str(&prost_types::Duration::decode(bytes).map_err(Error::custom)?)
             }
             Kind::Message(shape) => {
-                Object { shape: &SHAPES[*shape], wire: bytes, spells_defaults }.serialize(out)
+                // An instance in a reply is there to be sent again.
+                let shape = &SHAPES[*shape];
+                let spells_defaults = spells_defaults && shape.name != "kilnplan.v1.Instance";
+                Object { shape, wire: bytes, spells_defaults }.serialize(out)
             }
             Kind::Map | Kind::NumberMap => Err(Error::custom(BROKEN)),
         }

@@ -32,7 +32,7 @@ pub fn of_wire(shape: &Shape, mut wire: &[u8]) -> usize {
                 spare * own_bytes(&SHAPES[inner]) + of_wire(&SHAPES[inner], value)
             }
             Kind::Text if field.is_list => size_of::<String>() + ALLOCATION + value.len(),
-            Kind::Text => ALLOCATION + value.len(),
+            Kind::Text | Kind::Bytes => ALLOCATION + value.len(),
             Kind::Map | Kind::NumberMap if is_first => FIRST_MAP_ENTRY + value.len(),
             Kind::Map | Kind::NumberMap => MAP_ENTRY + value.len(),
             Kind::Enum(_) if field.is_list => size_of::<i32>() * value.len(),

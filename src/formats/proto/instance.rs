@@ -74,6 +74,8 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         replaced_deadlines: _,
         separations,
         whole_sizes,
+        size_unit: _,
+        reusable: _,
     } = message;
     let resource = |pb::Resource { id, capacity, calendar_capacities }| Resource {
         id,
@@ -99,11 +101,43 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         keep_promises,
         generation,
         energy_prices: each(energy_prices, |position, own| price(position, own, points)),
-        objective: factors.map(objective),
+        objective: factors.map(terms),
     }
 }
 
-fn objective(message: pb::Objective) -> Terms {
+/// With the factors that are 0 left out.
+pub fn objective(factors: &Terms) -> pb::Objective {
+    let given = |factor: f64| (factor != 0.0).then_some(factor);
+    pb::Objective {
+        weighted_completion: given(factors.weighted_completion),
+        weighted_tardiness: given(factors.weighted_tardiness),
+        weighted_late_jobs: given(factors.weighted_late_jobs),
+        makespan: given(factors.makespan),
+        run_time: given(factors.run_time),
+        setup_cost: given(factors.setup_cost),
+        setup_time: given(factors.setup_time),
+        changed_batches: given(factors.changed_batches),
+        weighted_delay: given(factors.weighted_delay),
+        energy_cost: given(factors.energy_cost),
+        extra_parts: given(factors.extra_parts),
+    }
+}
+
+/// Before format 3, an instance with no objective meant the weighted completion time alone. This
+/// writes that out wherever the default is now another.
+pub fn state_objective_of_format_2(wire: &mut Vec<u8>) {
+    let (jobs, rest) = strict::take_list(wire, JOBS);
+    let Ok(rest) = pb::Instance::decode(rest.as_slice()) else { return };
+    let is_due = |job: &&[u8]| {
+        pb::Job::decode(*job).is_ok_and(|job| job.due.is_some() || job.due_time.is_some())
+    };
+    if rest.objective.is_none() && (!rest.energy_prices.is_empty() || jobs.iter().any(is_due)) {
+        let objective = Some(objective(&Terms::default_objective(false)));
+        wire.extend(pb::Instance { objective, ..Default::default() }.encode_to_vec());
+    }
+}
+
+fn terms(message: pb::Objective) -> Terms {
     Terms {
         weighted_completion: message.weighted_completion(),
         weighted_tardiness: message.weighted_tardiness(),

@@ -17,11 +17,15 @@ use std::sync::LazyLock;
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
 pub use batch_ids::short_hash;
-pub use instance::{elapsed_in_wire, problem, problem_from_wire, problem_with_jobs};
+pub use instance::{
+    elapsed_in_wire, objective, problem, problem_from_wire, problem_with_jobs,
+    state_objective_of_format_2,
+};
 pub use options::options;
 pub use points::{Points, duration, parse_time, time, time_unit};
 pub use read_back::{
-    StatedPlan, check, read_solution, read_solution_wire, read_terms, take_batches,
+    StatedPlan, check, is_solution_of_format_2, read_solution, read_solution_wire, read_terms,
+    take_batches,
 };
 pub use solution::{progress, solution, solution_wire, unscheduled_reason};
 pub use strict::{decode, decode_request, next_field, take_list};

@@ -205,3 +205,12 @@ fn stop_reason(reason: pb::StopReason) -> StopReason {
         }
     }
 }
+
+/// Whether a plan names no objective, and has the value that was the default before format 3.
+pub fn is_solution_of_format_2(wire: &[u8]) -> bool {
+    let rest = super::take_list(wire, super::solution::BATCHES).1;
+    pb::Solution::decode(rest.as_slice()).is_ok_and(|own| {
+        own.objective.is_none()
+            && own.terms.and_then(|terms| terms.weighted_completion) == Some(own.objective_value)
+    })
+}

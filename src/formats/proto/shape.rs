@@ -8,7 +8,7 @@ use super::POOL;
 use crate::model::limits;
 
 /// Two bytes on the wire can decode to a job of four hundred, so these lists are counted first.
-pub const LIST_LIMITS: [(&[&str], usize); 26] = [
+pub const LIST_LIMITS: [(&[&str], usize); 30] = [
     (&["Instance.jobs", "Changes.jobs"], limits::JOBS),
     (
         &["Instance.machines", "Changes.machines", "Definition.machines", "WhatIf.machines"],
@@ -64,7 +64,22 @@ pub const LIST_LIMITS: [(&[&str], usize); 26] = [
         &["Changes.unpin_batch_ids", "Changes.actuals", "PlanPlantRequest.unpin_batch_ids"],
         limits::PARTS,
     ),
-    (&["SyncOrdersRequest.orders", "WhatIf.orders", "Definition.routings"], limits::OPEN_STEPS),
+    (
+        &["SyncOrdersRequest.orders", "WhatIf.orders", "Definition.routings", "Reusable.routings"],
+        limits::OPEN_STEPS,
+    ),
+    (&["Routing.columns"], limits::OPEN_STEPS),
+    (&["Definition.weekly_prices", "Reusable.weekly_prices"], limits::WEEKLY_PRICES),
+    (
+        &[
+            "ReadTablesRequest.settings",
+            "Definition.table_settings",
+            "Definition.order_settings",
+            "Reusable.table_settings",
+        ],
+        2 * limits::SETTINGS,
+    ),
+    (&["ReadTablesRequest.files"], 10),
     (&["Order.steps", "Routing.steps"], limits::OPEN_STEPS),
     (&["SubmitReportsRequest.reports"], limits::REPORTS),
 ];
@@ -95,6 +110,7 @@ pub enum Kind {
     Int64,
     Uint64,
     Text,
+    Bytes,
     Enum(EnumDescriptor),
     Timestamp,
     Duration,
@@ -135,6 +151,7 @@ fn field(field: &FieldDescriptor) -> FieldShape {
         Proto::Int64 => Kind::Int64,
         Proto::Uint64 => Kind::Uint64,
         Proto::String => Kind::Text,
+        Proto::Bytes => Kind::Bytes,
         Proto::Enum(values) => Kind::Enum(values),
         Proto::Message(message) => match message.full_name() {
             _ if field.is_map() => match message.map_entry_value_field().kind() {

@@ -74,6 +74,7 @@ fn all_but_batches(problem: &Problem, solution: &Solution) -> pb::Solution {
         optimal: solution.optimal,
         stop_reason: stop_reason(solution.stop_reason).into(),
         terms: Some(terms(&solution.terms)),
+        objective: Some(terms(problem.objective())),
         batch_count: solution.batches.len() as i32,
         unscheduled_count: solution.unscheduled.len() as i32,
         batches: Vec::new(),

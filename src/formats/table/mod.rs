@@ -1,111 +1,43 @@
-//! An instance from CSV files, TSV files and workbooks. `docs/tables.md` has the rules.
+//! An instance, a definition or orders from CSV files, TSV files and workbooks. `docs/tables.md` has
+//! the rules.
 //!
-//! Files become sheets (`file`), sheets become tables under a header (`header`), and their cells
-//! (`cells`) become the instance (`plant`). A fault names its file, sheet, row and column.
+//! There are four stages. Files become grids of cells (`grid`), their columns are mapped to fields
+//! (`mapping`), cells become typed values (`values`), and rows become the plant and its orders
+//! (`plant`). What could be read in two ways is a question, and never a guess.
 
-mod cells;
-mod choice;
-mod doubts;
-mod file;
+mod earlier;
 mod findings;
-mod gather;
-mod header;
-mod layout;
+mod grid;
+mod mapping;
 mod places;
 mod plant;
-mod reading;
+mod preview;
 mod settings;
 pub mod template;
 mod text;
+mod validation;
+mod values;
 
-use cells::{Context, Scale};
-use choice::Books;
-use file::Book;
+pub use earlier::Earlier;
 use findings::Findings;
-use header::{HeaderNames, Table};
-pub use layout::Kind;
-pub use places::Places;
-pub use plant::Earlier;
-pub use reading::TableReading;
-pub use settings::Settings;
+use grid::Book;
+use mapping::{Books, HeaderNames, Kind, Table};
+use places::Places;
+use plant::Plant;
+pub use settings::flag;
+use settings::{Settings, Source, TEMPERATURE_SCALE};
+use values::{Context, Scale};
 
-use super::proto::{self, pb};
+use super::proto::pb::{self, TableKind, TablePurpose};
 use crate::model::{Fault, Faults};
+use crate::plant::definition::resolve_groups;
 
-/// A larger instance with faults is not copied to find more of them.
-const MOST_COPIED_BYTES: usize = 256 << 20;
-
-/// Who is reading. It decides how a message names a setting.
-#[derive(Clone, Copy, PartialEq)]
+/// Who is reading. It decides how a message names a setting, and how much memory there is.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Origin {
-    CommandLine,
-    Page,
-}
-
-/// What the tables are read as.
-#[derive(Default)]
-pub enum Purpose {
     #[default]
-    Instance,
-    /// All but the jobs, as a stored plant's definition.
-    Definition,
-    /// The jobs alone, as orders of the stored plant with this definition.
-    Orders(Box<pb::Definition>),
-}
-
-#[derive(Clone, Copy)]
-pub struct File<'a> {
-    /// For messages. The content alone decides how a file is read.
-    pub name: &'a str,
-    pub bytes: &'a [u8],
-}
-
-#[derive(Default)]
-pub struct Files<'a> {
-    /// Each with the table that it is given for. One is that of the jobs.
-    pub tables: Vec<(Kind, File<'a>)>,
-    /// Saved settings. They yield to those that are set, and win over a Settings sheet.
-    pub settings: Option<File<'a>>,
-    /// It gives the parts of the plant that no table does.
-    pub earlier: Option<Earlier>,
-    pub purpose: Purpose,
-}
-
-/// What reading gave, whether or not it found faults.
-#[derive(Default)]
-pub struct Reading {
-    pub tables: Vec<TableReading>,
-    /// In the order of the files and their rows.
-    pub faults: Faults,
-    pub import: Import,
-    /// A file that gives the same settings again.
-    pub saved_settings: String,
-}
-
-/// An instance that is not yet validated. `places` finds the cells of its later faults.
-#[derive(Default)]
-pub struct Import {
-    pub instance: pb::Instance,
-    /// Set for their purposes. The instance then holds the same, so that it can be validated.
-    pub definition: Option<pb::Definition>,
-    pub orders: Vec<pb::Order>,
-    pub warnings: Vec<Fault>,
-    pub places: Places,
-}
-
-impl Reading {
-    pub fn into_result(self) -> Result<Import, Faults> {
-        self.faults.into_result().map(|()| self.import)
-    }
-}
-
-impl Import {
-    /// The warnings, to be stored with a schedule.
-    pub fn warning_messages(&self) -> Vec<pb::Warning> {
-        let message =
-            |own: &Fault| pb::Warning { field: own.field.clone(), message: own.message.clone() };
-        self.warnings.iter().map(message).collect()
-    }
+    CommandLine,
+    Server,
 }
 
 /// Tells JSON from a table by its first characters, in UTF-8 or UTF-16.
@@ -119,104 +51,170 @@ pub fn is_json(bytes: &[u8]) -> bool {
     )
 }
 
-pub fn read(files: &Files, mut settings: Settings) -> Reading {
-    let mut found = Findings::default();
-    let mut room = file::MOST_BYTES;
-    let mut open = |file: &File| {
-        let book = Book::open(file, settings.origin, &mut room, &mut found.warnings);
-        book.map_err(|fault| found.faults.extend([fault])).ok()
+/// `earlier` is what the request's `reuse_id` or `plant` names. The reply has its result even for a
+/// preview, and lacks the plant's revision.
+pub fn read(
+    request: &pb::ReadTablesRequest,
+    earlier: Option<&Earlier>,
+    origin: Origin,
+) -> pb::ReadTablesResponse {
+    let found = &mut Findings::new(origin);
+    let purpose = if request.purpose() == TablePurpose::Unspecified {
+        TablePurpose::Instance
+    } else {
+        request.purpose()
     };
-    let books =
-        Books(files.tables.iter().filter_map(|(kind, file)| Some((*kind, open(file)?))).collect());
-    let saved = files.settings.as_ref().and_then(open);
+    let main = if purpose == TablePurpose::Definition { Kind::Machines } else { Kind::Jobs };
+    let (books, saved) = open(&request.files, (purpose, main), found);
     if !found.faults.is_empty() {
-        return Reading { faults: found.faults, ..Reading::default() };
+        return reply(found, &[]);
     }
-    let saved = saved.iter().map(|book| (book, choice::settings(book).unwrap_or(&book.sheets[0])));
-    let sheets = books.0.iter().filter_map(|(_, book)| Some((book, choice::settings(book)?)));
+
+    let mut settings = Settings::new(origin);
+    settings.add_list(&request.settings, Source::Request, &mut found.faults);
+    let saved =
+        saved.iter().map(|book| (book, mapping::settings_sheet(book).unwrap_or(&book.sheets[0])));
+    let sheets =
+        books.0.iter().filter_map(|(_, book)| Some((book, mapping::settings_sheet(book)?)));
     let mut used = Vec::new();
     for (book, sheet) in saved.chain(sheets) {
         settings.add_sheet(sheet, &book.place(sheet), &mut found.faults);
         used.push(sheet);
     }
-    let purpose = &files.purpose;
-    let stored = Earlier::of_stored_plant(purpose);
-    let earlier = stored.as_ref().or(files.earlier.as_ref());
-    if !matches!(purpose, Purpose::Instance) {
-        // A stored plant has no start, but dates are read as numbers that count from one.
-        found.faults.extend(settings.set(settings::START_TIME, "now").err());
-    }
-    let stated = settings.understand(earlier.and_then(Earlier::zone), &mut found.faults);
-    let mut names = HeaderNames { settings: &settings, stated: &stated, machines: Vec::new() };
-    let tables = gather::tables(&books, used, (purpose, earlier), &mut names, &mut found);
+    let stored = earlier.and_then(|own| own.stored.as_ref());
+    let for_orders = stored.filter(|_| purpose == TablePurpose::Orders);
+    settings.add_list(
+        for_orders.map_or(&[], |own| &own.order_settings),
+        Source::Earlier,
+        &mut found.faults,
+    );
+    let source = if for_orders.is_some() { Source::Plant } else { Source::Earlier };
+    settings.add_list(
+        earlier.map_or(&[], |own| &own.kept.table_settings),
+        source,
+        &mut found.faults,
+    );
+    let mappings = settings.answers_and_columns(found);
+    let stated = settings.understand(earlier, purpose != TablePurpose::Instance, found);
 
-    let mut scale = Scale::new(stated.unit, &tables);
-    if let Purpose::Orders(definition) = purpose {
-        scale = scale.counting_in(definition.time_unit());
-    }
+    let mut names = HeaderNames::new(&settings, &stated, mappings, main);
+    let tables = mapping::tables(&books, used, (purpose, earlier), &mut names, found);
+    let headers =
+        tables.iter().flat_map(|table| table.header.cells().map(|cell| (cell, table.kind)));
+    let headers: Vec<_> = headers.collect();
+    let scoped: Vec<_> = names
+        .mappings
+        .iter()
+        .filter_map(|own| own.check(&headers, &names.machines, found))
+        .collect();
+    let scale = Scale::new(stated.unit, earlier.and_then(Earlier::time_unit), &tables);
     let context = Context { settings: &settings, stated: &stated, scale, tables: &tables, purpose };
-    let mut places = Places::new(&settings);
-    let Import { instance, definition, orders, .. } =
-        plant::instance(context, earlier, &mut found, &mut places);
+    let mut places = Places::new(&settings, origin);
+    let faults_of_mapping = found.faults.clone();
+    let Plant { mut instance, mut kept, orders } =
+        plant::read(context, earlier, found, &mut places);
     let readings =
-        tables.iter().map(|table| TableReading::new(table, &names, scale.plain, &found)).collect();
-    let has_no_jobs =
-        tables.iter().find(|own| own.kind == Kind::Jobs && own.is_whole && own.rows.is_empty());
-    let mut warnings = std::mem::take(&mut found.warnings);
-    warnings.extend(has_no_jobs.map(|jobs| Fault::new(&jobs.site.place, "has no jobs")));
-    warnings.extend(doubts::weight_as_mass(&tables, &instance, &settings));
-    warnings.extend(doubts::speeds_as_percent(&tables, &instance, &settings));
-    warnings.extend(doubts::families_alike(&instance).map(|doubt| places.locate(doubt)));
-    warnings.extend(doubts::ignored_aims(&instance, &settings, purpose));
-    sort(&mut warnings, &tables);
-    Reading {
-        tables: readings,
-        faults: all_faults(found, &instance, &places, context),
-        import: Import { instance, definition, orders, warnings, places },
-        saved_settings: settings.to_file(),
-    }
-}
+        tables.iter().map(|table| preview::of(table, &names, scale.plain, found)).collect();
 
-/// If there are faults, adds those of validation, so that one round of mending is enough.
-fn all_faults(
-    found: Findings,
-    instance: &pb::Instance,
-    places: &Places,
-    context: Context,
-) -> Faults {
-    // A setting that was given and is lacking has a fault of its own.
-    let lacking = found
-        .lacking
-        .into_iter()
-        .filter(|own| !context.settings.has(own.0) || own.0 == settings::DECIMAL_MARK);
-    let is_whole = !found.faults.is_full() && found.footprint <= MOST_COPIED_BYTES;
-    let mut all: Vec<Fault> = lacking.map(|(_, fault)| fault).chain(found.faults).collect();
-    if is_whole && !all.is_empty() {
-        let has_machines = !instance.machines.is_empty();
-        let mut later = Faults::default();
-        later.extend(
-            proto::problem(instance.clone())
-                .err()
-                .into_iter()
-                .flatten()
-                .filter(|fault| has_machines || !fault.field.to_lowercase().contains("machine")),
+    settings.rewrite_columns(scoped);
+    if let Some(scale) = found.temperature_scale {
+        found.faults.extend(
+            settings
+                .add(TEMPERATURE_SCALE, &format!("°{scale}"), String::new(), Source::File)
+                .err(),
         );
-        let known: Vec<String> = all.iter().map(|fault| fault.field.clone()).collect();
-        all.extend(places.locate_all(later).into_iter().filter(|own| !known.contains(&own.field)));
     }
-    sort(&mut all, context.tables);
-    let mut faults = Faults::default();
-    faults.extend(all);
-    faults
+    kept.table_settings = settings.kept(for_orders.is_some());
+    let definition = match (purpose, for_orders) {
+        (TablePurpose::Definition, _) => {
+            Some(plant::definition(&instance, std::mem::take(&mut kept), stored))
+        }
+        (_, Some(own)) if own.order_settings != kept.table_settings => {
+            Some(pb::Definition { order_settings: kept.table_settings.clone(), ..own.clone() })
+        }
+        _ => None,
+    };
+    resolve_groups(&mut instance);
+    validation::validate(&mut instance, request, &places, found);
+    if found.is_provisional {
+        found.faults = faults_of_mapping;
+    }
+    instance.reusable = Some(kept).filter(|own| *own != pb::Reusable::default());
+
+    let mut reply = pb::ReadTablesResponse {
+        tables: readings,
+        settings: settings.saved(),
+        settings_file: settings.to_file(),
+        job_count: if purpose == TablePurpose::Definition { 0 } else { instance.jobs.len() as i32 },
+        machine_count: instance.machines.len() as i32,
+        start_time: instance.start_time.filter(|_| purpose == TablePurpose::Instance),
+        ..reply(found, &tables)
+    };
+    if reply.faults.is_empty() && reply.questions.is_empty() {
+        (reply.definition, reply.orders) = (definition, orders);
+        reply.instance = (purpose == TablePurpose::Instance).then_some(instance);
+    }
+    reply
 }
 
-/// Settings first, then by table, row and column.
-fn sort(faults: &mut [Fault], tables: &[Table]) {
-    faults.sort_by_cached_key(|fault| {
-        let (place, cell) = fault.field.split_once(", row ").unwrap_or((&fault.field, ""));
+/// The files of tables, and that of settings.
+fn open(
+    files: &[pb::TableFile],
+    (purpose, main): (TablePurpose, Kind),
+    found: &mut Findings,
+) -> (Books, Option<Book>) {
+    let (mut books, mut saved, mut kinds, mut room) =
+        (Vec::new(), None, Vec::new(), grid::MOST_BYTES);
+    for file in files {
+        let kind = match file.kind() {
+            TableKind::Unspecified => Some(main),
+            own => Kind::named(own.as_str_name().trim_start_matches("TABLE_KIND_")),
+        };
+        let is_wanted = kind.is_none_or(|own| {
+            purpose == TablePurpose::Instance || (own == Kind::Jobs) == (main == Kind::Jobs)
+        });
+        if kinds.contains(&kind) || !is_wanted {
+            let why = if is_wanted {
+                "is the second file of its kind"
+            } else {
+                "is of a kind that this purpose does not read"
+            };
+            found.faults.add(&file.name, why);
+        }
+        kinds.push(kind);
+        match (Book::open(file, found.origin, &mut room), kind) {
+            (Ok(book), Some(kind)) => books.push((kind, book)),
+            (Ok(book), None) => saved = Some(book),
+            (Err(fault), _) => found.faults.extend([fault]),
+        }
+    }
+    if main == Kind::Jobs && !kinds.contains(&Some(main)) || kinds.iter().all(Option::is_none) {
+        found.faults.add("", format!("a file of {} is required", main.title().to_lowercase()));
+    }
+    (Books(books), saved)
+}
+
+/// With the findings sorted: settings first, then by table, row and column.
+fn reply(found: &mut Findings, tables: &[Table]) -> pb::ReadTablesResponse {
+    let order = |place: &str| {
+        let (place, cell) = place.split_once(", row ").unwrap_or((place, ""));
         let (row, column) = cell.split_once(", column ").unwrap_or((cell, ""));
         let letters = column.split(' ').next().unwrap_or_default().to_owned();
         let table = tables.iter().position(|table| table.site.place == place);
         (table, table.and(row.parse::<u32>().ok()), letters.len(), letters)
-    });
+    };
+    let messages = |mut faults: Vec<Fault>| {
+        faults.sort_by_cached_key(|own| order(&own.field));
+        faults
+            .into_iter()
+            .map(|Fault { field, message, .. }| pb::Warning { field, message })
+            .collect()
+    };
+    found.questions.sort_by_cached_key(|own| order(&own.place));
+    pb::ReadTablesResponse {
+        faults: messages(std::mem::take::<Faults>(&mut found.faults).into_iter().collect()),
+        warnings: messages(std::mem::take(&mut found.warnings)),
+        questions: std::mem::take(&mut found.questions),
+        ..Default::default()
+    }
 }

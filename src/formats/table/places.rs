@@ -1,12 +1,11 @@
 //! Turns a path in the instance, such as `jobs[17].weight`, into the cell that it came from.
 
 use super::Origin;
-use super::header::{Column, Site, Table};
+use super::mapping::{Column, Site, Table};
 use super::settings::{self, Settings};
 use super::text::spaced;
 use crate::model::{Fault, Faults, quoted};
 
-#[derive(Default)]
 pub struct Places {
     lists: Vec<List>,
     /// The start of a path, and the place of the setting that it comes from.
@@ -25,12 +24,14 @@ struct List {
 }
 
 impl Places {
-    pub(super) fn new(settings: &Settings) -> Self {
+    pub fn new(settings: &Settings, origin: Origin) -> Self {
         let paths = [
             ("name", settings::NAME),
             ("objective", settings::OBJECTIVE),
             ("timeUnit", settings::TIME_UNIT),
             ("startTime", settings::START_TIME),
+            ("separations", settings::KEEP_APART),
+            ("wholeSizes", settings::WHOLE_SIZES),
             ("machines", settings::SPEEDS),
         ];
         let paths =
@@ -38,36 +39,39 @@ impl Places {
         Self {
             lists: Vec::new(),
             settings: paths.map(|(path, name)| (path, settings.place(name))).collect(),
-            in_plain_words: settings.origin == Origin::Page,
+            in_plain_words: origin == Origin::Server,
         }
     }
 
-    pub(super) fn add(&mut self, name: &'static str, table: &Table, rows: Vec<u32>) {
+    pub fn add(&mut self, name: &'static str, table: &Table, rows: Vec<u32>) {
         self.lists.push(List { name, site: table.site.clone(), rows, routings: None });
     }
 
     /// A list with an item for each of the table's rows.
-    pub(super) fn add_table(&mut self, name: &'static str, table: &Table) {
+    pub fn add_table(&mut self, name: &'static str, table: &Table) {
         self.add(name, table, table.rows.iter().map(|row| row.number()).collect());
     }
 
     /// The jobs are steps, each from a row of orders and maybe one of routings.
-    pub(super) fn add_routings(&mut self, routings: Option<&Table>, rows: &[(u32, Option<u32>)]) {
-        for list in self.lists.iter_mut().filter(|list| list.name == "jobs") {
-            let steps;
-            (list.rows, steps) = rows.iter().copied().unzip();
-            list.routings = routings.map(|own| (own.site.clone(), steps));
-        }
+    pub fn add_jobs(
+        &mut self,
+        jobs: &Table,
+        routings: Option<&Table>,
+        rows: &[(u32, Option<u32>)],
+    ) {
+        let (rows, steps) = rows.iter().copied().unzip();
+        let routings = routings.map(|own| (own.site.clone(), steps));
+        self.lists.push(List { name: "jobs", site: jobs.site.clone(), rows, routings });
     }
 
-    /// Whether the instance came from no table at all.
-    pub fn is_empty(&self) -> bool {
-        self.lists.is_empty()
+    /// Whether a path leads into a list that a table gave.
+    pub fn has(&self, path: &str) -> bool {
+        self.lists.iter().any(|list| path.split('[').next() == Some(list.name))
     }
 
     /// The fault at its cell or setting. One that has neither stays as it is.
     pub fn locate(&self, fault: Fault) -> Fault {
-        let path = fault.field.strip_prefix("instance.").unwrap_or(&fault.field);
+        let path = &*fault.field;
         let (first, _) = path.split_once(['[', '.']).unwrap_or((path, ""));
         // A file may be named `jobs.csv`, and no list has a dot right after its name.
         let is_list = !path[first.len()..].starts_with('.');
@@ -140,6 +144,8 @@ fn column<'s>(site: &'s Site, path: &str) -> Option<&'s Column> {
         let name = match name {
             "sizes" => "size",
             "capacities" => "capacity",
+            "min" => "minTemperature",
+            "max" => "maxTemperature",
             name => name,
         };
         let is_own =

@@ -60,6 +60,12 @@ impl Problem {
         let job_ids = validate::positions(jobs.iter().filter(|_| names_jobs).map(|job| &*job.id));
         let lags = links.resolve(&job_ids, &mut faults);
         validate::after_jobs(&instance, &ids, &job_ids, &mut faults);
+        if instance.objective.is_none() && !instance.energy_prices.is_empty() {
+            faults.add(
+                "objective",
+                "is required with energyPrices, to say how much energyCost counts",
+            );
+        }
         faults.into_result()?;
 
         let shop = given::Shop { machines: &machines, jobs: &jobs, ids: &ids, job_ids: &job_ids };
@@ -85,6 +91,8 @@ impl Problem {
             id: resource.id.as_str().into(),
             capacity: convert::number(resource.capacity, 1.0),
         });
+        let has_dues = jobs.iter().any(|job| job.due.is_finite());
+        let objective = instance.objective.unwrap_or_else(|| Terms::default_objective(has_dues));
         let mut problem = Self {
             name: instance.name.clone(),
             labels: instance.labels.clone(),
@@ -105,8 +113,7 @@ impl Problem {
             baseline,
             energy_prices: convert::prices(&instance.energy_prices),
             route_order,
-            objective: (instance.objective)
-                .unwrap_or(Terms { weighted_completion: 1.0, ..Terms::default() }),
+            objective,
             generation: instance.generation,
             warnings: Vec::new(),
         };

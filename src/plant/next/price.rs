@@ -1,7 +1,7 @@
 //! The default price of change.
 
 use super::{Fate, KnownLoad};
-use crate::formats::proto::pb;
+use crate::formats::proto::{self, pb};
 use crate::model::{Problem, Terms, at_most};
 
 /// Breaking up a load must gain this share of what an average load adds to the objective.
@@ -13,8 +13,7 @@ const LEAST_LATENESS: f64 = 0.01;
 
 /// The price is worked out afresh from the other terms each time, so it never feeds on itself.
 pub fn set_default(instance: &mut pb::Instance, shop: &Problem, loads: &[KnownLoad]) {
-    let plain = pb::Objective { weighted_completion: Some(1.0), ..Default::default() };
-    let mut objective = instance.objective.unwrap_or(plain);
+    let mut objective = instance.objective.unwrap_or_else(|| proto::objective(shop.objective()));
     let is_priced = objective.changed_batches.is_some() || objective.weighted_delay.is_some();
     if is_priced && !instance.default_change_price {
         return;

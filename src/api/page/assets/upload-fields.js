@@ -3,7 +3,8 @@
 import { call } from "./api.js";
 import { fill, html } from "./dom.js";
 
-const MOST_BYTES = 128 << 20;
+/** As base64, a file takes a third more of a request. */
+const MOST_BYTES = 95 << 20;
 const EARLIER_PLANS = 20;
 
 export function setUpFields(root, form) {
@@ -41,20 +42,35 @@ export async function offerEarlierPlans(menu, wanted, signal) {
   menu.value = wanted ?? current.value;
 }
 
-export async function formData(form, columns) {
-  const data = new FormData(form);
-  for (const column of columns) data.append("column", column);
-  for (const [field, file] of [...data].filter(([, value]) => value instanceof File)) {
-    if (!file.name) {
-      data.delete(field);
-    } else if (file.size > MOST_BYTES) {
-      throw new Error(`${file.name} exceeds the limit of ${MOST_BYTES >> 20} MiB.`);
-    } else {
-      const content = await file.arrayBuffer().catch(() => {
-        throw new Error(`${file.name} has changed since you chose it. Choose it again.`);
-      });
-      data.set(field, new Blob([content]), file.name);
+/** The form's files and settings, as ReadTables takes them. */
+export async function tablesRequest(form) {
+  const request = { files: [], settings: [], reuseId: form.elements.reuse.value };
+  for (const [name, value] of new FormData(form)) {
+    if (value instanceof File && value.name) {
+      const content = (await contentOf(value, "readAsDataURL")).replace(/^data:(.*,)?/, "");
+      request.files.push({ name: value.name, kind: `TABLE_KIND_${name.toUpperCase()}`, content });
+    } else if (typeof value === "string" && value.trim() && !["reuse", "timeLimit"].includes(name)) {
+      request.settings.push({ name, value });
     }
   }
-  return data;
+  return request;
+}
+
+/** The text of the file of jobs, if it is an instance as JSON. */
+export async function jsonInstance(form) {
+  const [file] = form.elements.jobs.files;
+  if (!(await contentOf(file.slice(0, 1024), "readAsText", file)).trimStart().startsWith("{")) return undefined;
+  const others = [...new FormData(form)].filter(([name, value]) => !["jobs", "name", "timeLimit"].includes(name) && (value.name ?? value));
+  if (others.length > 0) throw new Error(`${file.name} is JSON, and states its own machines and settings. Clear the others.`);
+  return contentOf(file, "readAsText");
+}
+
+function contentOf(blob, method, file = blob) {
+  if (file.size > MOST_BYTES) throw new Error(`${file.name} exceeds the limit of ${MOST_BYTES >> 20} MiB.`);
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result);
+    reader.onerror = () => reject(new Error(`${file.name} has changed since you chose it. Choose it again.`));
+    reader[method](blob);
+  });
 }

@@ -1,45 +1,53 @@
-// What the user has said that columns are. The browser remembers it for the same headers.
+// What the user has said that columns are. The browser remembers it for each header.
 
-const keyOf = ({ title, columns }) => `columns ${JSON.stringify([title, ...columns.map(({ header }) => header)])}`;
+const keyOf = ({ name, header }) => `column ${JSON.stringify([name, header])}`;
 
 export class Mappings {
   /** The tables of the last preview. */
   tables = [];
 
-  /** By column letter, the `field` and `unit` that the user has chosen in a table. */
-  of(table) {
-    return JSON.parse(localStorage.getItem(keyOf(table)) ?? "{}");
+  /** The `field` and `unit` that the user has chosen for a column, if any. */
+  of(column) {
+    return JSON.parse(localStorage.getItem(keyOf(column)));
   }
 
-  set(table, letter, choice) {
-    localStorage.setItem(keyOf(table), JSON.stringify({ ...this.of(table), [letter]: choice }));
+  set(column, choice) {
+    localStorage.setItem(keyOf(column), JSON.stringify(choice));
   }
 
   forget(table) {
-    localStorage.removeItem(keyOf(table));
+    for (const column of table.columns) localStorage.removeItem(keyOf(column));
+  }
+
+  /** Takes a value of the setting Column, and tells whether it is for a column that is shown. */
+  take(value) {
+    const [, name, field, unit = ""] = value.match(/^(.*)=(.*?)(?: \((.*)\))?$/s);
+    const column = this.tables.flatMap((table) => table.columns).find((own) => own.name === name);
+    if (column) this.set(column, { field: field === "ignore" ? "" : field, unit });
+    return Boolean(column);
   }
 
   /** Takes the tables of a preview, and tells whether they call for other mappings than it had. */
   follow(tables) {
-    const before = this.columns().join("\n");
+    const before = JSON.stringify(this.settings());
     this.tables = tables;
-    return this.columns().join("\n") !== before;
+    for (const table of tables) this.migrate(table);
+    return JSON.stringify(this.settings()) !== before;
   }
 
-  /** As `--column` takes them. */
-  columns() {
-    return this.tables.flatMap((table) => {
-      const chosen = this.of(table);
-      // The server also matches a header that differs only in brackets, case or punctuation.
-      const gist = (header) => header.split(/[([]/)[0].toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
-      const isUnique = (header) => table.columns.filter((other) => gist(other.header) === gist(header)).length === 1;
-      return table.columns
-        .filter(({ letter }) => chosen[letter])
-        .map(({ letter, header }) => {
-          const { field, unit } = chosen[letter];
-          const name = isUnique(header) ? header : `column ${letter}`;
-          return `${table.title}:${name}=${field || "ignore"}${field && unit ? ` (${unit})` : ""}`;
-        });
+  /** Format 2 kept the choices by letter, under all of a table's headers. */
+  migrate({ title, columns }) {
+    const key = `columns ${JSON.stringify([title, ...columns.map(({ header }) => header)])}`;
+    const chosen = JSON.parse(localStorage.getItem(key) ?? "{}");
+    for (const column of columns.filter(({ letter }) => chosen[letter])) this.set(column, chosen[column.letter]);
+    localStorage.removeItem(key);
+  }
+
+  settings() {
+    const chosen = this.tables.flatMap((table) => table.columns).filter((column) => this.of(column));
+    return chosen.map((column) => {
+      const { field, unit } = this.of(column);
+      return { name: "Column", value: `${column.name}=${field || "ignore"}${field && unit ? ` (${unit})` : ""}` };
     });
   }
 }

@@ -1,16 +1,16 @@
 //! Rows as downtimes.
 
-use super::lists::{self, MachineIds};
 use crate::formats::proto::pb;
-use crate::formats::table::cells::Cells;
-use crate::formats::table::file::Row;
+use crate::formats::table::grid::Row;
+use crate::formats::table::values::{Cells, MachineIds};
 use crate::model::limits;
 
-/// Adds each downtime to the machines that its row names.
-pub fn add(cells: &mut Cells, ids: &MachineIds, machines: &mut [pb::Machine]) {
+/// Replaces the downtimes of all machines.
+pub fn read(cells: &mut Cells, ids: &MachineIds, machines: &mut [pb::Machine]) {
+    machines.iter_mut().for_each(|machine| machine.downtimes.clear());
     let mut count = 0;
     cells.each(|cells, row| {
-        let positions = lists::positions(cells, row, "machine", ids);
+        let positions = cells.machine_positions(row, "machine", ids);
         let Some(downtime) = downtime(cells, row) else { return };
         count += positions.len();
         if count > limits::DOWNTIMES {
@@ -36,8 +36,10 @@ fn downtime<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Option<pb::Downtime>
     let (path, by_length) =
         (if end.is_some() { "end" } else { "duration" }, length.map(|l| start + l));
     let end = end.or(by_length)?;
-    // Without a start time or a zone, dates have no true value yet.
-    if cells.found.lacking.is_empty() {
+    // Until its questions are answered, a date has no true value.
+    if cells.found.questions.is_empty()
+        && cells.found.unit_questions.iter().all(|_| !cells.found.needs_start)
+    {
         if end < start {
             cells.fault(row, path, "the downtime ends before it starts");
             return None;

@@ -1,13 +1,13 @@
-//! Rows as shared equipment, each with one way in which some machines use it.
+//! Rows as shared equipment and crews, and the cells by which a job holds them.
 
 use foldhash::HashMap;
 
-use super::lists::{self, MachineIds};
-use crate::formats::proto::{footprint, pb};
-use crate::formats::table::cells::Cells;
-use crate::formats::table::file::Row;
-use crate::formats::table::layout::Kind;
-use crate::formats::table::text::{key, measure};
+use crate::formats::proto::footprint;
+use crate::formats::proto::pb::{self, TablePurpose};
+use crate::formats::table::grid::Row;
+use crate::formats::table::mapping::{Holds, Kind};
+use crate::formats::table::text::{gist, key, measure};
+use crate::formats::table::values::{At, Cells, Context, MachineIds, list_items};
 use crate::model::{limits, quoted};
 
 /// As an amount, it stands for each machine's own kW.
@@ -17,99 +17,139 @@ const POWER: &str = "power";
 pub fn read(cells: &mut Cells, ids: &MachineIds, instance: &mut pb::Instance) -> Vec<u32> {
     instance.resources.clear();
     instance.machines.iter_mut().for_each(|machine| machine.uses.clear());
+    let calendars: HashMap<String, &String> =
+        instance.calendars.iter().map(|own| (gist(&own.id), &own.id)).collect();
     let (mut rows, mut known) = (Vec::new(), HashMap::default());
     cells.each(|cells, row| {
-        let id = cells.text(row, "id").unwrap_or_default();
-        if id.is_empty() {
+        let Some(id) = cells.text(row, "id") else {
             return cells.fault(row, "id", "is empty; name the equipment on each of its rows");
-        }
+        };
         let at = *known.entry(id).or_insert(rows.len());
         if at == rows.len() {
             rows.push(row.number());
             instance.resources.push(pb::Resource { id: id.to_owned(), ..Default::default() });
         }
-        if let Some(capacity) = cells.value(row, "capacity")
-            && instance.resources[at]
-                .capacity
-                .replace(capacity)
-                .is_some_and(|other| other != capacity)
-        {
+        let (resource, calendar) = (&mut instance.resources[at], cells.text(row, "calendar"));
+        let capacity = cells.value(row, "capacity").or(calendar.map(|_| 1.0));
+        let earlier = match (calendar.map(|name| (name, calendars.get(&gist(name)))), capacity) {
+            (Some((name, None)), _) => {
+                return cells.fault(
+                    row,
+                    "calendar",
+                    format!("no shift belongs to the calendar {}", quoted(name)),
+                );
+            }
+            (Some((_, Some(&id))), Some(capacity)) => {
+                resource.calendar_capacities.insert(id.clone(), capacity)
+            }
+            (_, capacity) => capacity.and_then(|own| resource.capacity.replace(own)),
+        };
+        if earlier.is_some() && earlier != capacity {
             cells.fault(
                 row,
                 "capacity",
                 format!("differs from an earlier capacity of {}", quoted(id)),
             );
         }
-        let mut held = pb::ResourceUse { resource_id: id.to_owned(), ..held(cells, row) };
-        let is_power = held.size_name.take_if(|name| name == POWER).is_some();
-        if let Some(name) = &mut held.size_name {
-            *name = dimension(cells, row, name, &mut instance.jobs);
-        }
-        let bytes = footprint::of(&held);
-        for at in lists::positions(cells, row, "machines", ids) {
-            let machine = &mut instance.machines[at];
-            let amount = if is_power { machine.power } else { held.amount };
-            if is_power && amount.is_none() {
-                return cells.fault(row, "amount", format!("{} has no Power", quoted(&machine.id)));
-            } else if machine.uses.len() <= limits::USES && cells.reserve(row, bytes) {
-                machine.uses.push(pb::ResourceUse { amount, ..held.clone() });
-            }
+        if ["machines", "phase", "time", "amount"]
+            .iter()
+            .any(|path| cells.cell(row, path).is_some())
+        {
+            add_use(cells, row, (id, ids), &mut instance.machines);
         }
     });
     rows
 }
 
-fn held<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> pb::ResourceUse {
+fn add_use<'a>(
+    cells: &mut Cells<'a, '_>,
+    row: Row<'a>,
+    (id, ids): (&str, &MachineIds),
+    machines: &mut [pb::Machine],
+) {
     let text = cells.text(row, "phase").map(key).unwrap_or_default();
     let phase =
         match text.trim_start_matches("phase").trim_start_matches("at").trim_start_matches("the") {
             "" | "run" => pb::Phase::Run,
             "start" => pb::Phase::Start,
             "end" => pb::Phase::End,
-            _ => {
-                cells.fault(row, "phase", "is not run, start or end");
-                return pb::ResourceUse::default();
-            }
+            _ => return cells.fault(row, "phase", "is not run, start or end"),
         };
-    match (phase, cells.cell(row, "time")) {
+    let time = cells.value(row, "time");
+    match (phase, time) {
+        (_, Some(..0.0)) => cells.fault(row, "time", "must not be negative"),
         (pb::Phase::Run, Some(_)) => cells.fault(row, "time", "goes with the phase start or end"),
         (pb::Phase::Start | pb::Phase::End, None) => {
             cells.fault(row, "time", "the phases start and end need a time")
         }
         _ => {}
     }
-    let name = cells.cell(row, "amount").filter(|cell| cell.text.starts_with(char::is_alphabetic));
-    let [time, amount] = [("time", true), ("amount", name.is_none())].map(|(path, is_number)| {
-        let value = is_number.then(|| cells.value(row, path))?;
-        if value.is_some_and(|value| value < 0.0) {
-            cells.fault(row, path, "must not be negative");
-        }
-        value.map(f64::abs)
-    });
-    let size_name = name.map(|cell| measure::usual(&cell.text.to_lowercase()));
-    pb::ResourceUse { resource_id: String::new(), phase: phase.into(), time, amount, size_name }
-}
-
-/// The dimension of the jobs' sizes that an amount names. The main one gets a name for the purpose.
-fn dimension(cells: &mut Cells, row: Row, name: &str, jobs: &mut [pb::Job]) -> String {
-    let tables = cells.context.tables.iter().filter(|table| table.kind == Kind::Jobs);
-    let mut sizes = tables.flat_map(|table| table.site.columns("size"));
-    let Some(column) = sizes.find(|column| measure::ratio(&column.common_unit, name) == Some(1.0))
-    else {
-        let message = format!(
-            "is not a number, {POWER:?}, or the unit of a column such as \"Size (baskets)\""
-        );
-        cells.fault(row, "amount", message);
-        return name.to_owned();
+    let is_power = cells.cell(row, "amount").is_some_and(|cell| key(cell.text) == POWER);
+    let (amount, size_name) = cells
+        .at(row, "amount")
+        .filter(|_| !is_power)
+        .map(|at| amount(cells, at))
+        .unwrap_or_default();
+    let held = pb::ResourceUse {
+        resource_id: id.to_owned(),
+        phase: phase.into(),
+        time: time.map(f64::abs),
+        amount,
+        size_name,
     };
-    let unit = &column.common_unit;
-    if column.key.is_empty() && jobs.first().is_some_and(|job| !job.sizes.contains_key(unit)) {
-        let entry = footprint::FIRST_MAP_ENTRY + unit.len();
-        if cells.reserve(row, jobs.len() * entry) {
-            for job in jobs {
-                job.sizes.insert(unit.clone(), job.size.unwrap_or(1.0));
-            }
+    let bytes = footprint::of(&held);
+    for at in cells.machine_positions(row, "machines", ids) {
+        let machine = &mut machines[at];
+        let amount = if is_power { machine.power } else { held.amount };
+        if is_power && amount.is_none() {
+            return cells.fault(row, "amount", format!("{} has no Power", quoted(&machine.id)));
+        } else if machine.uses.len() <= limits::USES && cells.reserve(row, bytes) {
+            machine.uses.push(pb::ResourceUse { amount, ..held.clone() });
         }
     }
-    column.common_unit.clone()
+}
+
+/// What a job keeps until the end of a step, which is still named as its row names it.
+pub fn holds<'a>(cells: &mut Cells<'a, '_>, at: At<'a>) -> Vec<pb::Hold> {
+    let until = cells.text(at.row, "untilJobId").unwrap_or_default();
+    let stated = cells.at(at.row, "heldAmount").map(|own| amount(cells, own)).unwrap_or_default();
+    let hold = |id: &str| {
+        let (amount, mut size_name) = stated.clone();
+        let like = dimension(cells.context, &measure::usual(&id.to_lowercase()))
+            .filter(|_| stated == (None, None));
+        let choices = [("size", "It holds as many as its size says"), ("one", "It holds one")];
+        if like.is_some()
+            && cells.choose(at, "amount", "has no held amount, and is the unit of a size", &choices)
+                == "size"
+        {
+            size_name = like.map(str::to_owned);
+        }
+        pb::Hold { resource_id: id.to_owned(), until_job_id: until.to_owned(), amount, size_name }
+    };
+    list_items(at.cell().map_or("", |cell| cell.name())).take(limits::USES + 1).map(hold).collect()
+}
+
+/// A number, or else the dimension of the jobs' sizes that the cell names.
+fn amount<'a>(cells: &mut Cells<'a, '_>, at: At<'a>) -> (Option<f64>, Option<String>) {
+    let Some(cell) = at.cell().filter(|cell| cell.text.starts_with(char::is_alphabetic)) else {
+        let number = cells
+            .value_at(at)
+            .map(|own| if own < 0.0 { Err("must not be negative".into()) } else { Ok(own) });
+        return (number.and_then(|own| cells.settle(at, own)), None);
+    };
+    let name = measure::usual(&cell.text.to_lowercase());
+    // A stored plant's orders, and their sizes, are still to come.
+    let is_open = cells.context.purpose == TablePurpose::Definition;
+    let known = dimension(cells.context, &name).or(is_open.then_some(&name));
+    let wrong = "is neither a number nor the unit of a column such as \"Size (baskets)\"";
+    (None, cells.settle(at, known.map(str::to_owned).ok_or(wrong.into())))
+}
+
+/// As the columns of sizes and capacities spell it.
+pub fn dimension<'a>(context: Context<'a>, unit: &str) -> Option<&'a str> {
+    let tables =
+        context.tables.iter().filter(|table| matches!(table.kind, Kind::Jobs | Kind::Machines));
+    let columns =
+        tables.flat_map(|table| &table.site.columns).filter(|own| own.field.holds == Holds::Size);
+    columns.map(|own| &*own.common_unit).find(|own| measure::ratio(own, unit) == Some(1.0))
 }

@@ -2,46 +2,92 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::lists;
+use super::shifts::UNNAMED;
 use crate::formats::proto::{footprint, pb};
-use crate::formats::table::cells::Cells;
-use crate::formats::table::file::Row;
+use crate::formats::table::mapping::Holds;
 use crate::formats::table::text::key;
+use crate::formats::table::values::{At, Cells, list_items};
 
-pub fn machine<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> pb::Machine {
-    let max_jobs = cells.value(row, "maxJobs");
-    if max_jobs.is_some_and(|count| count != f64::from(count as i32)) {
-        cells.fault(row, "maxJobs", "must be a whole number below two billion");
-    }
-    let mut calendar = |path| {
-        let id = cells.cell(row, path).and_then(|_| cells.text(row, path));
-        id.unwrap_or_default().to_owned()
+/// A machine that the instance has already keeps whatever the table has no column for.
+pub fn read(cells: &mut Cells, instance: &mut pb::Instance) {
+    let all_follow = !instance.machines.is_empty()
+        && instance.machines.iter().all(|own| own.calendar_id == UNNAMED);
+    let calendar_id = if all_follow { UNNAMED.to_owned() } else { String::new() };
+    let mut earlier: HashMap<_, _> =
+        instance.machines.drain(..).map(|own| (own.id.clone(), own)).collect();
+    instance.machines = cells.each(|cells, row| {
+        let id = cells.text(row, "id").unwrap_or_default();
+        let new = || pb::Machine {
+            id: id.to_owned(),
+            calendar_id: calendar_id.clone(),
+            ..Default::default()
+        };
+        let mut machine = earlier.remove(id).unwrap_or_else(new);
+        for column in &cells.table.site.columns {
+            set(cells, At { row, column }, &mut machine);
+        }
+        cells.reserve(row, footprint::of(&machine));
+        machine
+    });
+    instance.setups.retain_mut(|setup| {
+        let was_for_all = setup.machine_ids.is_empty();
+        setup.machine_ids.retain(|id| !earlier.contains_key(id));
+        was_for_all || !setup.machine_ids.is_empty()
+    });
+}
+
+fn set<'a>(cells: &mut Cells<'a, '_>, at: At<'a>, machine: &mut pb::Machine) {
+    let (path, key) = (at.column.field.path, &at.column.key);
+    let mut text = || cells.text_at(at).unwrap_or_default().to_owned();
+    let number = match path {
+        "speed" => &mut machine.speed,
+        "capacity" if key.is_empty() => &mut machine.capacity,
+        "minLoad" => &mut machine.min_load,
+        "power" => &mut machine.power,
+        "heatingRate" => &mut machine.heating_rate,
+        "coolingRate" => &mut machine.cooling_rate,
+        "availableFrom" => {
+            machine.available_from_time = None;
+            &mut machine.available_from
+        }
+        "availableUntil" => {
+            machine.available_until_time = None;
+            &mut machine.available_until
+        }
+        "capacity" | "familyCapacities" => {
+            let limits = if path == "capacity" {
+                &mut machine.capacities
+            } else {
+                &mut machine.family_capacities
+            };
+            limits.remove(key);
+            return limits.extend(cells.value_at(at).map(|most| (key.clone(), most)));
+        }
+        "maxJobs" => {
+            let whole = |count: f64| Some(count as i32).filter(|&own| f64::from(own) == count);
+            let count = cells
+                .value_at(at)
+                .map(|count| whole(count).ok_or("must be a whole number below two billion".into()));
+            return machine.max_jobs = count.and_then(|count| cells.settle(at, count));
+        }
+        "calendarId" => return machine.calendar_id = text(),
+        "startCalendarId" => return machine.start_calendar_id = text(),
+        "endCalendarId" => return machine.end_calendar_id = text(),
+        "groups" => {
+            return machine.groups =
+                list_items(&text()).filter(|name| *name != machine.id).map(str::to_owned).collect();
+        }
+        "initialFamily" => return machine.initial_family = cells.family_at(at),
+        "initialTemperature" => {
+            return machine.initial_temperature = cells.temperatures(at).and_then(|own| own.min);
+        }
+        "pauses" => return machine.pauses = cells.flag(at),
+        _ if at.column.field.holds == Holds::Temperature => {
+            return cells.set_temperature(at, &mut machine.temperature);
+        }
+        _ => return,
     };
-    let machine = pb::Machine {
-        calendar_id: calendar("calendarId"),
-        start_calendar_id: calendar("startCalendarId"),
-        end_calendar_id: calendar("endCalendarId"),
-        id: cells.text(row, "id").unwrap_or_default().to_owned(),
-        speed: cells.value(row, "speed"),
-        capacity: cells.value(row, "capacity"),
-        available_from: cells.value(row, "availableFrom"),
-        available_until: cells.value(row, "availableUntil"),
-        initial_family: cells.text(row, "initialFamily").map(lists::family),
-        capacities: keyed(cells, row, "capacity").into_iter().collect(),
-        family_capacities: keyed(cells, row, "familyCapacities").into_iter().collect(),
-        min_load: cells.value(row, "minLoad"),
-        max_jobs: max_jobs.map(|count| count as i32),
-        power: cells.value(row, "power"),
-        groups: cells
-            .text(row, "groups")
-            .into_iter()
-            .flat_map(lists::items)
-            .map(str::to_owned)
-            .collect(),
-        ..Default::default()
-    };
-    cells.reserve(row, footprint::of(&machine));
-    machine
+    *number = cells.value_at(at);
 }
 
 pub fn of_speeds(speeds: &[f64]) -> Vec<pb::Machine> {
@@ -51,13 +97,6 @@ pub fn of_speeds(speeds: &[f64]) -> Vec<pb::Machine> {
         ..Default::default()
     };
     speeds.iter().zip(1..).map(machine).collect()
-}
-
-/// The values of a field that has a column for each dimension, machine or family.
-pub fn keyed(cells: &mut Cells, row: Row, path: &str) -> Vec<(String, f64)> {
-    let table = cells.table;
-    let columns = table.site.columns(path).filter(|column| !column.key.is_empty());
-    columns.filter_map(|c| cells.value_in(row, c).map(|value| (c.key.clone(), value))).collect()
 }
 
 /// Letter case and punctuation do not matter in a header, not even in `Capacity for ANNEAL`.

@@ -6,20 +6,19 @@ use foldhash::HashSet;
 use jiff::tz::TimeZone;
 
 use super::routes::groups;
-use super::routings::Routings;
+use super::routings::Chosen;
 use super::stored::timestamp;
 use crate::formats::proto::{self, pb};
-use crate::formats::table::cells::Cells;
-use crate::formats::table::file::Row;
+use crate::formats::table::grid::Row;
 use crate::formats::table::text::gist;
+use crate::formats::table::values::Cells;
 use crate::model::{Clock, quoted};
 use crate::plant::route;
 
 /// `jobs` has one for each row, already tied to the steps before it. A row is an order, unless lags
 /// tie it to other rows of its order: then it is a step.
-pub fn read(cells: &mut Cells, jobs: &[pb::Job], routings: &Routings) -> Vec<pb::Order> {
-    let since_1970 =
-        Duration::try_from_secs_f64(cells.context.stated.start.unwrap_or(0.0)).unwrap_or_default();
+pub fn read(cells: &mut Cells, jobs: &[pb::Job], routings: &[Chosen]) -> Vec<pb::Order> {
+    let since_1970 = Duration::try_from_secs_f64(cells.context.stated.start).unwrap_or_default();
     let unit = proto::time_unit(cells.context.scale.unit);
     let clock = Clock::new(SystemTime::UNIX_EPOCH.checked_add(since_1970), unit, TimeZone::UTC);
     let has_steps = cells.table.site.has("step");
@@ -40,7 +39,9 @@ pub fn read(cells: &mut Cells, jobs: &[pb::Job], routings: &Routings) -> Vec<pb:
         let rows: Vec<(Row, &pb::Job)> =
             group.iter().map(|&at| (cells.table.rows[at], &jobs[at])).collect();
         match rows[..] {
-            [(row, job)] if job.id == names[group[0]] => of_row(cells, row, job, routings, &clock),
+            [(row, job)] if job.id == names[group[0]] => {
+                of_row(cells, row, job, &routings[group[0]], &clock)
+            }
             _ => of_steps(cells, names[group[0]], rows, &clock),
         }
     });
@@ -51,16 +52,16 @@ fn of_row<'a>(
     cells: &mut Cells<'a, '_>,
     row: Row<'a>,
     job: &pb::Job,
-    routings: &Routings,
+    chosen: &Chosen,
     clock: &Clock,
 ) -> pb::Order {
     refuse_other_orders(cells, row, job.after.first());
-    let routing = cells
-        .cell(row, "routing")
-        .and_then(|_| cells.text(row, "routing"))
-        .and_then(|name| routings.named(name));
+    let routing = chosen.as_ref().map(|own| &own.0.message);
+    let held =
+        (!job.holds.is_empty()).then(|| pb::Job { holds: job.holds.clone(), ..Default::default() });
     let mut order = pb::Order {
-        routing_id: routing.map_or("", |own| own.0).to_owned(),
+        routing_id: routing.map(|own| own.id.clone()).unwrap_or_default(),
+        steps: chosen.as_ref().map_or(held.into_iter().collect(), |own| own.1.clone()),
         recipe: Some(route::recipe_of(job)).filter(|own| *own != pb::Job::default()),
         ..head(&job.id, job, job, clock)
     };
@@ -68,8 +69,8 @@ fn of_row<'a>(
         order.labels.insert("order".to_owned(), job.order_id.clone());
     }
     let (steps, quantity) =
-        (routing.map_or(&[][..], |own| own.1), cells.value(row, "doneQuantity"));
-    let step_id = match cells.cell(row, "doneStep").and_then(|_| cells.text(row, "doneStep")) {
+        (routing.map_or(&[][..], |own| &own.steps), cells.value(row, "doneQuantity"));
+    let step_id = match cells.text(row, "doneStep") {
         Some(name) => {
             let step = steps.iter().find(|step| gist(&step.id) == gist(name));
             if step.is_none() {
@@ -145,6 +146,11 @@ fn of_steps<'a>(
                 .after
                 .iter()
                 .map(|lag| pb::Lag { job_id: name(&lag.job_id), ..lag.clone() })
+                .collect(),
+            holds: job
+                .holds
+                .iter()
+                .map(|own| pb::Hold { until_job_id: name(&own.until_job_id), ..own.clone() })
                 .collect(),
             ..route::recipe_of(job)
         });

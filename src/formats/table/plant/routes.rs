@@ -2,16 +2,19 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::lists;
 use crate::formats::proto::{footprint, pb};
-use crate::formats::table::cells::Cells;
-use crate::formats::table::file::Row;
-use crate::formats::table::text::gist;
 use crate::formats::table::text::number::Readings;
+use crate::formats::table::text::{gist, is_among, key};
+use crate::formats::table::values::{At, Cells, about, list_items};
 use crate::model::quoted;
 
 /// What a job's first lag takes in memory, without its text.
 pub const LAG_BYTES: usize = 272;
+/// What may stand before the number of a step.
+const STEP_WORDS: &str = "op opr oper operation step seq ag avo vorgang";
+
+/// The steps in their order, each as its position among the table's rows and its name.
+pub type Route = Vec<(usize, String)>;
 
 /// Gives the lags of the table's jobs, one for each row, the steps that they count from.
 pub fn link(cells: &mut Cells, jobs: &mut [pb::Job]) {
@@ -22,12 +25,12 @@ pub fn link(cells: &mut Cells, jobs: &mut [pb::Job]) {
     if site.has("after") {
         let ids: HashSet<String> = jobs.iter().map(|job| job.id.clone()).collect();
         for (job, &row) in jobs.iter_mut().zip(rows) {
-            let Some(list) = cells.cell(row, "after").and_then(|_| cells.text(row, "after")) else {
+            let Some(list) = cells.text(row, "after") else {
                 continue;
             };
             let waits = job.after.first().cloned().unwrap_or_default();
             job.after.retain(|lag| !lag.job_id.is_empty());
-            let names = if ids.contains(list) { vec![list] } else { lists::items(list).collect() };
+            let names = if ids.contains(list) { vec![list] } else { list_items(list).collect() };
             let lag = |id: &str| pb::Lag { job_id: id.to_owned(), ..waits.clone() };
             let bytes: usize = names.iter().map(|id| footprint::of(&lag(id))).sum();
             if !cells.reserve(row, LAG_BYTES + bytes) {
@@ -36,7 +39,7 @@ pub fn link(cells: &mut Cells, jobs: &mut [pb::Job]) {
             job.after.extend(names.into_iter().map(lag));
         }
     }
-    jobs.iter_mut().zip(rows).for_each(|(job, &row)| drop_idle_waits(cells, row, job));
+    jobs.iter_mut().enumerate().for_each(|(at, job)| drop_idle_waits(cells, at, job));
 }
 
 fn link_steps(cells: &mut Cells, jobs: &mut [pb::Job]) {
@@ -46,25 +49,44 @@ fn link_steps(cells: &mut Cells, jobs: &mut [pb::Job]) {
     let orders = groups(names.map(String::as_str));
     // One operation for each order is no route, and its jobs keep their names.
     if orders.iter().all(|order| order.len() == 1) && !site.has("maxLag") {
+        let is_varied = |at: &At| {
+            cells
+                .table
+                .cells(at.column.position)
+                .any(|own| Some(own.text) != at.cell().map(|own| own.text))
+        };
+        let first = rows.first().and_then(|&row| cells.at(row, "sequence")).filter(is_varied);
+        if let Some(at) = first.filter(|own| {
+            site.column("step").is_some_and(|step| step.position == own.column.position)
+        }) {
+            let text =
+                "orders the steps of one order, and no order has two; it does not order the jobs";
+            cells.confirm(at, "jobs", text, "Plan the jobs in any order");
+        }
         return;
     }
     let mut gists = HashSet::default();
     for &at in orders.iter().map(|order| &order[0]) {
         let (path, name) =
             if has_own_ids { ("orderId", &jobs[at].order_id) } else { ("id", &jobs[at].id) };
-        if let Some(column) = site.column(path).filter(|_| !gists.insert(gist(name))) {
-            cells.warn_once(rows[at], column, "alike", || {
-                "is spelled much like another order, and counts as one of its own".into()
-            });
+        if let Some(at) = cells.at(rows[at], path).filter(|_| !gists.insert(gist(name))) {
+            cells.confirm(
+                at,
+                "alike",
+                "is spelled much like another order",
+                "They are different orders",
+            );
         }
     }
-    for order in orders {
-        let steps = in_order(cells, order.iter().map(|&at| rows[at]));
-        let positions: Vec<usize> = steps.iter().map(|&(at, _)| order[at]).collect();
+    let routes: Vec<Route> = orders.iter().map(|order| in_order(cells, order)).collect();
+    if !site.has("after") {
+        settle_waits(cells, jobs, &routes);
+    }
+    for steps in routes {
         let mut route: Vec<pb::Job> =
-            positions.iter().map(|&at| std::mem::take(&mut jobs[at])).collect();
+            steps.iter().map(|step| std::mem::take(&mut jobs[step.0])).collect();
         let names: usize = steps.iter().map(|(_, step)| 2 * step.len()).sum();
-        if !cells.reserve(rows[order[0]], names + bytes_to_link(&route)) {
+        if !cells.reserve(rows[steps[0].0], names + bytes_to_link(&route)) {
             return;
         }
         for (job, (_, step)) in route.iter_mut().zip(&steps).filter(|_| !has_own_ids) {
@@ -73,16 +95,36 @@ fn link_steps(cells: &mut Cells, jobs: &mut [pb::Job]) {
                 job.id = format!("{}/{step}", job.id);
             }
         }
-        if let (Some(path), Some(&last)) = (share_out(&mut route), positions.last())
-            && let Some(column) = site.column(path)
+        if let Some(at) =
+            share_out(&mut route).and_then(|path| cells.at(rows[steps.last()?.0], path))
         {
-            cells.warn_once(rows[last], column, "steps", || {
-                "differs between the steps of its order; the last one given holds for the order"
-                    .into()
-            });
+            cells.confirm(
+                at,
+                "steps",
+                "differs between the steps of its order",
+                "The last one holds for the order",
+            );
         }
+        name_held_steps(&mut route, &steps);
         chain(&mut route);
-        positions.into_iter().zip(route).for_each(|(at, job)| jobs[at] = job);
+        steps.into_iter().zip(route).for_each(|(step, job)| jobs[step.0] = job);
+    }
+}
+
+/// A hold names the step that ends it, and comes to name that step's job.
+pub fn name_held_steps(jobs: &mut [pb::Job], route: &Route) {
+    if jobs.iter().any(|job| !job.holds.is_empty()) {
+        let ids: HashMap<_, _> =
+            route.iter().zip(&*jobs).map(|(step, job)| (gist(&step.1), job.id.clone())).collect();
+        for hold in jobs
+            .iter_mut()
+            .flat_map(|job| &mut job.holds)
+            .filter(|own| !own.until_job_id.is_empty())
+        {
+            ids.get(&gist(&hold.until_job_id))
+                .into_iter()
+                .for_each(|id| hold.until_job_id.clone_from(id));
+        }
     }
 }
 
@@ -110,36 +152,76 @@ pub fn groups<'n>(names: impl Iterator<Item = &'n str>) -> Vec<Vec<usize>> {
     groups
 }
 
-/// The position among `rows` and the name of each step: by number, or as listed if they are named.
-pub fn in_order<'a>(
-    cells: &mut Cells<'a, '_>,
-    rows: impl Iterator<Item = Row<'a>>,
-) -> Vec<(usize, &'a str)> {
-    let rows: Vec<Row> = rows.collect();
-    let mut steps: Vec<_> =
-        rows.iter().map(|&row| cells.text(row, "step").unwrap_or_default()).enumerate().collect();
-    let mut seen = HashMap::default();
-    for &(at, step) in steps.iter().filter(|_| rows.len() > 1) {
-        if step.is_empty() {
+/// The rows at some positions as a route: by their sequence, by their numbers, or else as listed.
+pub fn in_order(cells: &mut Cells, positions: &[usize]) -> Route {
+    let rows = &cells.table.rows;
+    let step = |&at: &usize| {
+        (cells.value(rows[at], "sequence"), at, cells.text(rows[at], "step").unwrap_or_default())
+    };
+    let mut steps: Vec<_> = positions.iter().map(step).collect();
+    if steps.len() > 1 && has_numbered_steps(cells, &steps) {
+        steps.sort_by(|a, b| number(a.2).1.unwrap_or(0.0).total_cmp(&number(b.2).1.unwrap_or(0.0)));
+    }
+    match steps.iter().find(|step| step.0.is_none()) {
+        None => steps.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0))),
+        Some(&(_, at, _)) if steps.iter().any(|step| step.0.is_some()) => {
+            cells.fault(rows[at], "sequence", "is empty, though other steps of its route have one");
+        }
+        Some(_) => {}
+    }
+    let (mut seen, has_several) = (HashMap::default(), steps.len() > 1);
+    let name = |(sequence, at, step): (Option<f64>, usize, &str)| {
+        // A part may be washed twice.
+        let again = sequence.filter(|_| seen.contains_key(step) && number(step).1.is_none());
+        let name = again.map_or(step.to_owned(), |sequence| format!("{step} {sequence}"));
+        if step.is_empty() && has_several {
             cells.fault(rows[at], "step", "is empty, though its route has several steps");
-        } else if let Some(other) = seen.insert(step, rows[at].number()) {
+        } else if let Some(other) = seen.insert(name.clone(), rows[at].number()) {
             cells.fault(
                 rows[at],
                 "step",
                 format!("{} is already the step of row {other}", quoted(step)),
             );
         }
-    }
-    // Such as 20, or `20 Temper`.
-    let number = |step: &str| {
-        let Readings { point, comma } =
-            Readings::of(step.split(' ').next().filter(|s| !s.is_empty())?);
-        point.or(comma)
+        (at, name)
     };
-    if steps.iter().all(|step| number(step.1).is_some()) {
-        steps.sort_by(|a, b| number(a.1).unwrap_or(0.0).total_cmp(&number(b.1).unwrap_or(0.0)));
+    steps.into_iter().map(name).collect()
+}
+
+/// What stands before a step's number, and that number, as in `20`, `OP20` or `20 Temper`.
+fn number(step: &str) -> (&str, Option<f64>) {
+    let (prefix, rest) =
+        step.split_at(step.find(|c: char| c.is_ascii_digit()).unwrap_or(step.len()));
+    let digits = rest
+        .split(|c: char| !c.is_ascii_digit() && !".,".contains(c))
+        .next()
+        .filter(|own| !own.is_empty());
+    (
+        prefix,
+        digits
+            .map(|own| Readings::of(own.trim_end_matches(['.', ','])))
+            .and_then(|own| own.point.or(own.comma)),
+    )
+}
+
+/// The number in `T650` may be a temperature, and say nothing of the order.
+fn has_numbered_steps(cells: &mut Cells, steps: &[(Option<f64>, usize, &str)]) -> bool {
+    let numbers: Vec<_> = steps.iter().map(|step| number(step.2)).collect();
+    let is_plain = |prefix: String| prefix.is_empty() || is_among(&prefix, STEP_WORDS);
+    if numbers.iter().any(|own| own.1.is_none()) || numbers.is_sorted_by_key(|own| own.1) {
+        return false;
+    } else if numbers.iter().all(|own| is_plain(key(own.0))) {
+        return true;
     }
-    steps
+    let mut choices = [
+        ("listed", "Steps run as they are listed"),
+        ("numbered", "Steps run in the order of their numbers"),
+    ];
+    choices.swap(0, usize::from(numbers.iter().all(|own| own.0 == numbers[0].0)));
+    let text =
+        "and the other steps of its route have numbers that are not in the order of their rows";
+    let at = cells.at(cells.table.rows[steps[0].1], "step").filter(|_| steps[0].0.is_none());
+    at.is_some_and(|at| cells.choose(at, "order", text, &choices) == "numbered")
 }
 
 /// Moves what belongs to the order onto its last step, and carries its load from step to step.
@@ -186,18 +268,44 @@ fn chain(route: &mut [pb::Job]) {
     }
 }
 
-/// A wait on a first step may have been meant for the time after it.
-pub fn drop_idle_waits(cells: &mut Cells, row: Row, job: &mut pb::Job) {
-    let table = cells.table;
-    for lag in job.after.extract_if(.., |lag| lag.job_id.is_empty()) {
-        let waits = [("maxLag", lag.max_lag), ("minLag", lag.min_lag)];
-        let given = waits.into_iter().find(|(_, wait)| *wait > Some(0.0));
-        if let Some(column) = given.and_then(|(path, _)| table.site.column(path)) {
-            cells.warn_once(row, column, "first", || {
-                "has no effect: a wait is the time before its row's step, and no step \
-                     precedes this one"
-                    .into()
-            });
+/// A wait is the time before its row's step. One on a first step suggests that all are the time after.
+pub fn settle_waits(cells: &mut Cells, jobs: &mut [pb::Job], routes: &[Route]) {
+    let (topic, mut firsts) = (cells.table.topic("waits"), routes.iter().map(|route| route[0].0));
+    if let Some(at) = firsts.find_map(|first| wait(cells, first, &jobs[first])) {
+        let choices = [
+            ("after", "A wait is the time after its row's step"),
+            ("before", "A wait is the time before its row's step"),
+        ];
+        let text = about(at, "is a wait on a first step, which no step precedes");
+        let choice = cells.found.choose(&topic, &cells.place(at), &text, &choices);
+        cells.found.assume(&topic, choice);
+    }
+    let is_after = cells.found.is_chosen(&topic, "after");
+    for route in routes {
+        let mut passed_on = Vec::new();
+        for (at, _) in &route[..if is_after { route.len() } else { 1 }] {
+            passed_on = std::mem::replace(&mut jobs[*at].after, passed_on);
         }
     }
+}
+
+/// The cell of a wait that is more than 0 and counts from no step yet.
+fn wait<'a>(cells: &Cells<'a, '_>, at: usize, job: &pb::Job) -> Option<At<'a>> {
+    let lag = job.after.iter().find(|lag| lag.job_id.is_empty())?;
+    let (path, _) = [("maxLag", lag.max_lag), ("minLag", lag.min_lag)]
+        .into_iter()
+        .find(|own| own.1 > Some(0.0))?;
+    cells.at(cells.table.rows[at], path)
+}
+
+fn drop_idle_waits(cells: &mut Cells, at: usize, job: &mut pb::Job) {
+    if let Some(at) = wait(cells, at, job) {
+        cells.confirm(
+            at,
+            "first",
+            "is the wait before its row's step, and no step precedes this one",
+            "Such waits have no effect",
+        );
+    }
+    job.after.retain(|lag| !lag.job_id.is_empty());
 }

@@ -5,10 +5,11 @@ use prost_types::Timestamp;
 use crate::formats::proto::{Points, pb};
 use crate::model::Clock;
 
+/// `stored` is the definition that it replaces.
 pub fn definition(
     instance: &pb::Instance,
-    routings: Vec<pb::Routing>,
-    size_unit: &str,
+    kept: pb::Reusable,
+    stored: Option<&pb::Definition>,
 ) -> pb::Definition {
     let mut own = pb::Definition {
         time_unit: instance.time_unit,
@@ -17,11 +18,18 @@ pub fn definition(
         calendars: instance.calendars.clone(),
         setups: instance.setups.clone(),
         resources: instance.resources.clone(),
-        energy_prices: instance.energy_prices.clone(),
+        energy_prices: if kept.weekly_prices.is_empty() {
+            instance.energy_prices.clone()
+        } else {
+            Vec::new()
+        },
+        weekly_prices: kept.weekly_prices,
         objective: instance.objective,
-        size_unit: size_unit.to_owned(),
-        routings,
-        auto_plan: None,
+        size_unit: instance.size_unit.clone(),
+        routings: kept.routings,
+        table_settings: kept.table_settings,
+        order_settings: stored.map(|own| own.order_settings.clone()).unwrap_or_default(),
+        auto_plan: stored.and_then(|own| own.auto_plan),
         separations: instance.separations.clone(),
         whole_sizes: instance.whole_sizes.clone(),
     };
@@ -31,8 +39,10 @@ pub fn definition(
         *twin = twin.or(timestamp(clock, Some(number.take().unwrap_or(0.0))));
     };
     for machine in &mut own.machines {
-        machine.available_from_time = timestamp(clock, machine.available_from.take());
-        machine.available_until_time = timestamp(clock, machine.available_until.take());
+        machine.available_from_time =
+            timestamp(clock, machine.available_from.take()).or(machine.available_from_time);
+        machine.available_until_time =
+            timestamp(clock, machine.available_until.take()).or(machine.available_until_time);
         for down in &mut machine.downtimes {
             edge(&mut down.start, &mut down.start_time);
             edge(&mut down.end, &mut down.end_time);

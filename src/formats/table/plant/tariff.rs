@@ -1,22 +1,15 @@
 //! Prices as a daily or weekly pattern of peak and off-peak hours.
 
-use jiff::ToSpan;
-
-use super::days::{clock, clock_time, week_days};
-use super::prices::split_interval;
+use super::periods::{Naming, Periods};
 use crate::formats::proto::pb;
-use crate::formats::table::Purpose;
-use crate::formats::table::cells::{Cells, Context};
-use crate::formats::table::file::Row;
+use crate::formats::table::grid::Row;
 use crate::formats::table::text::number::plain;
-use crate::formats::table::text::zone::{self, Twice};
+use crate::formats::table::values::{At, Cells, clock, clock_time, split_interval};
+use crate::model::limits;
 
 /// In minutes.
 const DAY: usize = 24 * 60;
 const WEEK: usize = 7 * DAY;
-const MOST_ROWS: usize = WEEK / 5;
-const LEAST_DAYS: f64 = 35.0;
-const MOST_DAYS: f64 = 366.0;
 
 /// A row of the pattern. Its times are minutes since midnight.
 struct Rate<'a> {
@@ -29,93 +22,69 @@ struct Rate<'a> {
     price: f64,
 }
 
-fn time_path(cells: &Cells) -> &'static str {
-    if cells.table.site.has("start") { "start" } else { "hour" }
-}
-
 /// Whether the table has times of day and no dates. A plain number under `Start` is no such time.
-pub fn is_pattern(cells: &Cells) -> bool {
-    let (table, path) = (cells.table, time_path(cells));
+pub fn is_pattern(cells: &Cells, periods: Periods) -> bool {
     let is_time = |text: &str| {
         let (first, last) = split_interval(text);
-        clock_time(first).is_some()
-            && (path == "hour" || last.is_some() || first.parse::<u8>().is_err())
+        let is_number = first.parse::<f64>().is_ok() && !first.starts_with('0') || first == "0";
+        matches!(periods.naming, Naming::Number(..))
+            || clock_time(first).is_some()
+                && (last.is_some() || !is_number || periods.column.field.path == "hour")
     };
-    let mut starts = table.site.column(path).into_iter().flat_map(|c| table.cells(c.position));
-    !table.site.has("date")
-        && starts.next().is_none_or(|first| path == "hour" || is_time(&plain(first.text)))
+    let first = cells.table.cells(periods.column.position).next();
+    !cells.table.site.has("date") && first.is_none_or(|first| is_time(&plain(first.text)))
 }
 
-pub fn read(cells: &mut Cells, instance: &pb::Instance) -> Vec<pb::EnergyPrice> {
+/// Each change of the price in a week.
+pub fn read<'a>(cells: &mut Cells<'a, '_>, periods: Periods<'a>) -> Option<Vec<pb::WeeklyPrice>> {
     let table = cells.table;
-    let (Some(&row), Some(column)) = (table.rows.first(), table.site.column(time_path(cells)))
-    else {
-        return Vec::new();
-    };
-    if table.rows.len() > MOST_ROWS {
-        cells.fault(row, "", format!("a pattern of prices exceeds the limit of {MOST_ROWS} rows"));
-        return Vec::new();
+    if table.rows.len() > limits::WEEKLY_PRICES {
+        let message =
+            format!("a pattern of prices exceeds the limit of {} rows", limits::WEEKLY_PRICES);
+        cells.found.faults.add(&table.site.place, message);
+        return None;
     }
-    let (origin, zone) = (cells.start(row, column), cells.plan_zone(row, column));
-    let rates: Option<Vec<Rate>> = cells.each(rate).into_iter().collect();
-    let (Some(week), Some(now)) =
-        (rates.and_then(|rates| week(cells, rates)), zone::wall_clock(origin, &zone))
-    else {
-        return Vec::new();
+    let rates: Option<Vec<Rate>> =
+        cells.each(|cells, row| rate(cells, row, periods)).into_iter().collect();
+    let week = week(cells, rates?)?;
+    let changes = (0..WEEK).filter(|&minute| minute == 0 || week[minute] != week[minute - 1]);
+    let price = |minute: usize| pb::WeeklyPrice {
+        day: (minute / DAY) as i32 + 1,
+        start: clock((minute % DAY * 60) as f64),
+        price: week[minute],
     };
-    let seconds = cells.context.scale.seconds;
-    let mut prices: Vec<pb::EnergyPrice> = Vec::new();
-    for date in now.date().series(1.day()).take(horizon(instance, cells.context)) {
-        let first = date.weekday().to_monday_zero_offset() as usize * DAY;
-        for (minute, &price) in week[first..first + DAY].iter().enumerate() {
-            if prices.last().is_none_or(|last| last.price != Some(price))
-                && let Ok(moment) = zone::moment(date, minute as f64 * 60.0, &zone, Twice::First)
-            {
-                let start = Some((moment - origin) / seconds);
-                // An hour that the clocks skip takes no time.
-                while prices.pop_if(|last| last.start >= start).is_some() {}
-                prices.push(pb::EnergyPrice { start, start_time: None, price: Some(price) });
-            }
-        }
-    }
-    prices
+    Some(changes.map(price).collect())
 }
 
-/// The days to repeat the pattern for: past the last date, with time to run every job alone.
-fn horizon(instance: &pb::Instance, Context { scale, purpose, .. }: Context) -> usize {
-    if matches!(purpose, Purpose::Definition) {
-        return MOST_DAYS as usize;
-    }
-    let dates = instance.jobs.iter().flat_map(|job| [job.release, job.due, job.deadline]).flatten();
-    let times = instance
-        .jobs
-        .iter()
-        .map(|job| job.machine_times.values().fold(job.processing_time(), |a, b| a.max(*b)));
-    let work = times.sum::<f64>() / instance.machines.len().max(1) as f64;
-    let days = (dates.fold(0.0, f64::max) + 2.0 * work) * scale.seconds / 86_400.0;
-    (days + LEAST_DAYS).clamp(LEAST_DAYS, MOST_DAYS) as usize
-}
-
-fn rate<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Option<Rate<'a>> {
-    let path = time_path(cells);
-    let text = cells.cell(row, path).map(|cell| plain(cell.text));
+fn rate<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, periods: Periods<'a>) -> Option<Rate<'a>> {
+    let at = At { row, column: periods.column };
+    let text = at.cell().map(|cell| plain(cell.text));
     let (first, last) = text.as_deref().map(split_interval).unzip();
-    let end = cells.cell(row, "end").map(|cell| ("end", cell.text));
-    let [start, end] =
-        [first.map(|text| (path, text)), last.flatten().map(|text| (path, text)).or(end)].map(
-            |own| {
-                let Some((path, text)) = own else { return Some(None) };
-                let time = clock_time(text).ok_or("is not a time of day such as 06:00".into());
-                Some(Some(
-                    cells.settle(row, cells.table.site.column(path)?, time)? as usize / 60 % DAY,
-                ))
-            },
-        );
+    let minute = |seconds: f64| seconds.rem_euclid(60.0 * DAY as f64) as usize / 60;
+    let (start, end) = match (first, periods.length()) {
+        (None, _) => (None, None),
+        (Some(first), Some(length)) => {
+            let start = cells.settle(
+                at,
+                periods.start_in(first).ok_or("is not a time of day such as 06:00".into()),
+            )?;
+            (Some(start), (periods.naming == Naming::End(length)).then_some(start + length))
+        }
+        (Some(first), None) => {
+            let own = cells.at(row, "end").and_then(|own| Some((own, own.cell()?.text)));
+            let end = last
+                .flatten()
+                .map(|text| (at, text))
+                .or(own)
+                .map(|(at, text)| cells.time_in(at, text, true));
+            (Some(cells.time_in(at, first, false)?), end.map_or(Some(None), |own| own.map(Some))?)
+        }
+    };
     if cells.cell(row, "price").is_none() {
         cells.fault(row, "price", "is required");
     }
-    let (days, price) = (week_days(cells, row), cells.value(row, "price"));
-    Some(Rate { row, days: days?, start: start?, end: end?, price: price? })
+    let (days, price) = (cells.week_days(row), cells.value(row, "price"));
+    Some(Rate { row, days: days?, start: start.map(minute), end: end.map(minute), price: price? })
 }
 
 /// The price in each minute from Monday 00:00. A row with days or times wins over one without.

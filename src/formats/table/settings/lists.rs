@@ -1,9 +1,10 @@
-//! The settings that are lists: speeds, and the objective's terms.
+//! The settings that have several parts, such as the objective's terms.
 
 use super::Settings;
 use crate::formats::proto::pb;
-use crate::formats::table::text::key;
+use crate::formats::table::mapping::Kind;
 use crate::formats::table::text::number::Readings;
+use crate::formats::table::text::{key, measure};
 use crate::model::{Terms, limits, quoted};
 
 /// The items of `1, 1.5` or of `1; 1,5`.
@@ -23,6 +24,38 @@ pub fn speeds(text: &str) -> Result<Vec<f64>, String> {
     }
     let speeds: Option<Vec<f64>> = items(text).map(item_number).collect();
     speeds.ok_or_else(|| "is not a list of numbers such as 1,1,2".to_owned())
+}
+
+pub fn units(text: &str) -> Vec<String> {
+    items(text).map(|unit| measure::usual(&unit.to_lowercase())).collect()
+}
+
+/// From `Customer` or `Customer: Alpha, Beta`.
+pub fn separation(text: &str) -> Result<pb::Separation, String> {
+    let (label, values) = text.split_once(':').unwrap_or((text, ""));
+    let label = ["customer", "part"].into_iter().find(|own| *own == key(label)).unwrap_or(label);
+    let values: Vec<String> = items(values).map(str::to_owned).collect();
+    if label.trim().is_empty() || values.len() == 1 {
+        return Err("is not like \"Customer\" or \"Customer: Alpha, Beta\"".into());
+    }
+    Ok(pb::Separation { label: label.trim().to_owned(), values })
+}
+
+/// From `3` or `Machines:3`.
+pub fn header_row(text: &str) -> Result<(Option<Kind>, u32), String> {
+    let parsed = || match text.split_once(':') {
+        Some((kind, row)) => Some((Some(Kind::named(kind)?), row.trim().parse().ok()?)),
+        None => Some((None, text.parse().ok()?)),
+    };
+    parsed().ok_or("is not like 3 or Machines:3".into())
+}
+
+/// As the setting gives it.
+pub fn objective_text(factors: &Terms, settings: &Settings) -> String {
+    let used = factors.named().into_iter().filter(|term| term.1 != 0.0);
+    let each: Vec<_> =
+        used.map(|(name, factor)| format!("{}={factor}", settings.term(name))).collect();
+    each.join(",")
 }
 
 pub fn objective(text: &str, settings: &Settings) -> Result<pb::Objective, String> {

@@ -1,17 +1,21 @@
 //! A workbook to fill in. It holds a small plant, so that it can be solved as it is.
 
+mod heat_treater;
 mod sheets;
 
 use jiff::ToSpan;
-use jiff::civil::Date;
+use jiff::civil::{Date, Weekday};
 use rust_xlsxwriter::{
     ConditionalFormatFormula, ExcelDateTime, Format, FormatAlign, Workbook, Worksheet, XlsxError,
 };
-use sheets::SHEETS;
+use sheets::TemplateColumn;
 
-use super::file::column_letters;
-use super::layout::{Holds, Kind};
-use super::settings::{DUE_TIME, NAME, OBJECTIVE, QUANTITIES, START_TIME, TIME_UNIT, TIME_ZONE};
+use super::grid::column_letters;
+use super::mapping::{Holds, Kind};
+use super::settings::{
+    DUE_TIME, KEEP_APART, NAME, OBJECTIVE, QUANTITIES, START_TIME, TIME_UNIT, TIME_ZONE,
+    WHOLE_SIZES,
+};
 
 /// The tab that explains the others.
 pub(super) const HELP: &str = "Help";
@@ -19,20 +23,22 @@ const LAST_ROW: u32 = 1_048_575;
 const DAY: &str = "yyyy-mm-dd";
 const DAY_AND_TIME: &str = "yyyy-mm-dd hh:mm";
 
-/// The example's plan starts tomorrow at 06:00.
-pub fn build() -> Result<Vec<u8>, XlsxError> {
-    let day =
-        jiff::tz::TimeZone::UTC.to_datetime(jiff::Timestamp::now()).date().saturating_add(1.day());
-    let mut book = Workbook::new();
-    for (kind, columns) in SHEETS {
+/// The plan starts at 06:00 on `day`. Left out, that is tomorrow, or for the large one next Monday.
+pub fn build(is_large: bool, day: Option<Date>) -> Result<Vec<u8>, XlsxError> {
+    let today = jiff::tz::TimeZone::UTC.to_datetime(jiff::Timestamp::now()).date();
+    let next = if is_large { today.nth_weekday(1, Weekday::Monday) } else { today.tomorrow() };
+    let (day, mut book) = (day.or(next.ok()).unwrap_or(today), Workbook::new());
+    let sheets = if is_large { heat_treater::SHEETS } else { sheets::SHEETS };
+    for &(kind, columns) in sheets {
         let sheet = book.add_worksheet().set_name(kind.title())?;
-        header(sheet, columns.iter().map(|column| (column.0, 19)))?;
+        header(sheet, columns.iter().map(|column| (column.0, 19.max(column.0.len() as u8 + 2))))?;
         for ((title, cells, _), column) in columns.iter().zip(0..) {
             let headings = kind.layout().headings(title, &[]).into_iter();
-            let Some(heading) = headings.min_by_key(|heading| heading.rank) else { continue };
-            let (path, holds) = (heading.field.path, heading.field.holds);
+            let field = headings.min_by_key(|heading| heading.rank).map(|heading| heading.field);
+            let (path, holds) = field.map_or(("", Holds::Text), |field| (field.path, field.holds));
             let code = match holds {
-                Holds::Text | Holds::Label => "@",
+                // A spreadsheet would turn a range such as 5-10 into a date.
+                Holds::Text | Holds::Label | Holds::Temperature => "@",
                 Holds::Point if kind == Kind::Prices => "General",
                 Holds::Point if ["due", "deadline", "date"].contains(&path) => DAY,
                 Holds::Point => DAY_AND_TIME,
@@ -44,8 +50,8 @@ pub fn build() -> Result<Vec<u8>, XlsxError> {
                 show_times_where_typed(sheet, column)?;
             }
             for (text, row) in cells.split('|').zip(1..).filter(|(text, _)| !text.is_empty()) {
-                match (holds, text.parse::<u16>()) {
-                    (Holds::Point, Ok(hour)) => sheet.write(row, column, moment(day, hour)?),
+                match (holds, text.parse::<f64>()) {
+                    (Holds::Point, Ok(hour)) => sheet.write(row, column, moment(day, hour as u16)?),
                     (Holds::Number | Holds::Size | Holds::Duration, Ok(number)) => {
                         sheet.write(row, column, number)
                     }
@@ -54,8 +60,8 @@ pub fn build() -> Result<Vec<u8>, XlsxError> {
             }
         }
     }
-    settings(book.add_worksheet().set_name("Settings")?, day)?;
-    help(book.add_worksheet().set_name(HELP)?)?;
+    settings(book.add_worksheet().set_name("Settings")?, is_large, day)?;
+    help(book.add_worksheet().set_name(HELP)?, sheets)?;
     book.save_to_buffer()
 }
 
@@ -89,12 +95,18 @@ fn header<'a>(
     Ok(())
 }
 
-fn settings(sheet: &mut Worksheet, day: Date) -> Result<(), XlsxError> {
+fn settings(sheet: &mut Worksheet, is_large: bool, day: Date) -> Result<(), XlsxError> {
     header(sheet, [("Setting", 14), ("Value", 40), ("Meaning", 130)])?;
     let terms = "What to keep small, each with a factor: weighted completion, weighted tardiness, \
-                 weighted late jobs, makespan, run time, setup cost, setup time, energy cost.";
+                 weighted late jobs, makespan, run time, setup cost, setup time, energy cost, extra parts.";
+    let (name, objective) = if is_large {
+        (heat_treater::NAME, heat_treater::OBJECTIVE)
+    } else {
+        (sheets::NAME, sheets::OBJECTIVE)
+    };
+    let example = |text| if is_large { text } else { "" };
     let rows = [
-        [NAME, "Example plant", "The plan's name in the history."],
+        [NAME, name, "The plan's name in the history."],
         [START_TIME, &format!("{day} 06:00"), "Nothing starts before it. A date and time, or now."],
         [TIME_ZONE, "UTC", "The zone of every date in this workbook, such as Europe/Berlin."],
         [
@@ -102,12 +114,22 @@ fn settings(sheet: &mut Worksheet, day: Date) -> Result<(), XlsxError> {
             "minutes",
             "What a plain number of time counts: seconds, minutes, hours or days.",
         ],
-        [OBJECTIVE, "weighted tardiness = 10, makespan = 1", terms],
+        [OBJECTIVE, objective, terms],
         [DUE_TIME, "24:00", "The time of day of a due date or deadline that has none."],
         [
             QUANTITIES,
             "unit-size",
             "What a size is for: unit-size for one unit, or total-size for the whole quantity.",
+        ],
+        [
+            KEEP_APART,
+            example(heat_treater::KEEP_APART),
+            "A column whose values never share a load, with or without a list of them.",
+        ],
+        [
+            WHOLE_SIZES,
+            example("baskets"),
+            "The sizes that each order rounds up, since orders do not share one.",
         ],
     ];
     sheet.set_column_format(1, &Format::new().set_num_format("@"))?;
@@ -115,9 +137,9 @@ fn settings(sheet: &mut Worksheet, day: Date) -> Result<(), XlsxError> {
     Ok(())
 }
 
-fn help(sheet: &mut Worksheet) -> Result<(), XlsxError> {
-    header(sheet, [("Sheet", 14), ("Column", 22), ("Meaning", 90)])?;
-    let rows = SHEETS.iter().flat_map(|(kind, columns)| {
+fn help(sheet: &mut Worksheet, sheets: &[(Kind, &[TemplateColumn])]) -> Result<(), XlsxError> {
+    header(sheet, [("Sheet", 14), ("Column", 26), ("Meaning", 90)])?;
+    let rows = sheets.iter().flat_map(|(kind, columns)| {
         columns.iter().map(|(title, _, meaning)| [kind.title(), title, meaning])
     });
     sheet.write_row_matrix(1, 0, rows)?;

@@ -1,13 +1,13 @@
-//! The template's example, and what it says about each column.
+//! The small template's example, and what it says about each column.
 
-use crate::formats::table::layout::Kind;
+use crate::formats::table::mapping::Kind;
 
 /// A column's header, its example cells separated by `|`, and its meaning. A point in time is an
 /// hour, counted from the first midnight.
 pub type TemplateColumn = (&'static str, &'static str, &'static str);
 
 #[rustfmt::skip]
-pub const SHEETS: [(Kind, &[TemplateColumn]); 8] = [
+pub const SHEETS: &[(Kind, &[TemplateColumn])] = &[
     (Kind::Jobs, &[
         ("Job", "0071|0072|0073|0074|0075|0076|0077|0078",
             "Required. The name of the lot or order."),
@@ -17,14 +17,13 @@ pub const SHEETS: [(Kind, &[TemplateColumn]); 8] = [
         ("Weight", "1|1|2|1|1|3|1|1",
             "How much its waiting and lateness count. This is not its mass. Empty: 1."),
         ("Size", "450|300|350|400|900|200|250|500",
-            "The room that one unit takes, in the unit of the capacity. Empty: 1. For a second limit, add a column like \
+            "The room that one unit takes, in the unit of the capacity. For a second limit, add a column like \
              \"Size (baskets)\", and \"Capacity (baskets)\" to the machines."),
         ("Family", "anneal|anneal|harden|harden|anneal|temper|temper|harden",
             "Its recipe. A batch holds one family."),
         ("Release", "|||8|||9", "Its batch starts no earlier. Empty: at once."),
         ("Due", "16|18|12|20|30|11|22|32",
-            "It is late if it ends after this. A date alone takes the setting \"Due time\". \
-             Empty: never late."),
+            "It is late if it ends after this. A date alone ends with that day. Empty: never late."),
         ("Deadline", "|||||14", "It must end by this, or it is left out. Empty: no deadline."),
         ("Eligible machines", "", "Where it may run, separated by commas. Empty: anywhere."),
         ("Max processing time", "||200",
@@ -71,7 +70,7 @@ pub const SHEETS: [(Kind, &[TemplateColumn]); 8] = [
         ("Days", "", "Such as Mon-Fri, or Sat, Sun. Empty: every day."),
         ("Start", "", "A time of day, such as 06:00."),
         ("End", "", "A time of day. At or before the start, it is on the next day."),
-        ("Date", "", "Alone on its row, a holiday. With a start and an end, an extra shift."),
+        ("Date", "", "Alone on its row, a holiday. With a start and an end, an extra shift or a shorter day."),
     ]),
     (Kind::Routings, &[
         ("Routing", "", "Required. The name that jobs refer to, on each of its steps' rows."),
@@ -97,3 +96,6 @@ pub const SHEETS: [(Kind, &[TemplateColumn]); 8] = [
         ("Days", "", "For a price that repeats: its days, such as Mon-Fri. Empty: every day."),
     ]),
 ];
+
+pub const NAME: &str = "Example plant";
+pub const OBJECTIVE: &str = "weighted tardiness = 10, makespan = 1";

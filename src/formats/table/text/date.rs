@@ -1,5 +1,6 @@
 //! Dates as people write them, with the day, the month or the year first.
 
+use jiff::Span;
 use jiff::civil::Date;
 
 use super::number::all_digits;
@@ -16,6 +17,8 @@ pub enum Order {
 }
 
 impl Order {
+    pub const ALL: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
+
     pub fn name(self) -> &'static str {
         ["day-first", "month-first", "year-first"][self as usize]
     }
@@ -79,8 +82,21 @@ impl Written {
         Self::parse(&format!("{date} {}", parts.join(":")))
     }
 
+    /// A spreadsheet's number of days, such as `46391.25`.
+    pub fn from_serial(days: f64) -> Option<Self> {
+        let whole = Span::new().try_days(days as i64).ok()?;
+        let day = Date::constant(1899, 12, 30).checked_add(whole).ok();
+        let time = Some((days.fract() * 86_400.0).round()).filter(|&time| time > 0.0);
+        day.map(|_| Self { days: [day; 3], dotted: false, short_year: false, time, offset: None })
+    }
+
     pub fn in_order(&self, order: Order) -> Option<Date> {
         self.days[order as usize]
+    }
+
+    /// With its order settled.
+    pub fn only(self, order: Order) -> Option<Self> {
+        Some(Self { days: [Some(self.in_order(order)?); 3], ..self })
     }
 
     /// The order that the text proves its writer to use.
@@ -99,19 +115,6 @@ impl Written {
             return self.days[0];
         }
         self.in_order(self.proof().or_else(habit)?)
-    }
-
-    /// Each order that gives a date, with that date, for a message.
-    pub fn choices(&self) -> String {
-        let pattern = |order| if order == Order::Ymd { "%F" } else { "%-d %B" };
-        let choice = |order: Order| {
-            Some(format!("{} for {}", order.name(), self.in_order(order)?.strftime(pattern(order))))
-        };
-        [Order::Dmy, Order::Mdy, Order::Ymd]
-            .into_iter()
-            .filter_map(choice)
-            .collect::<Vec<_>>()
-            .join(", or ")
     }
 }
 

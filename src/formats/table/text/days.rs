@@ -3,14 +3,18 @@
 use super::{is_among, key};
 
 const NAMES: [[&str; 2]; 7] = [
-    ["monday", "montag"],
-    ["tuesday", "dienstag"],
-    ["wednesday", "mittwoch"],
-    ["thursday", "donnerstag"],
-    ["friday", "freitag"],
-    ["saturday", "samstag"],
-    ["sunday", "sonntag"],
+    ["Monday", "montag"],
+    ["Tuesday", "dienstag"],
+    ["Wednesday", "mittwoch"],
+    ["Thursday", "donnerstag"],
+    ["Friday", "freitag"],
+    ["Saturday", "samstag"],
+    ["Sunday", "sonntag"],
 ];
+
+pub fn name(day: usize) -> &'static str {
+    NAMES[(day + 6) % 7][0]
+}
 
 /// By its name, or the first two or more letters of it.
 pub fn weekday(word: &str) -> Option<i32> {

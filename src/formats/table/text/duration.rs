@@ -16,6 +16,10 @@ pub fn unit(name: &str) -> Option<f64> {
     })
 }
 
+/// The units that a question offers, each as a header would name it.
+pub const USUAL: [(&str, &str); 4] =
+    [("min", "minutes"), ("h", "hours"), ("s", "seconds"), ("d", "days")];
+
 /// The same beside a number, where `Std` is the German hour. In a header it may be "standard".
 pub fn unit_of_cell(name: &str) -> Option<f64> {
     unit(name).or(["std", "std.", "hur"].contains(&name).then_some(3_600.0))

@@ -6,7 +6,7 @@ use super::{is_among, key};
 const MASSES: [(&str, f64); 4] = [("kg", 1.0), ("g", 0.001), ("t", 1_000.0), ("lb", 0.453_592_37)];
 
 /// The usual name of a unit, and its other spellings.
-const SPELLINGS: [(&str, &str); 10] = [
+const SPELLINGS: [(&str, &str); 12] = [
     ("kg", "kg kgs kgm kilo kilos kilogram kilograms kilogramm kilogrammes"),
     ("g", "g gram grams gramm"),
     ("t", "t to tonne tonnes tonnen mt tne metricton metrictons"),
@@ -18,6 +18,8 @@ const SPELLINGS: [(&str, &str); 10] = [
     ("l", "l ltr litre litres liter liters"),
     ("m3", "m3 m³ cbm"),
     ("m2", "m2 m² sqm"),
+    ("ft3", "ft3 ft³ cuft"),
+    ("ft2", "ft2 ft² sqft"),
 ];
 
 /// One spelling for each unit, so that `lbs.` and `lb` are equal.
@@ -57,12 +59,28 @@ pub fn kilowatts(unit: &str) -> Option<f64> {
     })
 }
 
-/// What a price in a unit such as `eur/mwh` or `ct per kwh` is divided by to be that of a kWh.
+/// How many kWh a price in a unit such as `eur/mwh` or `ct per kwh` is for, and the word for its money.
+pub fn priced_energy(unit: &str) -> Option<(f64, &str)> {
+    let words = unit.split(|c: char| !c.is_alphanumeric() && !"¢€$£¥".contains(c));
+    let words: Vec<&str> = words.filter(|word| !word.is_empty() && *word != "per").collect();
+    let at = words.iter().position(|word| word.starts_with("kwh") || word.starts_with("mwh"))?;
+    let money = at.checked_sub(1).map_or("", |before| words[before]);
+    Some((if words[at].starts_with('m') { 1_000.0 } else { 1.0 }, money))
+}
+
+/// What such a price is divided by to be that of a kWh. `None` if its money may be cents.
 pub fn price_divisor(unit: &str) -> Option<f64> {
-    let words: Vec<&str> = unit.split(|c: char| !c.is_alphanumeric() && c != '¢').collect();
-    let has = |names| words.iter().any(|word| is_among(word, names));
-    let energy = if has("mwh") { 1_000.0 } else { has("kwh").then_some(1.0)? };
-    Some(if has("c ct cts cent cents ¢ p pence rp öre øre") { 100.0 * energy } else { energy })
+    let (energy, money) = priced_energy(unit)?;
+    let is_cents = is_among(money, "c ct cts cent cents ¢ c€ p pence rp öre øre ore snt gr");
+    let is_whole = energy > 1.0 || is_currency(money) || is_among(money, "price rate tariff preis");
+    if is_cents { Some(100.0 * energy) } else { is_whole.then_some(energy) }
+}
+
+/// `C` or `F`, from a unit such as `°c`, `deg F` or `°C/min`.
+pub fn temperature_scale(unit: &str) -> Option<char> {
+    let names = super::words(&unit.replace(['°', 'º'], " ").replace('℃', " c").replace('℉', " f"));
+    let has = |known| names.iter().any(|word| is_among(word, known));
+    has("f degf fahrenheit").then_some('F').or(has("c degc celsius").then_some('C'))
 }
 
 pub fn without_currency(text: &str) -> &str {
@@ -78,6 +96,8 @@ pub fn is_currency(unit: &str) -> bool {
 /// The number and the unit in `800 kg` or `80%`.
 pub fn split(text: &str) -> (&str, Option<&str>) {
     let text = without_currency(text);
+    // `4S0` is a slip, and no number of "s0".
+    let is_digit = |c: char| c.is_ascii_digit();
     let is_unit = |(at, c): &(usize, char)| {
         let is_exponent = "eE".contains(*c)
             && text[at + 1..]
@@ -85,7 +105,9 @@ pub fn split(text: &str) -> (&str, Option<&str>) {
         (c.is_alphabetic() || *c == '%') && !is_exponent
     };
     match text.char_indices().find(is_unit) {
-        Some((at, _)) => (text[..at].trim_end(), Some(&text[at..])),
-        None => (text, None),
+        Some((at, _)) if !text[at..].contains(is_digit) || is_known(&text[at..]) => {
+            (text[..at].trim_end(), Some(&text[at..]))
+        }
+        _ => (text, None),
     }
 }

@@ -50,6 +50,20 @@ pub fn goes_by(zone: &TimeZone, name: &str, now: f64) -> bool {
     })
 }
 
+/// A zone whose clocks go by a short name.
+pub fn usual_for(name: &str) -> Option<&'static str> {
+    let zones = [
+        ("cet cest", "Europe/Berlin"),
+        ("eet eest", "Europe/Helsinki"),
+        ("wet west bst", "Europe/London"),
+        ("et est edt ept", "America/New_York"),
+        ("ct cst cdt cpt", "America/Chicago"),
+        ("mt mst mdt", "America/Denver"),
+        ("pt pst pdt", "America/Los_Angeles"),
+    ];
+    zones.into_iter().find(|zone| super::is_among(name, zone.0)).map(|zone| zone.1)
+}
+
 /// The moment of `time` seconds after a day's midnight, or why there is no single one.
 pub fn moment(day: Date, time: f64, zone: &TimeZone, twice: Twice) -> Result<f64, String> {
     let midnight = DateTime::from(day);
