@@ -2,11 +2,13 @@
 
 use std::io::Write;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use bytes::Bytes;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use futures_util::future::join_all;
 use prost::Message;
+use serde_json::{Value, json};
 use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
 use tonic::Code;
@@ -22,13 +24,13 @@ fn lines(header: &str, count: usize, line: impl Fn(usize) -> String) -> String {
 
 /// Uploads files as the page does, and gives the refusal.
 async fn refused_upload(server: &Server, files: &[(&str, String)]) -> String {
-    let part = |(name, text): &(&str, String)| {
-        format!("--b\r\ncontent-disposition: form-data; name=\"{name}\"\r\n\r\n{text}\r\n")
+    let file = |(name, text): &(&str, String)| {
+        let kind = format!("TABLE_KIND_{}", name.to_uppercase());
+        json!({"name": name, "kind": kind, "content": BASE64_STANDARD.encode(text)})
     };
-    let form = files.iter().map(part).collect::<String>() + "--b--\r\n";
-    let reply = server.http().post("/ui/schedules", "multipart/form-data; boundary=b", form).await;
-    assert_eq!(reply.status, 400, "{}", reply.text());
-    reply.text().to_owned()
+    let body = json!({"files": files.iter().map(file).collect::<Vec<_>>()}).to_string();
+    let reply = server.http().post("/v1/tables/read", "application/json", body).await;
+    serde_json::from_str::<Value>(reply.text()).unwrap()["faults"].to_string()
 }
 
 #[tokio::test]
@@ -114,12 +116,12 @@ async fn lists_that_each_keep_their_limit_must_fit_the_memory_together() {
 }
 
 #[tokio::test]
-async fn bodies_and_forms_share_one_bound_and_leave_room_for_small_calls() {
+async fn bodies_and_tables_share_one_bound_and_leave_room_for_small_calls() {
     let database = Database::new().await;
     let server = Server::start(&database.url, API_ONLY).await;
     let (client, spaces) = (server.client(), vec![b' '; 32 * MIB]);
     let mut unfinished = Vec::new();
-    for path in ["/v1/schedules", "/ui/schedules", "/ui/preview"].repeat(10) {
+    for path in ["/v1/schedules", "/v1/tables/read"].repeat(15) {
         let mut stream = TcpStream::connect(&server.address).await.unwrap();
         let length = spaces.len() + 1;
         let head =

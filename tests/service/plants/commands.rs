@@ -115,8 +115,7 @@ async fn tables_set_a_plant_up_and_each_export_brings_it_up_to_date() {
         "2047-01-08T09:00:00Z"
     );
 
-    let part = refusal(&mut desk.command("plant setup machines.csv --time-unit hours")).await;
-    assert!(part.contains("have no routings"), "{part}");
+    assert!(desk.run("plant setup machines.csv").await.contains("1 routing"));
     assert!(desk.run("plant setup --plan-every 0s").await.contains("1 routing"));
     desk.file("definition.json", &desk.run("plant show --format json").await);
     desk.run("plant setup definition.json").await;
@@ -144,12 +143,33 @@ async fn an_export_may_have_a_row_for_each_step_and_its_faults_name_their_cells(
             "Order,Duration (min),After\nB,1,\nC,1,B\n".to_owned(),
             "orders do not wait for each other",
         ),
-        (header.to_owned(), "not taken as complete"),
+        (header.to_owned(), "has no jobs"),
     ] {
         desk.file("bad.csv", &text);
         let message = refusal(&mut desk.command("plant sync bad.csv --complete")).await;
         assert!(message.contains(expected), "{message}");
     }
+}
+
+#[tokio::test]
+async fn the_plant_keeps_the_flags_of_an_export_for_the_next() {
+    let desk = Desk::new().await;
+    desk.file("machines.csv", "Machine,Capacity (kg)\nT1,1000\n");
+    desk.run("plant setup machines.csv --time-zone Europe/Berlin").await;
+    let export = |id| format!("Auftrag,Duration (h),Qty,Size (t),Due\n{id},2,30,3,2047-01-08\n");
+    desk.file("monday.csv", &export("A"));
+    desk.file("tuesday.csv", &export("B"));
+    let flags = "--column Auftrag=job --quantities total-size --split-step 5 --due-time 17:00";
+    desk.run(&format!("plant sync monday.csv {flags} --preview")).await;
+    assert!(refusal(&mut desk.command("plant sync monday.csv")).await.contains("2 questions"));
+    desk.run(&format!("plant sync monday.csv {flags}")).await;
+    desk.run("plant setup machines.csv").await;
+    assert!(desk.run("plant sync tuesday.csv").await.ends_with("Stored as revision 5.\n"));
+    let order = &desk.json("plant orders B").await["orders"][0]["order"];
+    assert_eq!(
+        [&order["size"], &order["splitStep"], &order["dueTime"]],
+        [&json!(100.0), &json!(5.0), &json!("2047-01-08T16:00:00Z")]
+    );
 }
 
 #[tokio::test]

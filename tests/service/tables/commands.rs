@@ -1,7 +1,8 @@
 //! The commands that read and write tables.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use kilnplan::formats::json;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::harness::{Database, Server};
 use crate::tables::support::*;
@@ -14,6 +15,99 @@ async fn the_template_solves_as_it_is_and_replaces_nothing() {
     assert_eq!((status, log.as_str()), (0, ""));
     assert_has(&plan, &["Example plant", "8 jobs", "0071"]);
     assert_eq!(run(&folder, "template plant.xlsx").await.0, 2);
+}
+
+#[tokio::test]
+async fn the_large_template_is_the_example_and_asks_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    run(&folder, "template large.xlsx --large --date 2027-01-04").await;
+    let example = include_bytes!("../../../examples/heat-treater.xlsx");
+    assert_eq!(
+        read(std::fs::read(folder.path().join("large.xlsx")).unwrap(), &[]),
+        read(example, &[])
+    );
+    let (status, plan, log) = run(&folder, "solve large.xlsx --time-limit 0s").await;
+    assert_eq!((status, log.as_str()), (0, ""));
+    assert_has(&plan, &["Heat treater", "26 jobs"]);
+}
+
+#[tokio::test]
+async fn a_script_gets_the_flags_that_answer_and_tomorrow_asks_nothing() {
+    let export = |row| {
+        format!("Order,Duration,Qty,Weight (kg),Setup time,Due\n{row},2,40,600,0.5,2027-01-05\n")
+    };
+    let folder = folder_with(&[
+        ("mon.csv", &export("A")),
+        ("tue.csv", &export("B")),
+        ("m.csv", "Oven,Capacity (kg)\nO,900\n"),
+    ]);
+    let (status, _, log) = run(&folder, "solve mon.csv --machines m.csv").await;
+    assert_eq!(status, 2);
+    let flags = [
+        "--time-unit hours",
+        "--quantities total-size",
+        "--column 'Jobs:Setup time=Added time'",
+        "--time-zone UTC",
+    ];
+    assert_has(&log, &flags);
+    assert_has(&log, &["4 questions"]);
+
+    let answers = flags.join(" ").replace("'Jobs:Setup time=Added time'", "Setuptime=Addedtime");
+    let line = format!(
+        "solve mon.csv --machines m.csv {answers} --start-time 2027-01-04T06:00 --save-settings s.csv"
+    );
+    assert_eq!(run(&folder, &line).await.0, 0);
+    let before = jiff::Timestamp::now().as_second();
+    let (status, text, log) =
+        run(&folder, "inspect tue.csv --machines m.csv --settings s.csv --format json").await;
+    assert_eq!((status, log.as_str()), (0, ""));
+    let instance = json::read(text.as_bytes()).unwrap();
+    assert_fields(&instance, json!({"/jobs/0/processingTime": 2.5, "/jobs/0/size": 15}));
+    assert!(instance.start_time.unwrap().seconds >= before, "the start is not saved");
+}
+
+#[tokio::test]
+async fn a_job_that_fits_no_machine_shows_in_the_preview() {
+    let folder = folder_with(&[
+        ("j.csv", "Job,Duration,Size\nA,1,5\nB,1,50\n"),
+        ("m.csv", "Oven,Capacity\nO,9\n"),
+    ]);
+    let (status, _, log) = run(&folder, "inspect j.csv --machines m.csv").await;
+    assert_eq!((status, log.lines().count()), (0, 1));
+    assert_has(&log, &[r#"j.csv, row 3: "B" will be left out"#]);
+}
+
+#[tokio::test]
+async fn the_api_reads_tables_and_gives_its_questions_as_data() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let post = async |path: &str, body: &Value| {
+        let reply = server.http().post(path, "application/json", body.to_string()).await;
+        assert_eq!(reply.status, 200, "{}", reply.text());
+        serde_json::from_str::<Value>(reply.text()).unwrap()
+    };
+    let file =
+        json!({"name": "j.csv", "content": BASE64_STANDARD.encode("Job;Duration\nA;1,250\n")});
+    let mut request = json!({"files": [file], "settings": [{"name": "Speeds", "value": "1"}]});
+    let reply = post("/v1/tables/read", &request).await;
+    assert_eq!(
+        [&reply["instance"], &reply["questions"][0]["place"]],
+        [&Value::Null, &json!(r#"j.csv, row 2, column B "Duration""#)]
+    );
+    request["settings"]
+        .as_array_mut()
+        .unwrap()
+        .push(reply["questions"][0]["choices"][1]["answers"][0].clone());
+    let reply = post("/v1/tables/read", &request).await;
+    assert_eq!(reply["instance"]["jobs"], json!([{"id": "A", "processingTime": 1.25}]));
+
+    let submitted = post("/v1/schedules", &json!({"instance": reply["instance"]})).await;
+    let again = post(
+        "/v1/tables/read",
+        &json!({"files": request["files"], "reuseId": submitted["schedule"]["id"]}),
+    )
+    .await;
+    assert_eq!(again["instance"], reply["instance"]);
 }
 
 #[tokio::test]
@@ -48,8 +142,8 @@ async fn inspect_shows_the_reading_and_saves_the_mapping() {
     let folder = folder_with(&[("erp.csv", EXPORT)]);
     let (status, shown, log) = run(&folder, "inspect erp.csv --speeds 1").await;
     assert_eq!(status, 2);
-    assert_has(&shown, &["B Dauer", "(not used)"]);
-    assert_has(&log, &[r#"row 2: the jobs need a column "Job""#, r#"--column "HEADER=Job""#]);
+    assert_has(&shown, &["D Farbe", "(not used)"]);
+    assert_has(&log, &[r#"row 2: the jobs need a column "Job""#, "--column 'Jobs:Nr=Job'"]);
 
     let line = format!("inspect erp.csv --speeds 1 {COLUMNS} --name =x --save-settings saved.csv");
     let shown = run(&folder, &line).await.1.split_whitespace().collect::<Vec<_>>().join(" ");
@@ -73,7 +167,7 @@ async fn inspect_shows_the_reading_and_saves_the_mapping() {
 }
 
 #[tokio::test]
-async fn an_earlier_plant_moves_to_the_new_start_and_unit() {
+async fn an_earlier_plant_moves_to_the_new_start_and_keeps_its_unit() {
     let earlier = json!({
         "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T05:00:00Z", "timeZone": "Europe/Berlin",
         "machines": [{"id": "o", "capacity": 900, "capacities": {"baskets": 4}, "calendarId": "crew",
@@ -86,11 +180,10 @@ async fn an_earlier_plant_moves_to_the_new_start_and_unit() {
     let orders = "Job,Duration (min),Size (baskets),Size (kg),Due\nA,60,2,500,2027-01-05 12:00\n";
     let folder = folder_with(&[("monday.json", &earlier.to_string()), ("orders.csv", orders)]);
     let line = "inspect orders.csv --reuse monday.json --format json";
-    assert_has(&run(&folder, line).await.2, &["--start-time"]);
     let text = run(&folder, &format!("{line} --start-time 2027-01-05T06:00")).await.1;
     let expected = json!({
-        "/jobs": [{"id": "A", "processingTime": 60, "size": 500, "sizes": {"baskets": 2}, "due": 360}],
-        "/machines/0/downtimes": [{"start": 120, "end": 180}], "/setups/0/time": 30,
+        "/jobs": [{"id": "A", "processingTime": 1, "size": 500, "sizes": {"baskets": 2}, "due": 6}],
+        "/machines/0/downtimes": [{"start": 2, "end": 3}], "/setups/0/time": 0.5,
         "/calendars": earlier["calendars"], "/timeZone": "Europe/Berlin", "/objective": {"makespan": 1},
     });
     assert_fields(&json::read(text.as_bytes()).unwrap(), expected);

@@ -12,8 +12,8 @@ fn a_header_states_the_order_and_the_zone() {
     for (header, cell, hours) in [
         ("Due (yy/mm/dd)", "27/03/02 06:00", 24.0),
         ("Due (MM.DD.YYYY)", "03.02.2027 06:00", 24.0),
-        ("Due (yyyymmdd)", "20270302", 18.0),
-        ("Due (ddmmyyyy)", "2032027", 18.0),
+        ("Due (yyyymmdd)", "20270302", 42.0),
+        ("Due (ddmmyyyy)", "2032027", 42.0),
         ("Due UTC", "2027-03-01 06:00", 1.0),
         ("Due (GMT-5)", "2027-03-01 06:00", 6.0),
         ("Due (America/Chicago)", "2027-03-01 06:00", 7.0),
@@ -22,7 +22,10 @@ fn a_header_states_the_order_and_the_zone() {
     ] {
         assert_eq!(dues(&read(table(header, &[cell]), BERLIN)), [hours * 60.0], "{header}");
     }
-    assert_has(&refusal(table("Due (PST)", &["2027-03-01 08:00"]), BERLIN), &["is in PST"]);
+    assert_eq!(
+        dues(&answered(table("Due (PST)", &["2027-03-01 08:00"]), BERLIN, &[0])),
+        [11.0 * 60.0]
+    );
 }
 
 #[test]
@@ -53,22 +56,19 @@ fn a_placeholder_is_no_date() {
         let table = table("Due", &["2027-03-01 07:00", none]);
         let dues: Vec<_> = read(&table, BERLIN).jobs.iter().map(|job| job.due).collect();
         assert_eq!(dues, [Some(60.0), None], "{none}");
-        assert_has(&warnings(&table, BERLIN), &[none, "is taken to stand for no date"]);
     }
-    assert_has(&warnings(table("Due", &["2026-03-02 06:00"]), BERLIN), &["364 days before"]);
+    assert_has(&questions(table("Due", &["2026-03-02 06:00"]), BERLIN), &["364 days before"]);
 }
 
 #[test]
-fn a_date_that_lost_its_format_is_refused() {
-    for cells in [
-        &["20270302", "0"][..],
-        &["270302", "270310"],
-        &["02032027"],
-        &["1803877200"],
-        &["2027-03-02", "46450"],
-        &["02.03.2027", "15.03"],
-    ] {
-        assert_has(&refusal(table("Due", cells), BERLIN), &["lost its format"]);
+fn a_date_that_lost_its_format_is_a_question() {
+    // Each likely choice is 2 March, which ends 42 hours after the start.
+    for cell in ["20270302", "270302", "02032027", "46448"] {
+        assert_eq!(dues(&answered(table("Due", &[cell]), BERLIN, &[0])), [42.0 * 60.0], "{cell}");
+    }
+    assert_eq!(dues(&answered(table("Due", &["46448.5"]), BERLIN, &[0])), [30.0 * 60.0]);
+    for cells in [&["20270302", "0"][..], &["1803877200"], &["02.03.2027", "15.03"]] {
+        assert_has(&questions(table("Due", cells), BERLIN), &["lost its format"]);
     }
     assert_eq!(dues(&read(table("Due (min)", &["46450"]), BERLIN)), [46_450.0]);
 }
@@ -79,8 +79,8 @@ fn a_column_of_midnights_holds_days() {
     let days = ["2027-03-02 00:00:00", "2027-03-03T00:00"];
     assert_eq!(dues(&read(table("Due", &days), &given)), [35.0 * 60.0, 59.0 * 60.0]);
     let mixed = table("Due", &[days[0], "2027-03-02 08:00"]);
-    assert_eq!(dues(&read(&mixed, &given)), [18.0 * 60.0, 26.0 * 60.0]);
-    assert_has(&warnings(mixed, &given), &["has the time 00:00 among other times"]);
+    assert_eq!(dues(&answered(&mixed, &given, &[0])), [35.0 * 60.0, 26.0 * 60.0]);
+    assert_eq!(dues(&answered(&mixed, &given, &[1])), [18.0 * 60.0, 26.0 * 60.0]);
 }
 
 #[test]
@@ -92,7 +92,9 @@ fn a_day_with_no_midnight_starts_when_the_clocks_have_changed() {
 }
 
 #[test]
-fn a_bare_time_beside_a_date_draws_a_warning() {
+fn a_bare_time_beside_a_date_is_a_question() {
     let table = "Job,Arrival,Time\nA,2027-03-02,09:30";
-    assert_has(&warnings(table, BERLIN), &[r#""Time": is read as the processing time"#]);
+    assert_eq!(times(&answered(table, BERLIN, &[1])), [570.0]);
+    let instance = answered("Job,Arrival,Time,Soak (min)\nA,2027-03-01,09:30,45", BERLIN, &[0, 0]);
+    assert_eq!((instance.jobs[0].release, times(&instance)), (Some(210.0), vec![45.0]));
 }

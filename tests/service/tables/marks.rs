@@ -23,9 +23,30 @@ fn a_format_gives_an_id_its_look_and_a_number_its_unit() {
     assert_eq!((ids(&instance), times(&instance)), (vec!["PO-012", "2.50"], vec![90.0, 20.0]));
 
     let old = include_bytes!("files/formats.xls");
-    let instance = read(old, BERLIN);
+    let instance = answered(old, BERLIN, &[1]);
     assert_eq!((ids(&instance), times(&instance)), (vec!["WO-0007", "0090887"], vec![120.0, 45.5]));
-    assert_has(&warnings(old, BERLIN), &["hidden or filtered out is used too: row 3"]);
+    assert_has(&questions(old, BERLIN), &["hides or filters out row 3"]);
+}
+
+#[test]
+fn a_format_applies_as_in_a_spreadsheet() {
+    let format = |code| Format::new().set_num_format(code);
+    let machines = ("Machines", "Machine|Capacity (kg)\nO|2000");
+    let book = workbook(&[("Jobs", "Job|Duration|Size (kg)\nA\nB"), machines], |sheet| {
+        sheet.write_with_format(1, 1, 90, &format("[<10]0.0\" h\";0\" min\"")).unwrap();
+        sheet.write_with_format(2, 1, 1.5, &format("# ?/?\" h\"")).unwrap();
+        sheet.write_with_format(3, 1, 1.25, &format("[<10]0.0\" h\";0\" min\"")).unwrap();
+        sheet.write_with_format(3, 0, "17", &format("0;0;0;\"WO-\"@")).unwrap();
+        sheet.write_with_format(1, 2, 1_540, &format("0.0,\" t\"")).unwrap();
+        sheet.write_with_format(2, 2, 1_540, &format("#,##0\" kg\"")).unwrap();
+        sheet.write_with_format(3, 2, 1.54, &format("0.0\" t\"")).unwrap();
+    });
+    let instance = read(book, &[]);
+    assert_eq!(
+        (ids(&instance), times(&instance)),
+        (vec!["A", "B", "WO-17"], vec![90.0, 90.0, 75.0])
+    );
+    assert!(instance.jobs.iter().all(|job| job.size == Some(1_540.0)), "{:?}", instance.jobs);
 }
 
 #[test]
@@ -37,22 +58,19 @@ fn a_formula_that_was_never_computed_is_not_read_as_zero() {
         })
     };
     assert_has(&refusal(book("0"), ONE_MACHINE), &["row 2, column B", "never computed"]);
-    assert_has(&warnings(book("40"), ONE_MACHINE), &["row 2, column B", "may never have been"]);
+    assert_has(&questions(book("40"), ONE_MACHINE), &["row 2, column B", "may never have been"]);
 }
 
 #[test]
-fn what_is_hidden_or_struck_through_is_named() {
+fn what_is_hidden_or_struck_through_is_a_question() {
     let book = workbook(&[("Jobs", "Job|Duration\nA|4\nB|7\nC|2")], |sheet| {
         sheet.set_row_hidden(2).unwrap().set_column_hidden(1).unwrap();
         sheet.write_with_format(3, 0, "C", &Format::new().set_font_strikethrough()).unwrap();
     });
-    let expected = [
-        "filtered out is used too: row 3",
-        "through is used too: row 4",
-        r#"B "Duration" is hidden"#,
-    ];
-    assert_has(&warnings(&book, ONE_MACHINE), &expected);
-    assert_eq!(ids(&read(&book, &[("speeds", "1"), ("hidden-rows", "skip")])), ["A", "C"]);
+    let expected = ["filters out row 3", "struck through, in row 4", r#"B "Duration": is hidden"#];
+    assert_has(&questions(&book, ONE_MACHINE), &expected);
+    assert_eq!(ids(&answered(&book, ONE_MACHINE, &[0, 0, 0])), ["A"]);
+    assert_eq!(ids(&answered(&book, ONE_MACHINE, &[1, 1, 0])), ["A", "B", "C"]);
 
     let hiding = |other| {
         let mut book = rust_xlsxwriter::Workbook::new();
@@ -62,7 +80,7 @@ fn what_is_hidden_or_struck_through_is_named() {
         book.save_to_buffer().unwrap()
     };
     assert_eq!(ids(&read(hiding(["Job", "Duration"]), ONE_MACHINE)), ["New"]);
-    assert_has(&warnings(hiding(["Some", "notes"]), ONE_MACHINE), &["the sheet is hidden"]);
+    assert_has(&questions(hiding(["Some", "notes"]), ONE_MACHINE), &[r#""Jobs": is hidden"#]);
 }
 
 #[test]
@@ -105,8 +123,8 @@ fn an_ods_file_keeps_merged_cells_formats_and_hidden_rows() {
         archive.write_all(text.as_bytes()).unwrap();
     }
     let book = archive.finish().unwrap().into_inner();
-    let instance = read(&book, BERLIN);
+    let instance = answered(&book, BERLIN, &[1]);
     assert_eq!((ids(&instance), times(&instance)), (vec!["007", "8"], vec![120.0, 5.0]));
     assert_eq!(instance.jobs[1].family, "cure");
-    assert_has(&warnings(book, BERLIN), &["used too: row 3"]);
+    assert_has(&questions(book, BERLIN), &["filters out row 3"]);
 }

@@ -8,26 +8,29 @@ const CLOCK: Given = BERLIN.split_at(1).1;
 const ONE_JOB: (&str, &str) = ("Jobs", "Job|Duration\nA|60");
 
 #[test]
-fn a_quantity_counts_only_if_it_is_asked_for() {
-    let table = "Job,Duration,Size,Qty\nA,1,600,40";
-    assert_fields(
-        &read(table, ONE_MACHINE),
-        json!({"/jobs/0/quantity": null, "/jobs/0/size": 600}),
-    );
-    assert_has(
-        &warnings(table, ONE_MACHINE),
-        &[r#"D "Qty" is passed over"#, "--quantities unit-size"],
-    );
-    for (setting, size, step) in [
-        (("quantities", "unit-size"), 600, None),
-        (("quantities", "total-size"), 15, None),
-        (("column", "Qty=quantity"), 600, None),
-        (("split-step", "5"), 600, Some(5)),
+fn a_quantity_beside_a_size_is_a_question_unless_the_header_settles_it() {
+    let book = |header| {
+        sheets(&[
+            ("Jobs", &format!("Job|Duration|{header}|Qty\nA|1|600|40")),
+            ("Machines", "Oven|Capacity (kg)\nO|900"),
+        ])
+    };
+    let expected = |quantity: Option<u8>, size: u16| json!({"/jobs/0/quantity": quantity, "/jobs/0/size": size});
+    assert_fields(&answered(book("Size"), &[], &[0]), expected(Some(40), 15));
+    assert_fields(&answered(book("Size"), &[], &[1]), expected(Some(40), 600));
+    assert_fields(&answered(book("Size"), &[], &[2]), expected(None, 600));
+    for (header, size) in [
+        ("Total weight (kg)", 15),
+        ("Load", 15),
+        ("Weight per piece (kg)", 600),
+        ("Size (kg/pc)", 600),
     ] {
-        let expected =
-            json!({"/jobs/0/quantity": 40, "/jobs/0/size": size, "/jobs/0/splitStep": step});
-        assert_fields(&read(table, &[("speeds", "1"), setting]), expected);
+        assert_fields(&read(book(header), &[]), expected(Some(40), size));
     }
+    assert_fields(
+        &read(book("Size"), &[("split-step", "5")]),
+        json!({"/jobs/0/size": 600, "/jobs/0/splitStep": 5}),
+    );
 }
 
 #[test]
@@ -36,7 +39,7 @@ fn columns_state_every_limit_of_a_load() {
                 A|77|2|90|0.5|20|30|10|harden|temper, anneal|Acme|0815|42CrMo4";
     let machines =
         "Machine|Capacity (basket)|Capacity (kg)|Capacity for HARDEN (t)|Min load|Max jobs
-                    F 1|6|1000|0.8|100|3\nF2";
+                    F 1|6|1000|0.8|100|3\nF2|||||1";
     let setups = "From|To|Time (min)|Machines\n*|harden|10|F2";
     let expected = json!({
         "/jobs/0": {"id": "A", "orderId": "77", "machineTimes": {"F 1": 120, "F2": 90}, "size": 20,
@@ -51,16 +54,18 @@ fn columns_state_every_limit_of_a_load() {
     assert_fields(&read(&book, &[]), expected);
     assert_eq!(warnings(&book, &[]), "");
     assert_has(
-        &warnings(sheets(&[ONE_JOB, ("Machines", machines)]), ONE_MACHINE),
-        &["capacities are not used"],
+        &questions(sheets(&[ONE_JOB, ("Machines", machines)]), ONE_MACHINE),
+        &["would replace the machines"],
     );
 }
 
 #[test]
 fn setups_may_be_a_matrix() {
     for (corner, first) in [("From/To (h)", ["a", "b"]), ("To \\ From (h)", ["b", "a"])] {
-        let book =
-            sheets(&[ONE_JOB, ("Setups", &format!("{corner}|a|B|Notes\na|0|2|slow\nb|-|0.5"))]);
+        let book = sheets(&[
+            ("Jobs", "Job|Duration|Family\nA|1|a\nB|1|b"),
+            ("Setups", &format!("{corner}|a|B|Notes\na|0|2|slow\nb|-|0.5")),
+        ]);
         let expected = json!({"/setups": [{"fromFamily": first[0], "toFamily": first[1], "time": 120},
                                           {"fromFamily": "b", "toFamily": "b", "time": 30}]});
         assert_fields(&read(book, BERLIN), expected);
@@ -83,7 +88,7 @@ fn a_sheet_of_shifts_has_weeks_holidays_and_overtime() {
         "/machines": [{"id": "F1", "calendarId": "night"},
                       {"id": "F2", "startCalendarId": "crew", "endCalendarId": "crew"}]});
     assert_fields(&read(&book, CLOCK), expected);
-    assert_has(&refusal(&book, &CLOCK[..1]), &["--start-time", "--time-zone"]);
+    assert_has(&questions(&book, &CLOCK[..1]), &["--time-zone"]);
 
     let unnamed = sheets(&[ONE_JOB, ("Shifts", "Start|End\n06:00|24:00")]);
     assert_fields(&read(unnamed, BERLIN), json!({"/machines/0/calendarId": "shifts"}));
@@ -101,13 +106,13 @@ fn a_sheet_of_shifts_has_weeks_holidays_and_overtime() {
 }
 
 #[test]
-fn a_mistyped_routing_is_warned_of_and_an_unused_one_is_not() {
+fn a_mistyped_routing_is_a_question_and_an_unused_one_is_not() {
     let warned = |rows: &str| {
         let routings = format!("Routing|Step|Duration\nHT-1|10|60\nHT-1|30|60\n{rows}");
-        warnings(sheets(&[("Jobs", "Order|Routing\nW1|HT-1"), ("Routings", &routings)]), BERLIN)
+        questions(sheets(&[("Jobs", "Order|Routing\nW1|HT-1"), ("Routings", &routings)]), BERLIN)
     };
     for row in ["TH-1|20|90", "HT-1 (new)|20|90"] {
-        assert_has(&warned(row), &["row 4", "is used by no order", "routing of row 2"]);
+        assert_has(&warned(row), &["row 4", "is used by no order", "if it means \"HT-1\""]);
     }
     assert_eq!(warned("HT-2|10|90\nHT-2|20|90\nAnneal|40|90"), "");
 }
@@ -137,10 +142,12 @@ fn a_route_is_a_row_for_each_step_or_the_name_of_a_routing() {
         &refusal("Order,Step,Duration\nA,1,5\nA,1,6", BERLIN),
         &["already the step of row 2"],
     );
-    assert_has(
-        &warnings("Order,Step,Duration,Max wait\nA,1,5,9\nA,2,6,", BERLIN),
-        &["has no effect"],
+    let waits = "Order,Step,Duration,Max wait\nA,1,5,9\nA,2,6,";
+    assert_fields(
+        &answered(waits, BERLIN, &[0]),
+        json!({"/jobs/1/after": [{"jobId": "A/1", "maxLag": 9}]}),
     );
+    assert_fields(&answered(waits, BERLIN, &[1]), json!({"/jobs/1/after": [{"jobId": "A/1"}]}));
     assert_eq!(ids(&read("Order,Operation,Duration\nA,10,5\nB,10,6", BERLIN)), ["A", "B"]);
     let after = read("Job,Duration,After,Min wait\nA,1,,\nB,1,A,5", BERLIN);
     assert_fields(&after, json!({"/jobs/1/after": [{"jobId": "A", "minLag": 5}]}));
@@ -165,7 +172,7 @@ fn equipment_is_held_by_phase_and_amount() {
 }
 
 #[test]
-fn a_sheet_or_column_that_only_shares_a_name_changes_nothing() {
+fn a_sheet_or_column_that_only_shares_a_name_may_be_left_out() {
     let machines = ("Machines", "Machine|Power|Calendar\nF1|gas|DE-BY");
     let book = sheets(&[
         ("Jobs", "Job|Duration|Routing\nA|60|R7"),
@@ -174,8 +181,5 @@ fn a_sheet_or_column_that_only_shares_a_name_changes_nothing() {
     ]);
     let expected =
         json!({"/jobs": [{"id": "A", "processingTime": 60}], "/machines": [{"id": "F1"}]});
-    assert_fields(&read(&book, &[]), expected);
-    let warned = warnings(&book, &[]);
-    assert_eq!(warned.matches("is passed over").count(), 3);
-    assert_has(&warned, &["the sheet is not used"]);
+    assert_fields(&answered(&book, &[], &[0, 0, 0]), expected);
 }

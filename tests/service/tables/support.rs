@@ -2,7 +2,7 @@
 
 use kilnplan::formats::json;
 use kilnplan::formats::proto::{self, pb};
-use kilnplan::formats::table::{self, File, Files, Import, Kind, Origin, Settings};
+use kilnplan::formats::table::{self, Earlier, Origin};
 use rust_xlsxwriter::{Workbook, Worksheet};
 use serde_json::Value;
 
@@ -10,34 +10,100 @@ use crate::harness::kilnplan;
 
 pub type Given<'a> = &'a [(&'a str, &'a str)];
 
-pub const ONE_MACHINE: Given = &[("speeds", "1")];
+/// Its one machine has no capacity, which is meant.
+pub const ONE_MACHINE: Given = &[("speeds", "1"), ("answer", "jobs.size=accept")];
 pub const BERLIN: Given = &[
     ("speeds", "1"),
     ("time-unit", "minutes"),
     ("start-time", "2027-03-01 06:00"),
     ("time-zone", "Europe/Berlin"),
+    ("answer", "jobs.size=accept"),
 ];
 
-/// Reads a file named `in` as the command line would. A refusal comes as its text.
-pub fn try_read(bytes: impl AsRef<[u8]>, given: Given) -> Result<Import, String> {
-    let mut settings = Settings::new(Origin::CommandLine);
-    given.iter().rev().for_each(|(name, value)| settings.set(name, value).unwrap());
-    let jobs = File { name: "in", bytes: bytes.as_ref() };
-    let files = Files { tables: vec![(Kind::Jobs, jobs)], ..Files::default() };
-    table::read(&files, settings).into_result().map_err(|faults| faults.to_string())
+/// For a file named `in`.
+pub fn request(bytes: impl AsRef<[u8]>, given: Given) -> pb::ReadTablesRequest {
+    let file =
+        pb::TableFile { name: "in".into(), content: bytes.as_ref().into(), ..Default::default() };
+    let setting =
+        |&(name, value): &(&str, &str)| pb::Setting { name: name.into(), value: value.into() };
+    pb::ReadTablesRequest {
+        files: vec![file],
+        settings: given.iter().map(setting).collect(),
+        ..Default::default()
+    }
 }
 
+/// As the command line would.
+pub fn reading(bytes: impl AsRef<[u8]>, given: Given) -> pb::ReadTablesResponse {
+    table::read(&request(bytes, given), None, Origin::CommandLine)
+}
+
+pub fn lines(messages: &[pb::Warning]) -> String {
+    let line = |own: &pb::Warning| format!("{}: {}", own.field, own.message);
+    messages.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// A line for each question, with the answers of its choices in their order.
+pub fn question_lines(reply: &pb::ReadTablesResponse) -> String {
+    let line = |own: &pb::Question| {
+        let answers = own.choices.iter().flat_map(|choice| &choice.answers);
+        let answers: Vec<_> =
+            answers.map(|own| format!("{} {}", table::flag(&own.name), own.value)).collect();
+        format!("{}: {}: {}", own.place, own.text, answers.join(", "))
+    };
+    reply.questions.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[track_caller]
+pub fn instance_of(reply: pb::ReadTablesResponse) -> pb::Instance {
+    let why = lines(&reply.faults) + &question_lines(&reply);
+    reply.instance.unwrap_or_else(|| panic!("{why}"))
+}
+
+/// For a file that leaves no question.
+#[track_caller]
 pub fn read(bytes: impl AsRef<[u8]>, given: Given) -> pb::Instance {
-    try_read(bytes, given).unwrap_or_else(|faults| panic!("{faults}")).instance
+    instance_of(reading(bytes, given))
 }
 
+/// Answers each question with the choice at its place in `choices`. That must settle them all.
+#[track_caller]
+pub fn answer(
+    mut request: pb::ReadTablesRequest,
+    earlier: Option<&Earlier>,
+    choices: &[usize],
+) -> pb::ReadTablesResponse {
+    let first = table::read(&request, earlier, Origin::CommandLine);
+    assert_eq!(first.questions.len(), choices.len(), "{}", question_lines(&first));
+    assert!(choices.is_empty() || first.instance.is_none());
+    for (question, &at) in first.questions.iter().zip(choices) {
+        request.settings.extend(question.choices[at].answers.clone());
+    }
+    table::read(&request, earlier, Origin::CommandLine)
+}
+
+#[track_caller]
+pub fn answered(bytes: impl AsRef<[u8]>, given: Given, choices: &[usize]) -> pb::Instance {
+    instance_of(answer(request(bytes, given), None, choices))
+}
+
+pub fn questions(bytes: impl AsRef<[u8]>, given: Given) -> String {
+    question_lines(&reading(bytes, given))
+}
+
+#[track_caller]
 pub fn refusal(bytes: impl AsRef<[u8]>, given: Given) -> String {
-    try_read(bytes, given).err().expect("the table was accepted")
+    let reply = reading(bytes, given);
+    assert!(
+        !reply.faults.is_empty() && reply.instance.is_none(),
+        "no fault: {}",
+        question_lines(&reply)
+    );
+    lines(&reply.faults)
 }
 
 pub fn warnings(bytes: impl AsRef<[u8]>, given: Given) -> String {
-    let warnings = try_read(bytes, given).unwrap().warnings;
-    warnings.iter().map(|warning| format!("{warning}\n")).collect()
+    lines(&reading(bytes, given).warnings)
 }
 
 pub fn times(instance: &pb::Instance) -> Vec<f64> {

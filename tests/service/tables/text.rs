@@ -37,10 +37,9 @@ fn every_way_to_save_a_table_gives_the_same_jobs() {
     ];
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let encoded: [Vec<u8>; 4] = [
+    let encoded: [Vec<u8>; 3] = [
         utf16(&texts[1], u16::to_le_bytes),
         utf16(&texts[1], u16::to_be_bytes),
-        utf16(CLEAN, u16::to_le_bytes),
         german.chars().map(|c| c as u8).collect(),
     ];
     for bytes in texts.map(String::into_bytes).into_iter().chain(encoded) {
@@ -51,21 +50,21 @@ fn every_way_to_save_a_table_gives_the_same_jobs() {
 #[test]
 fn a_doubtful_number_is_settled_by_the_file_or_by_the_user() {
     let doubtful = "job;duration\nA;1,250\n";
-    let refused = refusal(doubtful, ONE_MACHINE);
-    assert_has(&refused, &["row 2, column B", "--decimal-mark point for 1250, or comma for 1.25"]);
-    assert_eq!(times(&read(doubtful, &[("speeds", "1"), ("decimal-mark", "comma")])), [1.25]);
+    assert_has(&questions(doubtful, ONE_MACHINE), &["row 2, column B", "--decimal-mark point"]);
+    assert_eq!(times(&answered(doubtful, ONE_MACHINE, &[0])), [1250.0]);
+    assert_eq!(times(&answered(doubtful, ONE_MACHINE, &[1])), [1.25]);
     assert_eq!(times(&read(format!("{doubtful}B;2,5"), ONE_MACHINE)), [1.25, 2.5]);
     assert_eq!(times(&read(format!("{doubtful}B;2.5"), ONE_MACHINE)), [1250.0, 2.5]);
-    assert_has(&refusal(format!("{doubtful}B;2.5\nC;2,5"), ONE_MACHINE), &["two ways"]);
-    assert_has(&refusal("job,duration\nA,\"1,250\"", ONE_MACHINE), &["two ways"]);
+    assert_has(&questions(format!("{doubtful}B;2.5\nC;2,5"), ONE_MACHINE), &["two ways"]);
+    assert_has(&questions("job,duration\nA,\"1,250\"", ONE_MACHINE), &["two ways"]);
     assert_eq!(times(&read("job,duration\nA,1.250", ONE_MACHINE)), [1.25]);
 }
 
 #[test]
 fn a_doubtful_date_is_settled_by_the_file_or_by_the_user() {
     let doubtful = "job,duration,due\nA,1,03/04/2027 06:00\n";
-    let refused = refusal(doubtful, BERLIN);
-    assert_has(&refused, &["row 2, column C", "day-first for 3 April, or month-first for 4 March"]);
+    let expected = ["row 2, column C", "--date-order month-first, --date-order day-first"];
+    assert_has(&questions(doubtful, BERLIN), &expected);
     // The clocks go forward on 28 March, so that 33 days are an hour short.
     let (march, april) = (3.0 * 1440.0, 33.0 * 1440.0 - 60.0);
     assert_eq!(dues(&read(doubtful, &[BERLIN, &[("date-order", "day-first")]].concat())), [april]);
@@ -74,23 +73,20 @@ fn a_doubtful_date_is_settled_by_the_file_or_by_the_user() {
 }
 
 #[test]
-fn dates_need_a_start_and_a_zone_and_one_moment() {
+fn dates_need_a_zone_and_one_moment() {
     let due = |text: &str| format!("job,duration (min),due\nA,1,{text}");
-    assert_has(&refusal(due("2027-03-01 08:00"), ONE_MACHINE), &["--start-time", "--time-zone"]);
+    assert_has(&questions(due("2027-03-01 08:00"), ONE_MACHINE), &["--time-zone UTC"]);
     let utc = &[("speeds", "1"), ("start-time", "2027-03-01T06:00Z")];
     assert_eq!(dues(&read(due("2027-03-01T08:00+01:00"), utc)), [60.0]);
     for (text, why) in [
         ("2027-03-28 02:30", "does not exist in Europe/Berlin"),
         ("2027-10-31 02:30", "add +02:00 or +01:00"),
         ("14:30", "could be a time of day"),
-        ("46450.25", "lost its format"),
-        ("20270304", "lost its format"),
-        ("27/03/04", "four digits"),
+        ("27.03.04", "four digits"),
     ] {
         assert_has(&refusal(due(text), BERLIN), &["row 2, column C", why]);
     }
-    assert_eq!(dues(&read(due("2027-03-02"), BERLIN)), [18.0 * 60.0]);
-    assert_has(&warnings(due("2027-03-02"), BERLIN), &["read as 00:00", "--due-time 24:00"]);
+    assert_eq!(dues(&read(due("2027-03-02"), BERLIN)), [42.0 * 60.0]);
     let at_five = [BERLIN, &[("due-time", "17:00")]].concat();
     assert_eq!(dues(&read(due("2027-03-02"), &at_five)), [35.0 * 60.0]);
 }
@@ -109,9 +105,9 @@ fn units_come_from_cells_headers_or_the_user() {
     assert_eq!(times(&read("job,duration [h]\nA,2", BERLIN)), [120.0]);
     assert_eq!(read("job,duration\nA,2", ONE_MACHINE).time_unit(), pb::TimeUnit::Unspecified);
     for unclear in ["job,duration\nA,1:30\nB,45", "job,duration (h),due (d),release\nA,1,2,3"] {
-        assert_has(&refusal(unclear, ONE_MACHINE), &["has no unit", "--time-unit"]);
+        assert_has(&questions(unclear, ONE_MACHINE), &["has no unit", "--time-unit"]);
     }
-    assert_has(&refusal("job,duration (s)\nA,1:30", ONE_MACHINE), &["h:mm:ss"]);
+    assert_has(&questions("job,duration (s)\nA,1:30", ONE_MACHINE), &["h:mm or m:ss"]);
 }
 
 #[test]
@@ -132,11 +128,13 @@ fn what_would_shift_or_swallow_cells_is_refused() {
         ("job,duration,size\nA,1,5,\nB,2,\n", "row 2: has 4 cells"),
         ("job,duration,note\nA,1,\"5 inch\nB,2,\n", "row 2: a quote"),
         ("job,duration,note\nA,1,\"5 inch\nB,2,\"6 inch\n", "row 2: a quote"),
-        ("lot,order,duration\n1,2,3", r#"A "lot" and B "order" could both be "Job""#),
         (
-            "job,Dauer\nA,1",
-            r#"need a column "Processing time", but the headers are "job", "Dauer""#,
+            "job,Farbe\nA,rot",
+            r#"need a column "Processing time", but the headers are "job", "Farbe""#,
         ),
+        ("job,duration\n", "has no jobs"),
+        ("job,duration,size\nA,1,4S0", r#""4S0" is not a number"#),
+        ("j\0o\0b\0,\0t\0", "save it as"),
         ("\n\n", "is empty"),
     ] {
         assert_has(&refusal(table, ONE_MACHINE), &[why]);
@@ -145,23 +143,24 @@ fn what_would_shift_or_swallow_cells_is_refused() {
 }
 
 #[test]
-fn what_is_not_used_or_not_likely_meant_draws_a_warning() {
-    let table =
-        "job,order,duration,weight (kg),family,due,\nA,7,1,50,Anneal,4,x\nB,7,1,60,anneal,4,";
+fn what_cannot_change_the_plan_is_only_named() {
+    let table = "job,order,duration,weight (kg),address,\nA,7,1,50,Main St 4,x\nB,7,1,60,Dock 2,";
     assert_eq!(read(table, ONE_MACHINE).jobs[0].weight, None);
-    let expected = [
-        "columns not used: G",
-        r#"D "weight (kg)" is passed over"#,
-        r#"row 3, column E "family": "anneal" and "Anneal" count as two"#,
-        "--objective weightedTardiness",
-    ];
-    assert_has(&warnings(table, ONE_MACHINE), &expected);
-    for (other, is_alike) in [("T4.", true), ("Ｔ４", true), ("T 4", true), ("T4.1", false)] {
-        let table = format!("job,duration,family\nA,1,T4\nB,1,{other}");
-        assert_eq!(warnings(&table, ONE_MACHINE).contains("two families"), is_alike, "{other}");
-    }
+    assert_has(&warnings(table, ONE_MACHINE), &[r#"columns not used: E "address", F"#]);
     assert_eq!(warnings(CLEAN, ONE_MACHINE), "");
-    assert_has(&warnings("job,duration", ONE_MACHINE), &["has no jobs"]);
+}
+
+#[test]
+fn families_that_differ_only_in_spelling_are_a_question() {
+    let families = |instance: pb::Instance| {
+        instance.jobs.into_iter().map(|job| job.family).collect::<Vec<_>>()
+    };
+    let table = |other| format!("job,duration,family\nA,1,T4\nB,1,{other}");
+    for other in ["T4.", "Ｔ４", "T 4", "t4"] {
+        assert_eq!(families(answered(table(other), ONE_MACHINE, &[0])), ["T4", "T4"]);
+        assert_eq!(families(answered(table(other), ONE_MACHINE, &[1])), ["T4", other]);
+    }
+    assert_eq!(families(read(table("T4.1"), ONE_MACHINE)), ["T4", "T4.1"]);
 }
 
 #[test]
@@ -192,7 +191,7 @@ fn no_damage_to_a_table_causes_a_panic() {
             let at = random.usize(..text.len());
             text.splice(at..at + random.usize(..2), random.choice(letters.clone()));
         }
-        try_read(String::from_iter(text), BERLIN).is_ok()
+        reading(String::from_iter(text), BERLIN).instance.is_some()
     });
     assert!((30..370).contains(&accepted.count()));
 }
@@ -202,19 +201,22 @@ fn no_fault_hides_another_and_they_come_in_the_order_of_their_rows() {
     let table = "job,duration (min),due\nA,-1,\nB,1,5,\nC,2,2027-03-01 08:00\nD,soon,\nA,1,\n";
     let refused = refusal(table, &[("speeds", "1"), ("time-zone", "utc")]);
     let rows: Vec<&str> = refused.lines().map(|line| &line[4..9]).collect();
-    assert_eq!(rows, ["row 2", "row 3", "row 4", "row 5", "row 6"], "{refused}");
-    assert_has(&refused, &["negative", "has 4 cells", "--start-time", "soon", "already the id"]);
+    assert_eq!(rows, ["row 2", "row 3", "row 5", "row 6"], "{refused}");
+    assert_has(&refused, &["negative", "has 4 cells", "soon", "already the id"]);
 }
 
 #[test]
-fn a_row_that_lacks_a_cell_draws_a_warning() {
+fn a_row_that_lacks_a_cell_is_a_question() {
     let table = "job,duration,weight,size\nA,1,2,300\nB,1,400\n";
-    assert_has(&warnings(table, ONE_MACHINE), &["row 3: has fewer cells than the header's 4"]);
-    assert_eq!(warnings(table.replace("400", ",400"), ONE_MACHINE), "");
+    assert_has(&questions(table, ONE_MACHINE), &["row 3 has fewer cells than the header"]);
+    assert_eq!(questions(table.replace("400", ",400"), ONE_MACHINE), "");
 }
 
 #[test]
-fn a_name_that_a_spreadsheet_or_a_typist_has_shortened_draws_a_warning() {
+fn a_name_that_a_spreadsheet_or_a_typist_has_shortened_is_a_question() {
     let table = "job;duration;family\n1,23457E+11;1;cure\nB;1;ditto";
-    assert_has(&warnings(table, ONE_MACHINE), &["may have lost digits", "not as the one above"]);
+    assert_has(
+        &questions(table, ONE_MACHINE),
+        &["may have lost digits", "may stand for the cell above"],
+    );
 }

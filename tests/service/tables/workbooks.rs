@@ -3,6 +3,7 @@
 use std::io::{Cursor, Write};
 
 use kilnplan::formats::json;
+use kilnplan::formats::proto::pb;
 use rust_xlsxwriter::{ExcelDateTime, Format, Formula};
 use serde_json::json;
 
@@ -38,11 +39,11 @@ fn sheets_cover_every_field_of_a_plant() {
         "objective": {"weightedTardiness": 1.5, "makespan": 1},
     });
     let book = workbook(&sheets, |_| ());
-    assert_eq!(read(&book, &[]), json::read(expected.to_string().as_bytes()).unwrap());
-    let warned = warnings(&book, &[]);
-    assert_has(&warned, &[r#"in: sheets not used: "Notes""#, r#""3" is a number among dates"#]);
-    assert_eq!(warned.lines().count(), 2);
-    assert_eq!(read(&book, &[("name", "Day")]).name, "Day");
+    assert_has(&questions(&book, &[]), &[r#""3" may be a date that lost its format"#]);
+    let instance = pb::Instance { reusable: None, ..answered(&book, &[], &[0, 0]) };
+    assert_eq!(instance, json::read(expected.to_string().as_bytes()).unwrap());
+    assert_eq!(warnings(&book, &[]), r#"in: sheets not used: "Notes""#);
+    assert_eq!(answered(&book, &[("name", "Day")], &[0, 0]).name, "Day");
 }
 
 #[test]
@@ -59,7 +60,7 @@ fn cells_mean_what_the_spreadsheet_shows() {
         sheet.write(3, 2, Formula::new("=2*30").set_result("60")).unwrap();
         sheet.merge_range(1, 3, 2, 3, "anneal", &Format::new()).unwrap();
     });
-    let instance = read(book, &[BERLIN, &[("due-time", "12:00")]].concat());
+    let instance = answered(book, &[BERLIN, &[("due-time", "12:00")]].concat(), &[0, 0]);
     let names: Vec<_> = instance.jobs.iter().map(|job| (&*job.id, &*job.family)).collect();
     assert_eq!(names, [("007", "anneal"), ("B", "anneal"), ("C", "")]);
     assert_eq!(times(&instance), [1_530.0, 90.0, 1.125]);
@@ -90,7 +91,7 @@ fn faults_name_the_sheet() {
     assert_has(&refusal(book, &[]), &expected);
 
     let twice = workbook(&[("Mon", "Job|Duration\nA|1"), ("Tue", "Job|Duration\nB|1")], |_| ());
-    assert_has(&refusal(twice, ONE_MACHINE), &[r#""Mon" and "Tue" could both be meant"#]);
+    assert_eq!(ids(&answered(twice, ONE_MACHINE, &[1])), ["B"]);
     let units = [("Jobs", "Job|Duration|Size (kg)\nA|1|1"), ("Machines", "Id|Capacity (m3)\no|1")];
     assert_has(&refusal(workbook(&units, |_| ()), &[]), &["use one unit"]);
 }

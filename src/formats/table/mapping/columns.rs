@@ -68,6 +68,7 @@ impl Table<'_> {
         match (self.kind, column.field.path) {
             _ if cells.peek().is_none() => true,
             (_, "active" | "inactive") => cells.all(|cell| flag(cell.text).is_some()),
+            (_, "doneStep" | "doneQuantity") => names.takes_progress,
             (_, "power") => cells.any(|cell| cell.text.contains(char::is_numeric)),
             // A work center may be a whole department.
             (_, "eligibleMachineIds") if column.rank > 2 => {
@@ -233,8 +234,7 @@ impl Table<'_> {
         let fields = paths.split(' ').filter_map(|path| self.kind.layout().field(path));
         let fields: Vec<_> = fields
             .filter(|own| {
-                !own.is_keyed()
-                    && (own.path != "routing" || names.has_routings || self.kind != Kind::Jobs)
+                !own.is_keyed() && own.path != "addedTime" && (own.path != "routing" || names.has_routings || self.kind != Kind::Jobs)
             })
             .collect();
         // A label, such as the part's number, may also be the name of its routing.

@@ -83,7 +83,10 @@ pub fn pair_sizes(
         let sides = [&pair.size, &pair.capacity].map(|own| own.as_deref());
         if let [Some(""), Some(unit)] | [Some(unit), Some("")] = sides {
             let side = usize::from(sides[1] == Some(""));
-            let own = unit_of_bare(["sizes", "capacities"][side], unit, &place, found);
+            let name = ["sizes", "capacities"][side];
+            // Machines that are given again in another unit do not change that of the sizes.
+            let is_known = side == 0 && converts(unit, main);
+            let own = unit_of_bare(name, if is_known { main } else { unit }, &place, found);
             if side == 1 {
                 pair.common.clone_from(&own);
             }

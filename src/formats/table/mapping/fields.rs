@@ -89,7 +89,7 @@ mod step {
 const JOBS: Layout = Layout {
     title: "Jobs",
     tabs: "job joblist orders workorders lots",
-    required: &["id orderId", "processingTime machineTimes unitTime routing"],
+    required: &["id orderId", "processingTime machineTimes unitTime routing addedTime"],
     fields: &[
         field("id", "Job", Text, "jobid jobno jobnumber | lot lotid lotno lotnumber order \
             orderid orderno ordernumber workorder workorderid workorderno workordernumber wo \

@@ -19,6 +19,8 @@ pub struct HeaderNames<'a> {
     /// A cell may also name a group of them.
     pub groups: Vec<String>,
     pub has_routings: bool,
+    /// The jobs are a stored plant's orders, which may say what is done.
+    pub takes_progress: bool,
     /// The columns of the orders that routings name.
     pub step_columns: Vec<pb::StepColumn>,
 }
@@ -30,8 +32,8 @@ impl<'a> HeaderNames<'a> {
         mappings: Vec<Mapping>,
         main: Kind,
     ) -> Self {
-        let (machines, groups, has_routings, step_columns) = Default::default();
-        Self { settings, stated, mappings, main, machines, groups, has_routings, step_columns }
+        let (machines, groups, has_routings, takes_progress, step_columns) = Default::default();
+        Self { settings, stated, mappings, main, machines, groups, has_routings, takes_progress, step_columns }
     }
 
     /// What the user has said that a column is.

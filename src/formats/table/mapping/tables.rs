@@ -41,6 +41,7 @@ pub fn tables<'a>(
         found.confirm("workbook format", &book.name, text, "Read every row, with plain numbers");
     }
     names.learn_from(earlier);
+    names.takes_progress = purpose == TablePurpose::Orders;
     let (mut tables, mut jobs, mut free) = (Vec::new(), None, Vec::new());
     for &kind in &wanted {
         let source = books.choose(kind, names, &used, found);

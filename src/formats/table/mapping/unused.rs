@@ -49,7 +49,8 @@ impl Table<'_> {
             .collect();
         self.doubt_lost_columns(&rest, names, found);
         let mut unnamed = vec![false; MOST_COLUMNS];
-        self.rows.iter().flat_map(|row| row.cells()).for_each(|cell| unnamed[cell.column] = true);
+        let below = self.sheet.rows().filter(|row| row.number() > self.header.number());
+        below.flat_map(|row| row.cells()).for_each(|cell| unnamed[cell.column] = true);
         let used = self.site.columns.iter().map(|own| own.position);
         self.header.cells().map(|cell| cell.column).chain(used).for_each(|at| unnamed[at] = false);
         let unnamed = (0..MOST_COLUMNS).filter(|&at| unnamed[at]).map(column_letters);
@@ -104,7 +105,8 @@ impl Table<'_> {
             }
             _ => is_number && !is_date,
         };
-        let known: Vec<&Field> = paths.iter().filter_map(|path| layout.field(path)).collect();
+        let usable = paths.iter().filter(|path| names.takes_progress || !path.starts_with("done"));
+        let known: Vec<&Field> = usable.filter_map(|path| layout.field(path)).collect();
         let mut fields: Vec<&Field> = known.iter().copied().filter(suits).collect();
         // Such as a quantity in a routing, a priority in words, or a number of machines.
         let has_no_field =

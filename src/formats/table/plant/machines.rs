@@ -74,8 +74,10 @@ fn set<'a>(cells: &mut Cells<'a, '_>, at: At<'a>, machine: &mut pb::Machine) {
         "startCalendarId" => return machine.start_calendar_id = text(),
         "endCalendarId" => return machine.end_calendar_id = text(),
         "groups" => {
-            return machine.groups =
-                list_items(&text()).filter(|name| *name != machine.id).map(str::to_owned).collect();
+            return machine.groups = list_items(&text())
+                .filter(|name| *name != machine.id)
+                .map(str::to_owned)
+                .collect();
         }
         "initialFamily" => return machine.initial_family = cells.family_at(at),
         "initialTemperature" => {

@@ -12,7 +12,7 @@ use crate::formats::table::text::number::plain;
 use crate::model::quoted;
 
 /// A smaller number of no unit is likelier hours than minutes.
-const MOST_HOURS: f64 = 12.0;
+const MOST_HOURS: f64 = 24.0;
 
 impl Cells<'_, '_> {
     /// `None` for what an export writes in place of a date.
@@ -98,7 +98,7 @@ impl Cells<'_, '_> {
 
     /// Whether the answer is needed depends on the other times, which may all be in the same unit.
     fn ask_for_unit(&mut self, at: At, number: f64, is_unknown: bool) {
-        if !self.is_first(at.column, "no unit") {
+        if !self.is_first(at.column, "no unit") || !is_unknown && self.has_minutes() {
             return;
         }
         let mut units = duration::USUAL;
@@ -119,6 +119,15 @@ impl Cells<'_, '_> {
             (String::new(), question(&self.place(at), &about(at, "has no unit"), choices.into()))
         };
         self.found.unit_questions.push((note, question));
+    }
+
+    /// The other tables count in minutes, and this one has a time that is too long to be in hours.
+    fn has_minutes(&self) -> bool {
+        let columns =
+            self.table.site.all_columns().filter(|own| own.field.holds == Holds::Duration);
+        let mut cells = columns.flat_map(|own| self.table.cells(own.position));
+        self.context.scale.plain == Some(60.0)
+            && cells.any(|cell| cell.text.parse().is_ok_and(|own: f64| own > MOST_HOURS))
     }
 
     /// The seconds in a text with colons. `None` if it is no such text.
