@@ -61,7 +61,7 @@ impl Quote {
 
         let client = Client::connect(&self.server).await?;
         let plan = client.get(&self.id).await?.solution.context("the schedule has no plan")?;
-        let parent = client.instance(&self.id).await?;
+        let parent = proto::as_solved(client.instance(&self.id).await?, &plan);
         let bad = |faults| BadInput::listing(&source, &faults);
         if request.now.is_none() && request.now_time.is_none() && parent.start_time.is_some() {
             request.now_time = Some((whole_second() + quote::LEAD).into());

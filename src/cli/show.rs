@@ -29,7 +29,7 @@ pub async fn schedule(client: &Client, id: &str, output: &Output) -> anyhow::Res
         (_, None) if schedule.error.is_some() => {}
         (_, None) => bail!("the schedule is {} and has no plan", state(&schedule)),
         (format, Some(message)) => {
-            let problem = proto::problem(client.instance(id).await?)?;
+            let problem = proto::problem(proto::as_solved(client.instance(id).await?, message))?;
             let solution = proto::read_solution(&problem, message).map_err(|own| anyhow!(own.0))?;
             if format == Format::Table {
                 output.write(|out| {

@@ -34,16 +34,20 @@ impl Encoded {
 
 /// An instance and its options, as protobuf.
 pub struct StoredRequest {
+    /// With the objective that an earlier format meant by leaving it out.
     pub instance: Vec<u8>,
+    /// How much of `instance` was submitted.
+    pub submitted_bytes: usize,
     pub options: Option<Vec<u8>>,
 }
 
 impl StoredRequest {
     pub(super) fn new(mut instance: Vec<u8>, options: Option<Vec<u8>>, format: i32) -> Self {
+        let submitted_bytes = instance.len();
         if format < 3 {
             blocking::sized(instance.len(), || proto::state_objective_of_format_2(&mut instance));
         }
-        Self { instance, options }
+        Self { instance, submitted_bytes, options }
     }
 }
 

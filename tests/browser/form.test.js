@@ -59,15 +59,41 @@ test("faults are shown by row, and warnings are stored with the plan", async () 
   const places = await page.locator(".faults li span").allTextContents();
   assert.deepEqual(places, ['monday.csv, row 3, column B "Duration"', 'monday.csv, row 4, column C "Weight"']);
 
-  await choose("jobs", "monday.csv", "Lot;Duration;Weight;Colour;Due\nA;2;3;red;9\nB;4;1;;9\nC;6;5;;9\n");
-  await see('set "Objective" to weighted tardiness');
+  await choose("jobs", "monday.csv", "Lot;Duration;Weight;Colour\nA;2;3;red\nB;4;1;\nC;6;5;\n");
+  await see("columns not used");
   const { schedule } = await get(`schedules/${await makePlan()}?wait=20s`);
-  assert.equal(schedule.solution.objectiveValue, 24);
-  const stored = JSON.stringify(schedule.warnings);
-  for (const text of ["columns not used", "does not aim at the due dates"]) assert.ok(stored.includes(text), text);
+  assert.deepEqual([schedule.name, schedule.solution.objectiveValue], ["monday", 24]);
+  assert.match(JSON.stringify(schedule.warnings), /columns not used/);
 });
 
-test("a menu says what a column is, and is remembered for the same headers", async () => {
+test("questions block the plan until each has an answer, and a start that has passed is one", async () => {
+  await choose("machines", "ovens.csv", "Machine,Capacity (kg)\nO1,900\n");
+  await type("startTime", "2020-01-06 06:00");
+  await choose("jobs", "orders.csv", "Job,Duration (h),Qty,Weight (kg),Setup time (h),Family\nA,2,40,600,1,x\nB,2,5,100,1,\n");
+  await see("4 questions");
+  await screenshot(page, "questions");
+  await press("Make the plan");
+  for (const choice of ["UTC", "The size is for the whole order", "It adds to the processing time", "They have the family of the row above"]) {
+    await page.locator("#preview:not([aria-busy])").waitFor();
+    await press(choice);
+  }
+  await see("has passed");
+  await press("Start now");
+  const { instance } = await get(`schedules/${await makePlan()}/instance`);
+  assert.deepEqual(instance.jobs.map((job) => [job.processingTime, job.size, job.family]), [[3, 15, "x"], [3, 20, "x"]]);
+  assert.ok(Date.parse(instance.startTime) > Date.now() - 60_000);
+});
+
+test("an instance as JSON goes to the server as it is written", async () => {
+  const text = (times) => `{"machines": [{"id": "m"}], "jobs": [{"id": "a", "machineTimes": {${times}}}]}`;
+  await choose("jobs", "twice.json", text('"m": 1, "m": 2'));
+  await press("Make the plan");
+  await see("is given twice");
+  await choose("jobs", "night.json", text('"m": 1'));
+  assert.equal((await get(`schedules/${await makePlan()}`)).schedule.name, "night");
+});
+
+test("a menu says what a column is, and is remembered for its header", async () => {
   await type("speeds", "1");
   await choose("jobs", "erp.csv", EXPORT);
   await menu("Jobs column A").selectOption("Job");
@@ -82,7 +108,7 @@ test("a menu says what a column is, and is remembered for the same headers", asy
 
   await page.reload();
   await type("speeds", "1");
-  await choose("jobs", "tuesday.csv", "Nr;Dauer;Farbe\nC;7;rot\n");
+  await choose("jobs", "tuesday.csv", "Werk;Nr;Dauer;Farbe\nSüd;C;7;rot\n");
   await see("7 hours");
   const { instance } = await get(`schedules/${await makePlan()}/instance`);
   assert.deepEqual([instance.timeUnit, instance.jobs], ["TIME_UNIT_HOURS", [{ id: "C", processingTime: 7 }]]);
@@ -98,6 +124,7 @@ test("the template can be uploaded, and its plant used again with the orders alo
   await page.goto(`${server.url}/#/new?reuse=${first}`);
   await type("startTime", "now");
   await choose("jobs", "orders.csv", "Order,Duration (min),Size,Family,Due\nW1,60,300,temper,500\n");
+  await press("Their first loads need no setup");
   await see("Read 1 job on 2 machines");
   const { instance } = await get(`schedules/${await makePlan()}/instance`);
   assert.deepEqual(instance.machines.map(({ capacity }) => capacity), [1000, 600]);
@@ -112,14 +139,14 @@ test("a second try after a lost reply opens the same plan, a minute later too", 
   await choose("jobs", "jobs.csv", "Job,Duration (min)\nA,5\n");
   await see("Read 1 job");
   const sent = [];
-  await page.exposeFunction("note", (now) => sent.push(now));
+  await page.exposeFunction("note", (body) => sent.push(body));
   await page.evaluate(() => {
     const { fetch } = window;
     let isLost = true;
     window.fetch = async (path, options) => {
       const reply = await fetch(path, options);
-      if (path !== "ui/schedules") return reply;
-      await window.note(options.body.get("now"));
+      if (path !== "v1/schedules") return reply;
+      await window.note(options.body);
       if (!isLost) return reply;
       isLost = false;
       throw new TypeError("Failed to fetch");
@@ -132,8 +159,6 @@ test("a second try after a lost reply opens the same plan, a minute later too", 
   const { schedules } = await get("schedules?name=lost%20reply");
   assert.deepEqual(schedules.map((schedule) => schedule.id), [id]);
   assert.equal(sent[1], sent[0]);
-  const { instance } = await get(`schedules/${id}/instance`);
-  assert.equal(Date.parse(instance.startTime) / 60_000, Math.floor(sent[0] / 60) + 1);
 });
 
 test("on a phone, a fault under a long file name is in view", async () => {

@@ -106,6 +106,32 @@ async fn a_backup_of_format_2_opens_whole() {
 }
 
 #[tokio::test]
+async fn an_instance_of_format_2_with_no_objective_keeps_the_default_of_its_time() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, API_ONLY).await;
+    let (client, http) = (server.client(), server.http());
+    // The short job first ends them at 1 and 7. The long one first is on time, and ends them at 6 and 7.
+    let instance = json!({"machines": [{"id": "m", "maxJobs": 1}],
+        "jobs": [{"id": "long", "processingTime": 6.0, "due": 6.0}, {"id": "short", "processingTime": 1.0}]});
+    let body = json!({"instance": instance}).to_string();
+    http.send("POST", "/v1/schedules", body.clone()).await;
+    database.execute("UPDATE kilnplan.schedule SET format_version = 2").await;
+    http.send("POST", "/v1/schedules", body).await;
+
+    let _worker = Server::worker(&database.url, &[]).await;
+    let [new, old] = client.list().await.try_into().unwrap();
+    for (schedule, value, tardiness) in [(&old, 8.0, 0.0), (&new, 13.0, 100.0)] {
+        let plan = client.finished(&schedule.id).await.solution.unwrap();
+        assert_eq!(
+            (plan.objective_value, plan.objective.unwrap().weighted_tardiness()),
+            (value, tardiness)
+        );
+        let stored = http.get(&format!("/v1/schedules/{}/instance", schedule.id)).await.json();
+        assert_eq!(stored["instance"], instance);
+    }
+}
+
+#[tokio::test]
 async fn the_views_keep_their_columns_and_roles_their_rights() {
     let database = Database::new().await;
     database.execute(DUMP).await;

@@ -45,7 +45,8 @@ pub async fn with_plan<T>(
     let schedule = service.get_schedule(request).await?.schedule.unwrap_or_default();
     let solution = schedule.solution.ok_or_else(|| ApiError::invalid("id", "has no plan"))?;
     let stored = service.get_instance(pb::GetInstanceRequest { id: id.to_owned() }).await?;
-    blocking::sized(bytes, || work(stored.instance.unwrap_or_default(), &solution))
+    let instance = proto::as_solved(stored.instance.unwrap_or_default(), &solution);
+    blocking::sized(bytes, || work(instance, &solution))
 }
 
 pub fn read(instance: pb::Instance, plan: &pb::Solution) -> Result<(Problem, Solution), ApiError> {

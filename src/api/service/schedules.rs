@@ -139,8 +139,9 @@ impl Service {
     ) -> Result<Encoded, ApiError> {
         let id = schedule_id("id", &request.id)?;
         let turn = self.store.turn(found(id, self.store.outline(id).await?)?.instance_bytes).await;
-        let StoredRequest { instance: mut wire, options } =
+        let StoredRequest { instance: mut wire, submitted_bytes, options } =
             found(id, self.store.request(id).await?)?;
+        wire.truncate(submitted_bytes);
         wrap::<pb::GetInstanceResponse>("instance", &mut wire);
         if let Some(mut options) = options {
             wrap::<pb::GetInstanceResponse>("options", &mut options);

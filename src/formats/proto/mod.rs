@@ -24,8 +24,8 @@ pub use instance::{
 pub use options::options;
 pub use points::{Points, duration, parse_time, time, time_unit};
 pub use read_back::{
-    StatedPlan, check, is_solution_of_format_2, read_solution, read_solution_wire, read_terms,
-    take_batches,
+    StatedPlan, as_solved, check, is_solution_of_format_2, read_solution, read_solution_wire,
+    read_terms, take_batches,
 };
 pub use solution::{progress, solution, solution_wire, unscheduled_reason};
 pub use strict::{decode, decode_request, next_field, take_list};

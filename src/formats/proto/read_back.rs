@@ -214,3 +214,9 @@ pub fn is_solution_of_format_2(wire: &[u8]) -> bool {
             && own.terms.and_then(|terms| terms.weighted_completion) == Some(own.objective_value)
     })
 }
+
+/// A stored instance, with the objective that its plan was solved for if it states none.
+pub fn as_solved(instance: pb::Instance, plan: &pb::Solution) -> pb::Instance {
+    let factors = plan.objective.map_or(Terms::default_objective(false), |own| read_terms(&own));
+    pb::Instance { objective: instance.objective.or(Some(super::objective(&factors))), ..instance }
+}

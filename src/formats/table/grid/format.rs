@@ -1,6 +1,6 @@
 //! Cell formats such as `"WO-"0000` and `0.0" h"`, as far as they say more than the value.
 
-use ssfmt::ast::FormatPart;
+use ssfmt::ast::{FormatPart, FormatType};
 use ssfmt::{FormatOptions, NumberFormat};
 
 use crate::formats::table::text::number::Readings;
@@ -28,8 +28,26 @@ pub fn number(number: f64, code: &str) -> Option<String> {
     if ["", "General", "0", "@"].contains(&code) || code.len() > MOST_CODE_BYTES {
         return None;
     }
-    let shown = ssfmt::format(number, code, &FormatOptions::default()).ok()?;
+    let options = FormatOptions::default();
+    let shown = match code.contains("?/") {
+        true => without_fractions(code)?.format(number, &options),
+        false => ssfmt::format(number, code, &options).ok()?,
+    };
     says_more(number, shown.trim()).then_some(shown)
+}
+
+/// With a plain number in the place of a fraction, since ssfmt drops the text around one.
+fn without_fractions(code: &str) -> Option<NumberFormat> {
+    let mut sections = NumberFormat::parse(code).ok()?.sections().to_vec();
+    for section in &mut sections {
+        if let Some(part) =
+            section.parts.iter_mut().find(|own| matches!(own, FormatPart::Fraction { .. }))
+        {
+            (*part, section.metadata.format_type) =
+                (FormatPart::GeneralNumber, FormatType::General);
+        }
+    }
+    Some(NumberFormat::from_sections(sections))
 }
 
 /// Whether what a cell shows has text of its own, or keeps zeros that a name would lose.
@@ -54,13 +72,13 @@ mod tests {
             (1.1, "0.00", Some("1.10")),
             (2.5, "0.0#\" h\";[Red]0", Some("2.5 h")),
             (90.0, "[<10]0.0\" h\";0\" min\"", Some("90 min")),
-            (1.5, "# ?/?\" h\"", Some("1 1/2 h")),
+            (1.5, "# ?/?\" h\"", Some("1.5 h")),
             (1_500.0, "#,##0\\ \"kg\"", Some("1,500 kg")),
             (45.0, "General\" min\"", Some("45 min")),
             (0.8, "0%", Some("80%")),
             (1_500.0, "0.0,\"t\"", Some("1.5t")),
             (1.25, "0.0", None),
-            (1.5, "# ?/?", None),
+            (1.5, "# ?/?", Some("1.5")),
             (12_345.0, "#,##0.00_)", None),
             (12_345.0, "0.00E+00", None),
         ] {

@@ -234,7 +234,9 @@ impl Table<'_> {
         let fields = paths.split(' ').filter_map(|path| self.kind.layout().field(path));
         let fields: Vec<_> = fields
             .filter(|own| {
-                !own.is_keyed() && own.path != "addedTime" && (own.path != "routing" || names.has_routings || self.kind != Kind::Jobs)
+                !own.is_keyed()
+                    && own.path != "addedTime"
+                    && (own.path != "routing" || names.has_routings || self.kind != Kind::Jobs)
             })
             .collect();
         // A label, such as the part's number, may also be the name of its routing.

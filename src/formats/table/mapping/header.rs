@@ -33,7 +33,17 @@ impl<'a> HeaderNames<'a> {
         main: Kind,
     ) -> Self {
         let (machines, groups, has_routings, takes_progress, step_columns) = Default::default();
-        Self { settings, stated, mappings, main, machines, groups, has_routings, takes_progress, step_columns }
+        Self {
+            settings,
+            stated,
+            mappings,
+            main,
+            machines,
+            groups,
+            has_routings,
+            takes_progress,
+            step_columns,
+        }
     }
 
     /// What the user has said that a column is.
