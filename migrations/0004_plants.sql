@@ -167,7 +167,7 @@ SELECT s.id AS schedule_id, s.name, s.labels, s.state, s.priority, s.submitted_b
        f.run_time, f.setup_cost, f.setup_time,
        s.error_reason, s.error_message,
        s.parent_id, s.released, f.late_count, f.changed_batches, f.weighted_delay, f.energy_cost,
-       s.plant, f.assumed_count, f.overrun_count
+       s.plant, f.assumed_count, f.overrun_count, f.extra_parts
 FROM kilnplan.schedule s
 LEFT JOIN kilnplan.solution ON solution.schedule_id = s.id
 LEFT JOIN LATERAL jsonb_to_record(solution.figures) AS f (
@@ -176,8 +176,17 @@ LEFT JOIN LATERAL jsonb_to_record(solution.figures) AS f (
     weighted_completion float8, weighted_tardiness float8, weighted_late_jobs float8,
     makespan float8, run_time float8, setup_cost float8, setup_time float8,
     late_count integer, changed_batches float8, weighted_delay float8, energy_cost float8,
-    assumed_count integer, overrun_count integer
+    assumed_count integer, overrun_count integer, extra_parts float8
 ) ON true;
+
+ALTER TABLE kilnplan.batch ADD COLUMN temperature double precision;
+
+CREATE OR REPLACE VIEW kilnplan_report.batches AS
+SELECT schedule_id, batch_index, machine_id, family, start_at, end_at, start_time, end_time,
+       job_count, load, setup_time, setup_cost,
+       coalesce(batch_id, 'batch-' || batch_index) AS batch_id, pinned, energy, energy_cost,
+       temperature
+FROM kilnplan.batch;
 
 -- In format 2 a batch that was planned again after an abort could get the same id. So an actual
 -- counts for a plan only if no abort lies between the two.

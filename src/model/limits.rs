@@ -33,6 +33,10 @@ pub const RESOURCES: usize = 2_000;
 pub const USES: usize = 32;
 /// Over all resources: their `calendarCapacities`.
 pub const CREWS: usize = 2_000;
+/// Over all resources: the open spans of the calendars of their `calendarCapacities`.
+pub const CREW_SHIFTS: usize = 4_000_000;
+/// Over all holds: the lags between their two jobs. Holds that end with one job count them once.
+pub const HELD_LAGS: usize = 50_000_000;
 pub const SEPARATIONS: usize = 64;
 /// Over all separations.
 pub const SEPARATED_VALUES: usize = 100_000;

@@ -38,8 +38,8 @@ pub use options::{Algorithm, Options};
 pub use problem::Problem;
 #[doc(hidden)]
 pub use problem::{
-    Changeover, Dimension, Family, Parts, ValidBatch, ValidCalendar, ValidJob, ValidLag,
-    ValidMachine, ValidResource, ValidSetup, ValidUse,
+    Changeover, Dimension, Family, Interval, Parts, ValidBatch, ValidCalendar, ValidHold, ValidJob,
+    ValidLag, ValidMachine, ValidResource, ValidSeparation, ValidSetup, ValidUse, WorkingHours,
 };
 #[doc(hidden)]
 pub use rank::{LeftOut, Rank};

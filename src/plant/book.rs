@@ -147,6 +147,8 @@ fn add_jobs<'a>(
     jobs.reserve(
         records.orders.iter().map(|own| own.routing.len().max(own.order.steps.len())).sum(),
     );
+    let resources: HashSet<&String> =
+        records.definition.resources.iter().map(|own| &own.id).collect();
     let (mut job_ids, mut lacks_machines) = (HashSet::default(), false);
     let orders = records.orders.iter().map(|stored| {
         let mut steps = route::steps(&stored.order, &stored.routing);
@@ -162,6 +164,8 @@ fn add_jobs<'a>(
         for job in &mut route {
             groups.resolve(job);
             lacks_machines |= groups.drop_unknown(job);
+            // An order may outlive the equipment that it holds.
+            job.holds.retain(|hold| resources.contains(&hold.resource_id));
         }
         let first = jobs.len();
         jobs.extend(route);
@@ -248,6 +252,7 @@ fn unreported_loads(shop: &Shop, records: &Records) -> Vec<KnownLoad> {
             start: shop.point(batch.start_time.unwrap_or_default()),
             end: shop.point(batch.end_time.unwrap_or_default()),
             family: batch.family.clone(),
+            temperature: batch.temperature,
             parts: shop.parts(&batch.job_ids, &batch.quantities, |_, job| shop.quantity(job)),
             source: Source::Assumed,
             ..KnownLoad::default()

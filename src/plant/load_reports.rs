@@ -100,6 +100,8 @@ fn load(shop: &Shop, mut group: Vec<Said>) -> KnownLoad {
     });
     load.family = as_planned.and_then(|own| own.family.clone());
 
+    let reported = group.iter().rev().find_map(|own| own.load.temperature);
+    load.temperature = reported.or(as_planned.and_then(|own| own.temperature));
     let span = |batch: &pb::GivenBatch| {
         [batch.start_time, batch.end_time].map(|own| shop.point(own.unwrap_or_default()))
     };
@@ -118,7 +120,7 @@ fn load(shop: &Shop, mut group: Vec<Said>) -> KnownLoad {
     let start = last(|own| own.start_time).or(planned_start);
     load.start =
         start.or(end.map(|end| end - length)).or(said_at.reduce(f64::min)).unwrap_or_default();
-    let usual_end = expected.unwrap_or(load.start + length);
+    let usual_end = expected.unwrap_or_else(|| shop.end(&load, length));
     load.end = end.unwrap_or(usual_end.min(abort.unwrap_or(f64::INFINITY)).max(load.start));
     load.start = load.start.min(load.end);
     load.source = match (abort, end) {

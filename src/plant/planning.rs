@@ -168,6 +168,7 @@ impl Records {
                 start_time,
                 end_time: shop.timestamp(load.end - load.delay),
                 family: load.family.clone(),
+                temperature: load.temperature,
                 job_ids: load
                     .parts
                     .iter()

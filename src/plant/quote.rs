@@ -81,12 +81,12 @@ pub fn quote(
     warnings.extend(left_out.iter().take(MOST_WARNINGS).map(warning));
 
     let holds_order = |batch: &pb::Batch| batch.job_ids.iter().any(|id| own.contains(&**id));
-    let end = plan
-        .batches
-        .iter()
-        .filter(|batch| holds_order(batch))
-        .map(|batch| batch.end)
-        .reduce(f64::max);
+    let ends = plan.batches.iter().flat_map(|batch| {
+        let jobs =
+            batch.job_ids.iter().filter(|id| own.contains(&***id)).filter_map(|id| shop.job(id));
+        jobs.map(|job| batch.end + shop.transit(job))
+    });
+    let end = ends.reduce(f64::max);
     let stand_ins: HashSet<&String> = instance
         .jobs
         .iter()

@@ -230,6 +230,7 @@ pub fn on_the_clock(batch: &pb::Batch) -> pb::GivenBatch {
         start_time: batch.start_time,
         end_time: batch.end_time,
         family: Some(batch.family.clone()),
+        temperature: batch.temperature,
         job_ids: batch.job_ids.clone(),
         quantities: batch.quantities.clone(),
         ..Default::default()

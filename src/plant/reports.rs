@@ -61,6 +61,9 @@ pub fn admit(
     Ok(stored)
 }
 
+/// A report is kept for good, so it must not be able to make every later plan overflow.
+const MOST_DEGREES: f64 = 1e6;
+
 fn check(report: &pb::Report, arrival: &Arrival, is_load_known: bool, faults: &mut Faults) {
     let pb::Report { load, downtime, rework, hold, confirm, .. } = report;
     let mut check = Check(faults);
@@ -86,6 +89,9 @@ fn check(report: &pb::Report, arrival: &Arrival, is_load_known: bool, faults: &m
         }
         check.span("load", "endTime", load.start_time, load.end_time);
         check.span("load", "expectedEndTime", load.start_time, load.expected_end_time);
+        if load.temperature.is_some_and(|own| !(-MOST_DEGREES..=MOST_DEGREES).contains(&own)) {
+            check.0.add("load.temperature", format!("must be a number within {MOST_DEGREES} of 0"));
+        }
         for (item, part) in load.parts.iter().enumerate() {
             check.id(&format!("load.parts[{item}].jobId"), &part.job_id);
             check.amount(&format!("load.parts[{item}].quantity"), part.quantity);

@@ -49,6 +49,11 @@ impl<'a> Rework<'a> {
             job.id.push_str(&mark);
             job.after.retain(|lag| repeated.contains(&lag.job_id));
             job.after.iter_mut().for_each(|lag| lag.job_id.push_str(&mark));
+            for hold in &mut job.holds {
+                if repeated.contains(&hold.until_job_id) {
+                    hold.until_job_id.push_str(&mark);
+                }
+            }
             job.quantity =
                 if job.quantity.unwrap_or(1.0) == whole { Some(quantity) } else { job.quantity };
             // The deadline may have passed, and the units must be made good all the same.

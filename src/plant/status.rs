@@ -80,7 +80,8 @@ impl Book<'_> {
                         Some(tally.first_assumed_end.map_or(load.end, |own| own.min(load.end)));
                 }
                 let (start, end) = tally.span.unwrap_or((load.start, load.end));
-                tally.span = Some((start.min(load.start), end.max(load.end)));
+                tally.span =
+                    Some((start.min(load.start), end.max(load.end + self.shop.transit(part.job))));
             }
         }
         tallies

@@ -67,7 +67,7 @@ pub fn report(
         } else if let Some(at) =
             find(&actual.batch_id, format!("{path}.batchId"), &mut points.faults)
         {
-            take(&mut loads[at], actual, start, end);
+            take(shop, &mut loads[at], actual, start, end);
             let ids = loads[at].parts.iter().map(|part| shop.problem.job_id(part.job).to_owned());
             jobs.push(ids.collect());
         }
@@ -76,7 +76,13 @@ pub fn report(
     points.faults.into_result().map(|()| jobs)
 }
 
-fn take(load: &mut KnownLoad, actual: &pb::Actual, start: Option<f64>, end: Option<f64>) {
+fn take(
+    shop: &Shop,
+    load: &mut KnownLoad,
+    actual: &pb::Actual,
+    start: Option<f64>,
+    end: Option<f64>,
+) {
     (load.is_not_started, load.fate, load.obstacle) = (actual.not_started, Fate::Undecided, None);
     if actual.not_started {
         (load.source, load.is_pinned) = (Source::Planned, load.is_pinned && load.start >= 0.0);
@@ -93,7 +99,7 @@ fn take(load: &mut KnownLoad, actual: &pb::Actual, start: Option<f64>, end: Opti
         Some(end) => end,
         None if actual.aborted => load.end.min(0.0).max(load.start),
         None if has_ended || load.start == planned_start => load.end.max(load.start),
-        None => load.start + duration,
+        None => shop.end(load, duration),
     };
     load.source = match () {
         _ if actual.aborted => Source::Aborted,

@@ -13,6 +13,7 @@ pub fn baseline(plan: pb::Solution, has_start_time: bool) -> Vec<pb::GivenBatch>
             start_time: times.map(|own| own.0),
             end_time: times.map(|own| own.1),
             family: Some(batch.family).filter(|family| !family.is_empty()),
+            temperature: batch.temperature,
             job_ids: batch.job_ids,
             quantities: batch.quantities,
             ..Default::default()

@@ -25,11 +25,15 @@ pub fn apply(
         |own| &own.id,
         faults,
     );
-    let old_families: Vec<_> =
-        instance.machines.iter().map(|own| own.initial_family.clone()).collect();
+    let conditions: Vec<_> = instance
+        .machines
+        .iter()
+        .map(|own| (own.initial_family.clone(), own.initial_temperature))
+        .collect();
     let machines = &mut changes.machines;
     origins.merge("changes", "machines", &mut instance.machines, machines, |own| &own.id, faults);
-    for (machine, family) in instance.machines.iter_mut().zip(old_families) {
+    for (machine, (family, temperature)) in instance.machines.iter_mut().zip(conditions) {
+        machine.initial_temperature = machine.initial_temperature.or(temperature);
         machine.initial_family = machine.initial_family.take().or(family);
     }
     if let Some(objective) = changes.objective {
@@ -40,7 +44,8 @@ pub fn apply(
     removed
 }
 
-/// A step that followed a removed one now follows the steps before that, with no lag.
+/// A step that followed a removed one now follows the steps before that, with no lag. A hold that
+/// ended with a removed step ends with a step before that.
 fn remove_jobs(jobs: &mut Vec<pb::Job>, ids: &[String], faults: &mut Faults) -> Vec<pb::Job> {
     if ids.is_empty() {
         return Vec::new();
@@ -68,7 +73,36 @@ fn remove_jobs(jobs: &mut Vec<pb::Job>, ids: &[String], faults: &mut Faults) -> 
             }
         }
     }
+    shorten_holds(jobs, &removed);
     removed_jobs
+}
+
+/// It ends with the last step that is left on a way to the removed one, or else with its own job.
+fn shorten_holds(jobs: &mut [pb::Job], removed: &HashMap<&String, &Vec<pb::Lag>>) {
+    let is_cut = |hold: &pb::Hold| removed.contains_key(&hold.until_job_id);
+    if !jobs.iter().flat_map(|job| &job.holds).any(is_cut) {
+        return;
+    }
+    let lags: HashMap<String, Vec<pb::Lag>> =
+        jobs.iter().map(|job| (job.id.clone(), job.after.clone())).collect();
+    for pb::Job { id, holds, .. } in jobs {
+        for hold in holds.iter_mut().filter(|hold| is_cut(hold)) {
+            let until = std::mem::take(&mut hold.until_job_id);
+            // Each step comes with the first on the way from `until` to it that is left.
+            let (mut stack, mut seen) = (vec![(&until, None)], HashSet::default());
+            while let Some((step, last)) = stack.pop() {
+                let last = last.or(lags.contains_key(step).then_some(step));
+                if step == id {
+                    hold.until_job_id = last.cloned().unwrap_or_default();
+                    break;
+                }
+                let earlier = lags.get(step).or(removed.get(step).copied()).into_iter().flatten();
+                stack.extend(
+                    earlier.filter(|lag| seen.insert(&lag.job_id)).map(|lag| (&lag.job_id, last)),
+                );
+            }
+        }
+    }
 }
 
 /// The new prices replace the old from the first of their starts on.

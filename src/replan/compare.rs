@@ -56,7 +56,9 @@ impl Side {
     }
 
     fn end(&self, job: usize) -> Option<f64> {
-        self.parts[job].last().map(|part| self.solution.batches[part.0].end.0)
+        self.parts[job]
+            .last()
+            .map(|part| self.solution.batches[part.0].end.0 + self.problem.jobs()[job].transit)
     }
 
     fn is_late(&self, job: usize) -> bool {

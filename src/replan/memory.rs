@@ -128,6 +128,8 @@ impl Memory {
         }
         for job in &mut instance.jobs[first..] {
             job.after.retain(|lag| self.quantities.contains_key(&lag.job_id));
+            // Its hold is over, and the steps that it led through may not all be back.
+            job.holds.iter_mut().for_each(|hold| hold.until_job_id.clear());
         }
 
         let named: HashSet<&String> = named_loads(changes).collect();
@@ -154,6 +156,7 @@ impl Memory {
                         is_not_started: !has_run,
                         id: batch.id,
                         family: batch.family,
+                        temperature: batch.temperature,
                         ..KnownLoad::default()
                     };
                     self.loads.push(Remembered { load, machine_id: batch.machine_id, parts });
@@ -180,6 +183,7 @@ impl Memory {
                 weight,
                 after,
                 order_id,
+                holds: Vec::new(),
                 due: None,
                 due_time: None,
                 ..job

@@ -19,6 +19,11 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
         setups: SetupRows::new(problem),
         prices: Prices::new(problem),
         families: problem.machines().iter().map(|machine| machine.initial_family).collect(),
+        temperatures: problem
+            .machines()
+            .iter()
+            .map(|machine| machine.initial_temperature)
+            .collect(),
         terms: Terms::default(),
     };
     let batches: Vec<Batch> = outcome.batches.into_iter().map(|own| assembler.batch(own)).collect();
@@ -57,6 +62,8 @@ struct Assembler<'a> {
     prices: Prices,
     /// By machine: the family of its last batch.
     families: Vec<Option<Family>>,
+    /// By machine: the last that it has had.
+    temperatures: Vec<Option<f64>>,
     terms: Terms,
 }
 
@@ -64,20 +71,29 @@ impl Assembler<'_> {
     /// Each machine's batches must come in running order.
     fn batch(&mut self, mut planned: PlannedBatch) -> Batch {
         let (problem, machine, start) = (self.problem, planned.machine, planned.start);
-        let (speed, power) = (problem.machines()[machine].speed, problem.machines()[machine].power);
+        let host = &problem.machines()[machine];
         let (mut longest, mut load, mut is_whole) = (0.0_f64, 0.0, true);
         for (job, quantity) in planned.parts(problem) {
             let job = &problem.jobs()[job];
-            longest = longest.max(job.time_on(machine, speed).unwrap_or(0.0));
+            longest = longest.max(job.time_on(machine, host.speed, quantity).unwrap_or(0.0));
             load += job.size * quantity;
             is_whole &= quantity == job.quantity;
         }
-        let end = planned.pinned_end.unwrap_or(start + longest);
-        let run_time = planned.pinned_end.map_or(longest, |end| end - start);
+        let end = planned.pinned_end.unwrap_or_else(|| host.end(start, longest));
+        let run_time = planned.pinned_end.map_or(longest, |end| host.working_time(start, end));
         let family = planned.family(problem);
-        let setup = self.setups.find(Some(machine), self.families[machine].replace(family), family);
-        let cost_from = |start: f64| self.prices.cost(power, start, start + run_time);
-        let energy_cost = self.prices.cost(power, start, end);
+        let mut setup =
+            self.setups.find(Some(machine), self.families[machine].replace(family), family);
+        if let Some(to) = planned.temperature
+            && let Some(from) = self.temperatures[machine].replace(to)
+        {
+            setup.time += host.ramp(from, to);
+        }
+        let cost_from = |start: f64| self.prices.of_run(host, start, host.end(start, run_time));
+        let energy_cost = self.prices.of_run(host, start, end);
+        let energies =
+            host.working_spans(start, end).map(|own| self.prices.energy(host.power, own.0, own.1));
+        let energy = energies.fold(0.0, |sum, own| sum + own);
 
         if planned.pinned_end.is_none() || end > 0.0 {
             self.terms.makespan = self.terms.makespan.max(end);
@@ -96,12 +112,12 @@ impl Assembler<'_> {
             jobs: planned.jobs,
             quantities: planned.quantities,
             family,
-            temperature: None,
+            temperature: planned.temperature,
             pinned: planned.pinned_end.is_some(),
             load: Size(load),
             setup_time: Time(setup.time),
             setup_cost: Cost(setup.cost),
-            energy: self.prices.energy(power, start, end),
+            energy,
             energy_cost,
             earliest_energy_cost: planned.earliest_start.map_or(energy_cost, cost_from),
         }
@@ -114,10 +130,15 @@ fn add_job_terms(
     left_out: &[Unscheduled],
     terms: &mut Terms,
 ) {
-    // A job counts once it has a batch that is not a pin of the past.
+    // A job counts unless it has ended in pins of the past.
     let mut ends = vec![f64::NEG_INFINITY; problem.jobs().len()];
-    for batch in batches.iter().filter(|batch| !batch.pinned || batch.end.0 > 0.0) {
-        batch.jobs.iter().for_each(|&job| ends[job] = ends[job].max(batch.end.0));
+    for batch in batches {
+        for &job in &batch.jobs {
+            let end = batch.end.0 + problem.jobs()[job].transit;
+            if !batch.pinned || end > 0.0 {
+                ends[job] = ends[job].max(end);
+            }
+        }
     }
     left_out.iter().for_each(|entry| ends[entry.job] = f64::NEG_INFINITY);
     let counted = batches.iter().flat_map(|own| &own.jobs).filter(|&&job| ends[job].is_finite());
@@ -131,7 +152,9 @@ fn add_job_terms(
                 terms.weighted_tardiness += job.weight * (end - job.due);
                 terms.weighted_late_jobs += job.weight;
             }
-            let delay = promised.get(position).map_or(0.0, |promised| (end - promised).max(0.0));
+            let delay = promised
+                .get(position)
+                .map_or(0.0, |promised| (end - (promised + job.transit)).max(0.0));
             terms.weighted_delay += job.weight * delay;
         }
     }
@@ -169,7 +192,9 @@ fn machine_use(problem: &Problem, batches: &[Batch]) -> Vec<MachineUse> {
         let fills: Option<f64> = own.iter().map(fill).sum();
         uses[own[0].machine] = MachineUse {
             batch_count: own.len(),
-            busy_time: Time(own.iter().map(|batch| batch.end.0 - batch.start.0).sum()),
+            busy_time: Time(
+                own.iter().map(|batch| machine.working_time(batch.start.0, batch.end.0)).sum(),
+            ),
             setup_time: Time(own.iter().map(|batch| batch.setup_time.0).sum()),
             mean_fill: fills.map(|sum| sum / own.len() as f64),
             energy: own.iter().map(|batch| batch.energy).sum(),

@@ -32,6 +32,7 @@ pub struct PlannedBatch {
     pub quantities: Vec<f64>,
     /// Left out, its first job's.
     pub family: Option<Family>,
+    pub temperature: Option<f64>,
     /// Its end, if it is one of the problem's pins.
     pub pinned_end: Option<f64>,
     /// When it would start if no batch waited for a lower price.

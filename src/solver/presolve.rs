@@ -60,6 +60,10 @@ impl Loads {
             for &(dimension, size) in job.sizes.iter().filter(|own| own.1 > 0.0) {
                 let (sum, ratio) = &mut dimensions[dimension as usize];
                 (*sum, *ratio) = (*sum + size * job.quantity, ratio.max(size / job.size));
+                // Rounding up makes the smallest part take a whole one.
+                if problem.is_whole(dimension) {
+                    (*sum, *ratio) = (f64::INFINITY, f64::INFINITY);
+                }
             }
         }
         // The odd part of a split job can be as small as it likes.
@@ -98,20 +102,29 @@ fn scarce_resources(problem: &Problem) -> Vec<bool> {
         let is_bounded = own.phase == Phase::Run && own.dimension.is_none();
         demands[own.resource] += if is_bounded { own.amount } else { f64::INFINITY };
     }
-    demands.iter().zip(problem.resources()).map(|(&demand, own)| demand > own.capacity).collect()
+    problem.holds().iter().for_each(|hold| demands[hold.resource] = f64::INFINITY);
+    demands
+        .iter()
+        .zip(problem.resources())
+        .map(|(&demand, own)| demand > own.least_capacity)
+        .collect()
 }
 
 /// Whether no job's run can both start and end when the machine's calendars allow.
 fn calendars_never_meet(problem: &Problem, position: usize, setups: &mut Option<Setups>) -> bool {
     let stated = &problem.machines()[position];
-    if stated.start_calendar.and(stated.end_calendar).is_none() {
+    let varies = |job: &ValidJob| job.unit_time > 0.0 && job.split_step > 0.0;
+    if stated.start_calendar.and(stated.end_calendar).is_none()
+        || stated.pauses.is_some()
+        || problem.jobs().iter().any(varies)
+    {
         return false;
     }
     let setups = setups.get_or_insert_with(|| Setups::new(problem, problem.objective()));
     let machine = Machine::new(problem, stated, setups);
     let mut refused = HashSet::default();
     let jobs = problem.jobs().iter().filter(|job| job.may_run_on(position));
-    jobs.filter_map(|job| job.time_on(position, stated.speed)).all(|duration| {
+    jobs.filter_map(|job| job.time_on(position, stated.speed, job.quantity)).all(|duration| {
         !refused.insert(duration.to_bits())
             || (refused.len() <= MOST_DURATIONS
                 && machine.earliest_start(0.0, 0.0, duration).is_none())

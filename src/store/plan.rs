@@ -71,6 +71,7 @@ impl StoredPlan {
             "changed_batches": terms.changed_batches,
             "weighted_delay": terms.weighted_delay,
             "energy_cost": terms.energy_cost,
+            "extra_parts": terms.extra_parts,
         });
         figures.to_string()
     }
@@ -101,7 +102,7 @@ fn assignments(
         if row.left_out.is_none() {
             let due = Some(problem.jobs()[job].due).filter(|due| due.is_finite());
             row.batch_index = Some(last as i32);
-            row.lateness = due.map(|due| batches[last].end - due);
+            row.lateness = due.map(|due| batches[last].end + problem.jobs()[job].transit - due);
         }
         if quantity.is_some() && (own.len() > 1 || row.left_out.is_some()) {
             let indexes = sql_array(own.iter().map(|part| part.1.to_string()));

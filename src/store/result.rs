@@ -52,16 +52,16 @@ macro_rules! finish_results {
          ), batches AS (
              INSERT INTO kilnplan.batch (schedule_id, batch_index, job_count, machine_id, family,
                  start_at, end_at, start_time, end_time, load, setup_time, setup_cost,
-                 batch_id, pinned, energy, energy_cost)
-             SELECT ($6)[place], a, b, c, d, e, f, g, h, i, j, k, nullif(l, ''), m, n, o
+                 batch_id, pinned, energy, energy_cost, temperature)
+             SELECT ($6)[place], a, b, c, d, e, f, g, h, i, j, k, nullif(l, ''), m, n, o, p
              FROM (SELECT unnest($13::int[]), unnest($14::int[]), unnest($15::int[]),
                           unnest($16::text[]), unnest($17::text[]),
                           unnest($18::float8[]), unnest($19::float8[]),
                           unnest($20::timestamptz[]), unnest($21::timestamptz[]),
                           unnest($22::float8[]), unnest($23::float8[]), unnest($24::float8[]),
                           unnest($25::text[]), unnest($26::boolean[]),
-                          unnest($27::float8[]), unnest($28::float8[])
-                  ) AS batch (place, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
+                          unnest($27::float8[]), unnest($28::float8[]), unnest($38::float8[])
+                  ) AS batch (place, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
              WHERE place = ANY (ARRAY(SELECT place FROM finished))
          ), assignments AS (
              INSERT INTO kilnplan.assignment (schedule_id, position, batch_index, lateness, reason,
@@ -120,4 +120,5 @@ pub(super) fn bind_results(statement: Statement, results: &[Finished]) -> Statem
         .bind(column(&jobs, |job| job.1.parts.as_ref().map(|parts| parts[0].as_str())))
         .bind(column(&jobs, |job| job.1.parts.as_ref().map(|parts| parts[1].as_str())))
         .bind(column(results, |own| own.plan().map(|plan| plan.warnings.as_str())))
+        .bind(column(&batches, |batch| batch.1.temperature))
 }

@@ -95,7 +95,7 @@ fn move_load(
         return Err(ApiError::invalid("Start", format!("must lie in the plan, from {zero} on")));
     }
     (batch.machine, batch.start, batch.pinned) = (machine, Time(start), true);
-    batch.end = check::usual_end(problem, batch);
+    check::renew(problem, batch);
     Ok(())
 }
 
@@ -111,7 +111,7 @@ fn take(problem: &Problem, batch: &mut Batch, id: &str) -> Result<(usize, f64), 
     let at =
         at.ok_or_else(|| ApiError::invalid("", format!("the load has no job {}", quoted(id))))?;
     let part = (batch.jobs.remove(at), batch.quantities.remove(at));
-    batch.end = check::usual_end(problem, batch);
+    check::renew(problem, batch);
     Ok(part)
 }
 
@@ -124,7 +124,7 @@ fn put(problem: &Problem, batch: &mut Batch, (job, quantity): (usize, f64)) {
         batch.quantities.push(quantity);
     }
     batch.pinned = true;
-    batch.end = check::usual_end(problem, batch);
+    check::renew(problem, batch);
 }
 
 impl EditedLoad {
@@ -139,6 +139,7 @@ impl EditedLoad {
             family: Some(problem.families()[batch.family as usize].clone()),
             job_ids: batch.jobs.iter().map(|&job| problem.job_id(job).to_owned()).collect(),
             quantities: batch.quantities.clone(),
+            temperature: batch.temperature,
             ..Default::default()
         }
     }

@@ -101,6 +101,9 @@ impl RushOrder {
             job.after.retain_mut(|lag| {
                 names.get(&*lag.job_id).map(|new| lag.job_id.clone_from(new)).is_some()
             });
+            for hold in &mut job.holds {
+                hold.until_job_id = names.get(&*hold.until_job_id).cloned().unwrap_or_default();
+            }
             // The dates and the customer are the other order's.
             (job.release, job.due, job.deadline) = (None, None, None);
             (job.release_time, job.due_time, job.deadline_time) = (None, None, None);

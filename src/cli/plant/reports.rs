@@ -73,6 +73,7 @@ fn words(report: &pb::Report, time: &impl Fn(Option<prost_types::Timestamp>) -> 
     if let Some(own) = &report.load {
         say("", format!("load {}", own.batch_id).trim_end().to_owned());
         say("on ", own.machine_id.clone());
+        say("at ", own.temperature.map(|own| format!("{}°", number(own))).unwrap_or_default());
         say("from ", time(own.start_time));
         say("to ", time(own.end_time));
         let part = |part: &pb::ReportedPart| {

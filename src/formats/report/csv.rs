@@ -10,7 +10,7 @@ use super::{clock, load, words};
 use crate::model::{Problem, Solution, at_most, rounded};
 
 /// Programs may read these by position, so a new one goes at the end.
-const HEADER: [&str; 26] = [
+const HEADER: [&str; 28] = [
     "job_id",
     "machine_id",
     "batch_index",
@@ -37,6 +37,8 @@ const HEADER: [&str; 26] = [
     "load_earliest_energy_cost",
     "overrun",
     "overrun_after_job_id",
+    "temperature",
+    "transit_time",
 ];
 const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 /// Where a spreadsheet that is set to another separator than the comma starts a new cell.
@@ -63,8 +65,12 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
 
 fn job_row<'a>(problem: &'a Problem, outcome: &JobOutcome<'a>, quantity: f64) -> CsvRow<'a> {
     let job = outcome.job;
-    let sizes = job.sizes.iter().map(|&(dimension, size)| {
-        format!("{}={}", problem.dimensions()[dimension as usize], rounded(size * quantity))
+    let sizes = job.sizes.iter().map(|&(dimension, _)| {
+        format!(
+            "{}={}",
+            problem.dimensions()[dimension as usize],
+            rounded(problem.taken(job, dimension, quantity))
+        )
     });
     let labels = job.labels.iter().map(|(key, value)| format!("{key}={value}"));
     let list = |items: Vec<String>| as_text(&items.join(", ")).into_owned().into();
@@ -104,6 +110,10 @@ fn part_row<'a>(
         let is_on_the_dot = at_most(end, due) && at_most(due, end);
         row[8] = if is_on_the_dot { 0.0 } else { end - due }.to_string().into();
         row[20] = as_text(outcome.why);
+    }
+    row[26] = batch.temperature.map(|own| own.to_string()).unwrap_or_default().into();
+    if outcome.job.transit > 0.0 {
+        row[27] = outcome.job.transit.to_string().into();
     }
     row[11] = load::number_of(part.batch()).to_string().into();
     row[13] = (at + 1).to_string().into();

@@ -44,7 +44,9 @@ pub fn dimensions(problem: &Problem, batches: &[(usize, &Batch)]) -> Vec<Dimensi
 }
 
 pub fn amount(problem: &Problem, batch: &Batch, dimension: Dimension) -> f64 {
-    parts(problem, batch).map(|(job, units)| problem.jobs()[job].size_in(dimension) * units).sum()
+    parts(problem, batch)
+        .map(|(job, units)| problem.taken(&problem.jobs()[job], dimension, units))
+        .sum()
 }
 
 pub fn limit(problem: &Problem, batch: &Batch, dimension: Dimension) -> Option<f64> {
@@ -61,14 +63,21 @@ pub struct EquipmentUse {
 }
 
 pub fn holds(problem: &Problem, batch: &Batch) -> impl Iterator<Item = EquipmentUse> {
-    let holds = problem.machines()[batch.machine].uses.iter().map(|own| {
-        let (start, end) = match own.phase {
-            Phase::Start => (batch.start.0, batch.start.0 + own.time),
-            Phase::End => (batch.end.0, batch.end.0 + own.time),
-            Phase::Run => (batch.start.0, batch.end.0),
+    let (machine, start, end) = (&problem.machines()[batch.machine], batch.start.0, batch.end.0);
+    let holds = machine.uses.iter().flat_map(move |own| {
+        let edge = match own.phase {
+            Phase::Start => Some((start, start + own.time)),
+            Phase::End => Some((end, end + own.time)),
+            Phase::Run => None,
         };
         let amount = own.dimension.map_or(own.amount, |size| amount(problem, batch, size));
-        EquipmentUse { resource: own.resource, start, end, amount }
+        let runs = machine.working_spans(start, end).take_while(move |_| edge.is_none());
+        runs.chain(edge).map(move |(start, end)| EquipmentUse {
+            resource: own.resource,
+            start,
+            end,
+            amount,
+        })
     });
     holds.filter(|hold| hold.amount > 0.0 && hold.end > hold.start)
 }

@@ -83,7 +83,7 @@ impl<'a> JobOutcomes<'a> {
             Some(entry) => ("Left out", entry.message.as_str()),
             None => late.map_or(("", ""), |own| (kind(own.cause), &own.message)),
         };
-        let end = last.map(|part| self.solution.batches[part.batch()].end.0);
+        let end = last.map(|part| self.solution.batches[part.batch()].end.0 + job.transit);
         let late_by = late.map(|own| own.lateness);
         let overrun = self.overruns.get(&position).copied();
         JobOutcome { position, job, parts, end, late_by, left_out, overrun, cause, why }
@@ -105,9 +105,9 @@ impl<'a> JobOutcomes<'a> {
 
     /// How long after its due date a batch ends its part of a late job, if it does.
     pub fn late_in(&self, batch: &Batch, job: usize) -> Option<f64> {
-        let due = self.problem.jobs()[job].due;
-        let is_late = !at_most(batch.end.0, due) && self.late.contains_key(&job);
-        is_late.then_some(batch.end.0 - due)
+        let (due, end) =
+            (self.problem.jobs()[job].due, batch.end.0 + self.problem.jobs()[job].transit);
+        (!at_most(end, due) && self.late.contains_key(&job)).then_some(end - due)
     }
 
     pub fn late_jobs(&self, batch: &Batch) -> usize {

@@ -1,7 +1,7 @@
 //! When machines cannot work, and how much machines and shared equipment are used.
 
 use super::load;
-use crate::model::{Batch, Problem, Solution, ValidMachine, at_most};
+use crate::model::{Batch, Problem, Solution, ValidMachine, at_most, check};
 
 /// `(start, end)`.
 pub type Span = (f64, f64);
@@ -58,7 +58,8 @@ fn joined(spans: impl Iterator<Item = Span>, (from, until): Span) -> Vec<Span> {
 pub fn busy(problem: &Problem, machine: usize, batches: &[(usize, &Batch)], extent: Span) -> f64 {
     let (machine, within) = (&problem.machines()[machine], (extent.0.max(0.0), extent.1));
     let length = |spans: Vec<Span>| spans.iter().fold(0.0, |sum, span| sum + (span.1 - span.0));
-    let runs = || batches.iter().map(|(_, batch)| (batch.start.0, batch.end.0));
+    let runs =
+        || batches.iter().flat_map(|(_, batch)| machine.working_spans(batch.start.0, batch.end.0));
     let off =
         closed(problem, machine, within).into_iter().chain(unattended(problem, machine, within));
     let idle = (within.1 - within.0 - length(joined(off.chain(runs()), within))).max(0.0);
@@ -95,6 +96,9 @@ pub fn resources(problem: &Problem, solution: &Solution) -> Vec<ResourceUse> {
     let mut changes = vec![Vec::new(); problem.resources().len()];
     for hold in solution.batches.iter().flat_map(|batch| load::holds(problem, batch)) {
         changes[hold.resource].extend([(hold.start, hold.amount), (hold.end, -hold.amount)]);
+    }
+    for (resource, (start, end), amount) in check::held_across_steps(problem, &solution.batches) {
+        changes[resource].extend([(start, amount), (end, -amount)]);
     }
     let usage = |mut changes: Vec<(f64, f64)>| {
         changes.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::clock;
 use super::outcome::JobOutcomes;
-use super::text::count;
+use super::text::{count, number};
 use crate::model::{Batch, Overrun, Problem, Solution, StopReason, UnscheduledReason};
 
 pub fn status(solution: &Solution) -> &'static str {
@@ -48,6 +48,11 @@ pub fn pinned(problem: &Problem) -> impl Fn(&Batch) -> &'static str {
     }
 }
 
+/// A batch's temperature, such as `560°`. The instance does not name the scale.
+pub fn temperature(batch: &Batch) -> Option<String> {
+    batch.temperature.map(|own| format!("{}°", number(own)))
+}
+
 /// Such as `A/temper waits 40 min too long after A/harden`.
 pub fn overrun(problem: &Problem, overrun: &Overrun) -> String {
     let (job, before) = (problem.job_id(overrun.job), problem.job_id(overrun.after_job));
@@ -65,7 +70,7 @@ pub struct Term {
 }
 
 /// In the order of `Terms::named`.
-const TERMS: [(&str, &str); 10] = [
+const TERMS: [(&str, &str); 11] = [
     ("weighted completion", "The sum over jobs of weight times the time at which it ends"),
     ("weighted tardiness", "The sum over late jobs of weight times the time past due"),
     ("weighted late jobs", "The sum of the late jobs' weights"),
@@ -79,6 +84,7 @@ const TERMS: [(&str, &str); 10] = [
     ),
     ("weighted delay", "The sum over jobs of weight times how much later it ends than before"),
     ("energy cost", "The price of the energy that the loads draw"),
+    ("extra parts", "The sum over jobs of their parts beyond the first"),
 ];
 
 /// The terms that count toward the objective or are not 0.

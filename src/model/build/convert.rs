@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use crate::model::validate::Ids;
 use crate::model::{
-    EnergyPrice, Family, Job, Machine, Setup, ValidJob, ValidMachine, ValidSetup, ValidUse,
+    EnergyPrice, Family, Interval, Job, Machine, Separation, Setup, TemperatureRange, ValidJob,
+    ValidMachine, ValidSeparation, ValidSetup, ValidUse,
 };
 
 /// Names that get a position at their first use.
@@ -36,7 +37,7 @@ impl NameList {
         self.positions.get(name).copied()
     }
 
-    fn intern(&mut self, name: &str) -> u32 {
+    pub fn intern(&mut self, name: &str) -> u32 {
         self.find(name).unwrap_or_else(|| {
             let position = self.names.len() as u32;
             self.names.push(name.to_owned());
@@ -68,13 +69,24 @@ fn table(entries: impl Iterator<Item = (u32, f64)>) -> Box<[(u32, f64)]> {
     entries
 }
 
-/// The job without its lags, which need all the jobs' positions.
+fn interval(range: Option<TemperatureRange>) -> Interval {
+    let TemperatureRange { min, max } = range.unwrap_or_default();
+    Interval { min: number(min, f64::NEG_INFINITY), max: number(max, f64::INFINITY) }
+}
+
+/// The job without its lags and holds, which need all the jobs' positions.
 pub fn job(job: Job, ids: &Ids, names: &mut NameLists) -> ValidJob {
     let machine = |id: &String| ids.machines.get(id.as_str()).map(|&position| position as u32);
     let family = names.family(&job.family);
     let others = job.other_families.iter().map(|name| names.family(name));
     ValidJob {
-        time: number(job.processing_time, f64::INFINITY),
+        time: number(
+            job.processing_time,
+            if job.machine_times.is_empty() { 0.0 } else { f64::INFINITY },
+        ),
+        unit_time: number(job.unit_time, 0.0),
+        transit: number(job.transit_time, 0.0),
+        temperature: interval(job.temperature),
         weight: number(job.weight, 1.0),
         size: number(job.size, 1.0),
         family,
@@ -99,6 +111,7 @@ pub fn job(job: Job, ids: &Ids, names: &mut NameLists) -> ValidJob {
     }
 }
 
+/// The machine without its pauses, which need the calendars.
 pub fn machine(machine: &Machine, ids: &Ids, names: &mut NameLists) -> ValidMachine {
     let mut downtimes: Vec<(f64, f64)> =
         (machine.downtimes.iter()).map(|down| (down.start.0 + 0.0, down.end.0 + 0.0)).collect();
@@ -135,7 +148,18 @@ pub fn machine(machine: &Machine, ids: &Ids, names: &mut NameLists) -> ValidMach
         start_calendar: calendar(&machine.start_calendar_id),
         end_calendar: calendar(&machine.end_calendar_id),
         power: number(machine.power, 0.0),
+        temperature: interval(machine.temperature),
+        heating_rate: number(machine.heating_rate, f64::INFINITY),
+        cooling_rate: number(machine.cooling_rate, f64::INFINITY),
+        initial_temperature: machine.initial_temperature,
+        pauses: None,
     }
+}
+
+pub fn separation(stated: &Separation) -> ValidSeparation {
+    let mut values = stated.values.clone();
+    values.sort_unstable();
+    ValidSeparation { label: stated.label.as_str().into(), values: values.into() }
 }
 
 /// A row for each machine that a setup names, without those whose families do not exist.

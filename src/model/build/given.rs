@@ -17,6 +17,19 @@ impl Shop<'_> {
         given.iter().filter_map(|batch| self.batch(batch, names)).collect()
     }
 
+    /// A pin that states no end pauses as its machine does. A batch of the baseline does not.
+    pub fn pins(&self, given: &[GivenBatch], names: &mut NameLists) -> Vec<ValidBatch> {
+        let pin = |given: &GivenBatch| {
+            let mut pin = self.batch(given, names)?;
+            let machine = &self.machines[pin.machine];
+            if given.end.is_none() && machine.pauses.is_some() {
+                pin.end = machine.end(pin.start, pin.end - pin.start);
+            }
+            Some(pin)
+        };
+        given.iter().filter_map(pin).collect()
+    }
+
     fn batch(&self, given: &GivenBatch, names: &mut NameLists) -> Option<ValidBatch> {
         let machine = *self.ids.machines.get(given.machine_id.as_str())?;
         let jobs: Vec<(usize, f64)> = (given.job_ids.iter().enumerate())
@@ -27,7 +40,9 @@ impl Shop<'_> {
             .collect();
         let first = &self.jobs[jobs.first()?.0];
         let speed = self.machines[machine].speed;
-        let times = jobs.iter().filter_map(|&(job, _)| self.jobs[job].time_on(machine, speed));
+        let times = jobs
+            .iter()
+            .filter_map(|&(job, quantity)| self.jobs[job].time_on(machine, speed, quantity));
         let start = given.start.0 + 0.0;
         Some(ValidBatch {
             id: given.id.as_str().into(),
@@ -37,6 +52,7 @@ impl Shop<'_> {
             family: given.family.as_deref().map_or(first.family, |name| names.family(name)),
             jobs,
             assumed: given.assumed,
+            temperature: given.temperature,
         })
     }
 }
@@ -76,7 +92,7 @@ pub fn promise(jobs: &mut [ValidJob], baseline: &[ValidBatch], pins: &[ValidBatc
         let job = &mut jobs[position];
         job.promised = true;
         if !job.is_tied_to_pins {
-            job.deadline = job.deadline.min(job.due.max(ends[position]));
+            job.deadline = job.deadline.min(job.due.max(ends[position] + job.transit));
         }
     }
 }

@@ -4,6 +4,8 @@
 mod calendar;
 mod convert;
 mod given;
+mod holds;
+mod resources;
 mod routes;
 
 use jiff::tz::TimeZone;
@@ -11,7 +13,7 @@ use jiff::tz::TimeZone;
 use crate::model::validate::{self, Ids, JobRules};
 use crate::model::warnings::{self, StatedFields};
 use crate::model::{
-    Changeover, Clock, Faults, Instance, Job, Problem, Terms, ValidResource, ZONE_LABEL, zone_named,
+    Changeover, Clock, Faults, Instance, Job, Problem, Terms, WorkingHours, ZONE_LABEL, zone_named,
 };
 use convert::NameLists;
 use routes::Links;
@@ -40,33 +42,51 @@ impl Problem {
         let (mut names, mut links, mut stated) =
             (NameLists::new(), Links::default(), StatedFields::default());
         let mut rules = JobRules::new(&ids);
-        let mut valid_jobs = Vec::with_capacity(jobs.len());
+        let (mut valid_jobs, mut holds) = (Vec::with_capacity(jobs.len()), Vec::new());
         for (position, mut job) in jobs.enumerate() {
             if !rules.check(position, &job, &mut faults) {
                 return Err(faults);
             }
             stated.count(position, &job);
             links.add(position, std::mem::take(&mut job.after));
+            if !job.holds.is_empty() {
+                holds.push((position, std::mem::take(&mut job.holds)));
+            }
             valid_jobs.push(convert::job(job, &ids, &mut names));
         }
         let mut jobs = valid_jobs;
         validate::unique_jobs(&jobs, &mut faults);
 
-        let machines: Vec<_> =
+        let mut machines: Vec<_> =
             instance.machines.iter().map(|own| convert::machine(own, &ids, &mut names)).collect();
         let names_jobs = !(links.is_empty()
+            && holds.is_empty()
             && instance.pinned_batches.is_empty()
             && instance.baseline.is_empty());
         let job_ids = validate::positions(jobs.iter().filter(|_| names_jobs).map(|job| &*job.id));
         let lags = links.resolve(&job_ids, &mut faults);
+        let holds = holds::resolve(&holds, &ids, &job_ids, &mut names, &mut faults);
         validate::after_jobs(&instance, &ids, &job_ids, &mut faults);
         faults.into_result()?;
 
+        let zone = instance.time_zone.as_deref().and_then(zone_named);
+        let clock_in = |zone: Option<TimeZone>| {
+            Clock::new(instance.start_time, instance.time_unit, zone.unwrap_or(TimeZone::UTC))
+        };
+        let (shift_clock, days_before) = (clock_in(zone.clone()), calendar::days_before(&instance));
+        let unroll = |own| calendar::unroll(own, &shift_clock, days_before);
+        let calendars: Vec<_> = instance.calendars.iter().map(unroll).collect();
+        for (machine, _) in machines.iter_mut().zip(&instance.machines).filter(|own| own.1.pauses) {
+            let open = machine.calendar.map(|at| &calendars[at].open[..]);
+            machine.pauses = Some(WorkingHours::new(open, &machine.downtimes));
+        }
+
         let shop = given::Shop { machines: &machines, jobs: &jobs, ids: &ids, job_ids: &job_ids };
-        let pins = shop.batches(&instance.pinned_batches, &mut names);
+        let pins = shop.pins(&instance.pinned_batches, &mut names);
         let baseline = shop.batches(&instance.baseline, &mut names);
         drop(job_ids);
         let route_order = lags.apply(&mut jobs)?;
+        holds::check_ends(&holds, &jobs, &route_order)?;
         given::tie_to_pins(&mut jobs, &pins);
         if instance.keep_promises {
             given::promise(&mut jobs, &baseline, &pins);
@@ -76,15 +96,7 @@ impl Problem {
         let general_setups = (setups.iter().filter(|row| row.machine.is_none()))
             .map(|row| ((row.from, row.to), Changeover { time: row.time, cost: row.cost }))
             .collect();
-        let zone = instance.time_zone.as_deref().and_then(zone_named);
-        let clock_in = |zone: Option<TimeZone>| {
-            Clock::new(instance.start_time, instance.time_unit, zone.unwrap_or(TimeZone::UTC))
-        };
-        let shift_clock = clock_in(zone.clone());
-        let resources = instance.resources.iter().map(|resource| ValidResource {
-            id: resource.id.as_str().into(),
-            capacity: convert::number(resource.capacity, 1.0),
-        });
+        let dimensions = names.dimensions.into_names();
         let mut problem = Self {
             name: instance.name.clone(),
             labels: instance.labels.clone(),
@@ -93,14 +105,15 @@ impl Problem {
             greatest_weight: jobs.iter().map(|job| job.weight).fold(0.0, f64::max),
             jobs: jobs.into(),
             families: names.families.into_names(),
-            dimensions: names.dimensions.into_names(),
+            is_whole: dimensions.iter().map(|name| instance.whole_sizes.contains(name)).collect(),
+            dimensions,
             setups,
             general_setups,
-            calendars: (instance.calendars.iter())
-                .map(|own| calendar::unroll(own, &shift_clock))
-                .collect(),
+            resources: resources::all(&instance.resources, &ids, &calendars)?,
+            calendars,
             stated_calendars: instance.calendars.clone(),
-            resources: resources.collect(),
+            holds,
+            separations: instance.separations.iter().map(convert::separation).collect(),
             pins,
             baseline,
             energy_prices: convert::prices(&instance.energy_prices),

@@ -1,8 +1,8 @@
 //! The rules that one batch keeps by itself.
 
 use super::Plan;
-use super::numbers::{entry, within};
-use crate::model::{Batch, Dimension, Problem, ValidJob, quoted, rounded};
+use super::numbers::{RELATIVE, entry, same_time, within};
+use crate::model::{Batch, Dimension, Interval, Problem, ValidJob, quoted, rounded};
 
 fn duration(problem: &Problem, job: &ValidJob, machine: usize) -> Option<f64> {
     match entry(&job.machine_times, machine as u32) {
@@ -12,8 +12,19 @@ fn duration(problem: &Problem, job: &ValidJob, machine: usize) -> Option<f64> {
 }
 
 pub fn longest(problem: &Problem, batch: &Batch) -> f64 {
-    let jobs = batch.jobs.iter().map(|&job| &problem.jobs()[job]);
-    jobs.filter_map(|job| duration(problem, job, batch.machine)).fold(0.0, f64::max)
+    let speed = problem.machines()[batch.machine].speed;
+    let times = batch.jobs.iter().enumerate().filter_map(|(at, &job)| {
+        let job = &problem.jobs()[job];
+        let quantity = batch.quantities.get(at).unwrap_or(&job.quantity);
+        Some(duration(problem, job, batch.machine)? + job.unit_time * quantity / speed)
+    });
+    times.fold(0.0, f64::max)
+}
+
+/// What so many units of a job take of a dimension.
+pub fn taken(problem: &Problem, job: usize, dimension: Dimension, quantity: f64) -> f64 {
+    let amount = entry(&problem.jobs()[job].sizes, dimension).unwrap_or(0.0) * quantity;
+    if problem.is_whole(dimension) { (amount - RELATIVE).ceil() } else { amount }
 }
 
 impl<'a> Plan<'a> {
@@ -22,8 +33,7 @@ impl<'a> Plan<'a> {
     }
 
     pub(super) fn load_in(&self, batch: &'a Batch, dimension: Dimension) -> f64 {
-        let size = |job: usize| entry(&self.problem.jobs()[job].sizes, dimension).unwrap_or(0.0);
-        self.parts(batch).map(|(job, quantity)| size(job) * quantity).sum()
+        self.parts(batch).map(|(job, quantity)| taken(self.problem, job, dimension, quantity)).sum()
     }
 
     pub(super) fn capacity(&self, position: usize) -> f64 {
@@ -38,6 +48,8 @@ impl<'a> Plan<'a> {
             return self.blame(position, |_| "is empty".into());
         }
         self.check_members(position);
+        self.check_temperature(position);
+        self.check_separations(position);
         let (load, capacity) = (self.load(batch), self.capacity(position));
         if !within(load, capacity) {
             self.blame(position, |_| {
@@ -94,6 +106,68 @@ impl<'a> Plan<'a> {
         }
     }
 
+    fn check_temperature(&mut self, position: usize) {
+        let (problem, batch) = (self.problem, &self.batches[position]);
+        let jobs = batch.jobs.iter().map(|&job| &problem.jobs()[job]);
+        let mut jobs = jobs.filter(|job| job.temperature != Interval::ANY);
+        let (temperature, first) = (batch.temperature, jobs.clone().next());
+        let is_outside = |range: Interval| {
+            temperature.is_some_and(|own| !within(range.min, own) || !within(own, range.max))
+        };
+        let rule = match (temperature, first) {
+            (None, Some(job)) => {
+                format!("has no temperature, but job {} asks for one", quoted(&job.id))
+            }
+            // The floor may report a temperature for any load.
+            (Some(_), None) if !self.judges_pins => {
+                "has a temperature, but none of its jobs asks for one".into()
+            }
+            (Some(own), Some(_)) => match jobs.find(|job| is_outside(job.temperature)) {
+                Some(job) => format!(
+                    "runs at {}°, outside the range of job {}",
+                    rounded(own),
+                    quoted(&job.id)
+                ),
+                None if is_outside(problem.machines()[batch.machine].temperature) => {
+                    format!("runs at {}°, outside the machine's range", rounded(own))
+                }
+                None => return,
+            },
+            _ => return,
+        };
+        self.blame(position, |_| rule);
+    }
+
+    fn check_separations(&mut self, position: usize) {
+        let (problem, batch) = (self.problem, &self.batches[position]);
+        for rule in problem.separations() {
+            let mut values =
+                batch.jobs.iter().filter_map(|&job| rule.value_of(&problem.jobs()[job]));
+            if let Some(first) = values.next()
+                && let Some(other) = values.find(|&own| own != first)
+            {
+                let [label, first, other] = [&rule.label, first, other].map(quoted);
+                self.blame(position, |_| {
+                    format!("mixes {first} and {other}, which are kept apart by {label}")
+                });
+            }
+        }
+    }
+
+    /// When a batch first stops: at its end, or at its first pause.
+    fn first_stop(&mut self, position: usize) -> f64 {
+        let batch = &self.batches[position];
+        let (start, end) = (batch.start.0, batch.end.0);
+        let Some(hours) = &self.problem.machines()[batch.machine].pauses else { return end };
+        let first = hours.spans(start, end).next().unwrap_or((start, start));
+        let last = hours.spans(start, end).last().unwrap_or(first);
+        let has_begun = self.judges_pins && start < 0.0;
+        if !has_begun && !(same_time(first.0, start) && same_time(last.1, end)) {
+            self.blame(position, |_| "starts or ends while its machine pauses".into());
+        }
+        first.1
+    }
+
     /// `downtimes` has each one's start, with the latest end so far.
     pub(super) fn check_times(&mut self, position: usize, downtimes: &[(f64, f64)]) {
         let (problem, batch) = (self.problem, &self.batches[position]);
@@ -118,7 +192,7 @@ impl<'a> Plan<'a> {
                     format!("starts before the release of job {}, at {}", id(), at(job.release))
                 });
             }
-            if !within(end, job.deadline) {
+            if !within(end + job.transit, job.deadline) {
                 self.blame(position, |_| {
                     format!("ends after the deadline of job {}, at {}", id(), at(job.deadline))
                 });
@@ -128,7 +202,8 @@ impl<'a> Plan<'a> {
             let until = machine.available_until;
             self.blame(position, |_| format!("ends after the machine stops, at {}", at(until)));
         }
-        let begun = downtimes.partition_point(|down| !within(end, down.0));
+        let stop = self.first_stop(position);
+        let begun = downtimes.partition_point(|down| !within(stop, down.0));
         if let Some(&(_, resumes)) = downtimes[..begun].last()
             && !within(resumes + setup, start)
         {
@@ -136,16 +211,16 @@ impl<'a> Plan<'a> {
             self.blame(position, |_| format!("{what} the downtime that ends at {}", at(resumes)));
         }
         if !has_begun {
-            self.check_calendars(position, setup);
+            self.check_calendars(position, setup, stop);
         }
     }
 
-    fn check_calendars(&mut self, position: usize, setup: f64) {
+    fn check_calendars(&mut self, position: usize, setup: f64, stop: f64) {
         let (problem, batch) = (self.problem, &self.batches[position]);
         let machine = &problem.machines()[batch.machine];
         let (start, end) = (batch.start.0, batch.end.0);
         for (calendar, setup, first, last, rule) in [
-            (machine.calendar, setup, start, end, "does not fit, with its setup, in one shift of"),
+            (machine.calendar, setup, start, stop, "does not fit, with its setup, in one shift of"),
             (machine.start_calendar, 0.0, start, start, "starts outside the shifts of"),
             (machine.end_calendar, 0.0, end, end, "ends outside the shifts of"),
         ] {

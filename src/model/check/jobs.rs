@@ -3,7 +3,7 @@
 use super::numbers::{RELATIVE, same_amount, within};
 use super::overruns::Excess;
 use super::{Broken, Plan};
-use crate::model::{Problem, ValidLag, quoted, rounded};
+use crate::model::{Batch, Problem, ValidLag, quoted, rounded};
 
 /// What one batch holds of a job.
 #[derive(Clone, Copy, Default)]
@@ -72,6 +72,14 @@ impl Plan<'_> {
     }
 
     pub(super) fn check_placement(&mut self, runs: &Runs, is_left_out: &[bool]) {
+        for hold in self.problem.holds().iter().filter(|hold| is_left_out[hold.until]) {
+            if let Some(batch) = self.first_free(runs.of(hold.job)) {
+                self.blame(batch, |plan| {
+                    let (job, until) = (plan.job_name(hold.job), plan.job_name(hold.until));
+                    format!("holds job {job}, but {until}, which frees its equipment, is left out")
+                });
+            }
+        }
         for (position, job) in self.problem.jobs().iter().enumerate() {
             self.check_quantity(position, runs.of(position), is_left_out[position]);
             for lag in &job.after {
@@ -139,10 +147,11 @@ impl Plan<'_> {
     pub(super) fn check_lags(&mut self, runs: &Runs) {
         let jobs = self.problem.jobs().iter().enumerate();
         for (position, job) in jobs.filter(|own| !own.1.after.is_empty()) {
-            let starts = self.shares(position, runs, |plan, batch| plan.batches[batch].start.0);
+            let starts = self.shares(position, runs, |batch| batch.start.0);
             for lag in &job.after {
                 let before = lag.job as usize;
-                let ends = self.shares(before, runs, |plan, batch| plan.batches[batch].end.0);
+                let transit = self.problem.jobs()[before].transit;
+                let ends = self.shares(before, runs, |batch| batch.end.0 + transit);
                 let (mut next, mut last, mut matched) = (0, 0, 0.0);
                 while let Some((start, end)) = starts.get(next).zip(ends.get(last)) {
                     let upto = start.upto.min(end.upto);
@@ -157,11 +166,11 @@ impl Plan<'_> {
     }
 
     /// First in, first out. At one moment, pins come first.
-    fn shares(&self, job: usize, runs: &Runs, time: fn(&Self, usize) -> f64) -> Vec<Share> {
+    fn shares(&self, job: usize, runs: &Runs, time: impl Fn(&Batch) -> f64) -> Vec<Share> {
         let quantity = self.problem.jobs()[job].quantity;
         let share = |run: &Run| Share {
             batch: run.batch,
-            time: time(self, run.batch) + 0.0,
+            time: time(&self.batches[run.batch]) + 0.0,
             upto: run.quantity / quantity,
         };
         let mut shares: Vec<Share> = runs.of(job).iter().map(share).collect();

@@ -12,7 +12,7 @@ pub fn misfits(problem: &Problem, batches: &[Batch]) -> Vec<(usize, String)> {
     let misfit = |(position, batch): (usize, &Batch)| {
         let mut plan = Plan::new(problem, std::slice::from_ref(batch)).ok()?;
         let needs = longest(problem, batch);
-        if !within(batch.start.0 + needs, batch.end.0) {
+        if !within(problem.machines()[batch.machine].end(batch.start.0, needs), batch.end.0) {
             return Some((position, format!("now needs {}", problem.clock().duration_text(needs))));
         }
         plan.facts[0].duration = needs;

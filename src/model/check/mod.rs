@@ -3,6 +3,7 @@
 
 mod batch;
 mod claims;
+mod holds;
 mod jobs;
 mod misfits;
 mod numbers;
@@ -14,10 +15,11 @@ mod terms;
 mod walk;
 
 pub use claims::{Claims, claims};
+pub use holds::held_across_steps;
 pub use misfits::{misfits, setup_times};
 pub use overruns::overruns;
 pub use pins::pin_warnings;
-pub use review::{Review, renew_ends, review, usual_end};
+pub use review::{Review, renew, renew_ends, review};
 
 use super::{Batch, Problem, Solution, Terms, quoted};
 use jobs::Runs;
@@ -53,7 +55,7 @@ pub fn solution(problem: &Problem, solution: &Solution) -> Result<(), Broken> {
     claims(problem, &terms, &stated).map(|_| ())
 }
 
-/// Returns the terms, computed from each batch's machine, times, family, jobs and quantities alone.
+/// Returns the terms, computed from each batch's machine, times, family, temperature and parts alone.
 /// A limit on waiting after a pin may be overrun: [`overruns`] holds a solution to its list.
 pub fn plan(
     problem: &Problem,
@@ -93,6 +95,8 @@ impl<'a> Plan<'a> {
                 "is of a family that does not exist"
             } else if !(batch.start.0.is_finite() && batch.end.0.is_finite()) {
                 "has a start or an end that is not a finite number"
+            } else if batch.temperature.is_some_and(|own| !own.is_finite()) {
+                "has a temperature that is not a finite number"
             } else if !batch.quantities.is_empty() && batch.quantities.len() != batch.jobs.len() {
                 "does not have one quantity for each job"
             } else if !batch.quantities.iter().all(|own| own.is_finite() && *own > 0.0) {
@@ -120,7 +124,7 @@ impl<'a> Plan<'a> {
         self.check_placement(&runs, &is_left_out);
         self.walk_machines();
         self.check_lags(&runs);
-        self.check_resources();
+        self.check_resources(&runs);
         Ok(self.terms(&runs, &is_left_out))
     }
 

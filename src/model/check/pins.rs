@@ -39,8 +39,13 @@ impl Plan<'_> {
                 .take_while(|&own| same_time(batches[own].start.0, pin.start));
             // Batches that take no time can have one start and load, so the most alike is the pin.
             let differences = |&own: &usize| {
-                let Batch { end, pinned, family, .. } = batches[own];
-                (!same_time(end.0, pin.end), !pinned, family != pin.family)
+                let Batch { end, pinned, family, temperature, .. } = batches[own];
+                (
+                    !same_time(end.0, pin.end),
+                    !pinned,
+                    family != pin.family,
+                    temperature != pin.temperature,
+                )
             };
             let alike =
                 at_start.filter(|&own| !self.facts[own].is_pinned() && self.holds(own, &load));
@@ -67,6 +72,11 @@ impl Plan<'_> {
     fn mark(&mut self, position: usize, pin: &ValidBatch) {
         self.facts[position].pin_end = Some(pin.end);
         self.facts[position].family = pin.family;
+        if let Some(own) =
+            pin.temperature.filter(|&own| self.batches[position].temperature != Some(own))
+        {
+            self.blame(position, |_| format!("is pinned at {own}°"));
+        }
     }
 }
 
@@ -79,6 +89,7 @@ pub fn pin_warnings(problem: &Problem) -> Vec<Fault> {
         jobs: pin.jobs.iter().map(|part| part.0).collect(),
         quantities: pin.jobs.iter().map(|part| part.1).collect(),
         family: pin.family,
+        temperature: problem.temperature_of(pin),
         ..Batch::default()
     };
     let batches: Vec<Batch> = problem.pins().iter().map(batch).collect();
@@ -88,8 +99,9 @@ pub fn pin_warnings(problem: &Problem) -> Vec<Fault> {
     plan.judges_pins = true;
     problem.pins().iter().enumerate().for_each(|(position, pin)| plan.mark(position, pin));
     plan.walk_machines();
-    plan.check_lags(&Runs::new(&plan));
-    plan.check_resources();
+    let runs = Runs::new(&plan);
+    plan.check_lags(&runs);
+    plan.check_resources(&runs);
 
     let mut violations = plan.violations;
     violations.sort_by_key(|violation| violation.batch);

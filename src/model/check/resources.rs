@@ -1,43 +1,45 @@
 //! Shared equipment.
 
 use super::Plan;
+use super::jobs::Runs;
 use super::numbers::within;
 use crate::model::{Phase, quoted, rounded};
 
 #[derive(Clone, Copy)]
-struct CheckedHold {
-    batch: usize,
-    start: f64,
-    end: f64,
-    amount: f64,
+pub struct CheckedHold {
+    pub batch: usize,
+    pub start: f64,
+    pub end: f64,
+    pub amount: f64,
     /// Pins alone may exceed the capacity.
-    counts: bool,
+    pub counts: bool,
 }
 
 impl Plan<'_> {
-    pub(super) fn check_resources(&mut self) {
+    pub(super) fn check_resources(&mut self, runs: &Runs) {
         let mut holds = vec![Vec::new(); self.problem.resources().len()];
         for (position, batch) in self.batches.iter().enumerate() {
-            for held in &self.problem.machines()[batch.machine].uses {
-                let (start, end) = match held.phase {
-                    Phase::Run => (batch.start.0, batch.end.0),
-                    Phase::Start => (batch.start.0, batch.start.0 + held.time),
-                    Phase::End => (batch.end.0, batch.end.0 + held.time),
-                };
+            let (machine, start, end) =
+                (&self.problem.machines()[batch.machine], batch.start.0, batch.end.0);
+            for held in &machine.uses {
                 let amount = held.dimension.map_or(held.amount, |own| self.load_in(batch, own));
                 let counts = self.judges_pins || !self.facts[position].is_pinned();
-                if amount > 0.0 && !within(end, start) {
-                    holds[held.resource].push(CheckedHold {
-                        batch: position,
-                        start,
-                        end,
-                        amount,
-                        counts,
-                    });
+                let hold =
+                    |(start, end)| CheckedHold { batch: position, start, end, amount, counts };
+                let all = &mut holds[held.resource];
+                match held.phase {
+                    Phase::Run => all.extend(machine.working_spans(start, end).map(hold)),
+                    Phase::Start => all.push(hold((start, start + held.time))),
+                    Phase::End => all.push(hold((end, end + held.time))),
                 }
             }
         }
-        for (resource, holds) in holds.into_iter().enumerate() {
+        let last_end = if self.problem.holds().is_empty() { 0.0 } else { self.last_end() };
+        for hold in self.problem.holds() {
+            holds[hold.resource].extend(self.held_spans(hold, runs, last_end));
+        }
+        for (resource, mut holds) in holds.into_iter().enumerate() {
+            holds.retain(|hold| hold.amount > 0.0 && !within(hold.end, hold.start));
             self.check_resource(resource, holds);
         }
     }
@@ -51,7 +53,10 @@ impl Plan<'_> {
         let mut counting = std::collections::BTreeSet::new();
         let (mut begun, mut ended, mut in_use) = (0, 0, 0.0);
         let mut blamed = None;
-        for moment in starts.iter().map(|hold| hold.start) {
+        let mut moments: Vec<f64> = starts.iter().map(|hold| hold.start).collect();
+        moments.extend(resource.changes.iter().map(|change| change.0));
+        moments.sort_by(f64::total_cmp);
+        for moment in moments {
             while let Some(&hold) = ends.get(ended).filter(|&&own| own < begun)
                 && within(starts[hold].end, moment)
             {
@@ -65,13 +70,21 @@ impl Plan<'_> {
                 begun += 1;
             }
             let latest = counting.last().map(|&hold| starts[hold].batch);
-            if !within(in_use, resource.capacity)
+            let changes =
+                &resource.changes[..resource.changes.partition_point(|own| within(own.0, moment))];
+            let capacity = match changes.last() {
+                // The shifts of the past are not all known.
+                _ if moment < 0.0 => resource.capacity,
+                Some(change) => change.1,
+                None => resource.least_capacity,
+            };
+            if !within(in_use, capacity)
                 && let Some(batch) = latest.filter(|_| latest != blamed)
             {
                 blamed = latest;
                 self.blame(batch, |plan| {
                     let (name, time) = (quoted(&resource.id), plan.problem.time_text(moment));
-                    let (in_use, most) = (rounded(in_use), resource.capacity);
+                    let (in_use, most) = (rounded(in_use), rounded(capacity));
                     format!(
                         "needs {name} at {time}, when {in_use} would be in use and it has {most}"
                     )

@@ -15,22 +15,29 @@ pub struct Review {
     pub violations: Vec<Violation>,
 }
 
-/// Where a batch ends if it takes its jobs' time. Its machine and jobs must exist.
-pub fn usual_end(problem: &Problem, batch: &Batch) -> Time {
-    Time(batch.start.0 + longest(problem, batch))
+/// Gives a batch the end that follows from its start, and the nearest temperature that suits its
+/// jobs. Its machine and jobs must exist.
+pub fn renew(problem: &Problem, batch: &mut Batch) {
+    batch.end = Time(problem.machines()[batch.machine].end(batch.start.0, longest(problem, batch)));
+    let range = problem.temperatures(batch.machine, batch.jobs.iter().copied());
+    batch.temperature =
+        range.middle().map(|middle| range.nearest(batch.temperature.unwrap_or(middle)));
 }
 
-/// Gives each batch the end that follows from its start, or from its pin.
+/// Renews each batch but the pins, which get their own ends.
 pub fn renew_ends(problem: &Problem, batches: &mut [Batch]) {
     let Ok(mut plan) = Plan::new(problem, batches) else { return };
     plan.match_pins();
     let facts = plan.facts;
     for (batch, facts) in batches.iter_mut().zip(facts) {
-        batch.end = facts.pin_end.map_or_else(|| usual_end(problem, batch), Time);
+        match facts.pin_end {
+            Some(end) => batch.end = Time(end),
+            None => renew(problem, batch),
+        }
     }
 }
 
-/// Reads only each batch's machine, times, family, jobs and quantities. Fails only on what is not a
+/// Reads only each batch's machine, times, family, temperature and parts. Fails only on what is not a
 /// plan at all, such as a position that does not exist.
 pub fn review(
     problem: &Problem,
@@ -54,7 +61,8 @@ pub fn review(
         batch.earliest_energy_cost = batch.energy_cost;
         let (usage, fill) = (&mut machines[batch.machine], &mut fills[batch.machine]);
         usage.batch_count += 1;
-        usage.busy_time.0 += batch.end.0 - batch.start.0;
+        usage.busy_time.0 +=
+            problem.machines()[batch.machine].working_time(batch.start.0, batch.end.0);
         usage.setup_time.0 += facts.setup_time;
         usage.energy += batch.energy;
         usage.energy_cost += batch.energy_cost;

@@ -23,9 +23,16 @@ impl<'a> Tariff<'a> {
 
     /// The kWh that a batch draws from time 0 on, and their price.
     pub fn charge(&self, batch: &Batch) -> (f64, f64) {
+        let spans =
+            self.problem.machines()[batch.machine].working_spans(batch.start.0, batch.end.0);
+        let charges =
+            spans.map(|(start, end)| self.charge_span(batch.machine, start.max(0.0), end));
+        charges.fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1))
+    }
+
+    fn charge_span(&self, machine: usize, start: f64, end: f64) -> (f64, f64) {
         let hours = self.problem.time_unit().map_or(0.0, |unit| unit.seconds() / 3_600.0);
-        let rate = self.problem.machines()[batch.machine].power * hours;
-        let (start, end) = (batch.start.0.max(0.0), batch.end.0);
+        let rate = self.problem.machines()[machine].power * hours;
         let prices = self.problem.energy_prices();
         if end <= start || prices.is_empty() {
             return (rate * (end - start).max(0.0), 0.0);
@@ -56,7 +63,10 @@ impl Plan<'_> {
         for (position, batch) in self.batches.iter().enumerate().filter(|own| self.counts(own.0)) {
             let facts = &self.facts[position];
             terms.makespan = terms.makespan.max(batch.end.0);
-            terms.run_time += facts.pin_end.map_or(facts.duration, |end| end - batch.start.0);
+            let machine = &self.problem.machines()[batch.machine];
+            terms.run_time += facts
+                .pin_end
+                .map_or(facts.duration, |end| machine.working_time(batch.start.0, end));
             terms.setup_cost += facts.setup_cost;
             terms.setup_time += facts.setup_time;
             terms.energy_cost += tariff.charge(batch).1;
@@ -73,14 +83,15 @@ impl Plan<'_> {
 
         for (position, job) in self.problem.jobs().iter().enumerate() {
             let batches = || runs.of(position).iter().map(|run| run.batch);
-            if is_left_out[position] || !batches().any(|batch| self.counts(batch)) {
+            let end =
+                batches().map(|own| self.batches[own].end.0).fold(f64::MIN, f64::max) + job.transit;
+            if is_left_out[position] || !(end > 0.0 || batches().any(|batch| self.counts(batch))) {
                 continue;
             }
-            let end = batches().map(|own| self.batches[own].end.0).fold(f64::MIN, f64::max);
             terms.extra_parts += (batches().count() - 1) as f64;
             terms.weighted_completion += job.weight * end;
             if let Some(old_end) = old_ends.get(&position) {
-                terms.weighted_delay += job.weight * (end - old_end).max(0.0);
+                terms.weighted_delay += job.weight * (end - (old_end + job.transit)).max(0.0);
             }
             if !within(end, job.due) {
                 terms.weighted_tardiness += job.weight * (end - job.due);

@@ -72,10 +72,17 @@ impl Plan<'_> {
             let machine = &problem.machines()[position];
             let downtimes = latest_ends(&machine.downtimes);
             let (mut family, mut before) = (machine.initial_family, None);
+            let mut temperature = machine.initial_temperature;
             for &batch in line {
                 let facts = &mut self.facts[batch];
                 if let Some(row) = setups.before(position, family, facts.family) {
                     (facts.setup_time, facts.setup_cost) = (row.time, row.cost);
+                }
+                if let Some(to) = batches[batch].temperature
+                    && let Some(from) = temperature.replace(to)
+                {
+                    let rate = if to > from { machine.heating_rate } else { machine.cooling_rate };
+                    facts.setup_time += (to - from).abs() / rate;
                 }
                 facts.duration = longest(problem, &batches[batch]);
                 family = Some(facts.family);
@@ -94,15 +101,22 @@ impl Plan<'_> {
 
     fn check_duration(&mut self, position: usize) {
         let (batch, facts) = (&self.batches[position], self.facts[position]);
-        let usual = batch.start.0 + facts.duration;
+        let (machine, span) =
+            (&self.problem.machines()[batch.machine], batch.end.0 - batch.start.0);
+        let paused = machine
+            .pauses
+            .as_ref()
+            .map_or(0.0, |_| span - machine.working_time(batch.start.0, batch.end.0));
+        let usual = batch.start.0 + facts.duration + paused;
         let due = facts.pin_end.unwrap_or(usual);
         let clock = self.problem.clock();
         if !same_time(batch.end.0, due) {
+            let due = facts.pin_end.unwrap_or_else(|| machine.end(batch.start.0, facts.duration));
             self.blame(position, |_| {
                 format!("must end at {}, not {}", clock.text(due), clock.text(batch.end.0))
             });
         } else if self.judges_pins && !within(usual, due) {
-            let runs = clock.duration_text(due - batch.start.0);
+            let runs = clock.duration_text(due - batch.start.0 - paused);
             let needs = clock.duration_text(facts.duration);
             self.blame(position, |_| format!("runs for {runs}, but its jobs need {needs}"));
         }

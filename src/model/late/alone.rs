@@ -31,7 +31,7 @@ impl<'a> Alone<'a> {
         let mut unpinned: Vec<f64> = problem.jobs().iter().map(|job| job.quantity).collect();
         for pin in problem.pins() {
             for &(job, quantity) in &pin.jobs {
-                alone.ends[job] = alone.ends[job].min(pin.end);
+                alone.ends[job] = alone.ends[job].min(pin.end + problem.jobs()[job].transit);
                 unpinned[job] -= quantity;
             }
         }
@@ -89,15 +89,13 @@ impl<'a> Alone<'a> {
             return None;
         }
         let trials = machines.iter().enumerate().filter_map(|(machine, own)| {
-            let duration = job.time_on(machine, own.speed);
+            // The odd part of a split job may be as small as it likes.
+            let least = if job.split_step > 0.0 { 0.0 } else { job.quantity };
+            let duration = job.time_on(machine, own.speed, least);
             let duration = duration.filter(|_| job.may_run_on(machine) && may_fit(job, own))?;
             let (start, obstacle) = self.windows.first_start(machine, ready, 0.0, duration);
-            start.is_finite().then_some(Trial {
-                end: start + duration,
-                duration,
-                machine,
-                obstacle,
-            })
+            let (end, duration) = (own.end(start, duration) + job.transit, duration + job.transit);
+            start.is_finite().then_some(Trial { end, duration, machine, obstacle })
         });
         trials.min_by(|a, b| a.end.total_cmp(&b.end))
     }

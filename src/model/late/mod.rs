@@ -39,8 +39,10 @@ const NOT_PLACED: usize = usize::MAX;
 /// In the order of the jobs. A job that was done by time 0 counts in no term, and is not listed.
 pub fn late_jobs(problem: &Problem, solution: &Solution) -> Vec<LateJob> {
     let batches = &solution.batches;
+    let end_in = |job: usize, batch: &Batch| batch.end.0 + problem.jobs()[job].transit;
     let is_late_in = |job: usize, batch: &Batch| {
-        !at_most(batch.end.0, problem.jobs()[job].due) && (batch.end.0 > 0.0 || !batch.pinned)
+        let end = end_in(job, batch);
+        !at_most(end, problem.jobs()[job].due) && (end > 0.0 || !batch.pinned)
     };
     if !batches.iter().any(|batch| batch.jobs.iter().any(|&job| is_late_in(job, batch))) {
         return Vec::new();
@@ -61,7 +63,7 @@ pub fn late_jobs(problem: &Problem, solution: &Solution) -> Vec<LateJob> {
         let (cause, message) = pinned()
             .or_else(|| Some((LateCause::LateAlone, alone.excuse(job)?)))
             .unwrap_or_else(|| waits.cause(job, position));
-        LateJob { job, lateness: batch.end.0 - problem.jobs()[job].due, cause, message }
+        LateJob { job, lateness: end_in(job, batch) - problem.jobs()[job].due, cause, message }
     })
     .collect()
 }

@@ -59,12 +59,13 @@ impl<'a> Waits<'a> {
     pub fn cause(&mut self, job: usize, position: usize) -> Cause {
         let (problem, batch) = (self.problem, &self.batches[position]);
         let (ready, step) = self.ready(job, batch);
-        let could_be_on_time = at_most(ready + self.time(job, batch), problem.jobs()[job].due);
+        let own = &problem.jobs()[job];
+        let could_be_on_time = at_most(ready + self.time(job, batch) + own.transit, own.due);
         let Some(step) = step.filter(|_| !could_be_on_time) else {
             return self.longest_wait(job, position);
         };
         let name = |job: usize| quoted(problem.job_id(job));
-        let end = problem.time_text(self.batches[self.last[step]].end.0);
+        let end = problem.time_text(self.end(step));
         let mut message = format!("it waits for the step {}, which ends at {end}", name(step));
         if let Some(slowest) = self.slowest_step(step) {
             let why = match self.last[slowest] {
@@ -98,7 +99,7 @@ impl<'a> Waits<'a> {
         let behind = self.behind(ahead, batch);
         let mates = self.mates(position);
         let gathered = free.max(mates.ready);
-        let duration = batch.end.0 - batch.start.0;
+        let duration = problem.machines()[batch.machine].working_time(batch.start.0, batch.end.0);
         let (open, obstacle) =
             self.windows.first_start(batch.machine, gathered, batch.setup_time.0, duration);
         let open = open.min(batch.start.0);
@@ -108,6 +109,7 @@ impl<'a> Waits<'a> {
             open - gathered,
             batch.start.0 - open,
             duration - own_time,
+            batch.end.0 - batch.start.0 - duration,
         ];
         let longest = (0..waits.len()).max_by(|&a, &b| waits[a].total_cmp(&waits[b]));
 
@@ -131,14 +133,27 @@ impl<'a> Waits<'a> {
                     name(mates.longest)
                 )
             }
+            (Some(5), ..) if waits[5] > 0.0 => {
+                let pause = problem.clock().duration_text(waits[5]);
+                return (LateCause::Shift, format!("its load {load} pauses for {pause}"));
+            }
             _ => return self.held_back.cause(position, mates.follower),
         };
         (LateCause::OtherBatches, message)
     }
 
+    /// Of a job that is placed.
+    fn end(&self, job: usize) -> f64 {
+        self.batches[self.last[job]].end.0 + self.problem.jobs()[job].transit
+    }
+
     fn time(&self, job: usize, batch: &Batch) -> f64 {
-        let speed = self.problem.machines()[batch.machine].speed;
-        self.problem.jobs()[job].time_on(batch.machine, speed).unwrap_or(0.0)
+        let (own, speed) =
+            (&self.problem.jobs()[job], self.problem.machines()[batch.machine].speed);
+        let has_part = own.unit_time > 0.0 && own.split_step > 0.0;
+        let place = has_part.then(|| batch.jobs.iter().position(|&other| other == job)).flatten();
+        let quantity = place.and_then(|at| batch.quantities.get(at)).unwrap_or(&own.quantity);
+        own.time_on(batch.machine, speed, *quantity).unwrap_or(0.0)
     }
 
     /// When the job's release and earlier steps let it start, with the step that sets that.
@@ -146,7 +161,7 @@ impl<'a> Waits<'a> {
         let job = &self.problem.jobs()[job];
         let mut latest = (job.release, None);
         for lag in job.after.iter().filter(|lag| self.last[lag.job as usize] != NOT_PLACED) {
-            let time = self.batches[self.last[lag.job as usize]].end.0 + lag.min;
+            let time = self.end(lag.job as usize) + lag.min;
             // A later end belongs to units that are not in this batch.
             if time > latest.0 && at_most(time, batch.start.0) {
                 latest = (time, Some(lag.job as usize));

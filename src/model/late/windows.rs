@@ -39,7 +39,9 @@ impl<'a> Windows<'a> {
         setup: f64,
         duration: f64,
     ) -> (f64, Option<Obstacle>) {
-        let mut found = (ready, None);
+        // A batch that pauses need only be able to start.
+        let pauses = self.problem.machines()[machine].pauses.is_some();
+        let (mut found, duration) = ((ready, None), if pauses { 0.0 } else { duration });
         for _ in 0..MOST_JUMPS {
             match self.obstacle(machine, found.0, setup, duration) {
                 Some((later, obstacle)) if later > found.0 => found = (later, Some(obstacle)),
@@ -72,7 +74,7 @@ impl<'a> Windows<'a> {
         let calendars = [
             (machine.calendar, setup, end),
             (machine.start_calendar, 0.0, start),
-            (machine.end_calendar, -duration, end),
+            (machine.end_calendar.filter(|_| machine.pauses.is_none()), -duration, end),
         ];
         calendars.into_iter().find_map(|(calendar, lead, until)| {
             let open = &self.problem.calendars()[calendar?].open;

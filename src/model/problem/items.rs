@@ -1,6 +1,7 @@
 //! The items of a problem, with their defaults filled in. What is unbounded is infinite.
 
-use crate::model::Phase;
+use super::{Interval, WorkingHours};
+use crate::model::{Phase, at_most};
 
 /// A position in [`Problem::families`](super::Problem::families). The empty family is 0.
 pub type Family = u32;
@@ -31,11 +32,43 @@ pub struct ValidMachine {
     pub uses: Box<[ValidUse]>,
     /// In kW.
     pub power: f64,
+    pub temperature: Interval,
+    /// In degrees for each unit of time.
+    pub heating_rate: f64,
+    pub cooling_rate: f64,
+    pub initial_temperature: Option<f64>,
+    /// If its batches pause: when it works.
+    pub pauses: Option<WorkingHours>,
 }
 
 impl ValidMachine {
     pub fn capacity_for(&self, family: Family) -> f64 {
         look_up(&self.family_capacities, family).unwrap_or(self.capacity)
+    }
+
+    /// Whether a change of temperature can take time.
+    pub fn ramps(&self) -> bool {
+        self.heating_rate.min(self.cooling_rate).is_finite()
+    }
+
+    /// The time from one temperature to another.
+    pub fn ramp(&self, from: f64, to: f64) -> f64 {
+        if to > from { (to - from) / self.heating_rate } else { (from - to) / self.cooling_rate }
+    }
+
+    /// When a batch that works for so long ends. Past the machine's last shift it does not pause.
+    pub fn end(&self, start: f64, work: f64) -> f64 {
+        self.pauses.as_ref().and_then(|hours| hours.end(start, work)).unwrap_or(start + work)
+    }
+
+    /// The stretches of a batch in which it works.
+    pub fn working_spans(&self, start: f64, end: f64) -> impl Iterator<Item = (f64, f64)> {
+        let pieces = self.pauses.iter().flat_map(move |hours| hours.spans(start, end));
+        pieces.chain(self.pauses.is_none().then_some((start, end)))
+    }
+
+    pub fn working_time(&self, start: f64, end: f64) -> f64 {
+        self.working_spans(start, end).fold(0.0, |sum, span| sum + (span.1 - span.0))
     }
 }
 
@@ -54,6 +87,10 @@ pub struct ValidJob {
     pub id: Box<str>,
     /// Infinite if it runs only where `machine_times` says.
     pub time: f64,
+    pub unit_time: f64,
+    pub transit: f64,
+    /// [`Interval::ANY`] if it has no range.
+    pub temperature: Interval,
     pub weight: f64,
     /// Of one unit.
     pub size: f64,
@@ -91,10 +128,11 @@ impl ValidJob {
         self.eligible.is_empty() || self.eligible.binary_search(&(machine as u32)).is_ok()
     }
 
-    /// How long it takes on the machine at a position, if it has a time there.
-    pub fn time_on(&self, machine: usize, speed: f64) -> Option<f64> {
+    /// How long so much of it takes on the machine at a position, if it has a time there.
+    pub fn time_on(&self, machine: usize, speed: f64, quantity: f64) -> Option<f64> {
         let usual = || self.time.is_finite().then(|| self.time / speed);
-        look_up(&self.machine_times, machine as u32).or_else(usual)
+        let fixed = look_up(&self.machine_times, machine as u32).or_else(usual)?;
+        Some(if self.unit_time > 0.0 { fixed + self.unit_time * quantity / speed } else { fixed })
     }
 
     /// What one unit takes of a dimension.
@@ -126,7 +164,51 @@ pub struct ValidCalendar {
 #[derive(Clone, Debug)]
 pub struct ValidResource {
     pub id: Box<str>,
+    /// The most that it ever has.
     pub capacity: f64,
+    /// What it has while none of its calendars is open.
+    pub least_capacity: f64,
+    pub calendars: Box<[usize]>,
+    /// Each moment at which its capacity changes, with the new one. Sorted.
+    pub changes: Box<[(f64, f64)]>,
+}
+
+impl ValidResource {
+    /// Its capacity at a moment, and the changes after that.
+    #[inline]
+    pub fn capacity_from(&self, time: f64) -> (f64, &[(f64, f64)]) {
+        let (past, later) =
+            self.changes.split_at(self.changes.partition_point(|change| at_most(change.0, time)));
+        (past.last().map_or(self.least_capacity, |change| change.1), later)
+    }
+}
+
+/// Equipment that is kept from the start of one job to the end of another, or of the same.
+#[derive(Clone, Copy, Debug)]
+pub struct ValidHold {
+    pub job: usize,
+    pub until: usize,
+    pub resource: usize,
+    /// With a `dimension`, the size of the units in between is held instead.
+    pub amount: f64,
+    pub dimension: Option<Dimension>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ValidSeparation {
+    pub label: Box<str>,
+    /// Sorted. Empty means all.
+    pub values: Box<[String]>,
+}
+
+impl ValidSeparation {
+    /// The value by which the job is kept from others, if it has one.
+    pub fn value_of<'a>(&self, job: &'a ValidJob) -> Option<&'a str> {
+        let at = job.labels.binary_search_by(|own| own.0.cmp(&self.label)).ok()?;
+        let value = &*job.labels[at].1;
+        let is_listed = self.values.binary_search_by(|own| own.as_str().cmp(value)).is_ok();
+        (is_listed || self.values.is_empty()).then_some(value)
+    }
 }
 
 /// A pinned batch, or one of the baseline.
@@ -141,6 +223,8 @@ pub struct ValidBatch {
     /// Each job's position, with its quantity. Never empty.
     pub jobs: Vec<(usize, f64)>,
     pub assumed: bool,
+    /// As stated.
+    pub temperature: Option<f64>,
 }
 
 /// A setup row for one machine or all. `None` stands for any.

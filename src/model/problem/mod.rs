@@ -1,5 +1,7 @@
 //! An instance that has passed validation.
 
+mod hours;
+mod interval;
 mod items;
 
 use std::collections::BTreeMap;
@@ -9,12 +11,14 @@ use std::time::SystemTime;
 use foldhash::HashMap;
 use jiff::tz::TimeZone;
 
+pub use hours::WorkingHours;
+pub use interval::Interval;
 pub use items::{
-    Changeover, Dimension, Family, ValidBatch, ValidCalendar, ValidJob, ValidLag, ValidMachine,
-    ValidResource, ValidSetup, ValidUse,
+    Changeover, Dimension, Family, ValidBatch, ValidCalendar, ValidHold, ValidJob, ValidLag,
+    ValidMachine, ValidResource, ValidSeparation, ValidSetup, ValidUse,
 };
 
-use super::{Calendar, Clock, Fault, Terms, Time, TimeUnit};
+use super::{Calendar, Clock, Fault, TOLERANCE, Terms, Time, TimeUnit};
 
 /// An instance that has passed validation.
 #[derive(Clone, Debug)]
@@ -32,6 +36,10 @@ pub struct Problem {
     pub(super) calendars: Vec<ValidCalendar>,
     pub(super) stated_calendars: Vec<Calendar>,
     pub(super) resources: Vec<ValidResource>,
+    pub(super) holds: Vec<ValidHold>,
+    pub(super) separations: Vec<ValidSeparation>,
+    /// By dimension.
+    pub(super) is_whole: Vec<bool>,
     pub(super) pins: Vec<ValidBatch>,
     pub(super) baseline: Vec<ValidBatch>,
     pub(super) energy_prices: Vec<(f64, f64)>,
@@ -51,6 +59,8 @@ pub struct Parts<'a> {
     pub setups: &'a [ValidSetup],
     pub calendars: &'a [ValidCalendar],
     pub resources: &'a [ValidResource],
+    pub holds: &'a [ValidHold],
+    pub separations: &'a [ValidSeparation],
     pub pins: &'a [ValidBatch],
     pub baseline: &'a [ValidBatch],
     pub energy_prices: &'a [(f64, f64)],
@@ -104,6 +114,9 @@ impl Problem {
             calendars,
             stated_calendars: _,
             resources,
+            holds,
+            separations,
+            is_whole: _,
             pins,
             baseline,
             energy_prices,
@@ -120,6 +133,8 @@ impl Problem {
             setups,
             calendars,
             resources,
+            holds,
+            separations,
             pins,
             baseline,
             energy_prices,
@@ -200,6 +215,47 @@ impl Problem {
 
     pub fn resources(&self) -> &[ValidResource] {
         &self.resources
+    }
+
+    /// In the order of their jobs.
+    pub fn holds(&self) -> &[ValidHold] {
+        &self.holds
+    }
+
+    pub fn holds_of(&self, job: usize) -> &[ValidHold] {
+        let later = &self.holds[self.holds.partition_point(|hold| hold.job < job)..];
+        &later[..later.partition_point(|hold| hold.job == job)]
+    }
+
+    pub fn separations(&self) -> &[ValidSeparation] {
+        &self.separations
+    }
+
+    /// Whether each part's amount of the dimension is rounded up.
+    pub fn is_whole(&self, dimension: Dimension) -> bool {
+        self.is_whole[dimension as usize]
+    }
+
+    /// What a part of a job takes of a dimension.
+    pub fn taken(&self, job: &ValidJob, dimension: Dimension, quantity: f64) -> f64 {
+        let amount = job.size_in(dimension) * quantity;
+        if self.is_whole(dimension) { (amount - TOLERANCE).ceil() + 0.0 } else { amount }
+    }
+
+    /// The temperatures that suit these jobs on the machine. Any does if no job has a range.
+    pub fn temperatures(&self, machine: usize, jobs: impl Iterator<Item = usize>) -> Interval {
+        let common = jobs.fold(Interval::ANY, |all, job| all.intersect(self.jobs[job].temperature));
+        if common == Interval::ANY {
+            common
+        } else {
+            common.intersect(self.machines[machine].temperature)
+        }
+    }
+
+    /// The one that it states, or else the middle of those that suit its jobs.
+    pub fn temperature_of(&self, batch: &ValidBatch) -> Option<f64> {
+        let jobs = batch.jobs.iter().map(|part| part.0);
+        batch.temperature.or_else(|| self.temperatures(batch.machine, jobs).middle())
     }
 
     /// In the instance's order.

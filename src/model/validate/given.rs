@@ -27,6 +27,7 @@ fn batch(batch: &GivenBatch, place: &mut Place) {
     if let Some((start, end)) = start.zip(end).filter(|(start, end)| end < start) {
         place.fault("end", format!("{end} is before the batch's start, {start}"));
     }
+    place.finite("temperature", batch.temperature);
     if let Some(family) = &batch.family {
         place.family("family", family);
     }

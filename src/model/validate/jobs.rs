@@ -23,10 +23,14 @@ impl<'a> JobRules<'a> {
     pub fn check(&mut self, position: usize, job: &Job, faults: &mut Faults) -> bool {
         self.eligible_ids += job.eligible_machine_ids.len();
         self.entries += job.sizes.len() + job.other_families.len() + job.machine_times.len();
-        self.entries += job.after.len() + job.labels.len();
+        self.entries += job.after.len() + job.labels.len() + job.holds.len();
         for (what, count, most) in [
             ("eligible machine ids", self.eligible_ids, limits::ELIGIBLE_IDS),
-            ("sizes, other families, times, lags and labels", self.entries, limits::JOB_ENTRIES),
+            (
+                "sizes, other families, times, lags, labels and holds",
+                self.entries,
+                limits::JOB_ENTRIES,
+            ),
         ] {
             if count > most {
                 faults.add("jobs", format!("their {what} exceed the limit of {most}"));
@@ -48,16 +52,37 @@ impl<'a> JobRules<'a> {
         if !job.after.is_empty() {
             lags(&job.after, &mut place);
         }
+        if let Some(range) = job.temperature {
+            place.temperatures(range);
+            if range.min.or(range.max).is_none() {
+                place.fault("temperature", "needs a min or a max");
+            }
+        }
+        self.holds(job, &mut place);
         place.text("orderId", &job.order_id);
         place.at_most("labels", job.labels.len(), limits::LABELS);
         place::labels(&job.labels, |field, message| place.fault(field, message));
         !faults.is_full()
     }
 
+    fn holds(&self, job: &Job, place: &mut Place) {
+        place.at_most("holds", job.holds.len(), limits::USES);
+        for (item, hold) in job.holds.iter().enumerate() {
+            let field = format_args!("holds[{item}].resourceId");
+            place.known(field, "resource", &hold.resource_id, &self.ids.resources);
+            place.amount(format_args!("holds[{item}].amount"), hold.amount);
+            if let Some(name) = &hold.size_name {
+                place.text(format_args!("holds[{item}].sizeName"), name);
+            }
+        }
+    }
+
     fn durations(&self, job: &Job, place: &mut Place) {
-        if job.processing_time.is_none() && job.machine_times.is_empty() {
+        if job.processing_time.or(job.unit_time).is_none() && job.machine_times.is_empty() {
             place.fault("processingTime", "is required");
         }
+        place.amount("unitTime", job.unit_time);
+        place.amount("transitTime", job.transit_time);
         let time = place.amount("processingTime", job.processing_time);
         for (id, &time) in &job.machine_times {
             place.known(key_path("machineTimes", id), "machine", id, &self.ids.machines);

@@ -15,12 +15,20 @@ pub fn check(instance: &Instance, ids: &Ids, faults: &mut Faults) {
             place.family("initialFamily", family);
         }
         place.amount("power", machine.power);
+        place.temperatures(machine.temperature.unwrap_or_default());
+        place.positive("heatingRate", machine.heating_rate);
+        place.positive("coolingRate", machine.cooling_rate);
+        place.finite("initialTemperature", machine.initial_temperature);
     }
     for (position, resource) in instance.resources.iter().enumerate() {
         let mut place = Place::new("resources", position, faults);
         place.id(&resource.id);
         place.unique(&resource.id, &ids.resources);
         place.amount("capacity", resource.capacity);
+        for (id, &amount) in &resource.calendar_capacities {
+            place.known(key_path("calendarCapacities", id), "calendar", id, &ids.calendars);
+            place.amount(key_path("calendarCapacities", id), Some(amount));
+        }
     }
 }
 

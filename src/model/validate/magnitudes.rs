@@ -7,7 +7,12 @@ use crate::model::{Faults, Problem, Terms, ValidBatch, ValidJob, limits};
 pub fn check(problem: &Problem) -> Result<(), Faults> {
     let (jobs, machines) = (problem.jobs(), problem.machines());
     let slowest = machines.iter().map(|m| m.speed).fold(f64::INFINITY, f64::min);
-    let setup_time = largest(problem.setup_rows().map(|row| row.time));
+    let hottest = largest(temperatures(problem));
+    let slowest_ramp = machines
+        .iter()
+        .fold(f64::INFINITY, |rate, own| rate.min(own.heating_rate).min(own.cooling_rate));
+    let ramp = 2.0 * (hottest / slowest_ramp);
+    let setup_time = largest(problem.setup_rows().map(|row| row.time)) + ramp;
     let setup_cost = largest(problem.setup_rows().map(|row| row.cost));
     let uses = || machines.iter().flat_map(|machine| machine.uses.iter());
     let held = largest(uses().map(|held| held.time));
@@ -18,7 +23,8 @@ pub fn check(problem: &Problem) -> Result<(), Faults> {
         let parts = most_parts(job);
         let usual = if job.time.is_finite() { job.time / slowest } else { 0.0 };
         work += parts * usual.max(largest(job.machine_times.iter().map(|own| own.1)));
-        lags += largest(job.after.iter().map(|lag| lag.min));
+        work += job.unit_time * job.quantity / slowest;
+        lags += largest(job.after.iter().map(|lag| lag.min)) + parts * job.transit;
         count += parts;
         weight += job.weight;
         size += job.quantity * job.size.max(largest(job.sizes.iter().map(|own| own.1)));
@@ -51,8 +57,10 @@ pub fn check(problem: &Problem) -> Result<(), Faults> {
         weighted_delay: weight * (horizon + largest(problem.baseline().iter().map(farthest))),
         energy_cost: energy * largest(prices.iter().map(|own| own.1)),
     };
-    let in_use = count * largest(uses().map(|held| held.amount));
-    let sums = [problem.objective().weigh(&worst), size, overdue, energy, in_use];
+    let in_use = count * largest(uses().map(|held| held.amount))
+        + problem.holds().iter().map(|hold| hold.amount).sum::<f64>();
+    let sums =
+        [problem.objective().weigh(&worst), size, overdue, energy, in_use, hottest, crews(problem)];
     if worst.named().map(|term| term.1).iter().chain(&sums).all(|&sum| sum <= limits::MAGNITUDE) {
         return Ok(());
     }
@@ -67,6 +75,22 @@ pub fn check(problem: &Problem) -> Result<(), Faults> {
 
 fn largest(numbers: impl Iterator<Item = f64>) -> f64 {
     numbers.map(f64::abs).fold(0.0, f64::max)
+}
+
+/// All that the instance states.
+fn temperatures(problem: &Problem) -> impl Iterator<Item = f64> {
+    let (jobs, machines) = (problem.jobs().iter(), problem.machines().iter());
+    let ranges = jobs.map(|job| job.temperature).chain(machines.clone().map(|own| own.temperature));
+    let given = problem.pins().iter().chain(problem.baseline()).filter_map(|own| own.temperature);
+    let ends = ranges.flat_map(|own| [own.min, own.max]).filter(|end| end.is_finite());
+    ends.chain(given).chain(machines.filter_map(|own| own.initial_temperature))
+}
+
+/// The largest capacity that calendars add up to.
+fn crews(problem: &Problem) -> f64 {
+    largest(
+        problem.resources().iter().filter(|own| !own.changes.is_empty()).map(|own| own.capacity),
+    )
 }
 
 fn farthest(batch: &ValidBatch) -> f64 {
@@ -94,11 +118,19 @@ fn most_extreme(problem: &Problem) -> (String, f64) {
     }
     for (i, machine) in problem.machines().iter().enumerate() {
         weigh(1.0 / machine.speed, machine.speed, format_args!("machines[{i}].speed"));
+        for (field, rate) in
+            [("heatingRate", machine.heating_rate), ("coolingRate", machine.cooling_rate)]
+        {
+            weigh(1.0 / rate, rate, format_args!("machines[{i}].{field}"));
+        }
     }
     let mut consider = |amount: f64, field: fmt::Arguments| weigh(amount, amount, field);
     for (i, job) in problem.jobs().iter().enumerate() {
         for (field, amount) in [
             ("processingTime", if job.time.is_finite() { job.time } else { 0.0 }),
+            ("unitTime", job.unit_time),
+            ("transitTime", job.transit),
+            ("holds", largest(problem.holds_of(i).iter().map(|hold| hold.amount))),
             ("weight", job.weight),
             ("size", job.size),
             ("release", job.release),
@@ -123,6 +155,8 @@ fn most_extreme(problem: &Problem) -> (String, f64) {
     let shifts = problem.calendars().iter().filter_map(|calendar| calendar.open.last());
     for (field, amount) in [
         ("setups", largest(problem.setup_rows().map(|row| row.time.max(row.cost)))),
+        ("temperature", largest(temperatures(problem))),
+        ("resources", crews(problem)),
         ("calendars", largest(shifts.map(|open| open.1))),
         ("pinnedBatches", largest(problem.pins().iter().map(farthest))),
         ("baseline", largest(problem.baseline().iter().map(farthest))),

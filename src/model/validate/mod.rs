@@ -52,6 +52,8 @@ pub fn counts(instance: &Instance, jobs: usize) -> Result<(), Faults> {
     });
     let dates = sum(calendars, |own| own.closed_dates.len() + own.extra_shifts.len());
     let capacities = sum(machines, |own| own.capacities.len() + own.family_capacities.len());
+    let crews = sum(&instance.resources, |own| own.calendar_capacities.len());
+    let separated = sum(&instance.separations, |own| own.values.len());
     let mut faults = Faults::default();
     for (field, what, count, most) in [
         ("machines", "machines", machines.len(), limits::MACHINES),
@@ -64,6 +66,10 @@ pub fn counts(instance: &Instance, jobs: usize) -> Result<(), Faults> {
         ("calendars", "shifts in a week", weekly, limits::WEEKLY_SHIFTS),
         ("calendars", "closed dates and extra shifts", dates, limits::CALENDAR_DATES),
         ("resources", "resources", instance.resources.len(), limits::RESOURCES),
+        ("resources", "calendar capacities", crews, limits::CREWS),
+        ("separations", "separations", instance.separations.len(), limits::SEPARATIONS),
+        ("separations", "values", separated, limits::SEPARATED_VALUES),
+        ("wholeSizes", "names", instance.whole_sizes.len(), limits::DIMENSIONS),
         ("pinnedBatches", "parts", sum(pins, |own| own.job_ids.len().max(1)), limits::PARTS),
         ("baseline", "parts", sum(baseline, |own| own.job_ids.len().max(1)), limits::PARTS),
         ("energyPrices", "prices", instance.energy_prices.len(), limits::ENERGY_PRICES),
@@ -99,6 +105,7 @@ pub fn after_jobs(instance: &Instance, ids: &Ids, job_ids: &Positions, faults: &
     calendars::check(instance, ids, faults);
     given::check(instance, ids, job_ids, faults);
     energy(instance, faults);
+    sharing(instance, faults);
     if let Some(factors) = &instance.objective {
         objective(factors, faults);
     }
@@ -134,6 +141,26 @@ fn setups(setups: &[Setup], ids: &Ids, faults: &mut Faults) {
                 let message = format!("the pair {from} to {to}{on} is already in setups[{first}]");
                 faults.add(format!("setups[{position}]"), message);
             }
+        }
+    }
+}
+
+fn sharing(instance: &Instance, faults: &mut Faults) {
+    for (position, rule) in instance.separations.iter().enumerate() {
+        let mut place = Place::new("separations", position, faults);
+        if rule.label.is_empty() {
+            place.fault("label", "must not be empty");
+        }
+        place.text("label", &rule.label);
+        for (item, value) in rule.values.iter().enumerate() {
+            if let Some(message) = limits::text_fault(value, limits::LABEL_VALUE_BYTES) {
+                place.fault(format_args!("values[{item}]"), message);
+            }
+        }
+    }
+    for (item, name) in instance.whole_sizes.iter().enumerate() {
+        if let Some(message) = limits::text_fault(name, limits::ID_BYTES) {
+            faults.add(format!("wholeSizes[{item}]"), message);
         }
     }
 }

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use super::Positions;
-use crate::model::{Faults, Time, limits, quoted};
+use crate::model::{Faults, TemperatureRange, Time, limits, quoted};
 
 /// One item of a list, whose faults get its path.
 pub struct Place<'a> {
@@ -68,6 +68,14 @@ impl<'a> Place<'a> {
         if let Some((start, end)) = start.zip(end).filter(|(start, end)| end < start) {
             let message = format!("{end} is before the {what}'s start, {start}");
             self.fault(format_args!("{item}.end"), message);
+        }
+    }
+
+    pub fn temperatures(&mut self, range: TemperatureRange) {
+        let min = self.finite("temperature.min", range.min);
+        let max = self.finite("temperature.max", range.max);
+        if let Some((min, max)) = min.zip(max).filter(|(min, max)| max < min) {
+            self.fault("temperature.max", format!("{max} is below min, {min}"));
         }
     }
 

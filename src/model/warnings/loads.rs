@@ -19,6 +19,9 @@ pub fn of(
         unused_dimension(problem),
         least_load_above_capacity(problem),
         job_without_machine(problem),
+        idle_whole_size(instance, problem),
+        idle_separation(instance, problem),
+        idle_hold(problem),
     ]
     .into_iter()
     .flatten()
@@ -70,7 +73,10 @@ fn sizes(problem: &Problem) -> impl Iterator<Item = (usize, Dimension)> {
 }
 
 fn unlimited_dimension(problem: &Problem) -> Option<Fault> {
-    let limited: HashSet<Dimension> = limits(problem).map(|own| own.2).collect();
+    let limited: HashSet<Dimension> = limits(problem)
+        .map(|own| own.2)
+        .chain(problem.holds().iter().filter_map(|hold| hold.dimension))
+        .collect();
     let (job, dimension) = sizes(problem).find(|own| !limited.contains(&own.1))?;
     let name = quoted(&problem.dimensions()[dimension as usize]);
     let message = "has no effect: no machine has a capacity of that name";
@@ -102,4 +108,32 @@ fn job_without_machine(problem: &Problem) -> Option<Fault> {
     let first = problem.jobs().iter().position(has_none)?;
     let message = "names none of the job's eligible machines, so it can run nowhere";
     Some(Fault::new(format!("jobs[{first}].machineTimes"), message))
+}
+
+fn idle_whole_size(instance: &Instance, problem: &Problem) -> Option<Fault> {
+    let first =
+        instance.whole_sizes.iter().position(|name| !problem.dimensions().contains(name))?;
+    let message = "has no effect: no job has a size of that name";
+    Some(Fault::new(format!("wholeSizes[{first}]"), message))
+}
+
+/// Labels come and go along a chain of re-plans.
+fn idle_separation(instance: &Instance, problem: &Problem) -> Option<Fault> {
+    let is_used = |label: &str| {
+        problem.jobs().iter().any(|job| job.labels.iter().any(|own| *own.0 == *label))
+    };
+    let mut rules = instance.separations.iter().filter(|_| instance.baseline.is_empty());
+    let first = rules.position(|rule| !is_used(&rule.label))?;
+    Some(Fault::new(format!("separations[{first}].label"), "has no effect: no job has that label"))
+}
+
+fn idle_hold(problem: &Problem) -> Option<Fault> {
+    problem.holds().iter().find_map(|hold| {
+        let dimension = hold.dimension?;
+        let name = quoted(&problem.dimensions()[dimension as usize]);
+        problem.jobs()[hold.job].sizes.iter().all(|own| own.0 != dimension).then(|| {
+            let message = format!("{name} has no effect: the job has no size of that name");
+            Fault::new(format!("jobs[{}].holds", hold.job), message)
+        })
+    })
 }

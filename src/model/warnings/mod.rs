@@ -23,7 +23,7 @@ impl StatedFields {
         self.size.count(position, job.size.is_some());
         self.quantity.count(position, job.quantity.is_some());
         self.family.count(position, !job.family.is_empty());
-        if job.processing_time.is_some() {
+        if job.processing_time.is_some() || job.machine_times.is_empty() {
             self.machines.count(position, !job.eligible_machine_ids.is_empty());
         }
     }
@@ -78,7 +78,8 @@ fn idle_terms(instance: &Instance, problem: &Problem) -> Vec<Fault> {
     let factors = problem.objective();
     let dues = problem.jobs().iter().any(|job| job.due.is_finite());
     let costs = instance.setups.iter().any(|setup| setup.cost.0 > 0.0);
-    let times = instance.setups.iter().any(|setup| setup.time.0 > 0.0);
+    let times = instance.setups.iter().any(|setup| setup.time.0 > 0.0)
+        || problem.machines().iter().any(|machine| machine.ramps());
     let baseline = !problem.baseline().is_empty();
     let power = problem.machines().iter().any(|machine| machine.power > 0.0);
     let prices = !problem.energy_prices().is_empty();

@@ -45,7 +45,8 @@ fn first_unused(count: usize, used: impl Iterator<Item = usize>) -> Option<usize
 fn unused_calendar(problem: &Problem) -> Option<Fault> {
     let machines = problem.machines().iter();
     let used = machines.flat_map(|own| [own.calendar, own.start_calendar, own.end_calendar]);
-    let first = first_unused(problem.calendars().len(), used.flatten())?;
+    let crews = problem.resources().iter().flat_map(|own| own.calendars.iter().copied());
+    let first = first_unused(problem.calendars().len(), used.flatten().chain(crews))?;
     let id = quoted(&problem.calendars()[first].id);
     Some(Fault::new(
         format!("calendars[{first}]"),
@@ -55,7 +56,9 @@ fn unused_calendar(problem: &Problem) -> Option<Fault> {
 
 fn unused_resource(problem: &Problem) -> Option<Fault> {
     let uses = problem.machines().iter().flat_map(|machine| machine.uses.iter());
-    let first = first_unused(problem.resources().len(), uses.map(|held| held.resource))?;
+    let holds = problem.holds().iter().map(|hold| hold.resource);
+    let first =
+        first_unused(problem.resources().len(), uses.map(|held| held.resource).chain(holds))?;
     let id = quoted(&problem.resources()[first].id);
     Some(Fault::new(format!("resources[{first}]"), format!("has no effect: no machine uses {id}")))
 }

@@ -177,6 +177,9 @@ impl Ledger<'_> {
                     jobs: load.parts.iter().map(|part| part.job).collect(),
                     quantities: load.parts.iter().map(quantity).collect(),
                     family: shop.family(load).unwrap_or(problem.jobs()[first.job].family),
+                    temperature: shop
+                        .suitable_temperature(load)
+                        .map(|own| load.temperature.unwrap_or(own)),
                     ..Batch::default()
                 });
             }
@@ -274,7 +277,7 @@ impl Ledger<'_> {
             flow.is_disturbed |= !is_valid || matches!(load.source, Source::Pin(_));
             if is_valid {
                 flow.started += part.quantity;
-                flow.output.add(load.end, part.quantity);
+                flow.output.add(load.end + self.shop.transit(part.job), part.quantity);
             }
             if let Some(own) = reserved.get_mut(part.job) {
                 *own -= part.quantity;

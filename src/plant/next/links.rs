@@ -17,21 +17,27 @@ impl Ledger<'_> {
         for load in self.loads.iter().filter(|load| load.fate != Fate::Gone) {
             // A wait after a pin, or after a load that has begun, may be overrun.
             let end = if is_free(load) { load.end } else { f64::INFINITY };
-            load.parts.iter().for_each(|part| ends[part.job] = ends[part.job].max(end));
+            load.parts
+                .iter()
+                .for_each(|part| ends[part.job] = ends[part.job].max(end + shop.transit(part.job)));
         }
         let setup_time = self.situation.is_shop_changed.then(|| check::setup_times(problem));
         let mut lasts = vec![None; problem.machines().len()];
 
+        let mut temperatures = vec![None; lasts.len()];
         let mut broken = HashMap::default();
         for (at, load) in self.loads.iter().enumerate().filter(|own| own.1.fate != Fate::Gone) {
             let (Some(machine), Source::Planned) = (load.machine, load.source) else { continue };
             let family = shop.family(load);
             let last = std::mem::replace(&mut lasts[machine], family.map(|own| (own, load.end)));
+            let change =
+                load.temperature.and_then(|to| Some((temperatures[machine].replace(to)?, to)));
+            let ramp = change.map_or(0.0, |(from, to)| problem.machines()[machine].ramp(from, to));
             if !is_free(load) {
                 continue;
             }
             if let (Some((from, free)), Some(to), Some(setup_time)) = (last, family, &setup_time)
-                && shop.is_before(load.start, free + setup_time(machine, from, to))
+                && shop.is_before(load.start, free + setup_time(machine, from, to) + ramp)
             {
                 broken.insert(at, "has no time for its setup".to_owned());
             }
@@ -45,7 +51,8 @@ impl Ledger<'_> {
                 });
                 if has_run_out {
                     broken.insert(at, format!("has {} wait too long", shop.job_name(job)));
-                } else if shop.is_before(problem.jobs()[job].deadline, load.end) {
+                } else if shop.is_before(problem.jobs()[job].deadline, load.end + shop.transit(job))
+                {
                     broken.insert(at, format!("misses the deadline of {}", shop.job_name(job)));
                 }
             }

@@ -57,6 +57,8 @@ pub struct KnownLoad {
     pub end: f64,
     /// Left out, its first job's.
     pub family: Option<String>,
+    /// Left out, one that suits its jobs.
+    pub temperature: Option<f64>,
     pub parts: Vec<Part>,
     pub source: Source,
     /// It is pinned in the plan in force.
@@ -137,6 +139,7 @@ impl KnownLoad {
             start: batch.start,
             end: batch.end,
             family: Some(batch.family.clone()),
+            temperature: batch.temperature,
             is_pinned: batch.pinned,
             setup_time: batch.setup_time.min(room),
             setup_cost: batch.setup_cost,

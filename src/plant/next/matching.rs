@@ -72,6 +72,7 @@ fn replace(shop: &Shop, loads: &mut [KnownLoad], at: usize, other: usize) {
     if own.machine == planned.machine && has_same_jobs {
         own.id.clone_from(&planned.id);
         own.family = own.family.take().or_else(|| planned.family.clone());
+        own.temperature = own.temperature.or(planned.temperature);
     } else if own.source.is_reported() && planned.source != Source::Recorded {
         planned.rule_out(format!("has begun otherwise, as {}", shop.name(own)));
     }

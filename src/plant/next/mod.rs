@@ -6,6 +6,7 @@
 mod ahead;
 mod begun;
 mod flow;
+mod holds;
 mod links;
 mod listed;
 mod load;
@@ -71,7 +72,8 @@ impl Situation {
         }
         for load in &baseline {
             for part in load.parts.iter().filter(|part| is_quoted[part.job]) {
-                let own = load.end + shop.precision(load.end);
+                let own = load.end + shop.transit(part.job);
+                let own = own + shop.precision(own);
                 let end = self.steps[part.job].promised_end.get_or_insert(own);
                 *end = end.max(own);
             }
@@ -102,7 +104,9 @@ impl Situation {
         }
         let mut ends = vec![f64::NEG_INFINITY; flows.len()];
         for load in loads.iter().filter(|load| load.fate != Fate::Gone) {
-            load.parts.iter().for_each(|part| ends[part.job] = ends[part.job].max(load.end));
+            load.parts.iter().for_each(|part| {
+                ends[part.job] = ends[part.job].max(load.end + shop.transit(part.job))
+            });
         }
         for (job, end) in ends.into_iter().enumerate().filter(|own| flows[own.0].ahead > 0.0) {
             let promise = shop.problem.jobs()[job].due.max(end + shop.precision(end));

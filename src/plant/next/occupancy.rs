@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Effect, KnownLoad, Shop, Situation};
+use super::{Effect, KnownLoad, Part, Shop, Situation};
 use crate::formats::proto::{self, pb};
-use crate::model::{Phase, at_most, quoted};
+use crate::model::{Phase, WorkingHours, at_most, quoted};
 
 pub type Span = (f64, f64);
 
@@ -76,13 +76,19 @@ struct Hours {
     interrupted: Vec<Profile>,
     /// By calendar, from the start of the plan in force. Empty unless the shop has changed.
     open: Vec<Vec<Span>>,
+    /// By machine, if its loads pause: when it works, given the breakdowns.
+    working: Vec<Option<WorkingHours>>,
 }
 
 impl Occupancy {
     pub fn new(shop: &Shop, situation: &Situation, loads: &[KnownLoad]) -> Self {
         let by_machine = vec![Profile::default(); shop.problem.machines().len()];
-        let mut hours =
-            Hours { down: by_machine.clone(), interrupted: by_machine.clone(), open: Vec::new() };
+        let mut hours = Hours {
+            down: by_machine.clone(),
+            interrupted: by_machine.clone(),
+            open: Vec::new(),
+            working: working_hours(shop, situation),
+        };
         for own in &situation.breakdowns {
             hours.down[own.machine].block((own.start, own.end));
             if matches!(own.effect, Effect::Unknown | Effect::Redo) {
@@ -132,6 +138,11 @@ impl Occupancy {
         let has_begun = load.start < 0.0;
         let span = (load.start - if has_begun { 0.0 } else { load.setup_time }, load.end);
         let is_down = match has_begun {
+            _ if self.hours.has_time_to_pause(shop, machine, load) => {
+                let start = (span.0, load.start + 3.0 * shop.precision(load.start));
+                !self.is_up(shop, machine, start)
+                    || shop.is_before(shop.problem.machines()[machine].available_until, load.end)
+            }
             true => {
                 self.hours.down[machine].level(load.start + shop.precision(load.start)) > 0.0
                     || self.hours.interrupted[machine].peak(shop, span) > 0.0
@@ -139,9 +150,25 @@ impl Occupancy {
             false => !self.is_up(shop, machine, span),
         };
         let is_short = |&(resource, span, amount): &(usize, Span, f64)| {
-            let capacity = shop.problem.resources()[resource].capacity;
-            let in_use = self.equipment[resource].peak(shop, span);
-            span.0 < span.1 && amount > 0.0 && in_use > 0.0 && !at_most(in_use + amount, capacity)
+            let stated = &shop.problem.resources()[resource];
+            // The shifts of the past are not all known.
+            let (capacity, changes) = if has_begun {
+                (stated.capacity, &[][..])
+            } else {
+                stated.capacity_from(span.0 + shop.precision(span.0))
+            };
+            let mut changes = changes.iter().take_while(|change| shop.is_before(change.0, span.1));
+            let is_short_in = |span: Span, capacity: f64| {
+                let in_use = self.equipment[resource].peak(shop, span);
+                span.0 < span.1
+                    && amount > 0.0
+                    && (in_use > 0.0 || capacity < stated.capacity)
+                    && !at_most(in_use + amount, capacity)
+            };
+            let last = changes.try_fold((span.0, capacity), |(from, capacity), change| {
+                (!is_short_in((from, change.0), capacity)).then_some(*change)
+            });
+            last.is_none_or(|(from, capacity)| is_short_in((from, span.1), capacity))
         };
         if is_down {
             Some("meets a downtime of its machine".into())
@@ -156,7 +183,28 @@ impl Occupancy {
     }
 }
 
+fn working_hours(shop: &Shop, situation: &Situation) -> Vec<Option<WorkingHours>> {
+    let machines = shop.problem.machines().iter().enumerate().map(|(at, machine)| {
+        machine.pauses.as_ref()?;
+        let breakdowns = situation.breakdowns.iter().filter(|own| own.machine == at);
+        let mut down: Vec<Span> = breakdowns
+            .map(|own| (own.start, own.end))
+            .chain(machine.downtimes.iter().copied())
+            .collect();
+        down.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let open = machine.calendar.map(|own| &shop.problem.calendars()[own].open[..]);
+        Some(WorkingHours::new(open, &down))
+    });
+    machines.collect()
+}
+
 impl Hours {
+    /// Whether a load pauses, and has time for its work beside all downtimes.
+    fn has_time_to_pause(&self, shop: &Shop, machine: usize, load: &KnownLoad) -> bool {
+        let work = || (shop.usual_time(load) - 2.0 * shop.precision(load.end)).max(0.0);
+        let end = self.working[machine].as_ref().and_then(|own| own.end(load.start, work()));
+        end.is_some_and(|end| !shop.is_before(load.end, end))
+    }
     fn add_definition(&mut self, shop: &Shop, plan_start: f64) {
         for (position, machine) in shop.problem.machines().iter().enumerate() {
             let before =
@@ -200,7 +248,7 @@ impl Hours {
         let machine = &shop.problem.machines()[machine];
         let (start, end) = (load.start, load.end);
         let needs = [
-            (machine.calendar, setup_start, end),
+            (machine.calendar, setup_start, if machine.pauses.is_some() { start } else { end }),
             (machine.start_calendar, start, start),
             (machine.end_calendar, end, end),
         ];
@@ -214,17 +262,22 @@ impl Hours {
 
 /// Each resource that a load holds, with the span and the amount.
 pub fn held(shop: &Shop, load: &KnownLoad) -> impl Iterator<Item = (usize, Span, f64)> {
-    let uses = load.machine.into_iter().flat_map(|at| &shop.problem.machines()[at].uses);
-    uses.map(move |own| {
-        let span = match own.phase {
-            Phase::Run => (load.start, load.end),
-            Phase::Start => (load.start, load.start + own.time),
-            Phase::End => (load.end, load.end + own.time),
+    let machine = load.machine.map(|at| &shop.problem.machines()[at]);
+    let uses =
+        machine.into_iter().flat_map(|machine| machine.uses.iter().map(move |own| (machine, own)));
+    uses.flat_map(move |(machine, own)| {
+        let edge = match own.phase {
+            Phase::Run => None,
+            Phase::Start => Some((load.start, load.start + own.time)),
+            Phase::End => Some((load.end, load.end + own.time)),
         };
         let amount = own.dimension.map_or(own.amount, |dimension| {
-            let size = |job: usize| shop.problem.jobs()[job].size_in(dimension);
-            load.parts.iter().map(|part| size(part.job) * part.held()).sum()
+            let taken = |part: &Part| {
+                shop.problem.taken(&shop.problem.jobs()[part.job], dimension, part.held())
+            };
+            load.parts.iter().map(taken).sum()
         });
-        (own.resource, span, amount)
+        let runs = machine.working_spans(load.start, load.end).take_while(move |_| edge.is_none());
+        runs.chain(edge).map(move |span| (own.resource, span, amount))
     })
 }

@@ -76,16 +76,19 @@ fn given(shop: &Shop, load: &KnownLoad, parts: Vec<(usize, f64, f64)>) -> pb::Gi
         job_ids: parts.iter().map(|part| shop.problem.job_id(part.0).to_owned()).collect(),
         quantities: parts.iter().filter(|_| is_split).map(|part| part.1).collect(),
         assumed: load.fate == Fate::Assumed,
+        temperature: shop.temperature(load),
         ..Default::default()
     }
 }
 
 fn without_a_load(shop: &Shop, job: usize, share: &Share) -> impl Iterator<Item = pb::GivenBatch> {
     share.elsewhere.into_iter().filter(|own| own.0 > 0.0).map(move |(quantity, end)| {
+        // The job ends then, and its batch before its transit.
+        let end = Some((end - shop.transit(job)).min(0.0));
         pb::GivenBatch {
             machine_id: ELSEWHERE.to_owned(),
-            start: Some(end.min(0.0)),
-            end: Some(end.min(0.0)),
+            start: end,
+            end,
             job_ids: vec![shop.problem.job_id(job).to_owned()],
             quantities: vec![quantity],
             ..Default::default()
@@ -119,8 +122,19 @@ fn state_machine<'a>(
     let last_stated = line[..past].iter().rfind(|own| !own.1.job_ids.is_empty());
     let shown = last_stated.and_then(|own| own.1.family.clone());
     let family = changeover.map_or_else(|| line[last?].1.family.clone(), |own| own.family.clone());
-    let is_hidden = shown.is_some() && shown != family && !instance.setups.is_empty();
+    let heated = line[..past].iter().rposition(|own| own.1.temperature.is_some());
+    let temperature =
+        changeover.and_then(|own| own.temperature).or_else(|| line[heated?].1.temperature);
+    let stated = line[..past].iter().filter(|own| !own.1.job_ids.is_empty());
+    let hides_temperature = stated
+        .filter_map(|own| own.1.temperature)
+        .next_back()
+        .is_some_and(|own| Some(own) != temperature)
+        && ledger.shop.problem.machines()[machine].ramps();
+    let is_hidden =
+        hides_temperature || (shown.is_some() && shown != family && !instance.setups.is_empty());
     let own = &mut instance.machines[machine];
+    own.initial_temperature = temperature.or(own.initial_temperature);
     own.initial_family = family.clone().or(own.initial_family.take());
     if let Some(load) = changeover {
         own.downtimes.push(pb::Downtime {
@@ -137,6 +151,7 @@ fn state_machine<'a>(
                 start: time,
                 end: time,
                 family,
+                temperature,
                 ..Default::default()
             };
             line.insert(past, (load, pin));
@@ -146,7 +161,8 @@ fn state_machine<'a>(
     let first = instance.pinned_batches.len();
     for (place, (load, mut pin)) in line.into_iter().enumerate().rev() {
         if pin.job_ids.is_empty() {
-            if ledger.is_over(load) && !(is_hidden && changeover.is_none() && Some(place) == last) {
+            let decides = Some(place) == last || (hides_temperature && Some(place) == heated);
+            if ledger.is_over(load) && !(is_hidden && changeover.is_none() && decides) {
                 continue;
             }
             let job = placeholder(ledger.shop, load, &pin);
@@ -176,8 +192,10 @@ fn placeholder(shop: &Shop, load: &KnownLoad, pin: &pb::GivenBatch) -> pb::Job {
         ..Default::default()
     };
     for part in &load.parts {
-        for (name, size) in &shop.stated_jobs[part.job].sizes {
-            *job.sizes.entry(name.clone()).or_default() += size * part.held();
+        let own = &shop.problem.jobs()[part.job];
+        for &(dimension, _) in &own.sizes {
+            let name = shop.problem.dimensions()[dimension as usize].clone();
+            *job.sizes.entry(name).or_default() += shop.problem.taken(own, dimension, part.held());
         }
     }
     if model.is_some_and(|own| !own.eligible_machine_ids.is_empty()) {

@@ -141,12 +141,38 @@ impl Shop {
     pub fn usual_time(&self, load: &KnownLoad) -> f64 {
         let times = load.parts.iter().map(|part| {
             let job = &self.problem.jobs()[part.job];
-            let there =
-                load.machine.and_then(|at| job.time_on(at, self.problem.machines()[at].speed));
+            let there = load
+                .machine
+                .and_then(|at| job.time_on(at, self.problem.machines()[at].speed, part.held()));
             let anywhere = job.machine_times.first().map_or(job.time, |own| own.1);
-            there.unwrap_or(anywhere)
+            there.unwrap_or(anywhere + job.unit_time * part.held())
         });
         times.fold(0.0, f64::max)
+    }
+
+    pub fn pauses(&self, load: &KnownLoad) -> bool {
+        load.machine.is_some_and(|at| self.problem.machines()[at].pauses.is_some())
+    }
+
+    /// When a load of this length ends. One that pauses has no length of its own, and takes its usual time.
+    pub fn end(&self, load: &KnownLoad, length: f64) -> f64 {
+        match load.machine.filter(|_| self.pauses(load)) {
+            Some(at) => self.problem.machines()[at].end(load.start, self.usual_time(load)),
+            None => load.start + length,
+        }
+    }
+
+    pub fn transit(&self, job: usize) -> f64 {
+        self.problem.jobs()[job].transit
+    }
+
+    /// The one that a load states, or else one that suits its jobs.
+    pub fn temperature(&self, load: &KnownLoad) -> Option<f64> {
+        load.temperature.or_else(|| self.suitable_temperature(load))
+    }
+
+    pub fn suitable_temperature(&self, load: &KnownLoad) -> Option<f64> {
+        self.problem.temperatures(load.machine?, load.parts.iter().map(|part| part.job)).middle()
     }
 
     /// The parts of a planned batch, without the jobs that are not known. `whole` gives the quantity
@@ -183,11 +209,12 @@ impl Shop {
                 machine: self.machine(&batch.machine_id),
                 start: span.0.unwrap_or_default().0,
                 family: batch.family.clone(),
+                temperature: batch.temperature,
                 parts: self.parts(&batch.job_ids, &batch.quantities, |_, job| self.quantity(job)),
                 source: if are_pins { Source::Pin(item) } else { Source::Baseline },
                 ..KnownLoad::default()
             };
-            load.end = span.1.map_or_else(|| load.start + self.usual_time(&load), |end| end.0);
+            load.end = span.1.map_or_else(|| self.end(&load, self.usual_time(&load)), |end| end.0);
             load.parts.iter_mut().for_each(|part| part.is_estimate = batch.quantities.is_empty());
             if let Some((field, message)) = self.fault_of(batch, &load, are_pins) {
                 points.faults.add(format!("{path}.{field}"), message);
@@ -215,6 +242,8 @@ impl Shop {
             fault("start", "must be a finite number")
         } else if !(load.end.is_finite() && load.start <= load.end) {
             fault("end", "must be a finite time that is not before the start")
+        } else if batch.temperature.is_some_and(|own| !own.is_finite()) {
+            fault("temperature", "must be a finite number")
         } else if quantities != 0 && quantities != jobs {
             fault("quantities", &format!("has {quantities} entries for {jobs} jobs"))
         } else if !batch.quantities.iter().all(|own| own.is_finite() && *own > 0.0) {

@@ -64,6 +64,7 @@ impl Ledger<'_> {
                 dropped.jobs.push(own.clone());
             }
         }
+        self.mend_holds(&shares, &mut instance.jobs);
         past::add_breakdowns(self.shop, &self.situation.breakdowns, &mut instance.machines);
         pins::state(self, &loads, &shares, &quantities, &mut instance);
         if self.situation.drops_assumed {
@@ -87,7 +88,8 @@ impl Ledger<'_> {
         for load in self.loads.iter().filter(|load| load.has_begun()) {
             let is_over = self.is_over(load);
             for part in load.parts.iter().filter(|part| part.quantity > 0.0) {
-                is_open[shop.route(part.job)] |= !is_over;
+                is_open[shop.route(part.job)] |=
+                    !is_over || load.end + shop.transit(part.job) > 0.0;
                 is_assumed[part.job] |= load.fate == Fate::Assumed;
             }
         }
@@ -114,7 +116,8 @@ impl Ledger<'_> {
                 share.free -= if load.has_begun() { 0.0 } else { part.quantity };
                 if load.machine.is_none() {
                     let known = share.elsewhere[1];
-                    let end = if known.0 > 0.0 { known.1.max(load.end) } else { load.end };
+                    let end = load.end + shop.transit(part.job);
+                    let end = if known.0 > 0.0 { known.1.max(end) } else { end };
                     share.elsewhere[1] = (known.0 + part.quantity, end);
                 } else if part.quantity > 0.0 {
                     share.pinned += part.quantity;
@@ -144,12 +147,15 @@ impl Ledger<'_> {
         }
         let is_open = self.open_routes();
         for job in 0..shares.len() {
-            // A step that no load shows is worth stating only for a limit on waiting after it.
+            // A step that no load shows is worth stating only for a limit on waiting after it, or for
+            // the equipment that it holds.
             let is_awaited = shares[job].elsewhere[1].0 > 0.0
                 && shop
                     .later(job)
                     .iter()
                     .any(|lag| lag.max.is_finite() && shares[lag.job as usize].free > 0.0);
+            let is_awaited =
+                is_awaited || (shares[job].pinned > 0.0 && self.is_holding(job, &shares));
             let share = &mut shares[job];
             share.is_stated = is_open[shop.route(job)]
                 && (share.is_in_a_load || share.free + share.rest > 0.0 || is_awaited);

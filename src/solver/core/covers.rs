@@ -1,6 +1,6 @@
 //! Recognises a problem whose plant fields cannot matter.
 
-use crate::model::{Family, Parts, Problem, ValidJob, ValidMachine, at_most};
+use crate::model::{Family, Interval, Parts, Problem, ValidJob, ValidMachine, at_most};
 
 /// The objective as a function of the weighted completion time.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +27,8 @@ pub fn core_objective(problem: &Problem) -> Option<Objective> {
         pins,
         baseline,
         energy_prices,
+        holds,
+        separations,
         objective: factors,
         families: _,
         dimensions: _,
@@ -40,6 +42,8 @@ pub fn core_objective(problem: &Problem) -> Option<Objective> {
     if has_energy
         || has_given_batches
         || has_machine_setups
+        || !holds.is_empty()
+        || separations.iter().any(|rule| jobs.iter().any(|job| rule.value_of(job).is_some()))
         || !machines.iter().all(is_plain_machine)
     {
         return None;
@@ -127,6 +131,11 @@ fn is_plain_machine(machine: &ValidMachine) -> bool {
         end_calendar,
         uses,
         power,
+        pauses,
+        temperature: _,
+        heating_rate: _,
+        cooling_rate: _,
+        initial_temperature: _,
         id: _,
         speed: _,
         capacity: _,
@@ -139,6 +148,7 @@ fn is_plain_machine(machine: &ValidMachine) -> bool {
     (capacities.len(), family_capacities.len(), uses.len()) == (0, 0, 0)
         && (*min_load, *max_jobs, *power) == (0.0, u32::MAX, 0.0)
         && start_calendar.or(*end_calendar).is_none()
+        && pauses.is_none()
 }
 
 fn is_plain_job(job: &ValidJob, only_family: Family, machines: usize) -> bool {
@@ -151,6 +161,9 @@ fn is_plain_job(job: &ValidJob, only_family: Family, machines: usize) -> bool {
         machine_times,
         after,
         promised,
+        unit_time,
+        transit,
+        temperature,
         id: _,
         time: _,
         weight: _,
@@ -166,6 +179,7 @@ fn is_plain_job(job: &ValidJob, only_family: Family, machines: usize) -> bool {
     } = job;
     (other_families.len(), machine_times.len(), after.len()) == (0, 0, 0)
         && (*family, *release, *split_step, *promised) == (only_family, 0.0, 0.0, false)
+        && (*unit_time, *transit, *temperature) == (0.0, 0.0, Interval::ANY)
         && (eligible.is_empty() || eligible.len() == machines)
 }
 

@@ -21,6 +21,7 @@ fn baseline(problem: &Problem) -> Option<Vec<Batch>> {
         jobs: given.jobs.iter().map(|own| own.0).collect(),
         quantities: given.jobs.iter().map(|own| own.1).collect(),
         family: given.family,
+        temperature: problem.temperature_of(given),
         pinned,
         ..Batch::default()
     };
@@ -43,6 +44,7 @@ fn checked(plant: &Plant, mut batches: Vec<Batch>) -> Option<Plan> {
             quantities: batch.quantities.clone(),
             family: Some(batch.family),
             pinned_end: batch.pinned.then_some(batch.end.0),
+            temperature: batch.temperature,
             earliest_start: None,
         })
         .collect();

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::model::Plant;
-use crate::model::Rank;
+use super::model::{GivenBatch, Plant};
+use crate::model::{self, Rank, Time, check};
 use crate::solver::outcome::PlannedBatch;
 
 #[derive(Clone, Debug, Default)]
@@ -21,14 +21,24 @@ pub struct Plan {
 pub struct Sequence {
     /// Each job with its quantity.
     parts: Vec<(u32, f64)>,
-    /// Each batch's start, family and pin, and where its parts end.
-    batches: Vec<(f64, u32, Option<u32>, usize)>,
+    batches: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    start: f64,
+    family: u32,
+    temperature: Option<f64>,
+    pin: Option<u32>,
+    /// Where its parts end.
+    end: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Batch<'a> {
     pub start: f64,
     pub family: u32,
+    pub temperature: Option<f64>,
     /// Its position among the plant's pins.
     pub pin: Option<u32>,
     pub parts: &'a [(u32, f64)],
@@ -40,21 +50,49 @@ impl Batch<'_> {
     }
 
     pub fn duration(&self, plant: &Plant, machine: usize) -> f64 {
-        self.jobs().filter_map(|job| plant.duration(job, machine)).fold(0.0, f64::max)
+        if let Some(pin) = self.pin {
+            return plant.run_time(&plant.pins[pin as usize]);
+        }
+        let durations =
+            self.parts.iter().filter_map(|part| plant.part_duration(part.0, machine, part.1));
+        durations.fold(0.0, f64::max)
+    }
+
+    pub fn end(&self, plant: &Plant, machine: usize) -> f64 {
+        match self.pin {
+            Some(pin) => plant.pins[pin as usize].end,
+            None => plant.machines[machine].end(self.start, self.duration(plant, machine)),
+        }
     }
 }
 
 impl Sequence {
     /// Adds a batch. Each job comes once, with its quantity.
-    pub fn push_parts(&mut self, start: f64, family: u32, parts: &[(u32, f64)]) {
+    pub fn push_parts(
+        &mut self,
+        start: f64,
+        family: u32,
+        temperature: Option<f64>,
+        parts: &[(u32, f64)],
+    ) {
         self.parts.extend_from_slice(parts);
-        self.batches.push((start, family, None, self.parts.len()));
+        self.batches.push(Entry { start, family, temperature, pin: None, end: self.parts.len() });
     }
 
     pub fn push_pin(&mut self, plant: &Plant, index: u32) {
-        let pin = &plant.pins[index as usize];
-        self.parts.extend_from_slice(&pin.parts);
-        self.batches.push((pin.start, pin.family, Some(index), self.parts.len()));
+        let GivenBatch { start, family, temperature, ref parts, .. } = plant.pins[index as usize];
+        self.parts.extend_from_slice(parts);
+        self.batches.push(Entry {
+            start,
+            family,
+            temperature,
+            pin: Some(index),
+            end: self.parts.len(),
+        });
+    }
+
+    pub fn set_temperature(&mut self, position: usize, temperature: f64) {
+        self.batches[position].temperature = Some(temperature);
     }
 
     pub fn clear(&mut self) {
@@ -63,10 +101,11 @@ impl Sequence {
     }
 
     pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> {
-        self.batches.iter().scan(0, |first, &(start, family, pin, end)| {
+        self.batches.iter().scan(0, |first, &Entry { start, family, temperature, pin, end }| {
             Some(Batch {
                 start,
                 family,
+                temperature,
                 pin,
                 parts: &self.parts[std::mem::replace(first, end)..end],
             })
@@ -123,10 +162,32 @@ impl Plan {
             jobs.clone().for_each(|job| is_placed[job as usize] = true);
             let family = plant.setups.number_of(batch.family(plant.problem));
             let quantities = batch.parts(plant.problem).map(|part| part.1);
-            sequence.push_parts(batch.start, family, &jobs.zip(quantities).collect::<Vec<_>>());
+            let parts: Vec<_> = jobs.zip(quantities).collect();
+            sequence.push_parts(batch.start, family, batch.temperature, &parts);
         }
         let unscheduled = (0..is_placed.len() as u32).filter(|&job| !is_placed[job as usize]);
         Self::new(plant, sequences, unscheduled.collect())
+    }
+
+    /// Asks the checker.
+    pub fn keeps_rules(&self, plant: &Plant) -> bool {
+        let ends = self.sequences.iter().enumerate().flat_map(|(machine, sequence)| {
+            sequence.batches().map(move |batch| batch.end(plant, machine))
+        });
+        let batches =
+            self.planned_batches(plant).into_iter().zip(ends).map(|(own, end)| model::Batch {
+                machine: own.machine,
+                start: Time(own.start),
+                end: Time(end),
+                family: own.family(plant.problem),
+                temperature: own.temperature,
+                pinned: own.pinned_end.is_some(),
+                jobs: own.jobs,
+                quantities: own.quantities,
+                ..model::Batch::default()
+            });
+        let left_out = self.unscheduled.iter().map(|&job| plant.positions[job as usize] as usize);
+        check::plan(plant.problem, &batches.collect::<Vec<_>>(), left_out).is_ok()
     }
 
     pub fn planned_batches(&self, plant: &Plant) -> Vec<PlannedBatch> {
@@ -139,6 +200,7 @@ impl Plan {
                 quantities: batch.parts.iter().map(|part| part.1).collect(),
                 family: Some(plant.setups.family(batch.family)),
                 pinned_end: batch.pin.map(|pin| plant.pins[pin as usize].end),
+                temperature: batch.temperature,
                 earliest_start: None,
             }));
         }

@@ -9,22 +9,25 @@ use crate::model::{Overrun, Time};
 pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     let (mut value, mut makespan) = (0.0, 0.0_f64);
     let mut ends = vec![f64::NEG_INFINITY; plant.jobs.len()];
+    let mut free_parts = vec![0; if plant.factors.extra_parts > 0.0 { ends.len() } else { 0 }];
     let mut is_kept = vec![false; plant.baseline.groups.len()];
     for (machine, sequence) in sequences.iter().enumerate() {
-        let mut family = plant.machines[machine].initial.family;
+        let mut condition = plant.machines[machine].initial.condition;
         for batch in sequence.batches() {
-            let (duration, end) = match batch.pin.map(|pin| &plant.pins[pin as usize]) {
-                Some(pin) => (pin.end - pin.start, pin.end),
-                None => {
-                    let duration = batch.duration(plant, machine);
-                    (duration, batch.start + duration)
-                }
-            };
-            if batch.pin.is_none() || end > 0.0 {
-                value += plant.setups.on(machine, family, batch.family).cost;
+            let duration = batch.duration(plant, machine);
+            let pin = batch.pin.map(|pin| &plant.pins[pin as usize]);
+            let end = pin
+                .map_or_else(|| plant.machines[machine].end(batch.start, duration), |pin| pin.end);
+            let (setup, after) =
+                plant.changeover_to(machine, condition, (batch.family, batch.temperature));
+            if pin.is_none() || end > 0.0 {
+                value += setup.cost;
                 value += plant.run_cost(machine, batch.start, duration);
             }
-            (family, makespan) = (batch.family, makespan.max(end));
+            (condition, makespan) = (after, makespan.max(end));
+            if pin.is_none() && !free_parts.is_empty() {
+                batch.jobs().for_each(|job| free_parts[job as usize] += 1);
+            }
             batch.jobs().for_each(|job| ends[job as usize] = ends[job as usize].max(end));
             for old in plant.baseline.kept_by(machine, batch.jobs()) {
                 is_kept[old as usize] = true;
@@ -34,6 +37,7 @@ pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
     unscheduled.iter().for_each(|&job| ends[job as usize] = f64::NEG_INFINITY);
     for (end, job) in ends.into_iter().zip(0..).filter(|own| own.0.is_finite()) {
         value += plant.job_cost(job, end);
+        value += free_parts.get(job as usize).map_or(0.0, |&free| plant.cost_of_parts(job, free));
     }
     let changed = plant.baseline.groups.iter().zip(is_kept).filter(|own| !own.1);
     let changed: usize = changed.map(|own| own.0.batches.len()).sum();
@@ -49,7 +53,7 @@ pub fn overruns(plant: &Plant, sequences: &[Sequence]) -> Vec<Overrun> {
     }
     for (machine, sequence) in sequences.iter().enumerate() {
         for batch in sequence.batches().filter(|batch| batch.pin.is_none()) {
-            let end = batch.start + batch.duration(plant, machine);
+            let end = batch.end(plant, machine);
             for &(job, quantity) in batch.parts {
                 if let Some(own) = spans.get_mut(&job) {
                     own.push(plant.free_span(job, quantity, batch.start, end));

@@ -36,6 +36,7 @@ export function loadDetails(load, panel, sought) {
     ]),
     facts([
       ["Family", load.family.name && [swatch(load.family), load.family.name]],
+      ["Temperature", load.temperatureText],
       ["Start", load.startText + (load.pinned ? ", pinned" : "")],
       ["End", `${load.endText} (${load.lengthText})`],
       ["Setup", setup.filter(Boolean).join(", ")],

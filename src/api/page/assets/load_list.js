@@ -75,6 +75,6 @@ function loadLine(load) {
     ...load.totals.map((own) => `${own.name} ${total(own)}`),
     load.energy > 0 && `${number(load.energy)} kWh`,
   ];
-  const main = [`Load ${load.number}`, `${load.startText} to ${load.endText}`, load.family.name];
+  const main = [`Load ${load.number}`, `${load.startText} to ${load.endText}`, load.family.name, load.temperatureText];
   return [html("strong", {}, main.filter(Boolean).join(" · ")), html("span", {}, details.filter(Boolean).join(" · "))];
 }

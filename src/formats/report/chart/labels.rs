@@ -5,7 +5,7 @@ use serde::Serialize;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::formats::report::text::{count, number};
-use crate::formats::report::{clock, load};
+use crate::formats::report::{clock, load, words};
 use crate::model::{Batch, Problem};
 
 /// In narrow letters; a wide one counts twice.
@@ -31,6 +31,9 @@ pub fn caption(problem: &Problem, batch: &Batch) -> Caption {
         "" => (jobs, clock::duration(problem.clock(), batch.end.0 - batch.start.0)),
         family => (family.to_owned(), jobs),
     };
+    let headline = words::temperature(batch)
+        .into_iter()
+        .fold(headline, |own, degrees| format!("{own} · {degrees}"));
     let capacity = load::capacity(problem, batch).filter(|capacity| *capacity > 0.0);
     let fuller = capacity.map(|own| format!("{detail} · {} full", share(batch.load.0 / own)));
     Caption { headline, details: fuller.into_iter().chain([detail]).collect() }

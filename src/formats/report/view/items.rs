@@ -6,7 +6,7 @@ use crate::formats::report::chart::{Chart, labels};
 use crate::formats::report::order::Order;
 use crate::formats::report::outcome::{JobOutcome, JobOutcomes};
 use crate::formats::report::text::capitalised;
-use crate::formats::report::{clock, load};
+use crate::formats::report::{clock, load, words};
 use crate::model::{Batch, Dimension, Problem};
 
 pub fn load(
@@ -19,8 +19,8 @@ pub fn load(
 ) -> Value {
     let parts = load::parts(problem, batch).map(|(position, quantity)| {
         let job = &problem.jobs()[position];
-        let sizes = [job.size].into_iter().chain(dimensions.iter().map(|&own| job.size_in(own)));
-        let amounts: Vec<f64> = sizes.map(|size| size * quantity).collect();
+        let further = dimensions.iter().map(|&own| problem.taken(job, own, quantity));
+        let amounts: Vec<f64> = [job.size * quantity].into_iter().chain(further).collect();
         json!({"job": position, "quantity": quantity, "amounts": amounts})
     });
     let total = |name: &str, amount: f64, limit: Option<f64>| json!({"name": capitalised(name), "amount": amount, "limit": limit});
@@ -41,6 +41,7 @@ pub fn load(
         "machine": batch.machine,
         "family": chart.family_of(problem, batch),
         "caption": labels::caption(problem, batch),
+        "temperatureText": words::temperature(batch),
         "start": start,
         "end": end,
         "setup": setup,
@@ -67,7 +68,7 @@ pub fn job(problem: &Problem, outcome: &JobOutcome) -> Value {
     let job = outcome.job;
     let is_anywhere = job.eligible.is_empty() && job.time.is_finite();
     let machines = (0..problem.machines().len())
-        .filter(|&machine| job.may_run_on(machine) && job.time_on(machine, 1.0).is_some());
+        .filter(|&machine| job.may_run_on(machine) && job.time_on(machine, 1.0, 1.0).is_some());
     json!({
         "id": job.id,
         "family": text(&problem.families()[job.family as usize]),

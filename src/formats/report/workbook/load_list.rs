@@ -42,9 +42,9 @@ pub fn columns<'a>(
     let setup =
         |line: &Line| Some(line.batch.setup_time.0).filter(|time| line.is_first && *time > 0.0);
     let time = move |line: &Line| {
-        Some(line.job.time)
-            .filter(|_| line.job.machine_times.is_empty())
-            .or_else(|| line.job.time_on(machine, problem.machines()[machine].speed))
+        let speed =
+            if line.job.machine_times.is_empty() { 1.0 } else { problem.machines()[machine].speed };
+        line.job.time_on(machine, speed, line.quantity)
     };
     let late_by = |line: &Line| outcomes.late_in(line.batch, line.position);
     let mut columns = vec![
@@ -79,6 +79,16 @@ pub fn columns<'a>(
         let name = move |line: &Line| period(line).and_then(|own| own.1).map_or(Empty, text);
         columns.extend(shift.map(|_| column("Shift", 13, name)));
     }
+    if batches.iter().any(|own| own.1.temperature.is_some()) {
+        columns.push(column("Temperature", 14, |line: &Line| {
+            line.batch.temperature.map_or(Empty, Number)
+        }));
+    }
+    if jobs().any(|job| job.transit > 0.0) {
+        columns.push(column("Out of transit", 21, |line: &Line| {
+            Point(line.batch.end.0 + line.job.transit)
+        }));
+    }
     columns
 }
 
@@ -99,7 +109,7 @@ fn amounts<'a>(
     let named = || dimensions.iter().map(|&own| (own, &problem.dimensions()[own as usize]));
     let mut columns: Vec<_> = named()
         .map(|(own, name)| {
-            let size = move |line: &Line| Number(line.job.size_in(own) * line.quantity);
+            let size = move |line: &Line| Number(problem.taken(line.job, own, line.quantity));
             column(format!("Size ({name})"), 14, size)
         })
         .collect();

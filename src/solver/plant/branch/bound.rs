@@ -46,7 +46,7 @@ impl Placing {
             }
             *steps += 30;
             let start = machine.earliest_start(ready, 0.0, duration);
-            least = start.map_or(least, |start| smaller(least, start + duration));
+            least = start.map_or(least, |start| smaller(least, machine.end(start, duration)));
         }
         least
     }

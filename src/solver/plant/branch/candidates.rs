@@ -57,8 +57,7 @@ pub fn on_machine(
     for alike in all.chunk_by_mut(|a, b| a.fill.duration == b.fill.duration) {
         let cost = energy::least_run_cost(plant, machine, alike[0].fill.duration);
         for Candidate { fill, cost: own, holds, .. } in alike {
-            (*own, *holds) =
-                (cost, ResourceHold::all(plant, fill, (0.0, fill.duration), 0).collect());
+            (*own, *holds) = (cost, equipment::holds_from_0(plant, fill));
         }
     }
     all.retain(|candidate| equipment::has_room_alone(plant, &candidate.holds));

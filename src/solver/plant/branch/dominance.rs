@@ -22,16 +22,16 @@ pub struct Memo {
 impl Memo {
     /// `None` where earlier is not always better.
     pub fn new(tables: &Tables, bytes: usize) -> Option<Self> {
-        let holds = tables.candidates.iter().flatten().any(|it| !it.holds.is_empty());
+        let holds = tables.candidates.iter().flatten().any(|it| !it.holds.is_empty())
+            || tables.plant.holds.exist();
         let (seen, key, figures) = Default::default();
         // An overrun then depends on how free parts end among the pins.
         let is_mixed = |it: &Link| tables.plant.is_soft(&it.lag) && tables.set_of(it.before) != 0;
-        (tables.grid.is_none() && !holds && !tables.links.iter().any(is_mixed)).then_some(Self {
-            seen,
-            bytes_left: bytes,
-            key,
-            figures,
-        })
+        (tables.grid.is_none()
+            && !holds
+            && !tables.plant.ramps
+            && !tables.links.iter().any(is_mixed))
+        .then_some(Self { seen, bytes_left: bytes, key, figures })
     }
 
     /// Whether the node, which has just got a batch, is dominated. If not, it is remembered.

@@ -37,7 +37,7 @@ pub fn split(tables: &Tables, node: &Node, steps: &mut u64) -> Vec<Node> {
 
     let earliest = (node.network.batches[batch].start / grid).round();
     let middle = earliest.midpoint((best_start / grid).round()).floor();
-    let start = Event { batch: Some(batch as u8), offset: 0.0 };
+    let start = Event::start_of(batch);
     let (mut early, mut late) = (node.clone(), node.clone());
     early.network.order(start, Event::at(middle * grid));
     early.network.tighten();

@@ -33,7 +33,7 @@ pub fn spacing(tables: &Tables) -> Option<f64> {
 
 fn times(tables: &Tables) -> Vec<f64> {
     let plant = tables.plant;
-    let Parts { machines, setups, calendars, pins, .. } = plant.problem.parts();
+    let Parts { machines, setups, calendars, resources, pins, .. } = plant.problem.parts();
     let mut times = plant.prices.starts.clone();
     for machine in machines {
         times.extend([machine.available_from, machine.available_until]);
@@ -48,6 +48,8 @@ fn times(tables: &Tables) -> Vec<f64> {
     }
     times.extend(tables.candidates.iter().flatten().map(|candidate| candidate.fill.duration));
     times.extend(tables.links.iter().flat_map(|link| [link.lag.min, link.lag.max]));
+    times.extend(plant.jobs.iter().map(|job| job.transit));
+    times.extend(resources.iter().flat_map(|own| &own.changes).map(|change| change.0));
     times.extend(setups.iter().map(|row| row.time));
     times.extend(pins.iter().flat_map(|pin| [pin.start, pin.end]));
     times

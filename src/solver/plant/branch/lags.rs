@@ -126,8 +126,9 @@ impl Part {
 /// Ties the node's newest batch to the steps before it, in each way that there is.
 pub fn match_parts(tables: &Tables, node: Node) -> Vec<Node> {
     let newest = node.network.batches.len() - 1;
+    let end = node.network.end_of(tables.plant, newest);
     let (batch, mut nodes) = (node.network.batches[newest], vec![node]);
-    let start = Event { batch: Some(newest as u8), offset: 0.0 };
+    let start = Event::start_of(newest);
     for &(job, quantity) in &batch.candidate(tables).parts {
         let links = tables.links.iter().filter(|link| link.after == job);
         let Some(is_ordered) = links.map(|link| link.is_ordered).max() else { continue };
@@ -146,7 +147,7 @@ pub fn match_parts(tables: &Tables, node: Node) -> Vec<Node> {
     for &(job, quantity) in &batch.candidate(tables).parts {
         let links = tables.links.iter().filter(|link| link.before == job);
         let Some(is_ordered) = links.map(|link| link.is_ordered).max() else { continue };
-        let part = Part::new(tables, job, quantity, start.plus(batch.duration));
+        let part = Part::new(tables, job, quantity, end);
         let places = |node: &Node| {
             let is_here = |at: u8| node.network.batches[usize::from(at)].machine == batch.machine;
             node.ends

@@ -19,6 +19,7 @@ mod routes;
 mod selections;
 mod separable;
 mod tables;
+mod temperatures;
 mod tree;
 
 use super::bound::STEPS_PER_WORK;
@@ -48,8 +49,18 @@ pub struct Search<'a> {
     untried_routes: Vec<JobSet>,
     route: Option<RouteSearch<'a>>,
     best: Plan,
+    doubts: Vec<Doubt>,
     /// The steps until multipliers are sought. `None` once they have been.
     pub patience: Option<u64>,
+}
+
+/// The least overrun and value of a selection's complete nodes that gave no plan as good as their
+/// bound. Such a plan may exist, so there is no proof unless the best plan is as good.
+#[derive(Clone, Copy)]
+struct Doubt {
+    selection: Selection,
+    overrun: f64,
+    bound: f64,
 }
 
 /// What is known after a turn of the search.
@@ -79,6 +90,7 @@ impl<'a> Search<'a> {
             untried_routes: routes::tied_sets(&tables),
             route: None,
             best: Plan::of_pins(plant),
+            doubts: Vec::new(),
             tables,
         })
     }
@@ -93,7 +105,7 @@ impl<'a> Search<'a> {
         while may_go_on(steps) && self.step(run, &mut steps) {}
         self.patience = self.patience.map(|left| left.saturating_sub(steps));
         let (best, open) = (&self.best, self.open(self.current));
-        let bound = match open {
+        let mut bound = match open {
             None => Some(best.value),
             Some(only) if only.left_out == best.rank.left_out => (self.tree.as_ref())
                 .filter(|_| self.open(self.selections.peek()).is_none())
@@ -101,10 +113,20 @@ impl<'a> Search<'a> {
                 .map(|least| least.min(best.value)),
             Some(_) => None,
         };
+        let mut least =
+            open.map_or(best.rank, |next| Rank { left_out: next.left_out, overrun: 0.0 });
+        for &Doubt { selection: Selection { left_out, .. }, overrun, bound: own } in &self.doubts {
+            let may_beat = Cutoff::of(best).is_beaten_by(overrun, own);
+            if left_out < best.rank.left_out || (left_out == best.rank.left_out && may_beat) {
+                bound = bound.map(|bound| bound.min(own)).filter(|bound| bound.is_finite());
+                least =
+                    Some(Rank { left_out, overrun }).filter(|&own| own < least).unwrap_or(least);
+            }
+        }
         BranchTurn {
             plan: best.beats(incumbent).then(|| best.clone()),
             bound,
-            least: open.map_or(best.rank, |next| Rank { left_out: next.left_out, overrun: 0.0 }),
+            least,
             work: steps.div_ceil(STEPS_PER_WORK),
             finished: open.is_none() || self.selections.queued() > MOST_SELECTIONS,
         }
@@ -134,11 +156,17 @@ impl<'a> Search<'a> {
         }
         // A tree that sought any plan has dropped nodes without a look at their costs.
         let mut tree = (self.tree.take().filter(|tree| tree.seeks_any == seeks_any))
-            .unwrap_or_else(|| Tree::new(&self.tables, selection.jobs, seeks_any, run, steps));
+            .unwrap_or_else(|| {
+                self.doubts.pop_if(|doubt| doubt.selection == selection);
+                Tree::new(&self.tables, selection.jobs, seeks_any, run, steps)
+            });
         let cutoff = if seeks_any { Cutoff::NONE } else { Cutoff::of(&self.best) };
         match tree.expand(&self.tables, cutoff, steps) {
             Expansion::Branched => {}
-            Expansion::Complete(node) => self.offer(&node, steps),
+            Expansion::Complete(node) if self.offer(&node, steps) => {}
+            // A tree that seeks any plan has dropped nodes that may cost less.
+            Expansion::Complete(_) if seeks_any => self.doubt(selection, 0.0, f64::NEG_INFINITY),
+            Expansion::Complete(node) => self.doubt(selection, node.overrun, node.bound),
             Expansion::Exhausted => return self.next_selection(steps),
         }
         self.tree = Some(tree);
@@ -166,12 +194,30 @@ impl<'a> Search<'a> {
         true
     }
 
-    fn offer(&mut self, node: &Node, steps: &mut u64) {
-        *steps += 1_000 + 20 * self.tables.plant.jobs.len() as u64;
-        let plan = node.plan(&self.tables);
+    /// Returns whether the node is a plan, and as cheap as its earliest starts promise.
+    fn offer(&mut self, node: &Node, steps: &mut u64) -> bool {
+        let (plant, plan) = (self.tables.plant, node.plan(&self.tables));
+        *steps += 1_000 + 20 * plant.jobs.len() as u64;
+        if self.tables.is_loosened() {
+            *steps += 500 * (4 + plan.batch_count() as u64);
+            if !plan.keeps_rules(plant) {
+                return false;
+            }
+        }
         debug_assert!(node.bound <= plan.value + 1e-9 * plan.value.abs().max(1.0));
+        let is_as_promised = !plant.ramps || plan.value - node.bound <= 1e-11 * plan.value.abs();
         if plan.beats(&self.best) {
             self.best = plan;
+        }
+        is_as_promised
+    }
+
+    fn doubt(&mut self, selection: Selection, overrun: f64, bound: f64) {
+        match self.doubts.last_mut().filter(|last| last.selection == selection) {
+            Some(last) => {
+                (last.overrun, last.bound) = (last.overrun.min(overrun), last.bound.min(bound))
+            }
+            None => self.doubts.push(Doubt { selection, overrun, bound }),
         }
     }
 }

@@ -4,7 +4,9 @@ use super::jobs::{self, Amounts, JobSet};
 use super::lags::{self, Parts};
 use super::network::{Event, Network};
 use super::tables::Tables;
-use crate::solver::plant::model::within;
+use super::temperatures::{self, Temperatures};
+use crate::model::Interval;
+use crate::solver::plant::model::{UNKNOWN, within};
 use crate::solver::plant::plan::{Plan, Sequence};
 
 #[derive(Clone)]
@@ -14,6 +16,7 @@ pub struct Node {
     pub fronts: Vec<Front>,
     pub starts: Parts,
     pub ends: Parts,
+    temperatures: Temperatures,
     /// The jobs to place, and what is left of them.
     pub selected: JobSet,
     pub left: Amounts,
@@ -50,7 +53,7 @@ impl Node {
         let (plant, (starts, ends)) = (tables.plant, Parts::pinned(tables));
         let front = |machine: usize| Front {
             free: Event::at(0.0),
-            family: plant.machines[machine].initial.family,
+            family: plant.machines[machine].initial.condition.family,
             next_pin: tables.pins[machine].start,
             status: Status::Open,
         };
@@ -59,9 +62,17 @@ impl Node {
             fronts: (0..plant.machines.len()).map(front).collect(),
             starts,
             ends,
+            // Other jobs could heat and cool a machine for a route that is tried alone.
+            temperatures: if tables.detours.is_none() {
+                Temperatures::new(plant)
+            } else {
+                Temperatures::default()
+            },
             selected,
             left: jobs::whole(&tables.jobs, selected),
-            cost: tables.fixed_cost,
+            cost: jobs::members(selected).fold(tables.fixed_cost, |sum, job| {
+                sum + plant.cost_of_parts(tables.jobs[job].number, 0)
+            }),
             kept: 0,
             overrun: 0.0,
             bound: f64::NEG_INFINITY,
@@ -138,14 +149,32 @@ impl Node {
         let (mut child, own) = (self.clone(), &tables.candidates[machine][candidate]);
         let (front, family) = (self.fronts[machine], own.fill.load.family);
         let (setup, gap) = tables.setup(machine, front.family, family);
-        let start = child.network.add(own, candidate, setup.time, front.next_pin);
-        let end = start.plus(own.fill.duration);
+        let (plant, index) = (tables.plant, self.network.batches.len());
+        let start = child.network.add(own, candidate, front.next_pin);
+        let end = child.network.end_of(plant, index);
+        let ramp = child.temperatures.add(
+            plant,
+            machine,
+            own.fill.temperatures(),
+            (setup.time, own.fill.duration),
+            end,
+        );
+        child.network.batches[index].setup_time = setup.time + ramp.least;
         child.network.order(front.free.plus(gap), start);
+        ramp.not_before.into_iter().for_each(|event| child.network.order(event, start));
         child.network.order(end, Event::at(until));
         child.fronts[machine] = Front { free: end, family, ..front };
         child.left = self.left.minus(&own.amounts);
         (child.cost, child.kept, child.min_depth) =
             (self.cost + setup.cost + own.cost, self.kept | own.keeps, 0);
+        child.cost += plant.factors.setup_time * ramp.added;
+        if plant.factors.extra_parts > 0.0 {
+            let begun = self.begun_jobs(tables);
+            let has_part =
+                |job: u32| tables.facts[job as usize].has_pins || tables.set_of(job) & begun != 0;
+            child.cost += plant.factors.extra_parts
+                * own.parts.iter().filter(|part| has_part(part.0)).count() as f64;
+        }
         child
     }
 
@@ -189,7 +218,14 @@ impl Node {
         };
         let (setup, gap) = tables.setup(machine, front.family, pin.family);
         self.network.order(front.free.plus(gap), Event::at(pin.start));
-        self.cost += if pin.end > 0.0 { setup.cost } else { 0.0 };
+        let (plant, range) = (tables.plant, pin.temperature.map_or(Interval::ANY, Interval::point));
+        let end = Event::at(pin.end.max(plant.machines[machine].initial.free));
+        let ramp = self.temperatures.add(plant, machine, range, (setup.time, 0.0), end);
+        ramp.not_before
+            .into_iter()
+            .for_each(|event| self.network.order(event, Event::at(pin.start)));
+        self.cost +=
+            if pin.end > 0.0 { setup.cost + plant.factors.setup_time * ramp.added } else { 0.0 };
         (front.free, front.family) = (Event::at(pin.end), pin.family);
         front.next_pin += 1;
         true
@@ -210,9 +246,17 @@ impl Node {
                 let until = pins.peek().map_or(f64::INFINITY, |&pin| plant.pins[pin].start);
                 start = start.max(batch.start).min(until);
                 let own = batch.candidate(tables);
-                sequence.push_parts(start, own.fill.load.family, &own.parts);
+                sequence.push_parts(
+                    start,
+                    own.fill.load.family,
+                    own.fill.temperature(UNKNOWN),
+                    &own.parts,
+                );
             }
             pins.for_each(|pin| sequence.push_pin(plant, pin as u32));
+            if plant.ramps && plant.machines[machine].ramps {
+                temperatures::choose(plant, machine, &mut sequence);
+            }
             sequence
         };
         let is_left_out = |&job: &u32| {

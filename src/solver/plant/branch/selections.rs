@@ -6,7 +6,6 @@ use std::collections::BinaryHeap;
 use super::jobs::{FreeJob, JobSet, members};
 use super::tables::Tables;
 use crate::model::LeftOut;
-use crate::solver::plant::model::Plant;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Selection {
@@ -27,15 +26,11 @@ pub struct Selections {
     pub conflicts: Vec<JobSet>,
 }
 
-/// The jobs without which a job is not placed: the steps before it, and those tied to it after.
-fn needed<'a>(plant: &'a Plant, job: &FreeJob) -> impl Iterator<Item = u32> + use<'a> {
-    let tied = plant.routes.successors(job.number).iter().filter(|lag| lag.has_max());
-    plant.routes.predecessors(job.number).iter().chain(tied).map(|lag| lag.job)
-}
-
 /// By free job: the free jobs that it needs.
 pub fn needs(tables: &Tables) -> Vec<JobSet> {
-    let set = |job| needed(tables.plant, job).fold(0, |set, other| set | tables.set_of(other));
+    let set = |job: &FreeJob| {
+        tables.plant.needs(job.number).fold(0, |set, other| set | tables.set_of(other))
+    };
     tables.jobs.iter().map(set).collect()
 }
 
@@ -44,7 +39,8 @@ impl Selections {
         let (plant, mut by_weight) = (tables.plant, Vec::new());
         let mut first = Selection { left_out: plant.ruled_out, jobs: 0, next: 0 };
         for (at, job) in tables.jobs.iter().enumerate() {
-            let is_blocked = needed(plant, job).any(|it| plant.details[it as usize].is_ruled_out);
+            let is_blocked =
+                plant.needs(job.number).any(|it| plant.details[it as usize].is_ruled_out);
             if is_blocked || tables.placings[at].is_empty() {
                 first.left_out = first.left_out + plant.left_out(job.number);
             } else {

@@ -9,7 +9,7 @@ use super::jobs::{FreeJob, JobSet, free_jobs};
 use super::lags::Link;
 use super::separable::Separable;
 use super::{equipment, grid};
-use crate::model::Changeover;
+use crate::model::{Changeover, Phase, ValidUse};
 use crate::solver::plant::bound::pinned_cost;
 use crate::solver::plant::model::{Details, Plant, ResourceHold};
 
@@ -71,13 +71,14 @@ impl<'a> Tables<'a> {
         let (jobs, mut trials) = (free_jobs(plant)?, MOST_TRIALS);
         let is_separable = plant.pins.is_empty()
             && !plant.routes.has_lags()
+            && !plant.holds.exist()
             && !plant.waiting_can_pay()
             && plant.machines.iter().all(|machine| machine.uses.is_empty());
         let units: u32 = jobs.iter().map(|job| plant.details[job.number as usize].units).sum();
         let is_large = jobs.len() > MOST_COUPLED_JOBS || units > MOST_COUPLED_UNITS;
         let is_fine =
             plant.waiting_can_pay() && plant.prices.starts.len() as f64 > grid::MOST_POINTS;
-        if is_fine || (is_large && !is_separable) {
+        if is_fine || has_no_first_starts(plant) || (is_large && !is_separable) {
             return None;
         }
         let mut candidates = (machines.clone())
@@ -128,6 +129,14 @@ impl<'a> Tables<'a> {
         Some(tables)
     }
 
+    /// Whether a complete node may break a rule that the search has loosened.
+    pub fn is_loosened(&self) -> bool {
+        let plant = self.plant;
+        plant.ramps
+            || plant.holds.exist()
+            || plant.machines.iter().any(|machine| machine.pauses.is_some())
+    }
+
     /// The set of just this job of the plant, or the empty set if it is not free.
     pub fn set_of(&self, number: u32) -> JobSet {
         self.facts[number as usize].free.map_or(0, |job| 1 << job)
@@ -171,6 +180,17 @@ impl<'a> Tables<'a> {
         self.fixed_cost += fee * (is_open.iter().filter(|&&it| it).count() - open.len()) as f64;
         Some(())
     }
+}
+
+/// Whether the best start of a batch may be none of those that the search tries.
+fn has_no_first_starts(plant: &Plant) -> bool {
+    let mut pausing = plant.machines.iter().filter(|machine| machine.pauses.is_some());
+    // A hold that no job ends lasts until the plan's end. The search has it last for ever.
+    let mut uses = plant.machines.iter().flat_map(|machine| machine.uses);
+    let may_outlast = |own: &ValidUse| own.phase != Phase::Run && plant.holds.is_held[own.resource];
+    (plant.waiting_can_pay() && (plant.ramps || pausing.clone().next().is_some()))
+        || pausing.any(|machine| machine.source.end_calendar.is_some())
+        || (!plant.pins.is_empty() && uses.any(may_outlast))
 }
 
 fn facts(plant: &Plant, jobs: &[FreeJob]) -> Vec<Facts> {

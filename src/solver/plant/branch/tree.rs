@@ -24,7 +24,7 @@ pub struct Tree {
 
 pub enum Expansion {
     Branched,
-    /// The node's earliest starts are a plan.
+    /// The node's earliest starts are a plan, unless they break a rule that the search has loosened.
     Complete(Box<Node>),
     Exhausted,
 }
@@ -44,8 +44,11 @@ impl Cutoff {
     }
 
     fn admits(self, node: &Node) -> bool {
-        !at_most(self.overrun, node.overrun)
-            || (at_most(node.overrun, self.overrun) && node.bound < self.value)
+        self.is_beaten_by(node.overrun, node.bound)
+    }
+
+    pub fn is_beaten_by(self, overrun: f64, value: f64) -> bool {
+        !at_most(self.overrun, overrun) || (at_most(overrun, self.overrun) && value < self.value)
     }
 }
 

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use crate::model::{Problem, ValidJob};
+use super::Details;
+use crate::model::Problem;
 
 /// Past so many entries, further jobs are looked up in the problem.
 const MOST_ENTRIES: usize = 1 << 21;
@@ -15,18 +16,19 @@ pub struct Durations {
 }
 
 impl Durations {
-    pub fn new<'a>(problem: &Problem, jobs: impl Iterator<Item = &'a ValidJob>) -> Self {
+    pub fn new(problem: &Problem, jobs: &[Details]) -> Self {
         let (mut table, mut known) = (Vec::new(), HashMap::default());
         let machines = 0..problem.machines().len();
-        let rows = jobs.map(|job| {
+        let rows = jobs.iter().map(|details| {
+            let (job, by_units) = (details.source, details.least_unit_time());
             let own: Vec<_> =
                 job.machine_times.iter().map(|own| (own.0, own.1.to_bits())).collect();
-            let key = (job.time.to_bits(), &job.eligible, own);
+            let key = (job.time.to_bits(), by_units.to_bits(), &job.eligible, own);
             if table.len() + machines.len() > MOST_ENTRIES {
                 return known.get(&key).copied().unwrap_or(u32::MAX);
             }
             *known.entry(key).or_insert_with(|| {
-                table.extend(machines.clone().map(|machine| look_up(problem, job, machine)));
+                table.extend(machines.clone().map(|machine| look_up(problem, details, machine)));
                 (table.len() - machines.len()) as u32
             })
         });
@@ -39,7 +41,8 @@ impl Durations {
     }
 }
 
-pub fn look_up(problem: &Problem, job: &ValidJob, machine: usize) -> f64 {
-    let time = job.time_on(machine, problem.machines()[machine].speed);
+pub fn look_up(problem: &Problem, details: &Details, machine: usize) -> f64 {
+    let job = details.source;
+    let time = job.time_on(machine, problem.machines()[machine].speed, details.least_quantity());
     time.filter(|_| job.may_run_on(machine)).unwrap_or(f64::INFINITY)
 }

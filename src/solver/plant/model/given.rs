@@ -11,21 +11,29 @@ pub struct GivenBatch {
     pub start: f64,
     pub end: f64,
     pub family: u32,
+    pub temperature: Option<f64>,
     /// Each job with its quantity.
     pub parts: Vec<(u32, f64)>,
 }
 
 impl GivenBatch {
-    fn new(batch: &ValidBatch, numbers: &[u32], setups: &mut Setups) -> Self {
+    fn new(problem: &Problem, batch: &ValidBatch, numbers: &[u32], setups: &mut Setups) -> Self {
         let ValidBatch { machine, start, end, family, .. } = *batch;
         let parts = batch.jobs.iter().map(|&(job, quantity)| (numbers[job], quantity)).collect();
-        Self { machine, start, end, family: setups.number(family), parts }
+        Self {
+            machine,
+            start,
+            end,
+            family: setups.number(family),
+            temperature: problem.temperature_of(batch),
+            parts,
+        }
     }
 }
 
 pub fn pins(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Vec<GivenBatch> {
     let mut pins: Vec<GivenBatch> =
-        problem.pins().iter().map(|pin| GivenBatch::new(pin, numbers, setups)).collect();
+        problem.pins().iter().map(|pin| GivenBatch::new(problem, pin, numbers, setups)).collect();
     pins.sort_by(|a, b| {
         a.machine.cmp(&b.machine).then(a.start.total_cmp(&b.start)).then(a.end.total_cmp(&b.end))
     });
@@ -66,7 +74,7 @@ impl Baseline {
     pub fn new(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Self {
         let given = problem.baseline().iter().filter(|batch| !batch.jobs.is_empty());
         let mut batches: Vec<_> =
-            given.map(|batch| GivenBatch::new(batch, numbers, setups)).collect();
+            given.map(|batch| GivenBatch::new(problem, batch, numbers, setups)).collect();
         let key = |batch: &GivenBatch| {
             let mut jobs: Vec<u32> = batch.parts.iter().map(|part| part.0).collect();
             jobs.sort_unstable();
@@ -90,7 +98,7 @@ impl Baseline {
         Self { batches, groups, led_by }
     }
 
-    /// By position among the problem's jobs: when it ends in the baseline, or infinity.
+    /// By position among the problem's jobs: when its last batch of the baseline ends, or infinity.
     pub fn ends(problem: &Problem) -> Vec<f64> {
         let mut ends = vec![None; problem.jobs().len()];
         for batch in problem.baseline() {

@@ -1,16 +1,18 @@
 use super::{Setups, Span, within};
-use crate::model::{Dimension, LeftOut, Problem, TOLERANCE, Terms, ValidJob};
+use crate::model::{Dimension, LeftOut, Problem, TOLERANCE, Terms, ValidJob, at_most};
 
 /// A job with more steps than this is split by a multiple of its step, to keep sums exact.
 const MOST_UNITS: f64 = 1e8;
 
-/// A job's limits, and its part of the objective as a function of its end. It is all that most
-/// moves read of a job, in two lines of the cache.
+/// A job's limits, and its part of the objective as a function of its last batch's end: each date
+/// is moved forward by its transit. It is all that most moves read of a job, in two lines of the cache.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub struct Job {
+    /// Of its smallest part.
     pub time: f64,
     pub max_time: f64,
+    pub transit: f64,
     /// Of all its units.
     pub size: f64,
     pub unit_size: f64,
@@ -31,6 +33,8 @@ pub struct Job {
     pub family: u32,
     /// It has a list of eligible machines.
     pub restricted: bool,
+    /// It has a time for each unit, a range, a whole size or a limit on its parts.
+    pub has_load_rules: bool,
     /// A bit for each of the first machines on which it may run for `time`, divided by speed.
     pub(super) usual_machines: u64,
     /// No other machine can take it.
@@ -38,18 +42,29 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn new(job: &ValidJob, family: u32, baseline_end: f64, factors: &Terms) -> Self {
+    pub fn new(details: &Details, family: u32, baseline_end: f64, factors: &Terms) -> Self {
+        let job = details.source;
+        // Rounding must not put a date that a batch at 0 just keeps into the past.
+        let for_batch = |date: f64| {
+            if at_most(job.transit, date) {
+                (date - job.transit).max(0.0)
+            } else {
+                date - job.transit
+            }
+        };
         let weight_if_due = if job.due.is_finite() { job.weight } else { 0.0 };
         let tardy_rate = factors.weighted_tardiness * weight_if_due;
         let late_fee = factors.weighted_late_jobs * weight_if_due;
         Self {
-            time: job.time,
+            time: job.time + details.least_unit_time(),
+            transit: job.transit,
+            has_load_rules: false,
             max_time: job.max_time,
             size: job.size * job.quantity,
             unit_size: job.size,
             release: job.release,
-            deadline: job.deadline,
-            due: if tardy_rate + late_fee > 0.0 { job.due } else { f64::INFINITY },
+            deadline: for_batch(job.deadline),
+            due: if tardy_rate + late_fee > 0.0 { for_batch(job.due) } else { f64::INFINITY },
             waiting_rate: factors.weighted_completion * job.weight,
             tardy_rate,
             late_fee,
@@ -71,7 +86,7 @@ impl Job {
     pub fn cost(&self, end: f64) -> f64 {
         // A mask, as a branch here would be guessed wrong half the time.
         let if_late = self.tardy_rate * (end - self.due) + self.late_fee;
-        self.waiting_rate * end
+        self.waiting_rate * (end + self.transit)
             + f64::from_bits(if_late.to_bits() & u64::from(within(end, self.due)).wrapping_sub(1))
     }
 }
@@ -127,6 +142,20 @@ impl<'a> Details<'a> {
             left_out: LeftOut::of(problem, position),
             pinned: spans.into(),
         }
+    }
+
+    /// No free part is smaller.
+    pub fn least_quantity(&self) -> f64 {
+        match self.units {
+            0 | 1 => self.free_quantity.max(0.0),
+            _ if self.rest > 0.0 => self.rest.min(self.source.split_step),
+            _ => self.source.split_step,
+        }
+    }
+
+    /// What the units of the smallest part add to its time at speed 1.
+    pub fn least_unit_time(&self) -> f64 {
+        self.source.unit_time * self.least_quantity()
     }
 
     #[inline]

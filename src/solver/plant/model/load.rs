@@ -1,6 +1,11 @@
 //! Which jobs may share a batch.
 
-use super::{Plant, larger, smaller, within};
+use super::ranges::TEMPERATURE;
+use super::{Plant, UNKNOWN, larger, smaller, within};
+use crate::model::{Interval, TOLERANCE};
+
+/// A part may overfill a limit by this share, as rounding leaves it so.
+const ROOM: f64 = 1.0 + 1e-12;
 
 /// The limits that the jobs of a batch set together.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,7 +28,11 @@ pub struct Fill {
     pub job_count: u32,
     /// The sum of each of the machine's [`super::Machine::dimensions`].
     pub sizes: Vec<f64>,
-    /// Each job may run on the machine and ride in the family.
+    /// By scale: what the ranges of its jobs have in common.
+    ranges: Vec<Interval>,
+    /// It runs as near to this temperature as it can, and not to the last one. A new job clears it.
+    pub aim: Option<f64>,
+    /// Each job may run on the machine, ride in the family and share with the others.
     is_allowed: bool,
 }
 
@@ -42,20 +51,29 @@ impl Fill {
         (self.machine, self.duration, self.job_count, self.is_allowed) = (machine, 0.0, 0, true);
         self.sizes.clear();
         self.sizes.resize(plant.machines[machine].dimensions.len(), 0.0);
+        if plant.ranges.scales > 0 {
+            self.ranges.clear();
+            self.ranges.resize(plant.ranges.scales, Interval::ANY);
+            self.aim = None;
+        }
     }
 
     /// Like `clone_from`, and keeps its memory.
     pub fn copy_from(&mut self, other: &Self) {
-        let mut sizes = std::mem::take(&mut self.sizes);
-        sizes.clone_from(&other.sizes);
-        *self = Self { sizes, ..*other };
+        (self.load, self.machine, self.duration) = (other.load, other.machine, other.duration);
+        (self.job_count, self.is_allowed, self.aim) =
+            (other.job_count, other.is_allowed, other.aim);
+        self.sizes.clone_from(&other.sizes);
+        if !other.ranges.is_empty() {
+            self.ranges.clone_from(&other.ranges);
+        }
     }
 
     /// Adds a quantity of a job that it does not hold yet.
     #[inline(always)]
     pub fn add(&mut self, plant: &Plant, job: u32, quantity: f64) {
         let (machine, source) = (&plant.machines[self.machine], &plant.jobs[job as usize]);
-        let duration = plant.duration(job, self.machine);
+        let duration = plant.part_duration(job, self.machine, quantity);
         self.is_allowed &= duration.is_some() && plant.may_ride(job, self.load.family);
         self.duration = larger(self.duration, duration.unwrap_or(0.0));
         self.job_count += 1;
@@ -67,8 +85,58 @@ impl Fill {
             deadline: smaller(self.load.deadline, source.deadline),
             family: self.load.family,
         };
+        if source.has_load_rules {
+            return self.add_by_rules(plant, job, quantity);
+        }
         for (sum, &(dimension, _)) in self.sizes.iter_mut().zip(&machine.dimensions) {
             *sum += plant.details[job as usize].unit_size_in(dimension) * quantity;
+        }
+    }
+
+    #[inline(never)]
+    fn add_by_rules(&mut self, plant: &Plant, job: u32, quantity: f64) {
+        let source = plant.details[job as usize].source;
+        for (sum, &(dimension, _)) in
+            self.sizes.iter_mut().zip(&plant.machines[self.machine].dimensions)
+        {
+            *sum += plant.problem.taken(source, dimension, quantity);
+        }
+        for &(scale, range) in plant.ranges.of(job) {
+            self.ranges[scale] = self.narrowed(plant, scale, range);
+            self.is_allowed &= !self.ranges[scale].is_empty();
+        }
+    }
+
+    #[inline]
+    fn narrowed(&self, plant: &Plant, scale: usize, range: Interval) -> Interval {
+        let limits = if scale == TEMPERATURE {
+            plant.machines[self.machine].source.temperature
+        } else {
+            Interval::ANY
+        };
+        self.ranges[scale].intersect(range).intersect(limits)
+    }
+
+    /// The temperatures that suit it. Any does if it has none.
+    #[inline]
+    pub fn temperatures(&self) -> Interval {
+        self.ranges.get(TEMPERATURE).copied().unwrap_or(Interval::ANY)
+    }
+
+    /// The one at which it runs after the `last`. The nearest takes the least time over all batches.
+    #[inline]
+    pub fn temperature(&self, last: f64) -> Option<f64> {
+        let range = Some(self.temperatures()).filter(|&range| range != Interval::ANY)?;
+        match self.aim.unwrap_or(last) {
+            UNKNOWN => range.middle(),
+            aim => Some(range.nearest(aim)),
+        }
+    }
+
+    /// A pin has its temperature whatever its jobs ask for.
+    pub fn pin_at(&mut self, temperature: Option<f64>) {
+        if let Some(range) = self.ranges.get_mut(TEMPERATURE) {
+            *range = temperature.map_or(Interval::ANY, Interval::point);
         }
     }
 
@@ -114,6 +182,15 @@ impl Fill {
         let time = larger(self.duration, duration) * machine.speed;
         plant.may_ride(job, self.load.family)
             && within(time, smaller(self.load.max_time, plant.jobs[job as usize].max_time))
+            && self.shares_with(plant, job)
+    }
+
+    /// By temperatures and separations alone.
+    #[inline]
+    pub fn shares_with(&self, plant: &Plant, job: u32) -> bool {
+        let meets =
+            |&(scale, range): &(usize, Interval)| !self.narrowed(plant, scale, range).is_empty();
+        self.ranges.is_empty() || plant.ranges.of(job).iter().all(meets)
     }
 
     /// The quantity of the job that the capacities still have room for. It guides the choice of a
@@ -122,7 +199,7 @@ impl Fill {
     pub fn room_for(&self, plant: &Plant, job: u32) -> f64 {
         let machine = &plant.machines[self.machine];
         let room = |capacity: f64, used: f64, size: f64| match size > 0.0 {
-            true => (capacity * (1.0 + 1e-12) - used) / size,
+            true => (capacity * ROOM - used) / size,
             false => f64::INFINITY,
         };
         let details = &plant.details[job as usize];
@@ -135,6 +212,51 @@ impl Fill {
             self.sizes.iter().zip(&machine.dimensions).zip(&machine.usable)
         {
             least = smaller(least, room(capacity, sum, details.unit_size_in(dimension)));
+        }
+        if plant.jobs[job as usize].has_load_rules {
+            smaller(least, self.room_by_rules(plant, job))
+        } else {
+            least
+        }
+    }
+
+    /// The same by whole sizes, by the time for each unit, and by the equipment that the job holds.
+    #[inline(never)]
+    fn room_by_rules(&self, plant: &Plant, job: u32) -> f64 {
+        let (machine, details) = (&plant.machines[self.machine], &plant.details[job as usize]);
+        let units = |dimension, room: f64| match details.unit_size_in(dimension) {
+            0.0 => f64::INFINITY,
+            size if plant.problem.is_whole(dimension) => ROOM * (room + TOLERANCE).floor() / size,
+            size => ROOM * room / size,
+        };
+        let mut least = f64::INFINITY;
+        for ((&sum, own), &capacity) in
+            self.sizes.iter().zip(&machine.dimensions).zip(&machine.usable)
+        {
+            if plant.problem.is_whole(own.0) {
+                least = smaller(least, units(own.0, capacity - sum));
+            }
+        }
+        // A job that is in one piece either fits by the others or does not.
+        if details.units < 2 {
+            return least;
+        }
+        for hold in plant.holds.begun_by(job) {
+            let capacity = plant.problem.resources()[hold.resource].capacity;
+            least = hold
+                .dimension
+                .map_or(least, |dimension| smaller(least, units(dimension, capacity)));
+        }
+        if details.source.unit_time > 0.0
+            && let Some(fixed) = plant.part_duration(job, self.machine, 0.0)
+        {
+            let most = self
+                .load
+                .max_time
+                .min(details.source.max_time)
+                .min(machine.longest_run * machine.speed);
+            least =
+                smaller(least, (ROOM * most - fixed * machine.speed) / details.source.unit_time);
         }
         least
     }

@@ -1,11 +1,16 @@
 //! When a machine can run a batch.
 
 use super::windows::{Windows, next_open};
-use super::{Setups, larger};
-use crate::model::{Dimension, Phase, Problem, ValidMachine, ValidUse};
+use super::{Condition, Setups, UNKNOWN, larger, within};
+use crate::model::{Dimension, Phase, Problem, ValidMachine, ValidUse, WorkingHours};
+
+/// A batch that must end after a pause leaves at least this share of its work for then, and more
+/// than the tolerance of the time.
+const SLIVER: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub struct Machine<'a> {
+    pub source: &'a ValidMachine,
     pub speed: f64,
     pub capacity: f64,
     pub initial: Initial,
@@ -22,6 +27,12 @@ pub struct Machine<'a> {
     windows: Windows,
     /// It can work at any time once it is available.
     pub never_closes: bool,
+    /// If its batches pause: when it works.
+    pub pauses: Option<&'a WorkingHours>,
+    /// No batch works for longer.
+    pub longest_run: f64,
+    /// A change of temperature can take time.
+    pub ramps: bool,
     start_calendar: Option<&'a [(f64, f64)]>,
     end_calendar: Option<&'a [(f64, f64)]>,
 }
@@ -30,7 +41,7 @@ pub struct Machine<'a> {
 #[derive(Clone, Copy, Debug)]
 pub struct Initial {
     pub free: f64,
-    pub family: u32,
+    pub condition: Condition,
 }
 
 impl<'a> Machine<'a> {
@@ -61,11 +72,21 @@ impl<'a> Machine<'a> {
         family_capacities.sort_by_key(|own| own.0);
         let windows = Windows::new(machine, open(machine.calendar));
         let is_open = windows.fit(0.0, 0.0, 0.0) == Some((machine.available_from, f64::INFINITY));
+        let temperature =
+            machine.initial_temperature.filter(|_| machine.ramps()).unwrap_or(UNKNOWN);
+        let longest = windows.spans().fold(0.0, |longest, own| larger(longest, own.1 - own.0));
         Self {
+            source: machine,
+            pauses: machine.pauses.as_ref(),
+            longest_run: if machine.pauses.is_some() { f64::INFINITY } else { longest },
+            ramps: machine.ramps(),
             never_closes: is_open && machine.start_calendar.or(machine.end_calendar).is_none(),
             speed: machine.speed,
             capacity: machine.capacity,
-            initial: Initial { free: machine.available_from, family },
+            initial: Initial {
+                free: machine.available_from,
+                condition: Condition { family, temperature },
+            },
             usable: dimensions.iter().map(usable).collect(),
             dimensions,
             min_load: machine.min_load,
@@ -90,11 +111,27 @@ impl<'a> Machine<'a> {
         self.windows.spans()
     }
 
+    /// When a batch that works for so long ends.
+    #[inline(always)]
+    pub fn end(&self, start: f64, duration: f64) -> f64 {
+        if self.pauses.is_some() { self.source.end(start, duration) } else { start + duration }
+    }
+
+    /// The first start from which such a batch ends no sooner than `end`.
+    #[inline(always)]
+    pub fn start_to_reach(&self, end: f64, duration: f64) -> f64 {
+        let sliver = || larger(SLIVER * duration, 1e-8 * end.abs());
+        self.pauses.map_or(end - duration, |hours| hours.start_to_reach(end, duration, sliver()))
+    }
+
     /// The first start from `earliest` on that its availability, downtimes and calendars allow.
     #[inline]
     pub fn earliest_start(&self, mut earliest: f64, setup_time: f64, duration: f64) -> Option<f64> {
         if self.never_closes {
             return Some(larger(earliest, self.initial.free + setup_time));
+        }
+        if let Some(hours) = self.pauses.filter(|_| duration > 0.0) {
+            return self.earliest_start_with_pauses(hours, earliest, setup_time, duration);
         }
         loop {
             let (start, _) = self.windows.fit(earliest, setup_time, duration)?;
@@ -104,6 +141,30 @@ impl<'a> Machine<'a> {
                 if end > earliest + duration {
                     earliest = larger(end - duration, earliest.next_up());
                 }
+            }
+            if earliest == start {
+                return Some(start);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn earliest_start_with_pauses(
+        &self,
+        hours: &WorkingHours,
+        mut earliest: f64,
+        setup_time: f64,
+        duration: f64,
+    ) -> Option<f64> {
+        loop {
+            let start = self.windows.begin(earliest, setup_time)?;
+            earliest = self.start_calendar.map_or(Some(start), |open| next_open(open, start))?;
+            let end = hours
+                .end(earliest, duration)
+                .filter(|&end| within(end, self.source.available_until))?;
+            let allowed = self.end_calendar.map_or(Some(end), |open| next_open(open, end))?;
+            if allowed > end {
+                earliest = larger(self.start_to_reach(allowed, duration), earliest.next_up());
             }
             if earliest == start {
                 return Some(start);

@@ -4,14 +4,17 @@
 //! Jobs and families are numbered in an order that does not depend on the instance's, and the
 //! objective's factors are multiplied in. Machines keep their positions.
 
+mod changeover;
 mod durations;
 mod given;
+mod holds;
 mod job;
 mod load;
 mod machine;
 mod matching;
 mod penalties;
 mod prices;
+mod ranges;
 mod resources;
 mod routes;
 mod setups;
@@ -21,13 +24,16 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
+pub use changeover::{Condition, UNKNOWN};
 pub use given::{Baseline, GivenBatch};
+pub use holds::{Change, Holds, JobHold};
 pub use job::{Details, Job};
 pub use load::Fill;
 pub use machine::Machine;
 pub use matching::Span;
 pub use penalties::Penalties;
 pub use prices::Prices;
+pub use ranges::Ranges;
 pub use resources::{Equipment, ResourceHold};
 pub use routes::{Lag, Routes};
 pub use setups::{SetupRows, Setups};
@@ -73,6 +79,10 @@ pub struct Plant<'a> {
     /// By job.
     pub details: Vec<Details<'a>>,
     pub routes: Routes,
+    pub ranges: Ranges,
+    pub holds: Holds,
+    /// Some batch may have to wait for its machine to heat or cool.
+    pub ramps: bool,
     /// By machine, then in running order.
     pub pins: Vec<GivenBatch>,
     pub baseline: Baseline,
@@ -107,7 +117,7 @@ impl<'a> Plant<'a> {
             (Vec::with_capacity(positions.len()), Vec::with_capacity(positions.len()));
         for at in positions.iter().map(|&position| position as usize) {
             let source = &problem.jobs()[at];
-            jobs.push(Job::new(source, setups.number(source.family), baseline_ends[at], &factors));
+            let family = setups.number(source.family);
             let job = details.push_mut(Details::new(
                 problem,
                 at,
@@ -115,10 +125,22 @@ impl<'a> Plant<'a> {
                 &mut setups,
             ));
             job.is_ruled_out = is_ruled_out(at) && job.units > 0;
+            jobs.push(Job::new(job, family, baseline_ends[at], &factors));
+        }
+        let ranges = Ranges::new(problem, &details);
+        for ((job, Details { source, .. }), number) in jobs.iter_mut().zip(&details).zip(0..) {
+            job.has_load_rules = source.unit_time > 0.0
+                || !ranges.of(number).is_empty()
+                || source.sizes.iter().any(|own| problem.is_whole(own.0));
         }
         let numbers = inverse(&positions);
+        let holds = Holds::new(problem, &numbers);
+        holds.all.iter().for_each(|hold| jobs[hold.job as usize].has_load_rules = true);
         let machines = problem.machines().iter();
         Self {
+            ramps: ranges.scales > 0 && machines.clone().any(|machine| machine.ramps()),
+            ranges,
+            holds,
             problem,
             factors,
             jobs,
@@ -129,7 +151,7 @@ impl<'a> Plant<'a> {
             pins: given::pins(problem, &numbers, &mut setups),
             baseline: Baseline::new(problem, &numbers, &mut setups),
             prices: Prices::new(problem),
-            durations: Durations::new(problem, details.iter().map(|job| job.source)),
+            durations: Durations::new(problem, &details),
             details,
             family_count: setups.tabulate(problem),
             setups,
@@ -167,7 +189,19 @@ impl<'a> Plant<'a> {
             || self.eligible(job).binary_search(&(machine as u32)).is_ok()
     }
 
-    /// How long the job takes on the machine, if it may run there.
+    /// How long so much of the job takes on the machine, if it may run there.
+    #[inline(always)]
+    pub fn part_duration(&self, job: u32, machine: usize, quantity: f64) -> Option<f64> {
+        let least = self.duration(job, machine)?;
+        if !self.jobs[job as usize].has_load_rules {
+            return Some(least);
+        }
+        let details = &self.details[job as usize];
+        let more = details.source.unit_time * (quantity - details.least_quantity());
+        Some(least + more / self.machines[machine].speed)
+    }
+
+    /// The same for its smallest part.
     #[inline(always)]
     pub fn duration(&self, job: u32, machine: usize) -> Option<f64> {
         let source = &self.jobs[job as usize];
@@ -179,8 +213,7 @@ impl<'a> Plant<'a> {
 
     #[inline(never)]
     fn listed_duration(&self, job: u32, machine: usize) -> Option<f64> {
-        let look_up =
-            || durations::look_up(self.problem, self.details[job as usize].source, machine);
+        let look_up = || durations::look_up(self.problem, &self.details[job as usize], machine);
         Some(self.durations.get(job, machine).unwrap_or_else(look_up))
             .filter(|time| *time < f64::INFINITY)
     }
@@ -192,11 +225,27 @@ impl<'a> Plant<'a> {
             || self.details[job as usize].other_families.contains(&family)
     }
 
-    /// What a placed job adds to the objective if its last part ends then. One that is all in
-    /// pins of the past adds nothing.
+    /// Whether a job is all in pins and over, if its last batch ends then. It counts in no term.
+    #[inline(always)]
+    pub fn is_over(&self, job: u32, end: f64) -> bool {
+        end <= 0.0
+            && self.details[job as usize].units == 0
+            && end + self.jobs[job as usize].transit <= 0.0
+    }
+
+    /// What a placed job adds to the objective by its pins and so many free parts.
+    pub fn cost_of_parts(&self, job: u32, free: usize) -> f64 {
+        let pinned = &self.details[job as usize].pinned;
+        let end = pinned.iter().fold(f64::NEG_INFINITY, |end, span| end.max(span.end));
+        let extra =
+            if self.is_over(job, end) { 0 } else { (pinned.len() + free).saturating_sub(1) };
+        self.factors.extra_parts * extra as f64
+    }
+
+    /// What a placed job adds to the objective if its last batch ends then.
     #[inline(always)]
     pub fn job_cost(&self, job: u32, end: f64) -> f64 {
-        if end <= 0.0 && self.details[job as usize].units == 0 {
+        if self.is_over(job, end) {
             return 0.0;
         }
         let job = &self.jobs[job as usize];
@@ -206,12 +255,23 @@ impl<'a> Plant<'a> {
     /// What a batch adds to the objective by its run time and its energy.
     #[inline]
     pub fn run_cost(&self, machine: usize, start: f64, duration: f64) -> f64 {
-        let (factors, power) = (self.factors, self.machines[machine].power);
+        let (factors, machine) = (&self.factors, &self.machines[machine]);
         let mut cost = factors.run_time * duration;
-        if factors.energy_cost * power > 0.0 {
-            cost += factors.energy_cost * self.prices.cost(power, start, start + duration);
+        if factors.energy_cost * machine.power > 0.0 {
+            cost += factors.energy_cost
+                * match machine.pauses {
+                    None => self.prices.cost(machine.power, start, start + duration),
+                    Some(_) => {
+                        self.prices.of_run(machine.source, start, machine.end(start, duration))
+                    }
+                };
         }
         cost
+    }
+
+    /// How long a pin works.
+    pub fn run_time(&self, pin: &GivenBatch) -> f64 {
+        self.machines[pin.machine].source.working_time(pin.start, pin.end)
     }
 
     /// Whether each machine takes one whole job at a time and never closes, and only releases,
@@ -225,6 +285,7 @@ impl<'a> Plant<'a> {
         };
         !self.routes.has_max_lags
             && self.pins.is_empty()
+            && !(self.ramps || self.holds.exist())
             && self.jobs.iter().zip(&self.details).all(is_simple)
             && self.machines.iter().all(is_ordinary)
     }

@@ -1,6 +1,6 @@
 //! The price of energy over time.
 
-use crate::model::Problem;
+use crate::model::{Problem, ValidMachine};
 
 pub struct Prices {
     /// From 0 on: when each price begins. Equal prices in a row are one.
@@ -49,7 +49,14 @@ impl Prices {
         power * self.hours_per_unit * (end.max(0.0) - start.max(0.0))
     }
 
-    /// The price of that energy.
+    /// The price of what a batch draws while it works.
+    pub fn of_run(&self, machine: &ValidMachine, start: f64, end: f64) -> f64 {
+        machine
+            .working_spans(start, end)
+            .fold(0.0, |sum, own| sum + self.cost(machine.power, own.0, own.1))
+    }
+
+    /// The price of the energy between two times.
     #[inline]
     pub fn cost(&self, power: f64, start: f64, end: f64) -> f64 {
         let (start, end) = (start.max(0.0), end.max(0.0));

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::Details;
+use super::{Details, Plant};
 
-/// The other job of a pair, and the time from the first one's end to the second one's start.
+/// The other job of a pair, and the time from the end of the first one's batch to the second
+/// one's start. It includes the first one's transit.
 #[derive(Clone, Copy, Debug)]
 pub struct Lag {
     pub job: u32,
@@ -40,7 +41,9 @@ impl Routes {
         let mut pairs: Vec<(u32, bool, Lag)> = Vec::new();
         for (own, job) in details.iter().zip(0..) {
             for lag in &own.source.after {
-                let (before, min, max) = (numbers[lag.job as usize], lag.min, lag.max);
+                let before = numbers[lag.job as usize];
+                let transit = details[before as usize].source.transit;
+                let (min, max) = (lag.min + transit, lag.max + transit);
                 pairs.push((job, false, Lag { job: before, min, max }));
                 pairs.push((before, true, Lag { job, min, max }));
             }
@@ -127,10 +130,20 @@ impl Routes {
         let [_, from, to] = self.edges[job as usize];
         &self.lags[from as usize..to as usize]
     }
+}
 
+impl Plant<'_> {
     /// The jobs that are left out if this one is, unless they are all pinned.
     pub fn dependants(&self, job: u32) -> impl Iterator<Item = u32> {
-        let tied = self.predecessors(job).iter().filter(|lag| lag.has_max());
-        self.successors(job).iter().chain(tied).map(|lag| lag.job)
+        let tied = self.routes.predecessors(job).iter().filter(|lag| lag.has_max());
+        let holders = self.holds.ended_by(job).map(|hold| hold.job);
+        self.routes.successors(job).iter().chain(tied).map(|lag| lag.job).chain(holders)
+    }
+
+    /// The reverse: the jobs without which this one is not placed.
+    pub fn needs(&self, job: u32) -> impl Iterator<Item = u32> {
+        let tied = self.routes.successors(job).iter().filter(|lag| lag.has_max());
+        let ends = self.holds.begun_by(job).map(|hold| hold.until);
+        self.routes.predecessors(job).iter().chain(tied).map(|lag| lag.job).chain(ends)
     }
 }

@@ -61,6 +61,19 @@ impl Windows {
             index = window.next_longer;
         }
     }
+
+    /// The first start from `earliest` on that has its setup before it in a window, and some work after.
+    pub fn begin(&self, earliest: f64, setup_time: f64) -> Option<f64> {
+        let mut index = first_that(&self.0, |window| !within(window.close, earliest));
+        loop {
+            let window = self.0.get(index)?;
+            let start = larger(earliest, window.open + setup_time);
+            if !within(window.close, start) {
+                return Some(start);
+            }
+            index = window.next_longer;
+        }
+    }
 }
 
 /// The first moment from `earliest` on at which a calendar is open.

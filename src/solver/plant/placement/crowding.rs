@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::obstacle::Limit;
-use super::wording::{Wording, calendars};
-use crate::model::{Problem, quoted, rounded};
+use super::wording::{Wording, calendars, degrees};
+use crate::model::{Interval, Problem, quoted, rounded};
 
 /// The rules of so many of a job's machines are named.
 const NAMED_MACHINES: usize = 4;
@@ -39,7 +39,7 @@ impl<'a> Crowding<'a> {
         let time = usual.or(own.machine_times.iter().map(|it| it.1).reduce(f64::min));
         let mut message = format!(
             "no room was found beside the other jobs for its processing time of {}{}",
-            self.problem.clock().duration_text(time.unwrap_or(0.0)),
+            self.problem.clock().duration_text(time.unwrap_or(0.0) + own.unit_time * own.quantity),
             self.wording.span(job, Limit { time: own.release, other: None })
         );
         if !rules.is_empty() {
@@ -63,6 +63,17 @@ impl<'a> Crowding<'a> {
             tied.map(|lag| format!("{} after {}", wait(lag.max), id(lag.job as usize))).collect();
         let next = self.next_steps.get(&job);
         rules.extend(next.map(|&(next, most)| format!("{} before {}", wait(most), id(next))));
+        rules.extend(problem.holds_of(job).iter().map(|hold| {
+            let name = quoted(&problem.resources()[hold.resource].id);
+            format!(
+                "the shared equipment {name}, which it holds until the end of {}",
+                id(hold.until)
+            )
+        }));
+        let has_range = own.temperature != Interval::ANY;
+        rules.extend(has_range.then(|| format!("its temperature of {}", degrees(own.temperature))));
+        let separations = problem.separations().iter().filter(|rule| rule.value_of(own).is_some());
+        rules.extend(separations.map(|rule| format!("the separation by {}", quoted(&rule.label))));
         rules.extend(self.has_promises.then(|| "the promises to other jobs".to_owned()));
 
         let count =
@@ -80,8 +91,16 @@ impl<'a> Crowding<'a> {
             let equipment = machine.uses.iter().map(|it| {
                 format!("the shared equipment {}", quoted(&problem.resources()[it.resource].id))
             });
-            for rule in least_load.into_iter().chain(equipment).chain(calendars(problem, machine)) {
-                if own.time_on(at, machine.speed).is_some() && !rules.contains(&rule) {
+            let ramp = (has_range && machine.ramps())
+                .then(|| format!("the time to heat or cool {}", quoted(&machine.id)));
+            for rule in least_load
+                .into_iter()
+                .chain(ramp)
+                .chain(equipment)
+                .chain(calendars(problem, machine))
+            {
+                if own.time_on(at, machine.speed, own.quantity).is_some() && !rules.contains(&rule)
+                {
                     rules.push(rule);
                 }
             }

@@ -25,8 +25,13 @@ impl<'a> Loads<'a> {
         let mut riders = vec![Riders::default(); problem.families().len()];
         for (position, job) in problem.jobs().iter().enumerate() {
             let Some(quantity) = pins.free_quantity(position) else { continue };
-            let time = if job.time.is_finite() { job.time } else { 0.0 };
-            let machine_time = job.machine_times.iter().map(|own| own.1).fold(0.0, f64::max);
+            let by_units = job.unit_time * quantity;
+            let time = by_units + if job.time.is_finite() { job.time } else { 0.0 };
+            let own = job
+                .machine_times
+                .iter()
+                .map(|own| own.1 + by_units / problem.machines()[own.0 as usize].speed);
+            let machine_time = own.fold(0.0, f64::max);
             for family in job.families() {
                 let all = &mut riders[family as usize];
                 (all.count, all.size) = (all.count + 1, all.size + job.size * quantity);
@@ -41,7 +46,7 @@ impl<'a> Loads<'a> {
     pub fn duration(&self, request: &Request, at: usize) -> Result<f64, Obstacle> {
         let (job, machine, part) =
             (request.job, &self.problem.machines()[at], request.least_part());
-        let duration = job.time_on(at, machine.speed).ok_or(Obstacle::NoTime)?;
+        let duration = job.time_on(at, machine.speed, part).ok_or(Obstacle::NoTime)?;
         let capacity =
             job.families().map(|family| machine.capacity_for(family)).fold(0.0, f64::max);
         let size = job.size * part;
@@ -49,17 +54,29 @@ impl<'a> Loads<'a> {
             return Err(Obstacle::Size { size, capacity });
         }
         for &(dimension, capacity) in &machine.capacities {
-            let size = job.size_in(dimension) * part;
+            let size = self.problem.taken(job, dimension, part);
             if !at_most(size, capacity) {
                 return Err(Obstacle::Dimension { dimension, size, capacity });
             }
         }
+        if job.temperature.intersect(machine.temperature).is_empty() {
+            return Err(Obstacle::Temperature { machine: at });
+        }
         for own in &machine.uses {
             let time = if own.phase == Phase::Run { duration } else { own.time };
-            let amount =
-                own.dimension.map_or(own.amount, |dimension| job.size_in(dimension) * part);
+            let amount = own
+                .dimension
+                .map_or(own.amount, |dimension| self.problem.taken(job, dimension, part));
             if time > 0.0 && !at_most(amount, self.problem.resources()[own.resource].capacity) {
                 return Err(Obstacle::Equipment { resource: own.resource, amount });
+            }
+        }
+        for hold in request.holds.iter().filter(|_| duration > 0.0) {
+            let amount = hold
+                .dimension
+                .map_or(hold.amount, |dimension| self.problem.taken(job, dimension, part));
+            if !at_most(amount, self.problem.resources()[hold.resource].capacity) {
+                return Err(Obstacle::Hold { resource: hold.resource, amount });
             }
         }
         if !at_most(duration * machine.speed, job.max_time) {
@@ -76,14 +93,15 @@ impl<'a> Loads<'a> {
         Ok(duration)
     }
 
-    /// Whether another job could make its batch run longer.
+    /// Whether another job, or more of this one, could make its batch run longer.
     pub fn may_lengthen(&self, job: &ValidJob, at: usize, duration: f64) -> bool {
         let machine = &self.problem.machines()[at];
         let mut riders = job.families().map(|family| &self.riders[family as usize]);
-        machine.max_jobs > 1
-            && riders.any(|all| {
-                all.count > 1
-                    && all.longest_machine_time.max(all.longest_time / machine.speed) > duration
-            })
+        (job.unit_time > 0.0 && job.split_step > 0.0)
+            || (machine.max_jobs > 1
+                && riders.any(|all| {
+                    all.count > 1
+                        && all.longest_machine_time.max(all.longest_time / machine.speed) > duration
+                }))
     }
 }

@@ -6,7 +6,7 @@ use super::loads::Loads;
 use super::obstacle::{Limit, Obstacle};
 use super::pins::Pins;
 use super::setups::LeastSetups;
-use crate::model::{Problem, ValidJob, ValidMachine, at_most};
+use crate::model::{Problem, ValidHold, ValidJob, ValidMachine, at_most};
 use crate::solver::plant::model::{Machine, Setups};
 
 /// The looks at a machine or a pin that all jobs together may take. A job that has used up its
@@ -22,6 +22,8 @@ pub struct Request<'a> {
     pub job: &'a ValidJob,
     /// Of all its free parts.
     pub quantity: f64,
+    /// Its holds, unless a pin may have freed some of them before it starts.
+    pub holds: &'a [ValidHold],
     pub ready: Limit,
     pub end_by: Limit,
 }
@@ -112,7 +114,7 @@ impl<'a> Machines<'a> {
     fn ideal_end(&self, request: &Request) -> Result<f64, Obstacle> {
         let own = request.job.machine_times.iter().map(|own| own.1);
         let duration = own.fold(request.job.time / self.top_speed, f64::min);
-        in_time(request, None, request.ready.time, duration)
+        in_time(request, None, request.ready.time + duration)
     }
 
     fn end_on(
@@ -125,8 +127,8 @@ impl<'a> Machines<'a> {
             (&self.problem.machines()[machine], self.loads.duration(request, machine)?);
         let (set_up_at, setup_time) = self.setup(request, machine);
         // A longer batch may end while the calendar is open, where this job alone would not.
-        let may_end_later =
-            own.end_calendar.is_some() && self.loads.may_lengthen(request.job, machine, duration);
+        let may_end_later = own.end_calendar.is_some()
+            && (own.pauses.is_some() || self.loads.may_lengthen(request.job, machine, duration));
         let mut start = request.ready.time.max(set_up_at);
         loop {
             let compiled = match &self.looser[machine] {
@@ -139,9 +141,10 @@ impl<'a> Machines<'a> {
                 *looks = looks.saturating_sub(LOOKS_FOR_CALENDARS);
             }
             start = next.ok_or_else(|| self.no_window(request, machine, duration))?;
-            match self.pins.in_the_way(machine, start, start + duration).filter(|_| *looks > 0) {
+            let end = compiled.end(start, duration);
+            match self.pins.in_the_way(machine, start, end).filter(|_| *looks > 0) {
                 Some(end) => (start, *looks) = (end + setup_time, *looks - 1),
-                None => return in_time(request, Some(machine), start, duration),
+                None => return in_time(request, Some(machine), end),
             }
         }
     }
@@ -165,7 +168,7 @@ impl<'a> Machines<'a> {
     fn no_window(&self, request: &Request, machine: usize, duration: f64) -> Obstacle {
         let own = &self.problem.machines()[machine];
         match *self.longest[machine].get_or_init(|| longest_window(self.problem, own)) {
-            (longest, is_shift) if duration > longest => {
+            (longest, is_shift) if duration > longest && own.pauses.is_none() => {
                 Obstacle::LongRun { machine, duration, longest, is_shift }
             }
             _ => Obstacle::NoWindow { machine, duration, ready: request.ready },
@@ -181,13 +184,9 @@ pub fn looser(machine: &ValidMachine) -> Option<[ValidMachine; 2]> {
     Some([machine.start_calendar, None].map(without))
 }
 
-fn in_time(
-    request: &Request,
-    machine: Option<usize>,
-    start: f64,
-    duration: f64,
-) -> Result<f64, Obstacle> {
-    let (end, Request { ready, end_by, .. }) = (start + duration, *request);
+/// The job's end, if its batch ends then.
+fn in_time(request: &Request, machine: Option<usize>, end: f64) -> Result<f64, Obstacle> {
+    let (end, Request { ready, end_by, .. }) = (end + request.job.transit, *request);
     at_most(end, end_by.time).then_some(end).ok_or(Obstacle::LateEnd {
         machine,
         end,

@@ -63,18 +63,32 @@ fn obstacles(problem: &Problem, pins: &Pins) -> Vec<(usize, Obstacle)> {
     for lag in order.iter().flat_map(|&job| &jobs[job as usize].after) {
         ends[lag.job as usize] = Some(pins.last_end(lag.job as usize));
     }
+    let is_after_pins = after_pins(problem, pins);
     let mut obstacles = Vec::new();
     for turn in 0..jobs.len() {
         let job = order.get(turn).map_or(turn, |&job| job as usize);
         let Some(quantity) = pins.free_quantity(job) else { continue };
         let wants_end = ends.get(job).is_some_and(Option::is_some);
-        match machines.earliest_end(&request(&jobs[job], job, quantity, pins, &ends), wants_end) {
+        let holds = problem.holds_of(job);
+        let holds = if holds.iter().any(|hold| is_after_pins[hold.until]) { &[] } else { holds };
+        let request = Request { holds, ..request(&jobs[job], job, quantity, pins, &ends) };
+        match machines.earliest_end(&request, wants_end) {
             Ok(end) if wants_end => ends[job] = ends[job].map(|pinned| larger(pinned, end)),
             Ok(_) => {}
             Err(obstacle) => obstacles.push((job, obstacle)),
         }
     }
     obstacles
+}
+
+/// By job, if any holds equipment: whether it or a step before it has a pin.
+fn after_pins(problem: &Problem, pins: &Pins) -> Vec<bool> {
+    let count = if problem.holds().is_empty() { 0 } else { problem.jobs().len() };
+    let mut all: Vec<bool> = (0..count).map(|job| pins.last_end(job).is_finite()).collect();
+    for job in problem.route_order().iter().take(count).map(|&job| job as usize) {
+        all[job] |= problem.jobs()[job].after.iter().any(|lag| all[lag.job as usize]);
+    }
+    all
 }
 
 /// What a job's last free part needs.
@@ -89,6 +103,7 @@ fn request<'a>(
     let mut last = Request {
         job: own,
         quantity,
+        holds: &[],
         ready: Limit { time: own.release, other: None },
         end_by: pins.end_by(job).filter(|pin| pin.time < own.deadline).unwrap_or(deadline),
     };
@@ -102,7 +117,8 @@ fn request<'a>(
     last
 }
 
-/// Adds the later steps of the listed jobs, and the earlier ones that may not wait for ever.
+/// Adds the later steps of the listed jobs, and the earlier ones that may not wait for ever or
+/// that hold equipment until them.
 fn add_linked_jobs(problem: &Problem, pins: &Pins, wording: &Wording, all: &mut Vec<Unscheduled>) {
     let jobs = problem.jobs();
     let later = problem.route_order().iter().map(|&job| job as usize);
@@ -110,6 +126,8 @@ fn add_linked_jobs(problem: &Problem, pins: &Pins, wording: &Wording, all: &mut 
         .flat_map(|job| jobs[job].after.iter().map(move |lag| (lag.job as usize, job)))
         .collect();
     pairs.sort_unstable();
+    let mut holds = problem.holds().to_vec();
+    holds.sort_by_key(|hold| hold.until);
     let mut is_listed = vec![false; jobs.len()];
     all.iter().for_each(|entry| is_listed[entry.job] = true);
     let mut is_new =
@@ -122,6 +140,9 @@ fn add_linked_jobs(problem: &Problem, pins: &Pins, wording: &Wording, all: &mut 
         let tied =
             jobs[cause].after.iter().filter(|lag| lag.max.is_finite() && is_new(lag.job as usize));
         all.extend(tied.map(|lag| wording.precedes(lag.job as usize, cause, lag.max)));
+        let own = holds[holds.partition_point(|hold| hold.until < cause)..].iter();
+        let holders = own.take_while(|hold| hold.until == cause).filter(|hold| is_new(hold.job));
+        all.extend(holders.map(|hold| wording.holds_until(hold)));
         next += 1;
     }
 }

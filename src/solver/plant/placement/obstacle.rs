@@ -25,6 +25,13 @@ pub enum Obstacle {
         resource: usize,
         amount: f64,
     },
+    Hold {
+        resource: usize,
+        amount: f64,
+    },
+    Temperature {
+        machine: usize,
+    },
     Overprocessing {
         time: f64,
     },
@@ -63,7 +70,8 @@ impl Obstacle {
             Self::NoTime => (0, 0.0),
             Self::Size { capacity, .. } => (1, capacity),
             Self::Dimension { size, capacity, .. } => (2, capacity / size),
-            Self::Equipment { amount, .. } => (3, -amount),
+            Self::Temperature { .. } => (3, f64::NEG_INFINITY),
+            Self::Equipment { amount, .. } | Self::Hold { amount, .. } => (3, -amount),
             Self::Overprocessing { time } => (4, -time),
             Self::LeastLoad { most, .. } => (5, most),
             Self::LongRun { duration, longest, .. } => (6, longest / duration),

@@ -2,7 +2,7 @@
 
 use super::obstacle::{Limit, Obstacle};
 use crate::model::UnscheduledReason::{LinkedJob, NoRoomFound, NoWindow, TooLarge};
-use crate::model::{Problem, Unscheduled, ValidMachine, quoted, rounded};
+use crate::model::{Interval, Problem, Unscheduled, ValidHold, ValidMachine, quoted, rounded};
 use crate::solver::plant::model::Baseline;
 
 pub struct Wording<'a> {
@@ -25,6 +25,8 @@ impl<'a> Wording<'a> {
             Obstacle::NoTime
             | Obstacle::Size { .. }
             | Obstacle::Dimension { .. }
+            | Obstacle::Temperature { .. }
+            | Obstacle::Hold { .. }
             | Obstacle::Equipment { .. } => TooLarge,
             Obstacle::LeastLoad { .. } => NoRoomFound,
             _ => NoWindow,
@@ -41,6 +43,13 @@ impl<'a> Wording<'a> {
         let (after, wait) = (self.job(after), self.duration(max_lag));
         let message = format!("{after} must follow it within {wait}, and is left out");
         Unscheduled { job, reason: LinkedJob, message }
+    }
+
+    pub fn holds_until(&self, hold: &ValidHold) -> Unscheduled {
+        let (name, until) =
+            (quoted(&self.problem.resources()[hold.resource].id), self.job(hold.until));
+        let message = format!("it holds {name} until {until}, which is left out");
+        Unscheduled { job: hold.job, reason: LinkedJob, message }
     }
 
     fn message(&self, job: usize, obstacle: Obstacle) -> String {
@@ -66,6 +75,19 @@ impl<'a> Wording<'a> {
                 rounded(amount),
                 quoted(&problem.resources()[resource].id),
                 rounded(problem.resources()[resource].capacity)
+            ),
+            Obstacle::Hold { resource, amount } => format!(
+                "{} holds {} of the shared equipment {}, whose capacity is {}",
+                if part.is_empty() { "it" } else { "its smallest part" },
+                rounded(amount),
+                quoted(&problem.resources()[resource].id),
+                rounded(problem.resources()[resource].capacity)
+            ),
+            Obstacle::Temperature { machine } => format!(
+                "it needs {}, which no eligible machine that is large enough reaches; {} runs at {}",
+                degrees(own.temperature),
+                quoted(problem.machine_id(machine)),
+                degrees(problem.machines()[machine].temperature)
             ),
             Obstacle::Overprocessing { time } => format!(
                 "it would be processed for {}, and may be for at most {}",
@@ -121,7 +143,9 @@ impl<'a> Wording<'a> {
     /// Whether a promise set the job's deadline.
     fn is_promise(&self, job: usize) -> bool {
         let own = &self.problem.jobs()[job];
-        own.promised && !own.is_tied_to_pins && own.deadline >= own.due.max(self.baseline_ends[job])
+        own.promised
+            && !own.is_tied_to_pins
+            && own.deadline >= own.due.max(self.baseline_ends[job] + own.transit)
     }
 
     /// When the job may run, as the end of a sentence.
@@ -162,6 +186,15 @@ impl<'a> Wording<'a> {
 
     fn duration(&self, duration: f64) -> String {
         self.problem.clock().duration_text(duration)
+    }
+}
+
+pub fn degrees(Interval { min, max }: Interval) -> String {
+    match (min.is_finite(), max.is_finite()) {
+        _ if min == max => format!("{}°", rounded(min)),
+        (true, false) => format!("{}° or more", rounded(min)),
+        (false, true) => format!("{}° or less", rounded(max)),
+        _ => format!("{} to {}°", rounded(min), rounded(max)),
     }
 }
 

@@ -83,6 +83,7 @@ impl Cooling {
             steps.setup.band(SETUP),
             steps.makespan.band((makespan, MAKESPAN_COLD * makespan)),
             Typical::of(change).band(CHANGE),
+            Typical::of([plant.factors.extra_parts]).band(CHANGE),
         ])
     }
 

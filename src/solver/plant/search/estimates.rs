@@ -2,7 +2,7 @@
 //! it is a rule: it guides choices.
 
 use super::cooling::Typical;
-use crate::model::limits;
+use crate::model::{Changeover, limits};
 use crate::solver::plant::model::{Fill, Plant, within};
 
 /// A batch that is filled to `f` is charged this times `f * (1 - f)` times its cost, so that loads
@@ -56,11 +56,20 @@ pub struct JobEstimate {
     /// It has a lag, or is not whole.
     pub is_linked: bool,
     pub has_max_lag: bool,
+    /// It lies between the two ends of a hold, or is one of them.
+    pub is_in_hold: bool,
     /// It has a lag with a pin at either end.
     pub has_pinned_lags: bool,
     pub is_priced: bool,
     /// It is the last of its route, and the makespan counts.
     pub is_final: bool,
+}
+
+impl JobEstimate {
+    /// It cannot be placed without a look at the steps after it.
+    pub fn is_tied(&self) -> bool {
+        self.has_max_lag || self.is_in_hold
+    }
 }
 
 /// The typical change of each kind of cost in one move.
@@ -89,6 +98,7 @@ impl Estimates {
             plant.jobs.iter().zip(plant.jobs.iter().rev()).zip((0..run_prices.len()).cycle());
         let setups =
             pairs.map(|((from, to), machine)| plant.setups.on(machine, from.family, to.family));
+        let setups = setups.chain(ramps(plant));
         let steps = CostSteps {
             fee: Typical::of(plant.jobs.iter().map(|job| job.late_fee)),
             delay: rates.times(duration),
@@ -97,7 +107,10 @@ impl Estimates {
             makespan: Typical::of([factors.makespan * duration]),
         };
         let all = [steps.fee, steps.delay, steps.run, steps.setup, steps.makespan];
-        let all = all.map(|step| step.mean).into_iter().chain([factors.changed_batches]);
+        let all = all
+            .map(|step| step.mean)
+            .into_iter()
+            .chain([factors.changed_batches, factors.extra_parts]);
         let cost_step = all.clone().fold(0.0, f64::max);
         let cost_step = if cost_step > 0.0 { cost_step } else { 1.0 };
         let split_jobs = plant.details.iter().filter(|own| own.units > 1).count();
@@ -112,6 +125,7 @@ impl Estimates {
             delay_price: timed.max(0.05 * cost_step) / duration,
             has_energy_costs: run_prices.iter().any(|&price| price > factors.run_time),
             is_coupled: plant.routes.has_lags()
+                || plant.holds.exist()
                 || plant.machines.iter().any(|machine| !machine.uses.is_empty()),
             most_parts: (MOST_PARTS / split_jobs as f64).max(2.0 * limits::JOB_PARTS as f64),
             run_prices,
@@ -133,6 +147,17 @@ impl Estimates {
     pub fn run_price(&self, machine: usize) -> f64 {
         self.run_prices[machine]
     }
+}
+
+/// Some changes of temperature, each between two jobs of a machine.
+fn ramps(plant: &Plant) -> impl Iterator<Item = Changeover> {
+    let mut lasts = vec![None; plant.machines.len()];
+    (0..if plant.ramps { plant.jobs.len() as u32 } else { 0 }).filter_map(move |job| {
+        let to = plant.details[job as usize].source.temperature.middle()?;
+        let machine = plant.nth_machine(job, (job as usize).checked_rem(plant.machine_count(job))?);
+        let time = plant.machines[machine].source.ramp(lasts[machine].replace(to)?, to);
+        Some(Changeover { time, cost: plant.factors.setup_time * time })
+    })
 }
 
 fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
@@ -160,6 +185,7 @@ fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
             is_whole,
             is_linked: !is_whole || lags.clone().next().is_some(),
             has_max_lag: lags.any(|lag| lag.has_max()),
+            is_in_hold: false,
             is_priced: source.waiting_rate
                 + source.tardy_rate
                 + source.late_fee
@@ -179,7 +205,18 @@ fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
         }
     }
     keep_broken_pins_first(plant, &mut all);
+    mark_holds(plant, &mut all);
     all
+}
+
+/// Steps on a side branch of a route may be marked too.
+fn mark_holds(plant: &Plant, all: &mut [JobEstimate]) {
+    let mut last_turn = None;
+    for &job in plant.routes.order().iter().filter(|_| plant.holds.exist()) {
+        let ends = plant.holds.begun_by(job).map(|hold| all[hold.until as usize].turn);
+        last_turn = last_turn.max(ends.max());
+        all[job as usize].is_in_hold = Some(all[job as usize].turn) <= last_turn;
+    }
 }
 
 fn least_duration(plant: &Plant, job: u32) -> f64 {

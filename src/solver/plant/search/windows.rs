@@ -55,6 +55,7 @@ fn batches_within(state: &State) -> impl Iterator<Item = GivenBatch> {
         start: batch.times.start,
         end: batch.times.end,
         family: batch.family(),
+        temperature: batch.temperature(),
         parts: batch.contents.jobs.clone(),
     })
 }

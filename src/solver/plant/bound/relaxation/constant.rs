@@ -7,10 +7,11 @@ use crate::solver::plant::model::Plant;
 /// Without their setups, which depend on the batches before them, and the makespan.
 pub fn pinned_cost(plant: &Plant) -> f64 {
     let runs = (plant.pins.iter().filter(|pin| pin.end > 0.0))
-        .map(|pin| plant.run_cost(pin.machine, pin.start, pin.end - pin.start));
+        .map(|pin| plant.run_cost(pin.machine, pin.start, plant.run_time(pin)));
     let done = plant.details.iter().zip(0..).filter(|(details, _)| details.units == 0);
     let jobs = done.map(|(details, job)| {
-        plant.job_cost(job, details.pinned.iter().map(|span| span.end).fold(0.0, f64::max))
+        let end = details.pinned.iter().map(|span| span.end).fold(f64::NEG_INFINITY, f64::max);
+        plant.job_cost(job, end) + plant.cost_of_parts(job, 0)
     });
     runs.chain(jobs).sum()
 }
@@ -50,6 +51,7 @@ impl Relaxation<'_> {
             let usual = if job.terms.time.is_finite() { job.terms.time / slowest } else { 0.0 };
             let times = job.details.source.machine_times.iter();
             f64::from(job.details.units) * times.fold(usual, |longest, time| longest.max(time.1))
+                + job.details.source.unit_time * job.details.free_quantity / slowest
         });
         always.min(-lowest * most_power * run_times.sum::<f64>()) * (1.0 + SLACK)
     }

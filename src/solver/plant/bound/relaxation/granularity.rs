@@ -31,7 +31,9 @@ impl Granularity {
     pub(super) fn of(problem: &Problem) -> Self {
         let Parts { machines, jobs, calendars, setups, objective, .. } = problem.parts();
         let has_given = !problem.pins().is_empty() || !problem.baseline().is_empty();
-        if has_given || objective.energy_cost > 0.0 {
+        let has_other_steps = jobs.iter().any(|job| job.unit_time > 0.0)
+            || machines.iter().any(|machine| machine.ramps() || machine.pauses.is_some());
+        if has_given || has_other_steps || objective.energy_cost > 0.0 {
             return Self::default();
         }
         let usual = common_step(jobs.iter().map(|job| job.time).filter(|time| time.is_finite()));
@@ -40,13 +42,14 @@ impl Granularity {
         let stated = jobs.iter().flat_map(|job| &job.machine_times).map(|time| time.1);
         let duration = common_step(scaled.chain(stated)).filter(|_| usual.is_some() || !has_usual);
         let lags = jobs.iter().flat_map(|job| &job.after).flat_map(|lag| [lag.min, lag.max]);
-        let moments = (jobs.iter().flat_map(|job| [job.release, job.due.abs()]).chain(lags))
-            .chain(machines.iter().map(|machine| machine.available_from))
-            .chain(machines.iter().flat_map(|it| &it.downtimes).map(|down| down.1.max(0.0)))
-            .chain(machines.iter().flat_map(|it| &it.uses).map(|held| held.time))
-            .chain(calendars.iter().flat_map(|it| &it.open).map(|shift| shift.0.max(0.0)))
-            .chain(setups.iter().map(|row| row.time))
-            .filter(|moment| moment.is_finite());
+        let moments =
+            (jobs.iter().flat_map(|job| [job.release, job.due.abs(), job.transit]).chain(lags))
+                .chain(machines.iter().map(|machine| machine.available_from))
+                .chain(machines.iter().flat_map(|it| &it.downtimes).map(|down| down.1.max(0.0)))
+                .chain(machines.iter().flat_map(|it| &it.uses).map(|held| held.time))
+                .chain(calendars.iter().flat_map(|it| &it.open).map(|shift| shift.0.max(0.0)))
+                .chain(setups.iter().map(|row| row.time))
+                .filter(|moment| moment.is_finite());
         let time = duration.and_then(|step| common_step(moments.chain([step])));
         let weight = common_step(jobs.iter().map(|job| job.weight));
         let weighted_time = weight.zip(time).map(|(weight, time)| weight * time);
@@ -56,6 +59,7 @@ impl Granularity {
             (objective.weighted_late_jobs, weight),
             (objective.makespan, time),
             (objective.run_time, duration),
+            (objective.extra_parts, Some(1.0)),
         ];
         let priced = terms.into_iter().filter(|term| term.0 > 0.0);
         let steps: Option<Vec<f64>> =

@@ -38,7 +38,9 @@ impl<'a> RelaxedJob<'a> {
     pub(super) fn new(plant: &'a Plant<'a>, number: u32) -> Self {
         let (terms, details) = (&plant.jobs[number as usize], &plant.details[number as usize]);
         let stated = details.source.machine_times.iter();
-        let times = stated.map(|&(machine, time)| time * plant.machines[machine as usize].speed);
+        let times = stated.map(|&(machine, time)| {
+            time * plant.machines[machine as usize].speed + details.least_unit_time()
+        });
         let is_split = details.units > 1;
         Self {
             number,
@@ -78,7 +80,7 @@ impl<'a> RelaxedJob<'a> {
     #[inline]
     pub fn cost(&self, end: f64) -> f64 {
         let (end, terms) = (end * (1.0 - 8.0 * f64::EPSILON), self.terms);
-        let mut cost = terms.waiting_rate * end;
+        let mut cost = terms.waiting_rate * (end + terms.transit);
         if !nearly_at_most(end, terms.due) {
             cost += terms.tardy_rate * (end - terms.due) + terms.late_fee;
         }

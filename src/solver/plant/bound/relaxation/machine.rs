@@ -13,6 +13,8 @@ pub struct RelaxedMachine<'a> {
     pub speed: f64,
     pub max_jobs: f64,
     pub power: f64,
+    /// Then it is taken never to close, as a batch that pauses ends no sooner than one that does not.
+    pub pauses: bool,
     pub available_from: f64,
     /// A setup and its batch lie within one. They are in order, and may have length 0.
     pub windows: Vec<(f64, f64)>,
@@ -48,8 +50,14 @@ impl<'a> RelaxedMachine<'a> {
         let begun = pins.iter().rfind(|pin| pin.start < 0.0).map(|pin| pin.family);
         let largest = stated.family_capacities.iter().fold(stated.capacity, |a, b| a.max(b.1));
         let open = |calendar: Option<usize>| calendar.map(|at| &problem.calendars()[at].open[..]);
+        let mut windows: Vec<_> = plant.machines[at].windows().collect();
+        if stated.pauses.is_some() {
+            windows =
+                windows.into_iter().reduce(|first, last| (first.0, last.1)).into_iter().collect();
+        }
         Self {
             speed: stated.speed,
+            pauses: stated.pauses.is_some(),
             max_jobs: if stated.max_jobs == u32::MAX {
                 f64::INFINITY
             } else {
@@ -57,10 +65,7 @@ impl<'a> RelaxedMachine<'a> {
             },
             power: stated.power,
             available_from: stated.available_from,
-            windows: without(
-                plant.machines[at].windows(),
-                pins.iter().map(|it| (it.start, it.end)),
-            ),
+            windows: without(windows.into_iter(), pins.iter().map(|it| (it.start, it.end))),
             initial_family: begun.or(stated.initial_family.map(number)),
             centre: 0,
             first_setups: Vec::new(),

@@ -45,13 +45,16 @@ impl Relaxation<'_> {
     /// Counts the group's jobs against a limit.
     fn measure(&mut self, group: usize, limit: BatchLimit, largest: &mut Largest) {
         let by_family = self.groups.len() * self.machines.len() <= MOST_PAIRS;
-        let (group, machines) = (&mut self.groups[group], &self.machines);
+        let (group, machines, problem) =
+            (&mut self.groups[group], &self.machines, self.plant.problem);
         let jobs = &mut self.jobs[group.jobs.clone()];
         for job in jobs.iter_mut() {
             job.volume = match limit {
                 BatchLimit::Size => job.terms.unit_size * job.details.free_quantity,
                 BatchLimit::JobCount => 1.0,
-                BatchLimit::Further(at) => job.details.unit_size_in(at) * job.details.free_quantity,
+                BatchLimit::Further(at) => {
+                    problem.taken(job.details.source, at, job.details.free_quantity)
+                }
             };
         }
         let volumes = jobs.iter().map(|job| job.volume);

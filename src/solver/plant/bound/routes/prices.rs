@@ -50,7 +50,9 @@ impl TimePrices {
                 spread(open, place(from), place(to * (1.0 + SLACK)), class.len() as f64);
             }
             let charged = relaxation.centres[machine.centre].energy_price;
-            energy.extend(lowest.iter().map(|it| (machine.power * it - charged).max(0.0) * step));
+            // A batch that pauses may draw its energy in cheaper cells than it would without.
+            let power = if machine.pauses { 0.0 } else { machine.power };
+            energy.extend(lowest.iter().map(|it| (power * it - charged).max(0.0) * step));
         }
         let sums = vec![vec![0.0; 2 * cells + 6]; classes.len()];
         Self { origin, step, cells, open, energy, sums }

@@ -2,7 +2,7 @@
 
 use super::insertion::{Effort, LEAST_TIMING, has_begun};
 use crate::solver::plant::model::{Fill, GivenBatch, Plant, within};
-use crate::solver::plant::plan::Plan;
+use crate::solver::plant::plan::{Batch, Plan};
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::state::{Limit, NONE, State};
 
@@ -12,6 +12,7 @@ struct Adopted {
     start: f64,
     end: f64,
     family: u32,
+    temperature: Option<f64>,
     /// Each job with its units, and whether the job's rest is among them.
     parts: Vec<(u32, u32, bool)>,
 }
@@ -20,9 +21,16 @@ pub fn free_batches(plant: &Plant, plan: &Plan) -> Vec<GivenBatch> {
     let mut all = Vec::with_capacity(plan.batch_count());
     for (machine, sequence) in plan.sequences.iter().enumerate() {
         for batch in sequence.batches().filter(|batch| batch.pin.is_none()) {
-            let (start, family) = (batch.start, batch.family);
-            let end = start + batch.duration(plant, machine);
-            all.push(GivenBatch { machine, start, end, family, parts: batch.parts.to_vec() });
+            let (Batch { start, family, temperature, .. }, end) =
+                (batch, batch.end(plant, machine));
+            all.push(GivenBatch {
+                machine,
+                start,
+                end,
+                family,
+                temperature,
+                parts: batch.parts.to_vec(),
+            });
         }
     }
     all
@@ -40,7 +48,7 @@ pub fn on_other_machines(plant: &Plant) -> Option<Vec<GivenBatch>> {
             batch.parts.iter().for_each(|&(job, quantity)| fill.add(plant, job, quantity));
             let ready = batch.start.max(free[machine]);
             let start = plant.machines[machine].earliest_start(ready, 0.0, fill.duration)?;
-            let end = start + fill.duration;
+            let end = plant.machines[machine].end(start, fill.duration);
             (fill.fits(plant) && within(end, fill.load.deadline)).then_some((machine, start, end))
         };
         let soonest = || (0..free.len()).filter_map(on).min_by(|a, b| a.2.total_cmp(&b.2));
@@ -107,6 +115,7 @@ fn try_parts(
             opened.push(at);
         }
         state.put_all(ids[at], shared.iter().map(|part| part.1));
+        state.aim_at(ids[at], batch.temperature);
     }
     let is_kept = state.finish(Limit { work, ..Limit::NONE });
     if !is_kept {
@@ -133,8 +142,9 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
         plant.details.iter().map(|job| (job.units, job.rest > 0.0)).collect();
     let mut batches = Vec::with_capacity(sorted.len());
     let mut free = vec![0.0; plant.machines.len()];
-    for &GivenBatch { machine, start, end, family, ref parts } in sorted {
-        let mut batch = Adopted { machine, start: start.max(0.0), end, family, parts: Vec::new() };
+    for &GivenBatch { machine, start, end, family, temperature, ref parts } in sorted {
+        let mut batch =
+            Adopted { machine, start: start.max(0.0), end, family, temperature, parts: Vec::new() };
         let mut fill = Fill::new(plant, machine, family);
         for &(job, quantity) in parts {
             let Some((units, has_rest)) = plant.details[job as usize].units_of(quantity) else {
@@ -156,13 +166,14 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
             0.0,
             fill.duration,
         );
-        if let Some(later) = later
-            .filter(|later| fill.job_count > 0 && within(later + fill.duration, fill.load.deadline))
+        let end_from = |start: f64| plant.machines[machine].end(start, fill.duration);
+        if let Some(later) =
+            later.filter(|&later| fill.job_count > 0 && within(end_from(later), fill.load.deadline))
         {
             if !within(free[machine], batch.start) {
-                (batch.start, batch.end) = (later, later + fill.duration);
+                (batch.start, batch.end) = (later, end_from(later));
             }
-            free[machine] = batch.start + fill.duration;
+            free[machine] = end_from(batch.start);
         }
         batches.push(batch);
     }
@@ -173,7 +184,7 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
         if plant.details[job as usize].units > 0
             && !std::mem::replace(&mut is_dropped[job as usize], true)
         {
-            stack.extend(plant.routes.dependants(job));
+            stack.extend(plant.dependants(job));
         }
     }
     batches.iter_mut().for_each(|batch| batch.parts.retain(|part| !is_dropped[part.0 as usize]));

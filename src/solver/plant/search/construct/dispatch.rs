@@ -1,12 +1,15 @@
 //! A plan in one pass through time: a machine that falls free calls the most urgent job that waits
-//! for it, and others of that family fill the batch. It passes over steps with a maximum lag.
+//! for it, and others of that family fill the batch. It passes over steps with a maximum lag or
+//! within a hold.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::queues::{Entry, Queues};
 use super::rule::Rule;
-use crate::solver::plant::model::{Equipment, Fill, Plant, ResourceHold, larger, within};
+use crate::solver::plant::model::{
+    Condition, Equipment, Fill, Plant, ResourceHold, larger, within,
+};
 use crate::solver::plant::plan::{Plan, Sequence};
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::work::{Step, Work};
@@ -78,12 +81,12 @@ struct Floor<'a> {
     /// By machine: whether it makes no call until a job arrives. The list may have others too.
     is_idle: Vec<bool>,
     idle: Vec<u32>,
-    /// By machine: when it is free, and in which family.
-    ends: Vec<(f64, u32)>,
+    /// By machine: when it is free, and in what condition.
+    ends: Vec<(f64, Condition)>,
     /// By machine: the work that is left, of the jobs that no other can take.
     backlogs: Vec<f64>,
     sequences: Vec<Sequence>,
-    equipment: Equipment,
+    equipment: Equipment<'a>,
     fill: Fill,
     parts: Vec<(u32, f64)>,
     is_legal: bool,
@@ -128,7 +131,7 @@ impl<'a> Floor<'a> {
             ends: plant
                 .machines
                 .iter()
-                .map(|machine| (machine.initial.free, machine.initial.family))
+                .map(|machine| (machine.initial.free, machine.initial.condition))
                 .collect(),
             backlogs: vec![0.0; machines],
             sequences: vec![Sequence::default(); machines],
@@ -156,7 +159,7 @@ impl<'a> Floor<'a> {
     fn announce(&mut self, job: u32) {
         let (progress, estimate) = (&self.jobs[job as usize], &self.estimates.jobs[job as usize]);
         let is_ruled_out = self.plant.details[job as usize].is_ruled_out;
-        if progress.open_predecessors == 0 && !estimate.has_max_lag && !is_ruled_out {
+        if progress.open_predecessors == 0 && !estimate.is_tied() && !is_ruled_out {
             // A job with little slack needs a machine to wait for it.
             let machines = self.plant.machine_count(job);
             let lead = self.estimates.duration * (LEAD / machines as f64).min(1.0);
@@ -256,7 +259,7 @@ impl<'a> Floor<'a> {
     }
 
     fn next_in_campaign(&mut self, machine: usize) -> Option<u32> {
-        let (free, family) = self.ends[machine];
+        let (free, Condition { family, .. }) = self.ends[machine];
         let mut found = Vec::new();
         for queue in self.queues.of(machine) {
             let mut from = Entry::first_of(family, 0);
@@ -282,8 +285,8 @@ impl<'a> Floor<'a> {
             }
             self.turn += 1;
             let Some((start, share)) = self.alone(job, machine) else { continue };
-            let (duration, (_, family)) = (self.fill.duration, self.ends[machine]);
-            let setup = plant.setups.on(machine, family, self.fill.load.family);
+            let (duration, (setup, _)) =
+                (self.fill.duration, plant.changeover(machine, self.ends[machine].1, &self.fill));
             let cost =
                 (setup.cost + plant.run_cost(machine, start, duration)) * self.fill.fullness(plant);
             let end = start
@@ -310,11 +313,8 @@ impl<'a> Floor<'a> {
         let is_fair = f64::from(units) * self.estimates.most_parts
             >= f64::from(self.jobs[job as usize].units);
         self.fill.add(self.plant, job, quantity);
-        let start = self.start_from(
-            self.jobs[job as usize].ready,
-            self.fill.duration,
-            self.fill.load.deadline,
-        );
+        let (ready, fill) = (self.jobs[job as usize].ready, &self.fill);
+        let start = self.start_from(ready, self.setup_time(), fill.duration, fill.load.deadline);
         Some((start.filter(|_| is_fair)?, share))
     }
 
@@ -330,14 +330,25 @@ impl<'a> Floor<'a> {
 
     fn setup_time(&self) -> f64 {
         let machine = self.fill.machine;
-        self.plant.setups.on(machine, self.ends[machine].1, self.fill.load.family).time
+        self.plant.changeover(machine, self.ends[machine].1, &self.fill).0.time
     }
 
-    fn start_from(&self, ready: f64, duration: f64, deadline: f64) -> Option<f64> {
-        let (machine, setup) = (self.fill.machine, self.setup_time());
+    /// The same if the job joins the load, and narrows its temperatures.
+    fn setup_time_with(&self, job: u32, quantity: f64) -> f64 {
+        let machine = self.fill.machine;
+        if !self.plant.ramps {
+            return self.setup_time();
+        }
+        let mut fuller = self.fill.clone();
+        fuller.add(self.plant, job, quantity);
+        self.plant.changeover(machine, self.ends[machine].1, &fuller).0.time
+    }
+
+    fn start_from(&self, ready: f64, setup: f64, duration: f64, deadline: f64) -> Option<f64> {
+        let machine = self.fill.machine;
         let ready = larger(ready, self.ends[machine].0 + setup);
         let start = self.plant.machines[machine].earliest_start(ready, setup, duration)?;
-        within(start + duration, deadline).then_some(start)
+        within(self.plant.machines[machine].end(start, duration), deadline).then_some(start)
     }
 
     /// Returns its start.
@@ -371,10 +382,11 @@ impl<'a> Floor<'a> {
         self.work.add(Step::Edit, 1);
         let (plant, fill) = (self.plant, &self.fill);
         let Some((units, quantity)) = self.portion(job) else { return false };
-        let duration = larger(fill.duration, plant.duration(job, fill.machine).unwrap_or(0.0));
+        let duration =
+            larger(fill.duration, plant.part_duration(job, fill.machine, quantity).unwrap_or(0.0));
         let deadline = fill.load.deadline.min(plant.jobs[job as usize].deadline);
-        let later =
-            self.start_from(larger(*start, self.jobs[job as usize].ready), duration, deadline);
+        let ready = larger(*start, self.jobs[job as usize].ready);
+        let later = self.start_from(ready, self.setup_time_with(job, quantity), duration, deadline);
         let Some(later) = later.filter(|&later| later <= last_start) else { return false };
         *start = later;
         self.fill.add(plant, job, quantity);
@@ -398,14 +410,20 @@ impl<'a> Floor<'a> {
         );
         self.work.add(Step::Look, found.looks);
         let start = found.start.unwrap_or(earliest);
-        let end = start + fill.duration;
+        let end = plant.machines[machine].end(start, fill.duration);
         self.is_legal &= found.start.is_some()
             && within(end, fill.load.deadline)
             && fill.shortfall(plant) == 0.0;
         ResourceHold::all(plant, fill, (start, end), 0)
             .for_each(|hold| _ = self.equipment.insert(hold));
-        self.sequences[machine].push_parts(start, fill.load.family, &self.parts);
-        self.ends[machine] = (end, fill.load.family);
+        let last = self.ends[machine].1;
+        self.sequences[machine].push_parts(
+            start,
+            fill.load.family,
+            fill.temperature(last.temperature),
+            &self.parts,
+        );
+        self.ends[machine] = (end, plant.changeover(machine, last, fill).1);
         for index in 0..self.parts.len() {
             let job = self.parts[index].0;
             let progress = &mut self.jobs[job as usize];

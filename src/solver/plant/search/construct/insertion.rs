@@ -216,8 +216,8 @@ impl Builder<'_, '_> {
     /// Puts the job and those tied to it after all other work, in lots that each step can take.
     fn insert_in_lots(&mut self, job: u32) -> bool {
         let (state, estimates) = (&self.mover.state, self.mover.state.estimates);
-        let is_plain = state.plant.details[job as usize].units == 1
-            && !estimates.jobs[job as usize].has_max_lag;
+        let is_plain =
+            state.plant.details[job as usize].units == 1 && !estimates.jobs[job as usize].is_tied();
         let retries = if is_plain { usize::from(self.fills_loads) } else { RETRIES_IN_LOTS };
         let (mut all, last_work) = (Vec::new(), state.work.0 + self.care + 8 * LEAST_TIMING);
         for turn in 0..retries {
@@ -229,7 +229,7 @@ impl Builder<'_, '_> {
                 appends: true,
                 gathers: turn % 2 == 1,
                 cut_price: if turn % 3 == 2 { 0.0 } else { 1e5 * estimates.cost_step },
-                sees_equipment: turn == 0 && !estimates.jobs[job as usize].has_max_lag,
+                sees_equipment: turn == 0 && !estimates.jobs[job as usize].is_tied(),
                 tops_up: true,
                 ..Style::draw(&self.mover.state, 0.0, &mut self.mover.random)
             };

@@ -34,7 +34,7 @@ impl Rule {
         let has_deadlines = plant.jobs.iter().any(|job| job.deadline.is_finite());
         let routes = (0..plant.routes.count() as u32).map(|route| plant.routes.jobs(route));
         let is_tied =
-            |jobs: &&[u32]| jobs.iter().any(|&job| estimates.jobs[job as usize].has_max_lag);
+            |jobs: &&[u32]| jobs.iter().any(|&job| estimates.jobs[job as usize].is_tied());
         let tied: usize = routes.filter(is_tied).map(<[u32]>::len).sum();
         let steps = &estimates.steps;
         let is_patient = steps.run.mean + steps.setup.mean

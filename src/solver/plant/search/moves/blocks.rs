@@ -77,13 +77,10 @@ impl<'a> Mover<'a> {
     /// How much later one batch would have to start to follow another. With none to follow, the end
     /// of the plan stands in.
     fn overlap(&self, machine: usize, previous: u32, next: u32) -> f64 {
-        let (state, (free, family)) = (&self.state, self.state.after(machine, previous));
+        let (state, (free, condition)) = (&self.state, self.state.after(machine, previous));
         match next {
             NONE => free - state.last_end(),
-            _ => {
-                free + state.plant.setups.on(machine, family, state.batch(next).family()).time
-                    - state.times(next).start
-            }
+            _ => free + state.setup(machine, condition, next).time - state.times(next).start,
         }
     }
 

@@ -3,7 +3,7 @@
 
 use super::proposal::{NEW, Proposal};
 use super::{Mover, Scope};
-use crate::solver::plant::model::{larger, smaller, within};
+use crate::solver::plant::model::{Condition, larger, smaller, within};
 use crate::solver::plant::search::state::{Contents, State};
 use crate::solver::plant::search::work::Step;
 
@@ -19,7 +19,7 @@ struct Walk {
     /// Of the next of its present batches.
     position: usize,
     free: f64,
-    family: u32,
+    condition: Condition,
 }
 
 struct Estimate<'a, 'b> {
@@ -126,8 +126,8 @@ impl Estimate<'_, '_> {
 
     #[inline]
     fn walk_at(&self, machine: usize, position: usize) -> Walk {
-        let (free, family) = self.state.after(machine, self.state.before(machine, position));
-        Walk { machine, position, free, family }
+        let (free, condition) = self.state.after(machine, self.state.before(machine, position));
+        Walk { machine, position, free, condition }
     }
 
     /// Passes over batches that stay, and skips them once they keep their times.
@@ -138,7 +138,7 @@ impl Estimate<'_, '_> {
                 return Some(());
             }
             let old = self.walk_at(walk.machine, walk.position);
-            match (old.free, old.family) == (walk.free, walk.family) {
+            match (old.free, old.condition) == (walk.free, walk.condition) {
                 true => *walk = self.walk_at(walk.machine, position),
                 false => self.run_next(walk)?,
             }
@@ -149,14 +149,14 @@ impl Estimate<'_, '_> {
     /// The least change from the machine's next batch on, the excess, and whether that is all.
     #[inline(always)]
     fn rest(&self, walk: &Walk) -> (f64, f64, bool) {
-        let (state, setups) = (self.state, &self.state.plant.setups);
+        let state = self.state;
         let Some(&id) = state.sequences[walk.machine].get(walk.position) else {
             return (0.0, 0.0, true);
         };
         let (batch, times) = (state.batch(id), state.times(id));
-        let (free, family) = state.after(walk.machine, times.previous);
-        let [old, new] =
-            [family, walk.family].map(|from| setups.on(walk.machine, from, batch.family()));
+        let (free, condition) = state.after(walk.machine, times.previous);
+        let old = state.setup(walk.machine, condition, id);
+        let new = state.setup(walk.machine, walk.condition, id);
         let (setup, bound) = (new.cost - old.cost, walk.free + new.time);
         if bound > times.start {
             (setup + batch.slope.rate * (bound - times.start), batch.slope.excess(bound), false)
@@ -180,7 +180,7 @@ impl Estimate<'_, '_> {
         let batch = state.batch(id);
         if state.is_pin(id) {
             let (setup, ..) = self.rest(walk);
-            let time = state.plant.setups.on(walk.machine, walk.family, batch.family()).time;
+            let time = state.setup(walk.machine, walk.condition, id).time;
             within(walk.free + time, batch.times.start).then_some(())?;
             (self.change, *walk) =
                 (self.change + setup, self.walk_at(walk.machine, walk.position + 1));
@@ -205,6 +205,15 @@ impl Estimate<'_, '_> {
         draft.jobs.extend(members.iter().filter(|part| !proposal.leaves(part.0, id)));
         let arrivals = proposal.transfers.iter().filter(|transfer| transfer.to == id);
         draft.jobs.extend(arrivals.map(|transfer| (transfer.job, transfer.quantity)));
+        if state.plant.factors.extra_parts > 0.0 {
+            // A part that joins another of its job is one part less.
+            let repeats =
+                |at: &usize| draft.jobs[..*at].iter().any(|part| part.0 == draft.jobs[*at].0);
+            let arrivals =
+                draft.jobs.len().saturating_sub(proposal.transfers.len())..draft.jobs.len();
+            self.change -=
+                state.plant.factors.extra_parts * arrivals.filter(repeats).count() as f64;
+        }
         let family = old.map_or(proposal.new_family, |old| old.family());
         draft.summarise(state.plant, state.estimates, walk.machine, family);
         self.filled += 3 + draft.jobs.len();
@@ -232,7 +241,7 @@ impl Estimate<'_, '_> {
         not_before: f64,
     ) -> Option<()> {
         let (state, plant, fill) = (self.state, self.state.plant, &contents.fill);
-        let setup = plant.setups.on(walk.machine, walk.family, fill.load.family);
+        let (setup, condition) = plant.changeover(walk.machine, walk.condition, fill);
         let mut ready = larger(larger(fill.load.release, not_before), walk.free + setup.time);
         if contents.summary.is_linked {
             ready = contents
@@ -242,7 +251,7 @@ impl Estimate<'_, '_> {
         }
         let start =
             plant.machines[walk.machine].earliest_start(ready, setup.time, fill.duration)?;
-        let end = start + fill.duration;
+        let end = plant.machines[walk.machine].end(start, fill.duration);
         within(end, fill.load.deadline).then_some(())?;
         self.change += setup.cost
             + plant.run_cost(walk.machine, start, fill.duration)
@@ -255,7 +264,7 @@ impl Estimate<'_, '_> {
             self.filled += 2 * contents.jobs.len();
         }
         self.proposal.starts.push((id, start));
-        (walk.free, walk.family) = (end, fill.load.family);
+        (walk.free, walk.condition) = (end, condition);
         Some(())
     }
 

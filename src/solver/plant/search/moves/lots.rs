@@ -1,7 +1,8 @@
 //! Inserts a route in transfer lots: each lot goes through all the steps before the next begins.
 //!
 //! Step by step, a split job fills the largest machine, and a smaller one after it may be unable to
-//! take all that within a limit on waiting. Lots that every step can take need never wait.
+//! take all that within a limit on waiting. Lots that every step can take need never wait. So it is
+//! with an order that is larger than the pool of baskets that it holds.
 
 use super::Mover;
 use crate::model::TOLERANCE;
@@ -56,9 +57,8 @@ impl Mover<'_> {
     pub fn lots(&self) -> Vec<Lots> {
         let (plant, estimates) = (self.state.plant, self.state.estimates);
         let queued = || self.pending.iter().map(|own| own.0);
-        let has_max_lag = |job: u32| estimates.jobs[job as usize].has_max_lag;
         let jobs: Vec<u32> =
-            queued().filter(|&job| has_max_lag(job) || self.pending.len() == 1).collect();
+            queued().filter(|&job| self.goes_in_lots(job) || self.pending.len() == 1).collect();
         let details = || jobs.iter().map(|&job| &plant.details[job as usize]);
         let origin =
             details().map(|own| 1.0 - own.free_quantity / own.source.quantity).fold(0.0, f64::max);
@@ -95,7 +95,7 @@ impl Mover<'_> {
         for to in lots.ends() {
             let earliest = if in_turn { ready } else { 0.0 };
             for &job in &jobs {
-                if self.state.estimates.jobs[job as usize].has_max_lag || jobs.len() == 1 {
+                if self.goes_in_lots(job) || jobs.len() == 1 {
                     self.cut_rest_at(job, to);
                 }
                 ready =
@@ -105,6 +105,12 @@ impl Mover<'_> {
         }
         // Rounding may have left a sliver past the last lot.
         jobs.into_iter().try_for_each(|job| self.insert(job, None))
+    }
+
+    fn goes_in_lots(&self, job: u32) -> bool {
+        let estimate = &self.state.estimates.jobs[job as usize];
+        estimate.has_max_lag
+            || (estimate.is_in_hold && self.state.plant.details[job as usize].units > 1)
     }
 
     fn cut_rest_at(&mut self, job: u32, share: f64) {

@@ -20,6 +20,7 @@ pub enum Kind {
     Rebuild,
     ReinsertRoutes,
     ChangeFamily,
+    ChangeTemperature,
     Wait,
     Restore,
     Schedule,
@@ -72,7 +73,8 @@ impl Move {
         let has_batches = plant.machines.iter().any(|machine| machine.max_jobs > 1);
         let has_choice =
             plant.machines.len() > 1 && plant.details.iter().any(|job| job.machines.len() != 1);
-        let shares = plant.machines.iter().any(|machine| !machine.uses.is_empty());
+        let shares =
+            plant.holds.exist() || plant.machines.iter().any(|machine| !machine.uses.is_empty());
         let has_baseline =
             plant.factors.changed_batches > 0.0 && !plant.baseline.batches.is_empty();
         let (any, alone) =
@@ -102,6 +104,7 @@ impl Move {
                 plant.routes.has_max_lags
                     && plant.machines.iter().any(|machine| machine.max_jobs == 1),
             ),
+            (Kind::ChangeTemperature, alone, plant.ramps),
             (Kind::Wait, &any[..2], has_lags || shares || plant.waiting_can_pay()),
             (Kind::Restore, &[Scope::Conflicts], has_baseline),
         ];

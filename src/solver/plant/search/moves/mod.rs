@@ -18,6 +18,7 @@ mod proposal;
 mod reinsert;
 mod repartition;
 mod runs;
+mod temperatures;
 mod unscheduled;
 mod waits;
 
@@ -156,6 +157,7 @@ impl<'a> Mover<'a> {
             Kind::Rebuild => Self::rebuild_batches,
             Kind::ReinsertRoutes => Self::reinsert_routes,
             Kind::ChangeFamily => Self::change_family,
+            Kind::ChangeTemperature => Self::change_temperature,
             Kind::Wait => Self::change_wait,
             Kind::Restore => Self::restore_baseline_batch,
             Kind::Schedule => Self::schedule,

@@ -34,6 +34,7 @@ impl Mover<'_> {
             return;
         }
         let Some(portion) = portion(state, search, fill, self.style.tops_up) else { return };
+        let duration = plant.part_duration(job, fill.machine, portion.quantity).unwrap_or(duration);
         let duration = larger(duration, fill.duration);
         let mut start = larger(search.window.ready, search.window.earliest_end - duration);
         if start > batch.times.start || duration > fill.duration {
@@ -42,7 +43,7 @@ impl Mover<'_> {
             start = later;
         }
         start = larger(start, batch.times.start);
-        let end = start + duration;
+        let end = machine.end(start, duration);
         if !within(end, smaller(fill.load.deadline, plant.jobs[job as usize].deadline)) {
             return;
         }
@@ -74,14 +75,14 @@ impl Mover<'_> {
         self.state.work.add(Step::Estimate, 1);
         let (state, window, family) = (&self.state, search.window, search.family);
         let (plant, sequence) = (state.plant, &state.sequences[machine]);
-        let (free, last_family) = state.after(machine, state.before(machine, position));
-        let setup = plant.setups.on(machine, last_family, family);
+        let (free, last) = state.after(machine, state.before(machine, position));
+        let (setup, condition) = plant.changeover(machine, last, &self.empty_fill);
         let (mut cost, mut last_end, mut may_push) = (setup.cost, f64::INFINITY, true);
         let next = sequence.get(position).copied();
         if let Some(next) = next {
-            let setup_from = |from| plant.setups.on(machine, from, state.batch(next).family());
-            cost += setup_from(family).cost - setup_from(last_family).cost;
-            last_end = state.times(next).start - setup_from(family).time;
+            let onward = state.setup(machine, condition, next);
+            cost += onward.cost - state.setup(machine, last, next).cost;
+            last_end = state.times(next).start - onward.time;
             may_push = !state.is_pin(next);
         }
         let ready = larger(larger(window.ready, window.earliest_end - duration), free + setup.time);
@@ -107,7 +108,7 @@ impl Mover<'_> {
                 };
                 start = later;
             }
-            let end = start + duration;
+            let end = host.end(start, duration);
             let last = if may_push { f64::INFINITY } else { last_end };
             if within(end, smaller(last, plant.jobs[search.job as usize].deadline)) {
                 let cost = cost
@@ -218,6 +219,7 @@ impl Mover<'_> {
         }
         let price = self.state.estimates.run_price(machine) + 0.5 * self.style.end_price;
         self.state.weights.cut
+            + self.state.plant.factors.extra_parts
             + self.style.cut_price
             + price * duration * (1.0 - portion.quantity / search.part.quantity)
     }

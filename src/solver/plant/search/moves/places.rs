@@ -103,9 +103,11 @@ impl Mover<'_> {
         let alone = (self.empty_fill.admits(plant, search.job, duration))
             .then(|| portion(&self.state, search, &self.empty_fill, true))
             .flatten();
-        if let Some(alone) = alone.filter(|_| self.looks_at_equipment(machine)) {
+        if let Some(alone) = alone.filter(|_| plant.ramps || self.looks_at_equipment(machine)) {
             self.empty_fill.add(plant, search.job, alone.quantity);
         }
+        let alone = alone
+            .and_then(|own| Some((own, plant.part_duration(search.job, machine, own.quantity)?)));
         let count = self.state.sequences[machine].len();
         let ready = self.state.position_at(machine, window.ready);
         let first = match window.near {
@@ -127,11 +129,11 @@ impl Mover<'_> {
             if self.cost_of_times(search, free, free + duration) > search.least {
                 return;
             }
-            if let Some(alone) = alone {
+            if let Some((alone, duration)) = alone {
                 self.try_opening(search, machine, position, duration, alone);
             }
         }
-        if let Some(alone) = alone.filter(|_| last < count && !self.recent.is_empty()) {
+        if let Some((alone, duration)) = alone.filter(|_| last < count && !self.recent.is_empty()) {
             self.try_opening(search, machine, count, duration, alone);
         }
     }

@@ -101,8 +101,8 @@ impl Mover<'_> {
     /// When a batch could start at a spot by its machine alone.
     #[inline]
     fn ready_at(&self, Spot { machine, position }: Spot, id: u32) -> f64 {
-        let (free, family) = self.state.after(machine, self.state.before(machine, position));
-        free + self.state.plant.setups.on(machine, family, self.state.batch(id).family()).time
+        let (free, condition) = self.state.after(machine, self.state.before(machine, position));
+        free + self.state.setup(machine, condition, id).time
     }
 
     /// When what the job has in a batch could start.

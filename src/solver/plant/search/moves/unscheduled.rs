@@ -81,6 +81,7 @@ impl Mover<'_> {
                 };
                 let later = plant.routes.successors(job).iter().filter(is_wanted);
                 stack.extend(plant.routes.predecessors(job).iter().chain(later).map(|lag| lag.job));
+                stack.extend(plant.holds.begun_by(job).map(|hold| hold.until));
             }
         }
         jobs.sort_unstable_by_key(|&job| estimates.jobs[job as usize].turn);

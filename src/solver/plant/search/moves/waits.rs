@@ -12,7 +12,9 @@ impl Mover<'_> {
     pub(super) fn change_wait(&mut self) -> Option<()> {
         let id = self.any_batch()?;
         let (plant, times) = (self.state.plant, *self.state.times(id));
-        let shares = !plant.machines[self.state.batch(id).machine()].uses.is_empty();
+        let holds = |part: &(u32, f64)| plant.holds.begun_by(part.0).next().is_some();
+        let shares = !plant.machines[self.state.batch(id).machine()].uses.is_empty()
+            || self.state.jobs_in(id).iter().any(holds);
         if shares && (!plant.waiting_can_pay() || self.random.one_in(3)) {
             // Its priority alone decides who is first.
             self.state.set_not_before(id, 0.0);

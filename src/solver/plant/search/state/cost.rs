@@ -142,7 +142,7 @@ impl State<'_> {
             centred_at: self.work.0,
         };
         let totals = &mut self.totals;
-        totals.cost = self.statuses.iter().map(|status| status.cost).sum();
+        totals.cost = self.statuses.iter().map(|status| status.cost + status.parts_cost).sum();
         totals.rank.overrun = self.overruns.iter().sum();
         (totals.shortfall, totals.underfill, totals.makespan_term) = (0.0, 0.0, 0.0);
         for batch in self.batches.iter_mut().filter(|batch| !batch.is_spare()) {
@@ -172,7 +172,8 @@ impl State<'_> {
         let (plant, is_pin) = (self.plant, self.is_pin(id));
         let batch = &mut self.batches[id as usize];
         let (start, end, summary) = (batch.times.start, batch.times.end, batch.contents.summary);
-        let duration = if is_pin { end - start } else { batch.duration() };
+        let duration =
+            if is_pin { plant.run_time(&plant.pins[id as usize]) } else { batch.duration() };
         let cost = match is_pin && end <= 0.0 {
             true => 0.0,
             false => {
@@ -203,7 +204,7 @@ impl State<'_> {
             let (all, one) = (&mut self.totals.rank.left_out, self.plant.left_out(job));
             *all = if is_left_out { *all + one } else { *all - one };
         }
-        self.set_status(job, Status { is_left_out, cost: 0.0 });
+        self.set_status(job, Status { is_left_out, cost: 0.0, parts_cost: 0.0 });
     }
 
     #[inline]
@@ -221,6 +222,22 @@ impl State<'_> {
         }
     }
 
+    /// Prices the number of a job's batches.
+    pub(super) fn price_parts(&mut self, job: u32) {
+        if self.plant.factors.extra_parts > 0.0
+            && !self.estimates.jobs[job as usize].is_whole
+            && !self.is_left_out(job)
+        {
+            let free = self.parts[job as usize].iter().filter(|part| part.units > 0);
+            let mut batches: Vec<u32> = free.map(|part| part.batch).collect();
+            batches.sort_unstable();
+            batches.dedup();
+            let parts_cost = self.plant.cost_of_parts(job, batches.len());
+            self.set_status(job, Status { parts_cost, ..self.statuses[job as usize] });
+            self.work.add(Step::Price, 1 + batches.len() / 4);
+        }
+    }
+
     pub(super) fn price_unpriced_jobs(&mut self) {
         self.journal.unpriced.sort_unstable();
         self.journal.unpriced.dedup();
@@ -233,7 +250,7 @@ impl State<'_> {
         let (end, is_left_out) = (self.end_of(job), self.is_left_out(job));
         let counts = end.is_finite() && !is_left_out;
         let cost = if counts { self.plant.job_cost(job, end) } else { 0.0 };
-        self.set_status(job, Status { cost, is_left_out });
+        self.set_status(job, Status { cost, ..self.statuses[job as usize] });
         self.work.add(Step::Look, 3 + self.parts[job as usize].len());
     }
 
@@ -241,6 +258,6 @@ impl State<'_> {
     fn set_status(&mut self, job: u32, status: Status) {
         let old = std::mem::replace(&mut self.statuses[job as usize], status);
         self.journal.statuses.push((job, old));
-        self.totals.cost += status.cost - old.cost;
+        self.totals.cost += (status.cost - old.cost) + (status.parts_cost - old.parts_cost);
     }
 }

@@ -50,12 +50,14 @@ impl State<'_> {
             let found = self.equipment.earliest(plant, fill, setup, start..f64::INFINITY, counts);
             self.work.add(Step::Edit, 1);
             self.work.add(Step::Look, found.looks);
+            wait = if found.start? > start { Wait::Calendar } else { wait };
             start = found.start?;
             if let Some(cause) = found.waited_for {
                 (ready.cause, ready.job, wait) = (cause, NONE, Wait::Equipment);
             }
         }
-        let is_legal = within(start + fill.duration, fill.load.deadline)
+        let end = machine.end(start, fill.duration);
+        let is_legal = within(end, fill.load.deadline)
             && !(fill.duration == 0.0 && self.passes_for_pin(id, start));
         is_legal.then_some(())?;
 
@@ -67,7 +69,7 @@ impl State<'_> {
         }
         let batch = &mut self.batches[id as usize];
         if may_advance || !stays {
-            (batch.times.start, batch.times.end) = (start, start + batch.duration());
+            (batch.times.start, batch.times.end) = (start, end);
             (batch.times.cause, batch.times.cause_job) = (ready.cause, ready.job);
             batch.times.wait = wait;
         }
@@ -107,7 +109,7 @@ impl State<'_> {
                 if batch.contents.summary.has_max_lag { routes.successors(job) } else { &[] };
             for lag in later.iter().filter(|lag| lag.has_max()) {
                 self.for_linked(id, job, lag.job, |other| {
-                    let bound = self.times(other).start - lag.max - batch.duration();
+                    let bound = self.start_to_reach(id, self.times(other).start - lag.max);
                     if follows(other) {
                         skipped.push((other, bound));
                     } else if bound > ready.time && !is_untimed(other) {
@@ -145,7 +147,7 @@ impl State<'_> {
 
     /// Pins come first, and those that yield last.
     #[inline]
-    fn claim(&self, id: u32) -> u128 {
+    pub(super) fn claim(&self, id: u32) -> u128 {
         let class = if self.is_pin(id) { 0 } else { 1 + u128::from(self.times(id).yields) };
         class << 96 | u128::from(self.key_of(id)) << 32 | u128::from(id)
     }

@@ -27,6 +27,8 @@ impl State<'_> {
         self.before_edit(id);
         self.batches[id as usize].contents.jobs.clone_from(&pin.parts);
         self.summarise(id);
+        self.batches[id as usize].contents.fill.pin_at(pin.temperature);
+        self.renew_temperature(id);
         self.batches[id as usize].times.end = pin.end;
         self.hold(id);
     }
@@ -100,7 +102,7 @@ impl State<'_> {
             if !self.is_left_out(job) && self.plant.details[job as usize].units > 0 {
                 self.take_all(job);
                 self.set_left_out(job, true);
-                stack.extend(self.plant.routes.dependants(job));
+                stack.extend(self.plant.dependants(job));
             }
         }
     }
@@ -119,6 +121,7 @@ impl State<'_> {
             self.batches[id as usize].contents.fill.machine = machine;
             self.summarise(id);
         }
+        self.aim_at(id, None);
         self.batches[id as usize].times.not_before = 0.0;
         self.expect(id, start);
         self.link(id, position);
@@ -137,7 +140,30 @@ impl State<'_> {
         self.release(id);
         let batch = &mut self.batches[id as usize];
         (batch.times.start, batch.times.priority) = (start, start);
-        batch.times.end = start + batch.duration();
+        batch.times.end = self.plant.machines[batch.machine()].end(start, batch.duration());
+    }
+
+    /// The batch runs as near to this temperature as it can, until its jobs or its place change.
+    #[inline]
+    pub fn aim_at(&mut self, id: u32, aim: Option<f64>) {
+        if self.batch(id).contents.fill.aim != aim && self.plant.ranges.scales > 0 {
+            self.note_contents(id);
+            self.batches[id as usize].contents.fill.aim = aim;
+            self.touch(id);
+        }
+    }
+
+    /// Works out at which temperature a batch leaves its machine. The next one answers to a change.
+    pub(super) fn renew_temperature(&mut self, id: u32) {
+        let (batch, Times { previous, next, temperature, .. }) = (self.batch(id), *self.times(id));
+        let (_, last) = self.after(batch.machine(), previous);
+        let (_, own) = self.plant.changeover(batch.machine(), last, &batch.contents.fill);
+        if own.temperature != temperature {
+            self.batches[id as usize].times.temperature = own.temperature;
+            if next != NONE {
+                self.touch(next);
+            }
+        }
     }
 
     pub fn set_not_before(&mut self, id: u32, time: f64) {
@@ -194,7 +220,8 @@ impl State<'_> {
         let batch = &mut self.batches[id as usize];
         let old = batch.contents.summary;
         batch.contents.summarise(self.plant, self.estimates, batch.machine(), batch.family());
-        batch.times.end = batch.times.start + batch.duration();
+        batch.times.end =
+            self.plant.machines[batch.machine()].end(batch.times.start, batch.duration());
         let new = &mut batch.contents.summary;
         if is_pin {
             (new.shortfall, new.underfill) = (0.0, 0.0);
@@ -209,6 +236,8 @@ impl State<'_> {
         if self.batch(id).is_spare() {
             self.unlink(id);
             self.set_cost(id, 0.0, 0.0);
+        } else if self.plant.ramps {
+            self.renew_temperature(id);
         }
     }
 

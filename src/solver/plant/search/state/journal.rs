@@ -26,6 +26,7 @@ pub struct Journal {
     job_transactions: Vec<u64>,
     pub statuses: Vec<(u32, Status)>,
     pub events: Vec<Event>,
+    pub old_spans: Vec<ResourceHold>,
     pub touched: Vec<u32>,
     /// The jobs that have so many parts that they are priced only once, at the end.
     pub unpriced: Vec<u32>,
@@ -38,12 +39,31 @@ pub struct Journal {
 #[derive(Clone, Copy, Debug)]
 pub enum Event {
     Opened(u32),
-    Inserted { machine: usize, position: usize, old: u32 },
-    Removed { machine: usize, position: usize, batch: u32 },
+    Inserted {
+        machine: usize,
+        position: usize,
+        old: u32,
+    },
+    Removed {
+        machine: usize,
+        position: usize,
+        batch: u32,
+    },
     Held(ResourceHold),
     Released(ResourceHold),
-    Keepers { group: u32, before: u32 },
-    Overrun { job: u32, before: f64 },
+    /// A hold of the plant's had so many spans before, which are the last of `old_spans`.
+    Spans {
+        hold: u32,
+        before: usize,
+    },
+    Keepers {
+        group: u32,
+        before: u32,
+    },
+    Overrun {
+        job: u32,
+        before: f64,
+    },
 }
 
 impl Journal {
@@ -69,6 +89,7 @@ impl State<'_> {
         journal.old_parts.clear();
         journal.statuses.clear();
         journal.events.clear();
+        journal.old_spans.clear();
         journal.touched.clear();
         journal.near_pins.clear();
         journal.unpriced.clear();
@@ -164,6 +185,12 @@ impl State<'_> {
                 }
                 Event::Held(hold) => self.equipment.remove(&hold),
                 Event::Released(hold) => _ = self.equipment.insert(hold),
+                Event::Spans { hold, before } => {
+                    let (old, spans) =
+                        (&mut self.journal.old_spans, &mut self.spans[hold as usize]);
+                    spans.clear();
+                    spans.extend(old.drain(old.len() - before..));
+                }
                 Event::Overrun { job, before } => self.overruns[job as usize] = before,
                 Event::Keepers { group, before } => self.keepers[group as usize] = before,
             }
@@ -187,13 +214,23 @@ impl State<'_> {
         self.totals = journal.totals;
     }
 
-    /// Starts each batch as early as it can, where that adds at most `limit` to the cost.
+    /// Drops the aims at temperatures that gain nothing, and starts each batch as early as it can
+    /// where that adds at most `limit` to the cost.
     pub fn compact(&mut self, limit: f64) {
         let noise = 1e-13 * self.penalised_cost().abs();
         let mut order = self.batches_in_order();
         order.retain(|&id| !self.is_pin(id));
         // Each transaction passes over the parts of its jobs.
         let most_parts = self.parts.iter().map(Vec::len).max().unwrap_or(0);
+        for &id in order.iter().filter(|_| self.plant.ramps) {
+            if self.batch(id).contents.fill.aim.is_some()
+                && self.plant.machines[self.batch(id).machine()].ramps
+            {
+                self.begin(0);
+                self.aim_at(id, None);
+                self.finish(Limit { cost: noise, visits: 8, ..Limit::NONE });
+            }
+        }
         for batches in order.chunks(1 + most_parts / 64) {
             self.begin(0);
             for &id in batches {

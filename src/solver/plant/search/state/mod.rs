@@ -7,6 +7,7 @@ mod contents;
 mod cost;
 mod earliest;
 mod edit;
+mod holds;
 mod journal;
 mod parts;
 mod pinned_lags;
@@ -20,7 +21,8 @@ pub use timing::Limit;
 
 use super::estimates::Estimates;
 use super::work::Work;
-use crate::solver::plant::model::{Equipment, Plant};
+use crate::model::Changeover;
+use crate::solver::plant::model::{Condition, Equipment, Plant, ResourceHold, UNKNOWN};
 use crate::solver::plant::plan::{Plan, Sequence};
 use cost::{SoftMakespan, Totals, Weights};
 use journal::Journal;
@@ -49,7 +51,10 @@ pub struct State<'a> {
     pub makespan: SoftMakespan,
     /// For each group of the baseline: how many batches keep it.
     pub keepers: Vec<u32>,
-    pub equipment: Equipment,
+    pub equipment: Equipment<'a>,
+    /// By hold of the plant's: what the equipment has of it.
+    spans: Vec<Vec<ResourceHold>>,
+    overloads: holds::Overloads,
     pub work: Work,
     keeps_slopes: bool,
     /// By job: the sum over its lags from earlier steps.
@@ -83,7 +88,9 @@ pub enum Side {
 pub struct Times {
     pub start: f64,
     pub end: f64,
-    /// It waits until then by choice.
+    /// As it leaves its machine.
+    temperature: f64,
+    /// It waits until then by choice, or for equipment that jobs hold.
     pub not_before: f64,
     /// Its start before the change, or where the change means it to start. Batches are timed in
     /// this order, and get shared equipment in it.
@@ -134,6 +141,8 @@ struct Marks {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Status {
     pub cost: f64,
+    /// Of the number of its parts.
+    parts_cost: f64,
     pub is_left_out: bool,
 }
 
@@ -142,6 +151,7 @@ impl Default for Times {
         Self {
             start: 0.0,
             end: 0.0,
+            temperature: UNKNOWN,
             not_before: 0.0,
             priority: 0.0,
             cost: 0.0,
@@ -173,6 +183,11 @@ impl Batch {
         self.contents.fill.duration
     }
 
+    /// The one at which it runs, if it has one.
+    pub fn temperature(&self) -> Option<f64> {
+        self.contents.fill.temperature(self.times.temperature)
+    }
+
     /// Whether it is below its machine's least load.
     #[inline]
     pub fn is_short(&self) -> bool {
@@ -202,6 +217,8 @@ impl<'a> State<'a> {
             makespan: SoftMakespan::new(estimates.duration),
             keepers: vec![0; plant.baseline.groups.len()],
             equipment: Equipment::new(plant),
+            spans: vec![Vec::new(); plant.holds.all.len()],
+            overloads: holds::Overloads::default(),
             work: Work::default(),
             keeps_slopes: false,
             overruns: vec![0.0; jobs],
@@ -214,6 +231,7 @@ impl<'a> State<'a> {
             state.begin(0);
             state.note_parts(job);
             state.set_left_out(job, plant.details[job as usize].units > 0);
+            state.price_parts(job);
             state.match_predecessors(job);
         }
         plant.pins.iter().for_each(|pin| state.add_pin(pin));
@@ -275,13 +293,29 @@ impl<'a> State<'a> {
         position.checked_sub(1).map_or(NONE, |at| self.sequences[machine][at])
     }
 
-    /// When a batch's machine becomes free for the one after it, and in which family.
+    /// When a batch's machine becomes free for the one after it, and in what condition.
     #[inline]
-    pub fn after(&self, machine: usize, previous: u32) -> (f64, u32) {
+    pub fn after(&self, machine: usize, previous: u32) -> (f64, Condition) {
         match self.batches.get(previous as usize) {
-            Some(batch) => (batch.times.end, batch.family()),
-            None => (0.0, self.plant.machines[machine].initial.family),
+            Some(Batch { times, contents, .. }) => (
+                times.end,
+                Condition { family: contents.fill.load.family, temperature: times.temperature },
+            ),
+            None => (0.0, self.plant.machines[machine].initial.condition),
         }
+    }
+
+    /// The setup that a batch would have on a machine in that condition.
+    #[inline(always)]
+    pub fn setup(&self, machine: usize, from: Condition, id: u32) -> Changeover {
+        self.plant.changeover(machine, from, &self.batch(id).contents.fill).0
+    }
+
+    /// The first start from which a batch ends no sooner than `end`.
+    #[inline(always)]
+    fn start_to_reach(&self, id: u32, end: f64) -> f64 {
+        let batch = self.batch(id);
+        self.plant.machines[batch.machine()].start_to_reach(end, batch.duration())
     }
 
     /// When a job's last placed part ends.
@@ -334,9 +368,12 @@ impl<'a> State<'a> {
             for (&id, batch) in ids.iter().map(|id| (id, self.batch(*id))) {
                 match self.is_pin(id) {
                     true => sequence.push_pin(self.plant, id),
-                    false => {
-                        sequence.push_parts(batch.times.start, batch.family(), self.jobs_in(id))
-                    }
+                    false => sequence.push_parts(
+                        batch.times.start,
+                        batch.family(),
+                        batch.temperature(),
+                        self.jobs_in(id),
+                    ),
                 }
             }
         }

@@ -182,8 +182,8 @@ impl State<'_> {
     fn advance_to_fit(&self, id: u32) -> f64 {
         let batch = self.batch(id);
         let (machine, start) = (&self.plant.machines[batch.machine()], batch.times.start);
-        let (free, family) = self.after(batch.machine(), batch.times.previous);
-        let setup = self.plant.setups.on(batch.machine(), family, batch.family()).time;
+        let (free, condition) = self.after(batch.machine(), batch.times.previous);
+        let setup = self.setup(batch.machine(), condition, id).time;
         let fits = |from: f64| machine.earliest_start(from, setup, batch.duration()) < Some(start);
         let (mut soon, mut late) =
             (larger(batch.contents.fill.load.release, free - 4.0 * self.estimates.duration), start);

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::{NONE, State, Times};
-use crate::solver::plant::model::{ResourceHold, larger, smaller, within};
+use crate::solver::plant::model::{Condition, ResourceHold, larger, smaller, within};
 use crate::solver::plant::search::work::Step;
 
 /// A batch that has been timed this often does not move up again.
@@ -55,6 +55,9 @@ pub struct Arc {
 }
 
 impl Queue {
+    pub fn may_advance(&self) -> bool {
+        self.advances > 0
+    }
     pub fn reset(&mut self, advances: usize) {
         self.heap.clear();
         self.skipped.clear();
@@ -70,13 +73,24 @@ impl State<'_> {
         if self.journal.leaves_window || !self.journal.edited().all(is_legal) {
             return false;
         }
-        while let Some(id) = self.journal.touched.pop() {
-            self.push(id, self.key_of(id));
-        }
         for index in 0..self.journal.jobs.len() {
-            self.price_job(self.journal.jobs[index].0);
+            let job = self.journal.jobs[index].0;
+            self.price_parts(job);
+            self.price_job(job);
         }
         let last_work = self.work.0.saturating_add(limit.work);
+        let is_timed = self.time_touched(limit, last_work)
+            && (!self.plant.holds.exist() || self.make_room_for_holds(limit, last_work).is_some());
+        if !is_timed {
+            return false;
+        }
+        self.price_unpriced_jobs();
+        self.match_pinned_lags().is_some() && self.change() <= limit.cost
+    }
+
+    /// Times the touched batches, and all that must answer to them. False if it gives up.
+    pub(super) fn time_touched(&mut self, limit: Limit, last_work: u64) -> bool {
+        self.queue_touched();
         while let Some(Reverse((key, id))) = self.queue.heap.pop() {
             let marks = &mut self.batches[id as usize].marks;
             if !std::mem::take(&mut marks.is_queued) {
@@ -92,8 +106,14 @@ impl State<'_> {
                 return false;
             }
         }
-        self.price_unpriced_jobs();
-        self.match_pinned_lags().is_some() && self.change() <= limit.cost
+        true
+    }
+
+    #[inline]
+    fn queue_touched(&mut self) {
+        while let Some(id) = self.journal.touched.pop() {
+            self.push(id, self.key_of(id));
+        }
     }
 
     /// What the transaction is expected to add at least, once it is timed.
@@ -120,8 +140,12 @@ impl State<'_> {
             return Some(0.0);
         }
         let Times { start, end, previous, .. } = batch.times;
-        let (free, family) = self.after(batch.machine(), previous);
-        let setup = plant.setups.on(batch.machine(), family, batch.family());
+        let (free, last) = self.after(batch.machine(), previous);
+        let (setup, own) = plant.changeover(batch.machine(), last, &batch.contents.fill);
+        if plant.ramps && own.temperature != batch.times.temperature {
+            self.renew_temperature(id);
+            self.queue_touched();
+        }
         match self.is_pin(id) {
             true => self.pin_holds(id, free + setup.time).then_some(())?,
             false => self.set_earliest(id, free, setup.time, may_advance)?,
@@ -182,8 +206,9 @@ impl State<'_> {
     pub fn machine_arc(&self, id: u32) -> Option<Arc> {
         let batch = self.batch(id);
         let next = self.batches.get(batch.times.next as usize)?;
-        let setup = self.plant.setups.on(batch.machine(), batch.family(), next.family());
-        let bound = batch.times.end + setup.time;
+        let own = Condition { family: batch.family(), temperature: batch.times.temperature };
+        let bound = batch.times.end
+            + self.plant.changeover(batch.machine(), own, &next.contents.fill).0.time;
         Some(Arc { to: batch.times.next, bound, job: NONE, has_max_lag: false })
     }
 
@@ -201,8 +226,7 @@ impl State<'_> {
             let earlier = if summary.has_max_lag { routes.predecessors(job) } else { &[] };
             for lag in earlier.iter().filter(|lag| lag.has_max()) {
                 self.for_linked(id, job, lag.job, |to| {
-                    let (other, bound) = (self.batch(to), start - lag.max);
-                    let bound = bound - other.duration();
+                    let (other, bound) = (self.batch(to), self.start_to_reach(to, start - lag.max));
                     // A lag that holds but for rounding must not move anything.
                     let holds = within(start, other.times.end + lag.max);
                     let bound = if holds { smaller(bound, other.times.start) } else { bound };

@@ -166,7 +166,8 @@ impl View<'_, '_> {
         let setup = |from: u32| plant.setups.on(machine, from, self.node(next).family).time;
         match previous {
             NONE => {
-                plant.machines[machine].initial.free + setup(plant.machines[machine].initial.family)
+                plant.machines[machine].initial.free
+                    + setup(plant.machines[machine].initial.condition.family)
             }
             _ if !plant.setups.exist() => 0.0,
             _ => setup(self.node(previous).family),
