@@ -10,6 +10,8 @@ use kilnplan::model::{
 
 /// Every machine stops by then, so that all starts can be tried.
 pub const HORIZON: u8 = 9;
+/// Temperatures are whole numbers from 0 to this.
+pub const HOTTEST: i8 = 3;
 const FAMILIES: [&str; 3] = ["A", "B", "C"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,12 +60,12 @@ pub fn instance(group: Group, seed: u64) -> Instance {
     instance
 }
 
-fn whole(rng: &mut Rng, least: i8, most: i8) -> f64 {
+pub fn whole(rng: &mut Rng, least: i8, most: i8) -> f64 {
     f64::from(rng.i8(least..=most))
 }
 
 /// A whole number, one time in `odds`.
-fn maybe(rng: &mut Rng, odds: u8, least: i8, most: i8) -> Option<f64> {
+pub fn maybe(rng: &mut Rng, odds: u8, least: i8, most: i8) -> Option<f64> {
     (rng.u8(..odds) == 0).then(|| whole(rng, least, most))
 }
 
@@ -131,7 +133,7 @@ fn add_loads(instance: &mut Instance, rng: &mut Rng) {
     }
 }
 
-fn add_calendars(instance: &mut Instance, rng: &mut Rng) {
+pub fn add_calendars(instance: &mut Instance, rng: &mut Rng) {
     (instance.time_unit, instance.start_time) =
         (Some(TimeUnit::Hours), Some(SystemTime::UNIX_EPOCH));
     for id in ["early", "late"] {
@@ -150,7 +152,7 @@ fn add_calendars(instance: &mut Instance, rng: &mut Rng) {
     }
 }
 
-fn link(instance: &mut Instance, before: usize, after: usize, rng: &mut Rng) {
+pub fn link(instance: &mut Instance, before: usize, after: usize, rng: &mut Rng) {
     let mut lag = Lag::new(format!("j{before}"));
     lag.min_lag = Time(maybe(rng, 3, 1, 2).unwrap_or(0.0));
     lag.max_lag = maybe(rng, 2, 0, 2).map(|slack| Time(lag.min_lag.0 + slack));

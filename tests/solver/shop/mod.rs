@@ -4,6 +4,7 @@ mod around_a_plan;
 mod branch;
 pub mod cases;
 mod judge;
+mod mixes;
 pub mod oracle;
 mod pins;
 mod ranks;

@@ -4,10 +4,10 @@
 //! It takes the instances of [`super::cases`]: whole numbers, speed 1, and calendars that have
 //! only extra shifts.
 
-use kilnplan::model::{GivenBatch, Instance, Job, Machine};
+use kilnplan::model::{GivenBatch, Instance, Job, Machine, TemperatureRange};
 
-use super::cases::HORIZON;
-use super::judge::{Batch, duration, is_open, judge, position, quantity};
+use super::cases::{HORIZON, HOTTEST};
+use super::judge::{Batch, duration, is_open, judge, position, quantity, taken, transit, works};
 use crate::ranking::{Ranking, is_tied_to_pins, promised_end, rank};
 
 /// What all plans of an instance come to.
@@ -88,7 +88,7 @@ fn pin(instance: &Instance, given: &GivenBatch) -> Batch {
     let parts: Vec<(usize, f64)> = given.job_ids.iter().enumerate().map(part).collect();
     let family = given.family.as_ref().unwrap_or(&instance.jobs[parts[0].0].family).as_str();
     let (start, end) = (given.start.0, given.end.unwrap().0);
-    Batch { machine, start, end, family: family.into(), parts: parts.into(), pinned: true }
+    Batch { machine, start, end, family: family.into(), temperature: given.temperature, parts: parts.into(), pinned: true }
 }
 
 /// Every batch that the machine could run, if it needed no setup, in order of start.
@@ -108,23 +108,24 @@ fn batches(instance: &Instance, at: usize, left: &[f64], pins: &[Batch]) -> Vec<
         for parts in &loads[1..] {
             let load: Vec<_> =
                 parts.iter().map(|&(job, units)| (&instance.jobs[job], units)).collect();
-            let length = load.iter().map(|(job, _)| duration(job, machine)).fold(0.0, f64::max);
-            let end = start + length;
+            let length = load.iter().map(|&(job, units)| duration(job, units, machine)).fold(0.0, f64::max);
+let mut hours = (start as u8..HORIZON).filter(|&hour| works(instance, machine, hour.into()));
+let Some(end) = hours.nth(length as usize - 1).map(|last| f64::from(last + 1)) else { continue };
             let in_time = load.iter().all(|(job, _)| {
-                let promise = promised_end(instance, &job.id);
+                let (promise, end) = (promised_end(instance, &job.id), end + transit(job));
                 (promise.is_none_or(|by| end <= by) || is_tied_to_pins(instance, &job.id))
                     && job.release.is_none_or(|release| release.0 <= start)
                     && job.deadline.is_none_or(|deadline| end <= deadline.0)
                     && job.max_processing_time.is_none_or(|most| length <= most.0)
             });
             let clear = |pin: &Batch| pin.machine != at || pin.end <= start || end <= pin.start;
-            for family in families(load[0].0).filter(|family| fits(machine, family, &load)) {
-                let (family, parts) = (family.as_str().into(), parts[..].into());
-                let batch = Batch { machine: at, start, end, family, parts, pinned: false };
-                if in_time && pins.iter().all(clear) && is_open(instance, &batch, 0.0) {
-                    batches.push(batch);
-                }
-            }
+            for family in families(load[0].0).filter(|family| fits(instance, machine, family, &load)) {
+for temperature in temperatures(machine, &load) {
+let (family, parts) = (family.as_str().into(), parts[..].into());
+let batch = Batch { machine: at, start, end, family, temperature, parts, pinned: false };
+if in_time && pins.iter().all(clear) && is_open(instance, &batch, 0.0) {
+batches.push(batch);
+} } }
         }
     }
     batches
@@ -134,7 +135,19 @@ fn families(job: &Job) -> impl Iterator<Item = &String> {
     std::iter::once(&job.family).chain(&job.other_families)
 }
 
-fn fits(machine: &Machine, family: &String, load: &[(&Job, f64)]) -> bool {
+/// Each whole one that suits a load, or just one where the choice cannot matter.
+fn temperatures(machine: &Machine, load: &[(&Job, f64)]) -> Vec<Option<f64>> {
+let ranges: Vec<TemperatureRange> = load.iter().filter_map(|(job, _)| job.temperature).collect();
+let suits = |&degrees: &f64| {
+let mut ranges = ranges.iter().chain(&machine.temperature);
+ranges.all(|range| range.min.is_none_or(|min| min <= degrees) && range.max.is_none_or(|max| degrees <= max))
+};
+let count = if machine.heating_rate.or(machine.cooling_rate).is_some() { usize::MAX } else { 1 };
+let all = (0..=HOTTEST).map(f64::from).filter(suits).map(Some).take(count);
+if ranges.is_empty() { vec![None] } else { all.collect() }
+}
+
+fn fits(instance: &Instance, machine: &Machine, family: &String, load: &[(&Job, f64)]) -> bool {
     let sum = |size: &dyn Fn(&Job) -> f64| load.iter().map(|(job, n)| size(job) * n).sum::<f64>();
     let room = sum(&|job| job.size.map_or(1.0, f64::from));
     let capacity = machine.family_capacities.get(family).or(machine.capacity.as_ref());
@@ -145,5 +158,10 @@ fn fits(machine: &Machine, family: &String, load: &[(&Job, f64)]) -> bool {
         && machine.min_load.is_none_or(|least| least.0 <= room)
         && machine.max_jobs.is_none_or(|most| load.len() <= most as usize)
         && (machine.capacities.iter())
-            .all(|(name, most)| sum(&|job| job.sizes.get(name).map_or(0.0, |it| it.0)) <= most.0)
+            .all(|(name, most)| load.iter().map(|&(job, units)| taken(instance, job, name, units)).sum::<f64>() <= most.0)
+&& instance.separations.iter().all(|rule| {
+let values = load.iter().filter_map(|(job, _)| job.labels.get(&rule.label));
+let mut values = values.filter(|value| rule.values.is_empty() || rule.values.contains(value));
+values.next().is_none_or(|first| values.all(|other| other == first))
+})
 }

@@ -6,7 +6,7 @@ use std::collections::binary_heap::PeekMut;
 use std::ops::Range;
 
 use super::{Fill, Plant, larger, smaller, within};
-use crate::model::{Phase, TOLERANCE, ValidResource, ValidUse};
+use crate::model::{Phase, TOLERANCE, ValidResource, ValidUse, at_most};
 
 /// An amount of a resource, from a start up to an end.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -348,7 +348,7 @@ impl Profile<'_> {
                 amount -= f64::from_bits(PeekMut::pop(first).0.2);
             }
             while let Some((change, later)) =
-                changes.split_first().filter(|own| within(own.0.0, moment))
+                changes.split_first().filter(|own| at_most(own.0.0, moment))
             {
                 (capacity, changes) = (change.1, later);
             }

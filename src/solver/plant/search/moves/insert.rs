@@ -28,9 +28,8 @@ impl Mover<'_> {
 
     pub fn insert_pending(&mut self) -> Option<()> {
         while let Some((job, near)) = self.pending.pop_front() {
-            self.insert(job, near)?;
-        }
-        Some(())
+            self.insert(job, near)?; }
+if self.holders.is_empty() || self.style.appends { Some(()) } else { self.postpone_holders() }
     }
 
     pub(super) fn insert(&mut self, job: u32, near: Option<f64>) -> Option<()> {
@@ -167,7 +166,10 @@ impl Mover<'_> {
                 *limit = smaller(*limit, times.end + lag.max);
             }
         }
-        for lag in routes.successors(job) {
+        if estimate.begins_hold {
+window.lead = state.weights.lead;
+}
+for lag in routes.successors(job) {
             for (times, _) in staying(lag.job) {
                 window.latest_end = smaller(window.latest_end, times.start - lag.min);
                 window.earliest_end = larger(window.earliest_end, times.start - lag.max);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Mover;
-use super::places::{Place, PlaceSearch, Portion, Target, portion};
+use super::places::{Place, PlaceSearch, Portion, Target, Window, portion};
 use crate::solver::plant::model::{larger, smaller, within};
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::work::Step;
@@ -13,6 +13,9 @@ const MOST_JOBS: u32 = 2_000;
 
 /// In typical durations: a shorter load may fit where a longer one did not.
 const LOOK_BACK: f64 = 2.0;
+
+/// What each unit of time beyond the lead costs, as a share of the price of a delay.
+const EARLY: f64 = 0.2;
 
 impl Mover<'_> {
     pub(super) fn try_joining(&mut self, search: &mut PlaceSearch, id: u32, duration: f64) {
@@ -165,7 +168,11 @@ impl Mover<'_> {
         of: Portion,
     ) {
         self.state.work.add(Step::Price, 1);
-        let cost = cost + self.style.noise * self.random.fraction();
+        let mut cost = cost + self.style.noise * self.random.fraction();
+let Window { latest_end, lead, .. } = search.window;
+if lead < f64::INFINITY && latest_end < f64::INFINITY {
+cost += EARLY * self.state.estimates.delay_price * larger(latest_end - lead - at.0, 0.0);
+}
         if cost < search.least || search.best.is_none() {
             let Portion { units, takes_rest, .. } = of;
             search.least = cost;

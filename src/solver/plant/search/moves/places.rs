@@ -17,7 +17,9 @@ pub struct Window {
     pub overruns_from: f64,
     pub earliest_end: f64,
     pub latest_end: f64,
-    /// Where to look first.
+    /// If it ends longer than this before `latest_end`, it holds equipment for nothing.
+pub lead: f64,
+/// Where to look first.
     pub near: Option<f64>,
 }
 
@@ -29,7 +31,7 @@ impl Window {
             latest_start: never,
             overruns_from: never,
             earliest_end: -never,
-            latest_end: never,
+            latest_end: never, lead: never,
             near,
         }
     }
@@ -151,7 +153,8 @@ impl Mover<'_> {
                 None if last < window.ready + 3.0 * estimate.duration => return,
                 None => {
                     self.state.work.add(Step::Price, 1);
-                    let end = window.near.unwrap_or(window.ready) + estimate.duration;
+                    let soonest = Some(window.latest_end - window.lead).filter(|time| time.is_finite());
+let end = larger(window.near.unwrap_or(window.ready) + estimate.duration, soonest.unwrap_or(0.0));
                     let other = match window.near.is_some() && turn % 2 == 0 {
                         true => self.neighbour(job, NONE).map(|other| other.0),
                         false => self.neighbours.pick_at(search.family, end, &mut self.random),
