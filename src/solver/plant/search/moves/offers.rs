@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Mover;
-use super::places::{Place, PlaceSearch, Portion, Target, portion};
+use super::places::{Place, PlaceSearch, Portion, Target, Window, portion};
 use crate::solver::plant::model::{larger, smaller, within};
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::work::Step;
@@ -13,6 +13,9 @@ const MOST_JOBS: u32 = 2_000;
 
 /// In typical durations: a shorter load may fit where a longer one did not.
 const LOOK_BACK: f64 = 2.0;
+
+/// What each unit of time beyond the lead costs, as a share of the price of a delay.
+const EARLY: f64 = 0.2;
 
 impl Mover<'_> {
     pub(super) fn try_joining(&mut self, search: &mut PlaceSearch, id: u32, duration: f64) {
@@ -34,6 +37,7 @@ impl Mover<'_> {
             return;
         }
         let Some(portion) = portion(state, search, fill, self.style.tops_up) else { return };
+        let duration = plant.part_duration(job, fill.machine, portion.quantity).unwrap_or(duration);
         let duration = larger(duration, fill.duration);
         let mut start = larger(search.window.ready, search.window.earliest_end - duration);
         if start > batch.times.start || duration > fill.duration {
@@ -42,7 +46,7 @@ impl Mover<'_> {
             start = later;
         }
         start = larger(start, batch.times.start);
-        let end = start + duration;
+        let end = machine.end(start, duration);
         if !within(end, smaller(fill.load.deadline, plant.jobs[job as usize].deadline)) {
             return;
         }
@@ -74,14 +78,14 @@ impl Mover<'_> {
         self.state.work.add(Step::Estimate, 1);
         let (state, window, family) = (&self.state, search.window, search.family);
         let (plant, sequence) = (state.plant, &state.sequences[machine]);
-        let (free, last_family) = state.after(machine, state.before(machine, position));
-        let setup = plant.setups.on(machine, last_family, family);
+        let (free, last) = state.after(machine, state.before(machine, position));
+        let (setup, condition) = plant.changeover(machine, last, &self.empty_fill);
         let (mut cost, mut last_end, mut may_push) = (setup.cost, f64::INFINITY, true);
         let next = sequence.get(position).copied();
         if let Some(next) = next {
-            let setup_from = |from| plant.setups.on(machine, from, state.batch(next).family());
-            cost += setup_from(family).cost - setup_from(last_family).cost;
-            last_end = state.times(next).start - setup_from(family).time;
+            let onward = state.setup(machine, condition, next);
+            cost += onward.cost - state.setup(machine, last, next).cost;
+            last_end = state.times(next).start - onward.time;
             may_push = !state.is_pin(next);
         }
         let ready = larger(larger(window.ready, window.earliest_end - duration), free + setup.time);
@@ -107,7 +111,7 @@ impl Mover<'_> {
                 };
                 start = later;
             }
-            let end = start + duration;
+            let end = host.end(start, duration);
             let last = if may_push { f64::INFINITY } else { last_end };
             if within(end, smaller(last, plant.jobs[search.job as usize].deadline)) {
                 let cost = cost
@@ -164,7 +168,11 @@ impl Mover<'_> {
         of: Portion,
     ) {
         self.state.work.add(Step::Price, 1);
-        let cost = cost + self.style.noise * self.random.fraction();
+        let mut cost = cost + self.style.noise * self.random.fraction();
+let Window { latest_end, lead, .. } = search.window;
+if lead < f64::INFINITY && latest_end < f64::INFINITY {
+cost += EARLY * self.state.estimates.delay_price * larger(latest_end - lead - at.0, 0.0);
+}
         if cost < search.least || search.best.is_none() {
             let Portion { units, takes_rest, .. } = of;
             search.least = cost;
@@ -218,6 +226,7 @@ impl Mover<'_> {
         }
         let price = self.state.estimates.run_price(machine) + 0.5 * self.style.end_price;
         self.state.weights.cut
+            + self.state.plant.factors.extra_parts
             + self.style.cut_price
             + price * duration * (1.0 - portion.quantity / search.part.quantity)
     }

@@ -17,7 +17,9 @@ pub struct Window {
     pub overruns_from: f64,
     pub earliest_end: f64,
     pub latest_end: f64,
-    /// Where to look first.
+    /// If it ends longer than this before `latest_end`, it holds equipment for nothing.
+pub lead: f64,
+/// Where to look first.
     pub near: Option<f64>,
 }
 
@@ -29,7 +31,7 @@ impl Window {
             latest_start: never,
             overruns_from: never,
             earliest_end: -never,
-            latest_end: never,
+            latest_end: never, lead: never,
             near,
         }
     }
@@ -103,9 +105,11 @@ impl Mover<'_> {
         let alone = (self.empty_fill.admits(plant, search.job, duration))
             .then(|| portion(&self.state, search, &self.empty_fill, true))
             .flatten();
-        if let Some(alone) = alone.filter(|_| self.looks_at_equipment(machine)) {
+        if let Some(alone) = alone.filter(|_| plant.ramps || self.looks_at_equipment(machine)) {
             self.empty_fill.add(plant, search.job, alone.quantity);
         }
+        let alone = alone
+            .and_then(|own| Some((own, plant.part_duration(search.job, machine, own.quantity)?)));
         let count = self.state.sequences[machine].len();
         let ready = self.state.position_at(machine, window.ready);
         let first = match window.near {
@@ -127,11 +131,11 @@ impl Mover<'_> {
             if self.cost_of_times(search, free, free + duration) > search.least {
                 return;
             }
-            if let Some(alone) = alone {
+            if let Some((alone, duration)) = alone {
                 self.try_opening(search, machine, position, duration, alone);
             }
         }
-        if let Some(alone) = alone.filter(|_| last < count && !self.recent.is_empty()) {
+        if let Some((alone, duration)) = alone.filter(|_| last < count && !self.recent.is_empty()) {
             self.try_opening(search, machine, count, duration, alone);
         }
     }
@@ -149,7 +153,8 @@ impl Mover<'_> {
                 None if last < window.ready + 3.0 * estimate.duration => return,
                 None => {
                     self.state.work.add(Step::Price, 1);
-                    let end = window.near.unwrap_or(window.ready) + estimate.duration;
+                    let soonest = Some(window.latest_end - window.lead).filter(|time| time.is_finite());
+let end = larger(window.near.unwrap_or(window.ready) + estimate.duration, soonest.unwrap_or(0.0));
                     let other = match window.near.is_some() && turn % 2 == 0 {
                         true => self.neighbour(job, NONE).map(|other| other.0),
                         false => self.neighbours.pick_at(search.family, end, &mut self.random),
