@@ -260,6 +260,32 @@ SELECT r.plant, r.report_id, r.reported_by, r.report_time, c.change_time AS rece
        nullif(r.end_time, 'infinity') AS end_time, r.report
 FROM kilnplan.report r JOIN kilnplan.plant_change c USING (plant, generation);
 
+-- The replies of ListAccounts, for the late orders, and of ListBottlenecks, as a list of the two.
+ALTER TABLE kilnplan.solution ADD analysis jsonb;
+
+CREATE VIEW kilnplan_report.accounts AS
+SELECT schedule_id, account ->> 'orderId' AS order_id, -(account ->> 'slack')::float8 AS lateness,
+       own.number::integer - 1 AS share_index, replace(share ->> 'kind', 'SHARE_KIND_', '') AS kind,
+       (share ->> 'time')::float8 AS time, share ->> 'jobId' AS job_id,
+       (share ->> 'batchIndex')::integer AS batch_index, share ->> 'machineId' AS machine_id,
+       nullif(share ->> 'resourceId', '') AS resource_id, share ->> 'message' AS message
+FROM kilnplan.solution
+CROSS JOIN jsonb_array_elements(analysis -> 0 -> 'accounts') AS account
+CROSS JOIN jsonb_array_elements(account -> 'shares') WITH ORDINALITY AS own (share, number);
+
+CREATE VIEW kilnplan_report.bottlenecks AS
+SELECT schedule_id, own.rank::integer, replace(subject ->> 'kind', 'BOTTLENECK_KIND_', '') AS kind,
+       subject ->> 'id' AS id, (period ->> 'day')::date AS day, nullif(period ->> 'shift', '') AS shift,
+       f."openTime" AS open_time, f."runningTime" AS running_time, f."setupTime" AS setup_time,
+       f."batchCount" AS batch_count, f.fill, f."waitedTime" AS waited_time, f.lateness,
+       f."closedLateness" AS closed_lateness
+FROM kilnplan.solution
+CROSS JOIN jsonb_array_elements(analysis -> 1 -> 'bottlenecks') WITH ORDINALITY AS own (subject, rank)
+CROSS JOIN jsonb_array_elements(jsonb_build_object('figures', subject -> 'total') || (subject -> 'periods')) AS period
+CROSS JOIN jsonb_to_record(period -> 'figures') AS f (
+    "openTime" float8, "runningTime" float8, "setupTime" float8, "batchCount" integer, fill float8,
+    "waitedTime" float8, lateness float8, "closedLateness" float8);
+
 -- Roles get on the new tables and views what they have on the old ones.
 DO $$
 DECLARE
@@ -274,7 +300,8 @@ BEGIN
              'kilnplan.report_job, kilnplan.released_load, kilnplan.lineage, kilnplan.actual'),
             ('kilnplan_report.assignments',
              'kilnplan_report.plants, kilnplan_report.plant_changes, kilnplan_report.plant_orders, '
-             'kilnplan_report.plant_steps, kilnplan_report.reports')
+             'kilnplan_report.plant_steps, kilnplan_report.reports, kilnplan_report.accounts, '
+             'kilnplan_report.bottlenecks')
         ) AS pair (earlier, added)
         JOIN pg_class ON oid = earlier::regclass
         CROSS JOIN aclexplode(relacl)

@@ -36,6 +36,7 @@ pub mod replan;
 pub mod solver;
 #[doc(hidden)]
 pub mod store;
+mod trials;
 #[doc(hidden)]
 pub mod worker;
 

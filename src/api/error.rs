@@ -27,6 +27,8 @@ pub enum ApiError {
     TooLarge(usize),
     #[error("no schedule has the id {}", quoted(.0))]
     NotFound(String),
+    #[error("no trials have the id {}", quoted(.0))]
+    NoTrials(String),
     #[error("this server has no {0}")]
     NoSuchCall(String),
     #[error("the request id is taken by schedule {0}, which came of another request")]
@@ -84,7 +86,9 @@ impl ApiError {
     pub fn code(&self) -> Code {
         match self {
             Self::Invalid(_) => Code::InvalidArgument,
-            Self::NotFound(_) | Self::NoRelease(_) | Self::NoPlant(_) => Code::NotFound,
+            Self::NotFound(_) | Self::NoTrials(_) | Self::NoRelease(_) | Self::NoPlant(_) => {
+                Code::NotFound
+            }
             Self::NotInForce { .. } | Self::RuledOut(_) | Self::DefinitionChanged { .. } => {
                 Code::Aborted
             }

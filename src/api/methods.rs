@@ -33,6 +33,10 @@ pub enum Method {
     ListAuditEntries,
     ListEvents,
     ReadTables,
+    ListAccounts,
+    ListBottlenecks,
+    StartTrials,
+    GetTrials,
     UpdatePlant,
     GetPlant,
     ListPlants,
@@ -42,10 +46,11 @@ pub enum Method {
     ListReports,
     PlanPlant,
     QuoteOrder,
+    ReviewPlant,
 }
 
 impl Method {
-    pub const ALL: [Self; 23] = [
+    pub const ALL: [Self; 28] = [
         Self::SubmitInstance,
         Self::GetSchedule,
         Self::ListSchedules,
@@ -60,6 +65,10 @@ impl Method {
         Self::ListAuditEntries,
         Self::ListEvents,
         Self::ReadTables,
+        Self::ListAccounts,
+        Self::ListBottlenecks,
+        Self::StartTrials,
+        Self::GetTrials,
         Self::UpdatePlant,
         Self::GetPlant,
         Self::ListPlants,
@@ -69,6 +78,7 @@ impl Method {
         Self::ListReports,
         Self::PlanPlant,
         Self::QuoteOrder,
+        Self::ReviewPlant,
     ];
 
     fn row(self) -> (&'static str, Verb, &'static str) {
@@ -89,6 +99,13 @@ impl Method {
             Self::ListAuditEntries => ("ListAuditEntries", Verb::GET, "/v1/audit"),
             Self::ListEvents => ("ListEvents", Verb::GET, "/v1/events"),
             Self::ReadTables => ("ReadTables", Verb::POST, "/v1/tables/read"),
+            Self::ListAccounts => ("ListAccounts", Verb::GET, "/v1/schedules/{id}/accounts"),
+            Self::ListBottlenecks => {
+                ("ListBottlenecks", Verb::GET, "/v1/schedules/{id}/bottlenecks")
+            }
+            Self::StartTrials => ("StartTrials", Verb::POST, "/v1/schedules/{id}/trials"),
+            Self::GetTrials => ("GetTrials", Verb::GET, "/v1/trials/{id}"),
+            Self::ReviewPlant => ("ReviewPlant", Verb::GET, "/v1/plants/{plant}/review"),
             Self::UpdatePlant => ("UpdatePlant", Verb::PUT, "/v1/plants/{plant}"),
             Self::GetPlant => ("GetPlant", Verb::GET, "/v1/plants/{plant}"),
             Self::ListPlants => ("ListPlants", Verb::GET, "/v1/plants"),
@@ -189,6 +206,11 @@ impl Service {
             }
             Method::ListEvents => Encoded::of(self.list_events(decode(request)?).await?),
             Method::ReadTables => Encoded::of(self.read_tables(decode(request)?).await?),
+            Method::ListAccounts => Encoded::of(self.list_accounts(decode(request)?).await?),
+            Method::ListBottlenecks => Encoded::of(self.list_bottlenecks(decode(request)?).await?),
+            Method::StartTrials => Encoded::of(self.start_trials(caller, decode(request)?).await?),
+            Method::GetTrials => Encoded::of(self.get_trials(decode(request)?).await?),
+            Method::ReviewPlant => Encoded::of(self.review_plant(decode(request)?).await?),
             Method::UpdatePlant => Encoded::of(self.update_plant(caller, decode(request)?).await?),
             Method::GetPlant => Encoded::of(self.get_plant(decode(request)?).await?),
             Method::ListPlants => Encoded::of(self.list_plants(decode(request)?).await?),

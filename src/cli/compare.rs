@@ -3,10 +3,10 @@ use std::process::ExitCode;
 
 use super::client::{Client, ClientFlags};
 use super::output::print;
-use super::show::{self, ListFormat};
+use super::show::{ListFormat, wall_time};
 use crate::formats::json;
 use crate::formats::proto::{self, pb};
-use crate::formats::report::{Align, Columns, number};
+use crate::formats::report::{Align, Columns, count, number};
 
 /// Show how one schedule's plan differs from another's
 #[derive(clap::Args)]
@@ -46,8 +46,10 @@ impl Compare {
         print(|out| match self.format {
             ListFormat::Json => json::write(&whole, out),
             ListFormat::Table => {
-                figures(&whole.comparison.unwrap_or_default(), out)?;
-                jobs(&whole.jobs, self.all, out)
+                let comparison = whole.comparison.take().unwrap_or_default();
+                figures(&comparison, out)?;
+                machines(&comparison, out)?;
+                jobs(&whole.jobs, &comparison.time_zone, self.all, out)
             }
         })?;
         Ok(ExitCode::SUCCESS)
@@ -74,6 +76,16 @@ fn figures(comparison: &pb::Comparison, out: &mut dyn Write) -> io::Result<()> {
     }
     table.write(out)?;
     let own = comparison;
+    let origin = own.origin_time.map(|time| format!(", from {}", wall_time(time, &own.time_zone)));
+    writeln!(
+        out,
+        "These count the open jobs that both plans place{}.",
+        origin.unwrap_or_default()
+    )?;
+    if own.left_out_count > 0 {
+        let jobs = count(own.left_out_count as usize, "job is", "jobs are");
+        writeln!(out, "{jobs} now left out, so a lower value is no gain.")?;
+    }
     writeln!(out, "\nLoads: {} kept, {} changed.", own.kept_batch_count, own.changed_batch_count)?;
     writeln!(
         out,
@@ -86,36 +98,64 @@ fn figures(comparison: &pb::Comparison, out: &mut dyn Write) -> io::Result<()> {
     )
 }
 
-fn jobs(jobs: &[pb::JobChange], all: bool, out: &mut dyn Write) -> io::Result<()> {
-    let mut table =
-        Columns::new(&["JOB", "ORDER", "CHANGE", "ENDED", "ENDS"].map(|name| (name, Align::Left)));
+fn machines(comparison: &pb::Comparison, out: &mut dyn Write) -> io::Result<()> {
+    let figures =
+        ["LOADS", "NOW", "KEPT", "OF THEM MOVED", "BUSY", "NOW"].map(|name| (name, Align::Right));
+    let mut table = Columns::new(&[&[("MACHINE", Align::Left)][..], &figures].concat());
+    for own in &comparison.machines {
+        let counts =
+            [own.batch_count, own.other_batch_count, own.kept_batch_count, own.moved_batch_count];
+        let figures = counts.map(f64::from).into_iter().chain([own.busy_time, own.other_busy_time]);
+        table.row([own.machine_id.clone()].into_iter().chain(figures.map(number)));
+    }
+    write_if_any(&table, out)
+}
+
+fn jobs(jobs: &[pb::JobChange], zone: &str, all: bool, out: &mut dyn Write) -> io::Result<()> {
+    let names = ["JOB", "ORDER", "CHANGE", "DUE", "ENDED", "ENDS", "ON"];
+    let mut table = Columns::new(&names.map(|name| (name, Align::Left)));
     let is_notable =
         |job: &pb::JobChange| job.added || job.removed || job.newly_late || job.newly_on_time;
     let mut shown: Vec<_> = jobs.iter().filter(|job| all || is_notable(job)).collect();
-    shown.sort_by_key(|job| (!job.newly_late, !job.newly_on_time, !job.removed, !job.added));
-    for job in &shown {
+    shown.sort_by_key(|job| {
+        (!job.left_out, !job.newly_late, !job.newly_on_time, !job.removed, !job.added)
+    });
+    for job in shown {
         let words = [
+            (job.left_out, "now left out"),
             (job.newly_late, "newly late"),
             (job.newly_on_time, "newly on time"),
             (job.added, "added"),
-            (job.removed, "removed"),
+            (job.added && job.late, "late"),
+            (job.removed && !job.left_out, "removed"),
             (job.moved, "moved"),
         ];
         let words: Vec<&str> = words.iter().filter(|own| own.0).map(|own| own.1).collect();
-        let (id, order) = (job.job_id.clone(), job.order_id.clone());
-        table.row([id, order, words.join(", "), end(&job.part), end(&job.other_part)]);
+        let own = job.order.unwrap_or_default();
+        let times =
+            [(own.due, own.due_time), (own.end, own.end_time), (own.other_end, own.other_end_time)];
+        let [due, end, other_end] = times.map(|(point, time)| {
+            time.map(|time| wall_time(time, zone)).or(point.map(number)).unwrap_or_default()
+        });
+        let machine =
+            job.other_part.as_ref().map(|part| part.machine_id.clone()).unwrap_or_default();
+        table.row([
+            &job.job_id,
+            &job.order_id,
+            &words.join(", "),
+            &due,
+            &end,
+            &other_end,
+            &machine,
+        ]);
     }
-    if shown.is_empty() {
+    write_if_any(&table, out)
+}
+
+fn write_if_any(table: &Columns, out: &mut dyn Write) -> io::Result<()> {
+    if table.row_count() == 0 {
         return Ok(());
     }
     writeln!(out)?;
     table.write(out)
-}
-
-fn end(part: &Option<pb::Part>) -> String {
-    let text = |part: &pb::Part| match part.end_time {
-        Some(_) => format!("{} UTC on {}", show::utc(part.end_time), part.machine_id),
-        None => format!("{} on {}", number(part.end), part.machine_id),
-    };
-    part.as_ref().map(text).unwrap_or_default()
 }

@@ -11,6 +11,7 @@ mod database;
 mod events;
 mod example;
 mod exit;
+mod explain;
 mod get;
 mod input;
 mod inspect;
@@ -33,6 +34,7 @@ mod solve_options;
 mod submit;
 mod tables;
 mod template;
+mod trials;
 mod values;
 mod work;
 
@@ -71,6 +73,8 @@ enum Command {
     Plant(plant::Plant),
     Replan(replan::Replan),
     Compare(compare::Compare),
+    Explain(explain::Explain),
+    Try(trials::Try),
     Release(release::Release),
     Quote(quote::Quote),
     Events(events::Events),
@@ -144,6 +148,8 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Plant(plant) => plant.run().await,
         Command::Replan(replan) => replan.run().await,
         Command::Compare(compare) => compare.run().await,
+        Command::Explain(explain) => explain.run().await,
+        Command::Try(trials) => trials.run().await,
         Command::Release(release) => release.run().await,
         Command::Quote(quote) => quote.run().await,
         Command::Events(events) => events.run().await,

@@ -12,6 +12,7 @@ use crate::formats::json;
 use crate::formats::proto::{self, pb};
 use crate::formats::report::terminal::{self, printable};
 use crate::formats::report::{Align, Columns, number, percent};
+use crate::model::{Clock, Problem, Solution, TimeUnit, zone_named};
 
 /// The formats of output that holds no plan.
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -29,8 +30,7 @@ pub async fn schedule(client: &Client, id: &str, output: &Output) -> anyhow::Res
         (_, None) if schedule.error.is_some() => {}
         (_, None) => bail!("the schedule is {} and has no plan", state(&schedule)),
         (format, Some(message)) => {
-            let problem = proto::problem(proto::as_solved(client.instance(id).await?, message))?;
-            let solution = proto::read_solution(&problem, message).map_err(|own| anyhow!(own.0))?;
+            let (problem, solution) = plan(client, id, message).await?;
             if format == Format::Table {
                 output.write(|out| {
                     heading(&schedule, out)?;
@@ -46,6 +46,17 @@ pub async fn schedule(client: &Client, id: &str, output: &Output) -> anyhow::Res
         bail!("the schedule failed: {}", error.message);
     }
     Ok(exit::of_plan(schedule.solution.map_or(0, |plan| plan.unscheduled.len())))
+}
+
+/// A schedule's plan, with the problem that it was solved for.
+pub async fn plan(
+    client: &Client,
+    id: &str,
+    message: &pb::Solution,
+) -> anyhow::Result<(Problem, Solution)> {
+    let problem = proto::problem(proto::as_solved(client.instance(id).await?, message))?;
+    let solution = proto::read_solution(&problem, message).map_err(|own| anyhow!(own.0))?;
+    Ok((problem, solution))
 }
 
 fn heading(schedule: &pb::Schedule, out: &mut dyn Write) -> io::Result<()> {
@@ -103,4 +114,10 @@ fn state(schedule: &pb::Schedule) -> String {
 pub fn utc(time: Option<prost_types::Timestamp>) -> String {
     let text = time.map(|own| prost_types::Timestamp { nanos: 0, ..own }.to_string());
     text.unwrap_or_default().replace('T', " ").replace('Z', "")
+}
+
+/// By the clock of a zone, or of UTC if the name is unknown.
+pub fn wall_time(time: prost_types::Timestamp, zone: &str) -> String {
+    let zone = zone_named(zone).unwrap_or(jiff::tz::TimeZone::UTC);
+    Clock::new(time.try_into().ok(), Some(TimeUnit::Seconds), zone).text(0.0)
 }

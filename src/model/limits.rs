@@ -51,6 +51,11 @@ pub const STEPS: usize = 1_000;
 pub const OPEN_STEPS: usize = 200_000;
 /// An order's id with that of a step. It leaves a job's id room for the mark of a rework.
 pub const ORDER_ID_BYTES: usize = 220;
+/// In one call, besides the suggested ones, and the jobs of the plan that they start from.
+pub const TRIALS: usize = 12;
+pub const TRIAL_JOBS: usize = 50_000;
+/// Fewer say too little of the spread.
+pub const TRIAL_SEEDS: std::ops::RangeInclusive<usize> = 3..=10;
 /// In one call.
 pub const REPORTS: usize = 10_000;
 pub const REPORTS_BYTES: usize = 16 << 20;

@@ -3,13 +3,14 @@
 //! An [`Instance`] is what a user writes. [`Problem::new`] validates it once, into a type that
 //! cannot be invalid. A [`Solution`] names jobs and machines by their position in the instance.
 
+#[doc(hidden)]
+pub mod analysis;
 mod build;
 #[doc(hidden)]
 pub mod check;
 mod clock;
 mod fault;
 mod instance;
-mod late;
 #[doc(hidden)]
 pub mod limits;
 mod options;
@@ -22,6 +23,8 @@ mod validate;
 mod warnings;
 
 #[doc(hidden)]
+pub use analysis::{LateCause, LateJob, late_jobs};
+#[doc(hidden)]
 pub use clock::{Clock, ZONE_LABEL, zone_named};
 pub use fault::{Fault, Faults};
 #[doc(hidden)]
@@ -32,8 +35,6 @@ pub use instance::{
     Calendar, Downtime, EnergyPrice, ExtraShift, GivenBatch, Hold, Instance, Job, Lag, Machine,
     Phase, Resource, ResourceUse, Separation, Setup, Shift, TemperatureRange,
 };
-#[doc(hidden)]
-pub use late::{LateCause, LateJob, late_jobs};
 pub use options::{Algorithm, Options};
 pub use problem::Problem;
 #[doc(hidden)]

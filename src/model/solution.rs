@@ -1,4 +1,4 @@
-use super::{Cost, Family, Size, Terms, Time};
+use super::{Cost, Family, LateJob, Size, Terms, Time};
 
 /// A checked plan, with how far from the best it can be.
 ///
@@ -24,6 +24,9 @@ pub struct Solution {
     pub overruns: Vec<Overrun>,
     /// One for each machine of the instance, in its order.
     pub machines: Vec<MachineUse>,
+    /// What a stored plan says of its late jobs, so that its reports say the same in every release.
+    #[doc(hidden)]
+    pub stored_late: Vec<LateJob>,
 }
 
 /// Jobs that run together and end together.
@@ -109,7 +112,7 @@ pub struct MachineUse {
     /// The sum of its batches' durations, without setups.
     pub busy_time: Time,
     pub setup_time: Time,
-    /// The mean of load over capacity, if it has a capacity and a batch.
+    /// The mean over its batches of the fill by the tightest limit, if it has a limit and a batch.
     pub mean_fill: Option<f64>,
     /// The kWh that its batches draw.
     pub energy: f64,

@@ -105,8 +105,6 @@ impl<'a> Groups<'a> {
 
 /// All but the jobs.
 pub fn instance(definition: &pb::Definition, now: Micros) -> pb::Instance {
-    let machines =
-        definition.machines.iter().map(|own| pb::Machine { groups: Vec::new(), ..own.clone() });
     let zone = zone_named(&definition.time_zone).unwrap_or(TimeZone::UTC);
     let mut energy_prices = tariff::prices(&definition.weekly_prices, &zone, now);
     energy_prices.extend_from_slice(&definition.energy_prices);
@@ -115,7 +113,7 @@ pub fn instance(definition: &pb::Definition, now: Micros) -> pb::Instance {
         time_unit: definition.time_unit,
         start_time: Some(timestamp(now)),
         time_zone: definition.time_zone.clone(),
-        machines: machines.collect(),
+        machines: definition.machines.clone(),
         calendars: definition.calendars.clone(),
         setups: Groups::of(&definition.machines).setups(&definition.setups),
         resources: definition.resources.clone(),

@@ -4,6 +4,7 @@
 mod book;
 pub mod definition;
 pub mod estimates;
+mod hindsight;
 mod load_reports;
 pub mod next;
 mod origins;

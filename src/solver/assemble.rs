@@ -6,7 +6,7 @@ use super::outcome::{Outcome, PlannedBatch};
 use super::plant::model::{Baseline, Prices, SetupRows};
 use crate::model::{
     Batch, Cost, Family, MachineUse, Problem, Size, Solution, StopReason, TOLERANCE, Terms, Time,
-    Unscheduled, at_most, relative_gap,
+    Unscheduled, analysis, at_most, relative_gap,
 };
 
 /// A bound this near the value differs only by the order of a sum.
@@ -38,7 +38,7 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
     let lower_bound = if meets_value { value } else { bound };
     let gap = relative_gap(value, lower_bound);
     let optimal = gap <= TOLERANCE && outcome.has_best_rank;
-    Solution {
+    let mut solution = Solution {
         objective_value: value,
         lower_bound,
         gap,
@@ -53,7 +53,10 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
         batches,
         unscheduled: outcome.unscheduled,
         overruns: outcome.overruns,
-    }
+        stored_late: Vec::new(),
+    };
+    analysis::name_obstacles(problem, &mut solution);
+    solution
 }
 
 struct Assembler<'a> {
@@ -185,18 +188,14 @@ fn machine_use(problem: &Problem, batches: &[Batch]) -> Vec<MachineUse> {
     let mut uses = vec![MachineUse::default(); problem.machines().len()];
     for own in batches.chunk_by(|a, b| a.machine == b.machine) {
         let machine = &problem.machines()[own[0].machine];
-        let fill = |batch: &Batch| {
-            let capacity = machine.capacity_for(batch.family);
-            (capacity.is_finite() && capacity > 0.0).then(|| batch.load.0 / capacity)
-        };
-        let fills: Option<f64> = own.iter().map(fill).sum();
+        let fills: Vec<f64> = own.iter().filter_map(|batch| problem.fill(batch)).collect();
         uses[own[0].machine] = MachineUse {
             batch_count: own.len(),
             busy_time: Time(
                 own.iter().map(|batch| machine.working_time(batch.start.0, batch.end.0)).sum(),
             ),
             setup_time: Time(own.iter().map(|batch| batch.setup_time.0).sum()),
-            mean_fill: fills.map(|sum| sum / own.len() as f64),
+            mean_fill: (!fills.is_empty()).then(|| fills.iter().sum::<f64>() / fills.len() as f64),
             energy: own.iter().map(|batch| batch.energy).sum(),
             energy_cost: own.iter().map(|batch| batch.energy_cost).sum(),
         };

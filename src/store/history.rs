@@ -9,6 +9,7 @@ use uuid::Uuid;
 use super::summary::{short_name, summary_columns};
 use super::{Store, StoreError, Summary, Timestamptz, tag};
 use crate::formats::proto::pb::ScheduleState;
+use crate::trials;
 
 /// Two filters that each match much and seldom the same would walk the whole history. A page ends
 /// after this many rounds, however few it has found.
@@ -17,7 +18,7 @@ const MOST_ROUNDS: usize = 4_000;
 /// A creation time and an id, by which schedules are listed.
 pub type ListKey = (Timestamptz, Uuid);
 
-/// Empty text matches everything.
+/// Empty text matches everything, but the runs of trials match only a filter by their label.
 pub struct Filter {
     pub states: Vec<ScheduleState>,
     pub labels: BTreeMap<String, String>,
@@ -33,9 +34,9 @@ pub struct Filter {
     pub before: ListKey,
 }
 
-/// Each source gives `(create_time, id)` by an index. `$5` is the job's id, `$6` the states and
-/// `$7` the tags.
-const BY_TIME: &str = "SELECT create_time, id FROM kilnplan.schedule";
+/// Each source gives `(create_time, id)` by an index. `$5` is the job's id, `$6` the states,
+/// `$7` the tags and `$8` the label of trials.
+const BY_TIME: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE NOT labels ? $8";
 const RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE released";
 /// It steps over released schedules, since an index of the others would slow every write.
 const NOT_RELEASED: &str = "SELECT create_time, id FROM kilnplan.schedule WHERE NOT released";
@@ -93,7 +94,8 @@ impl Store {
             .bind(count as i64)
             .bind(filter.job_id.as_str())
             .bind(states)
-            .bind(tags);
+            .bind(tags)
+            .bind(trials::LABEL);
         let (mut found, mut cut) = (Vec::new(), None);
         for row in self.calls.run(statement).await? {
             let (summary, matches) = (Summary::from_row(&row)?, row.try_get::<bool, _>("matches")?);
@@ -103,6 +105,12 @@ impl Store {
                 cut = Some((summary.create_time, Uuid::from_u128(id)));
             }
             found.extend(matches.then_some(summary));
+        }
+        if !filter.labels.contains_key(trials::LABEL) {
+            let last =
+                found.last().filter(|_| found.len() == count).map(|own| (own.create_time, own.id));
+            found.retain(|own| !own.schedule.labels.contains_key(trials::LABEL));
+            cut = cut.or(last.filter(|_| found.len() < count));
         }
         Ok((found, cut))
     }

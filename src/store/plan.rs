@@ -3,8 +3,14 @@
 use prost::Message;
 
 use super::summary::short_name;
+use crate::formats::json;
 use crate::formats::proto::{self, pb};
+use crate::model::analysis::Analysis;
 use crate::model::{Problem, Solution, plan_warnings};
+
+/// What the views hold of a plan stays small beside it. The API has the rest.
+const MOST_ANALYSED_JOBS: usize = 50_000;
+const MOST_STORED_ACCOUNTS: usize = 2_000;
 
 pub struct StoredPlan {
     /// The solution without its lists.
@@ -12,6 +18,8 @@ pub struct StoredPlan {
     pub(super) message: Vec<u8>,
     /// To add to the schedule's, as a JSON list of fields with their messages.
     pub(super) warnings: String,
+    /// For the views of accounts and bottlenecks.
+    pub(super) analysis: Option<String>,
     /// Each with its number of jobs, and without their ids.
     pub(super) batches: Vec<(pb::Batch, i32)>,
     /// In the order of the instance's jobs.
@@ -44,7 +52,8 @@ impl StoredPlan {
         let warnings = plan_warnings(problem, solution).into_iter();
         let warnings =
             serde_json::Value::from_iter(warnings.map(|own| [own.field, own.message])).to_string();
-        Self { batches: batches.collect(), summary, message, warnings, assignments }
+        let analysis = analysis(problem, solution);
+        Self { batches: batches.collect(), analysis, summary, message, warnings, assignments }
     }
 
     /// The columns of the view of schedules.
@@ -75,6 +84,28 @@ impl StoredPlan {
         });
         figures.to_string()
     }
+}
+
+/// The accounts of the late orders, and the bottlenecks, in the API's JSON.
+fn analysis(problem: &Problem, solution: &Solution) -> Option<String> {
+    let analysis =
+        (problem.jobs().len() <= MOST_ANALYSED_JOBS).then(|| Analysis::new(problem, solution))?;
+    let orders = analysis.orders();
+    let late = orders.iter().filter(|own| own.lateness() > 0.0).take(MOST_STORED_ACCOUNTS);
+    let accounts = pb::ListAccountsResponse {
+        accounts: late.map(|own| proto::account(&analysis, own)).collect(),
+        ..Default::default()
+    };
+    let bottlenecks = pb::ListBottlenecksResponse {
+        bottlenecks: analysis.bottlenecks(&orders).iter().map(proto::bottleneck).collect(),
+        ..Default::default()
+    };
+    let mut text = b"[".to_vec();
+    json::write(&accounts, &mut text).ok()?;
+    text.push(b',');
+    json::write(&bottlenecks, &mut text).ok()?;
+    text.push(b']');
+    String::from_utf8(text).ok()
 }
 
 fn assignments(

@@ -13,6 +13,7 @@ use crate::formats::proto::pb;
 /// A schedule that is to be released.
 pub struct Candidate {
     pub has_plan: bool,
+    pub is_trial: bool,
     pub create_time: Timestamptz,
     pub plant: Option<PlantOrigin>,
     /// Its own releases, and those of its nearest ancestor that has any. The newest come first.
@@ -98,13 +99,13 @@ impl Store {
         const SQL: &str = concat!(
             "WITH RECURSIVE ",
             unreleased_line!("$1"),
-            " SELECT summary IS NOT NULL AS has_plan, create_time, s.plant AS own_plant, plant_revision, r.*
+            " SELECT summary IS NOT NULL AS has_plan, labels ? $2 AS is_trial, create_time, s.plant AS own_plant, plant_revision, r.*
              FROM kilnplan.schedule s LEFT JOIN (
                  SELECT * FROM kilnplan.release WHERE schedule_id = ANY (ARRAY(SELECT id FROM line))
              ) AS r ON true
              WHERE s.id = $1 ORDER BY release_time DESC"
         );
-        let rows = self.calls.run(sqlx::query(SQL).bind(id)).await?;
+        let rows = self.calls.run(sqlx::query(SQL).bind(id).bind(crate::trials::LABEL)).await?;
         let Some(row) = rows.first() else { return Ok(None) };
         let has_releases = row.try_get::<Option<Uuid>, _>("schedule_id")?.is_some();
         let all: Vec<_> =
@@ -113,6 +114,7 @@ impl Store {
         let revision = row.try_get("plant_revision")?;
         Ok(Some(Candidate {
             has_plan: row.try_get("has_plan")?,
+            is_trial: row.try_get("is_trial")?,
             create_time: row.try_get("create_time")?,
             plant: row
                 .try_get::<Option<_>, _>("own_plant")?

@@ -14,7 +14,8 @@ pub struct Finished {
 
 impl Finished {
     pub fn bytes(&self) -> usize {
-        self.plan().map_or(0, |plan| plan.message.len())
+        self.plan()
+            .map_or(0, |plan| plan.message.len() + plan.analysis.as_ref().map_or(0, String::len))
     }
 
     pub(super) fn job_count(&self) -> usize {
@@ -46,8 +47,9 @@ macro_rules! finish_results {
              WHERE s.id = r.id AND s.claim = r.claim AND s.state = 'RUNNING'
              RETURNING r.place::int, s.state, s.running_limit
          ), solutions AS (
-             INSERT INTO kilnplan.solution (schedule_id, figures, message)
-             SELECT ($6)[place], ($11::text[])[place]::jsonb, ($12::bytea[])[place]
+             INSERT INTO kilnplan.solution (schedule_id, figures, message, analysis)
+             SELECT ($6)[place], ($11::text[])[place]::jsonb, ($12::bytea[])[place],
+                    ($39::text[])[place]::jsonb
              FROM finished WHERE state <> 'FAILED'
          ), batches AS (
              INSERT INTO kilnplan.batch (schedule_id, batch_index, job_count, machine_id, family,
@@ -121,4 +123,5 @@ pub(super) fn bind_results(statement: Statement, results: &[Finished]) -> Statem
         .bind(column(&jobs, |job| job.1.parts.as_ref().map(|parts| parts[1].as_str())))
         .bind(column(results, |own| own.plan().map(|plan| plan.warnings.as_str())))
         .bind(column(&batches, |batch| batch.1.temperature))
+        .bind(column(results, |own| own.plan()?.analysis.as_deref()))
 }

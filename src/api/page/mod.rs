@@ -23,6 +23,7 @@ macro_rules! assets {
 }
 
 const ASSETS: &[(&str, &str)] = &assets![
+    "analysis.js",
     "api.js",
     "axis.js",
     "chart.js",

@@ -1,5 +1,6 @@
 //! What each RPC does. gRPC, HTTP and the page all call this.
 
+mod analyses;
 mod events;
 mod listings;
 mod pages;
@@ -10,6 +11,7 @@ mod replans;
 mod schedules;
 mod submit;
 mod tables;
+mod trials;
 mod turns;
 
 use std::sync::Arc;

@@ -42,6 +42,9 @@ impl Service {
         if !candidate.has_plan {
             return Err(ApiError::NoPlan(id));
         }
+        if candidate.is_trial {
+            return Err(ApiError::NotReleasable("any plant: it is the run of a trial".to_owned()));
+        }
         let plant = plant_of(&candidate, &request.plant)?;
         let _lock = self.plants.lock(plant).await;
         // In this order: a release that comes between the two has moved the generation on.

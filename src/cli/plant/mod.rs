@@ -7,6 +7,7 @@ mod plan;
 mod quote;
 mod report;
 mod reports;
+mod review;
 mod setup;
 mod show;
 mod sync;
@@ -14,8 +15,8 @@ mod sync;
 use std::process::ExitCode;
 
 use super::client::{Client, ClientFlags};
+use super::show::wall_time;
 use crate::formats::proto::pb;
-use crate::model::{Clock, zone_named};
 
 /// Keep a plant's definition, orders and reports on a server, and plan from them
 #[derive(clap::Subcommand)]
@@ -34,6 +35,7 @@ pub enum Plant {
     Reports(reports::Reports),
     Plan(plan::Plan),
     Quote(quote::Quote),
+    Review(review::Review),
 }
 
 impl Plant {
@@ -48,6 +50,7 @@ impl Plant {
             Self::Reports(reports) => reports.run().await,
             Self::Plan(plan) => plan.run().await,
             Self::Quote(quote) => quote.run().await,
+            Self::Review(review) => review.run().await,
         }
     }
 }
@@ -74,13 +77,6 @@ impl Target {
 fn wall_clock(
     plant: &pb::GetPlantResponse,
 ) -> impl Fn(Option<prost_types::Timestamp>) -> String + use<> {
-    let zone = plant
-        .definition
-        .as_ref()
-        .and_then(|own| zone_named(&own.time_zone))
-        .unwrap_or(jiff::tz::TimeZone::UTC);
-    move |time| {
-        let Some(time) = time.and_then(|own| own.try_into().ok()) else { return String::new() };
-        Clock::new(Some(time), Some(crate::model::TimeUnit::Seconds), zone.clone()).text(0.0)
-    }
+    let zone = plant.definition.as_ref().map(|own| own.time_zone.clone()).unwrap_or_default();
+    move |time| time.map(|own| wall_time(own, &zone)).unwrap_or_default()
 }

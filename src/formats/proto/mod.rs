@@ -1,5 +1,6 @@
 //! The API's messages, and their conversion to and from the model.
 
+mod analysis;
 mod batch_ids;
 pub mod footprint;
 mod instance;
@@ -16,6 +17,7 @@ use std::sync::LazyLock;
 
 use prost_reflect::{DescriptorPool, MessageDescriptor};
 
+pub use analysis::{account, bottleneck, share_kind};
 pub use batch_ids::short_hash;
 pub use instance::{
     elapsed_in_wire, objective, problem, problem_from_wire, problem_with_jobs,
@@ -27,7 +29,7 @@ pub use read_back::{
     StatedPlan, as_solved, check, is_solution_of_format_2, read_solution, read_solution_wire,
     read_terms, take_batches,
 };
-pub use solution::{progress, solution, solution_wire, unscheduled_reason};
+pub use solution::{progress, solution, solution_wire, terms, unscheduled_reason};
 pub use strict::{decode, decode_request, next_field, take_list};
 pub use verbatim::Verbatim;
 

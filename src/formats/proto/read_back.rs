@@ -9,8 +9,8 @@ use super::solution::BATCHES;
 use super::{pb, take_list};
 use crate::model::check::{self, Broken, Claims};
 use crate::model::{
-    Batch, Cost, Family, MachineUse, Overrun, Problem, Size, Solution, StopReason, Terms, Time,
-    Unscheduled, UnscheduledReason, quoted,
+    Batch, Cost, Family, LateCause, LateJob, MachineUse, Overrun, Problem, Size, Solution,
+    StopReason, Terms, Time, Unscheduled, UnscheduledReason, quoted,
 };
 
 /// Checks a solution from anywhere against its problem, and returns the objective's value.
@@ -123,6 +123,11 @@ fn read(
         let (job, after_job) = (jobs.of(&entry.job_id)?, jobs.of(&entry.after_job_id)?);
         Ok(Overrun { job, after_job, time: Time(entry.time) })
     });
+    // They are no part of what is checked.
+    let late = message.late.iter().filter_map(|entry| {
+        let (job, cause) = (jobs.of(&entry.job_id).ok()?, late_cause(entry.cause()));
+        Some(LateJob { job, lateness: entry.lateness, cause, message: entry.message.clone() })
+    });
     let mut uses = vec![MachineUse::default(); problem.machines().len()];
     for usage in &message.machines {
         uses[machines.of(&usage.machine_id)?] = MachineUse {
@@ -145,6 +150,7 @@ fn read(
         unscheduled: unscheduled.collect::<Result<_, _>>()?,
         overruns: overruns.collect::<Result<_, _>>()?,
         machines: uses,
+        stored_late: late.collect(),
     })
 }
 
@@ -189,6 +195,20 @@ pub fn read_terms(message: &pb::Terms) -> Terms {
         weighted_delay: message.weighted_delay(),
         energy_cost: message.energy_cost(),
         extra_parts: message.extra_parts(),
+    }
+}
+
+fn late_cause(cause: pb::LateCause) -> LateCause {
+    match cause {
+        pb::LateCause::LateAlone => LateCause::LateAlone,
+        pb::LateCause::Step => LateCause::Step,
+        pb::LateCause::Shift => LateCause::Shift,
+        pb::LateCause::Resource => LateCause::Resource,
+        pb::LateCause::OtherBatches => LateCause::OtherBatches,
+        pb::LateCause::Pinned => LateCause::Pinned,
+        pb::LateCause::EnergyPrice => LateCause::EnergyPrice,
+        pb::LateCause::Setup => LateCause::Setup,
+        pb::LateCause::Unspecified | pb::LateCause::Unexplained => LateCause::Unexplained,
     }
 }
 

@@ -121,7 +121,7 @@ fn batch(problem: &Problem, batch: &Batch, index: i32, id: String) -> pb::Batch 
     }
 }
 
-fn terms(terms: &Terms) -> pb::Terms {
+pub fn terms(terms: &Terms) -> pb::Terms {
     pb::Terms {
         weighted_completion: Some(terms.weighted_completion),
         weighted_tardiness: Some(terms.weighted_tardiness),
@@ -167,5 +167,7 @@ fn late_cause(cause: LateCause) -> pb::LateCause {
         LateCause::OtherBatches => pb::LateCause::OtherBatches,
         LateCause::Pinned => pb::LateCause::Pinned,
         LateCause::EnergyPrice => pb::LateCause::EnergyPrice,
+        LateCause::Setup => pb::LateCause::Setup,
+        LateCause::Unexplained => pb::LateCause::Unexplained,
     }
 }

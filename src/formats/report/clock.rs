@@ -75,6 +75,17 @@ pub fn duration(clock: &Clock, length: f64) -> String {
     }
 }
 
+/// Such as `-2 h 30 min`.
+pub fn signed(clock: &Clock, length: f64) -> String {
+    format!("{}{}", if length < 0.0 { "-" } else { "" }, duration(clock, length.abs()))
+}
+
+/// For a column of sums, such as `12.5 h`.
+pub fn hours(clock: &Clock, length: f64) -> String {
+    let hours = clock.unit().map(|unit| length * unit.seconds() / 3_600.0);
+    hours.map_or_else(|| number(length), |hours| format!("{hours:.1} h"))
+}
+
 /// Such as `Times in Europe/Berlin, from Mon 4 Jan 2027`.
 pub fn caption(clock: &Clock) -> String {
     match (local(clock, 0.0), clock.unit()) {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use jiff::civil::Date;
 
 use super::clock;
-use crate::model::{Batch, Dimension, Phase, Problem, Solution, time_of_day};
+use crate::model::{Batch, Dimension, Problem, Solution, time_of_day};
 
 /// People count from 1, where the API's `index` counts from 0.
 pub fn number_of(index: usize) -> usize {
@@ -14,13 +14,6 @@ pub fn number_of(index: usize) -> usize {
 
 pub fn family<'a>(problem: &'a Problem, batch: &Batch) -> &'a str {
     &problem.families()[batch.family as usize]
-}
-
-/// Each job's position, with its quantity.
-pub fn parts(problem: &Problem, batch: &Batch) -> impl Iterator<Item = (usize, f64)> {
-    batch.jobs.iter().enumerate().map(|(at, &job)| {
-        (job, batch.quantities.get(at).copied().unwrap_or(problem.jobs()[job].quantity))
-    })
 }
 
 /// Each machine's batches in running order, with their indexes in the solution.
@@ -43,43 +36,9 @@ pub fn dimensions(problem: &Problem, batches: &[(usize, &Batch)]) -> Vec<Dimensi
     used.collect::<BTreeSet<_>>().into_iter().collect()
 }
 
-pub fn amount(problem: &Problem, batch: &Batch, dimension: Dimension) -> f64 {
-    parts(problem, batch)
-        .map(|(job, units)| problem.taken(&problem.jobs()[job], dimension, units))
-        .sum()
-}
-
 pub fn limit(problem: &Problem, batch: &Batch, dimension: Dimension) -> Option<f64> {
     let limits = &problem.machines()[batch.machine].capacities;
     limits.iter().find(|limit| limit.0 == dimension).map(|limit| limit.1)
-}
-
-/// A span in which a batch holds shared equipment.
-pub struct EquipmentUse {
-    pub resource: usize,
-    pub start: f64,
-    pub end: f64,
-    pub amount: f64,
-}
-
-pub fn holds(problem: &Problem, batch: &Batch) -> impl Iterator<Item = EquipmentUse> {
-    let (machine, start, end) = (&problem.machines()[batch.machine], batch.start.0, batch.end.0);
-    let holds = machine.uses.iter().flat_map(move |own| {
-        let edge = match own.phase {
-            Phase::Start => Some((start, start + own.time)),
-            Phase::End => Some((end, end + own.time)),
-            Phase::Run => None,
-        };
-        let amount = own.dimension.map_or(own.amount, |size| amount(problem, batch, size));
-        let runs = machine.working_spans(start, end).take_while(move |_| edge.is_none());
-        runs.chain(edge).map(move |(start, end)| EquipmentUse {
-            resource: own.resource,
-            start,
-            end,
-            amount,
-        })
-    });
-    holds.filter(|hold| hold.amount > 0.0 && hold.end > hold.start)
 }
 
 /// The working day in which a batch starts, and the shift if its machine has any. The small hours

@@ -48,6 +48,19 @@ impl<'a> Order<'a> {
         self.latest().filter(|_| !self.is_left_out())?.late_by
     }
 
+    /// The least by which a step that is still to end is early. Negative if it is late.
+    pub fn slack(&self) -> Option<f64> {
+        let open = self
+            .steps
+            .iter()
+            .filter_map(|step| Some((step.job.due, step.end.filter(|end| *end > 0.0)?)));
+        let least = open
+            .map(|(due, end)| (due - end).max(0.0))
+            .filter(|own| own.is_finite())
+            .reduce(f64::min);
+        self.late_by().map(|late| -late).or(least).filter(|_| !self.is_left_out())
+    }
+
     /// A step that is left out for a reason of its own says more than those tied to it.
     pub fn why(&self) -> &'a str {
         let left_out = self.steps.iter().filter_map(|step| step.left_out);

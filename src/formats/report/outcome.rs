@@ -2,7 +2,6 @@
 
 use foldhash::HashMap;
 
-use super::load;
 use crate::model::{
     Batch, LateCause, LateJob, Overrun, Problem, Solution, Unscheduled, ValidJob, at_most,
     late_jobs,
@@ -57,7 +56,7 @@ impl<'a> JobOutcomes<'a> {
         let mut parts = Vec::with_capacity(problem.jobs().len());
         let mut firsts = vec![0; problem.jobs().len() + 1];
         for (own, batch) in solution.batches.iter().zip(0..) {
-            for (job, quantity) in load::parts(problem, own) {
+            for (job, quantity) in problem.contents(own) {
                 parts.push(Part { job: job as u32, batch, quantity });
                 firsts[job + 1] += 1;
             }
@@ -124,5 +123,7 @@ fn kind(cause: LateCause) -> &'static str {
         LateCause::OtherBatches => "Behind other loads",
         LateCause::Pinned => "Pinned",
         LateCause::EnergyPrice => "Waits for a lower price",
+        LateCause::Setup => "Waits for setups",
+        LateCause::Unexplained => "Unexplained",
     }
 }

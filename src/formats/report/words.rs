@@ -5,6 +5,8 @@ use foldhash::HashSet;
 use super::clock;
 use super::outcome::JobOutcomes;
 use super::text::{count, number};
+use crate::formats::proto::{self, pb};
+use crate::model::analysis::{Spent, Subject};
 use crate::model::{Batch, Overrun, Problem, Solution, StopReason, UnscheduledReason};
 
 pub fn status(solution: &Solution) -> &'static str {
@@ -100,6 +102,27 @@ pub fn terms(problem: &Problem, solution: &Solution) -> Vec<Term> {
         })
         .filter(|term| term.value != 0.0 || term.factor != 0.0)
         .collect()
+}
+
+pub fn spent(spent: Spent) -> &'static str {
+    match proto::share_kind(spent) {
+        pb::ShareKind::Running => "running",
+        pb::ShareKind::RequiredWait => "required wait",
+        pb::ShareKind::Setup => "setup",
+        pb::ShareKind::Closed => "closed",
+        pb::ShareKind::Queue => "queue",
+        pb::ShareKind::Equipment => "equipment",
+        pb::ShareKind::Choice => "choice",
+        pb::ShareKind::Unexplained | pb::ShareKind::Unspecified => "unexplained",
+    }
+}
+
+pub fn subject(subject: Subject) -> &'static str {
+    match subject {
+        Subject::Machine => "machine",
+        Subject::Group => "group",
+        Subject::Equipment => "equipment",
+    }
 }
 
 pub fn reason(reason: UnscheduledReason) -> &'static str {

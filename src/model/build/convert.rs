@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use crate::model::validate::Ids;
 use crate::model::{
     EnergyPrice, Family, Interval, Job, Machine, Separation, Setup, TemperatureRange, ValidJob,
-    ValidMachine, ValidSeparation, ValidSetup, ValidUse,
+    ValidMachine, ValidSeparation, ValidSetup, ValidUse, limits,
 };
 
 /// Names that get a position at their first use.
@@ -153,7 +153,17 @@ pub fn machine(machine: &Machine, ids: &Ids, names: &mut NameLists) -> ValidMach
         cooling_rate: number(machine.cooling_rate, f64::INFINITY),
         initial_temperature: machine.initial_temperature,
         pauses: None,
+        groups: groups(&machine.groups),
     }
+}
+
+/// They bind nothing, so one that cannot be stored is passed over.
+fn groups(stated: &[String]) -> Box<[String]> {
+    let is_name =
+        |own: &&String| !own.is_empty() && limits::text_fault(own, limits::ID_BYTES).is_none();
+    let names: std::collections::BTreeSet<_> =
+        stated.iter().filter(is_name).take(limits::LABELS).collect();
+    names.into_iter().cloned().collect()
 }
 
 pub fn separation(stated: &Separation) -> ValidSeparation {

@@ -20,6 +20,7 @@ pub use misfits::{misfits, setup_times};
 pub use overruns::overruns;
 pub use pins::pin_warnings;
 pub use review::{Review, renew, renew_ends, review};
+pub use terms::Tariff;
 
 use super::{Batch, Problem, Solution, Terms, quoted};
 use jobs::Runs;

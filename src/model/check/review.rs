@@ -46,15 +46,14 @@ pub fn review(
 ) -> Result<Review, Broken> {
     let mut plan = Plan::new(problem, &batches)?;
     let terms = plan.check(unscheduled.iter().map(|entry| entry.job))?;
-    let loads: Vec<(f64, f64)> =
-        (batches.iter().enumerate()).map(|(at, own)| (plan.load(own), plan.capacity(at))).collect();
+    let loads: Vec<f64> = batches.iter().map(|own| plan.load(own)).collect();
     let overruns = plan.overruns();
     let Plan { facts, violations, .. } = plan;
 
     let tariff = Tariff::new(problem);
     let mut machines = vec![MachineUse::default(); problem.machines().len()];
     let mut fills = vec![(0.0, 0.0); machines.len()];
-    for ((batch, facts), (load, capacity)) in batches.iter_mut().zip(facts).zip(loads) {
+    for ((batch, facts), load) in batches.iter_mut().zip(facts).zip(loads) {
         (batch.family, batch.pinned, batch.load) = (facts.family, facts.is_pinned(), Size(load));
         (batch.setup_time, batch.setup_cost) = (Time(facts.setup_time), Cost(facts.setup_cost));
         (batch.energy, batch.energy_cost) = tariff.charge(batch);
@@ -66,8 +65,8 @@ pub fn review(
         usage.setup_time.0 += facts.setup_time;
         usage.energy += batch.energy;
         usage.energy_cost += batch.energy_cost;
-        if capacity.is_finite() && capacity > 0.0 {
-            *fill = (fill.0 + load / capacity, fill.1 + 1.0);
+        if let Some(own) = problem.fill(batch) {
+            *fill = (fill.0 + own, fill.1 + 1.0);
             usage.mean_fill = Some(fill.0 / fill.1);
         }
     }
@@ -86,6 +85,7 @@ pub fn review(
         unscheduled,
         overruns,
         machines,
+        stored_late: Vec::new(),
     };
     Ok(Review { solution, violations })
 }

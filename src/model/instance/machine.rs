@@ -45,6 +45,8 @@ pub struct Machine {
     pub initial_temperature: Option<f64>,
     /// A batch stops while `calendar_id` is closed or the machine is down, and goes on afterwards.
     pub pauses: bool,
+    /// Reports sum machines up by these names. They bind nothing.
+    pub groups: Vec<String>,
 }
 
 impl Machine {

@@ -39,11 +39,22 @@ pub struct ValidMachine {
     pub initial_temperature: Option<f64>,
     /// If its batches pause: when it works.
     pub pauses: Option<WorkingHours>,
+    /// For reports.
+    pub groups: Box<[String]>,
 }
 
 impl ValidMachine {
     pub fn capacity_for(&self, family: Family) -> f64 {
         look_up(&self.family_capacities, family).unwrap_or(self.capacity)
+    }
+
+    /// The most units of a job that its limits and temperatures may allow in one batch.
+    pub fn most_units(&self, job: &ValidJob) -> f64 {
+        let units = |room: f64, size: f64| if size > 0.0 { room / size } else { f64::INFINITY };
+        let room = job.families().map(|own| self.capacity_for(own)).fold(0.0, f64::max);
+        let further = self.capacities.iter().map(|&(name, most)| units(most, job.size_in(name)));
+        let most = further.fold(units(room, job.size), f64::min);
+        if job.temperature.intersect(self.temperature).is_empty() { 0.0 } else { most }
     }
 
     /// Whether a change of temperature can take time.

@@ -18,7 +18,7 @@ pub use items::{
     ValidMachine, ValidResource, ValidSeparation, ValidSetup, ValidUse,
 };
 
-use super::{Calendar, Clock, Fault, TOLERANCE, Terms, Time, TimeUnit};
+use super::{Batch, Calendar, Clock, Fault, TOLERANCE, Terms, Time, TimeUnit};
 
 /// An instance that has passed validation.
 #[derive(Clone, Debug)]
@@ -240,6 +240,30 @@ impl Problem {
     pub fn taken(&self, job: &ValidJob, dimension: Dimension, quantity: f64) -> f64 {
         let amount = job.size_in(dimension) * quantity;
         if self.is_whole(dimension) { (amount - TOLERANCE).ceil() + 0.0 } else { amount }
+    }
+
+    /// Each job of a batch, with its quantity there.
+    pub fn contents(&self, batch: &Batch) -> impl Iterator<Item = (usize, f64)> {
+        batch.jobs.iter().enumerate().map(|(at, &job)| {
+            (job, batch.quantities.get(at).copied().unwrap_or(self.jobs[job].quantity))
+        })
+    }
+
+    /// What a batch holds of a dimension.
+    pub fn amount(&self, batch: &Batch, dimension: Dimension) -> f64 {
+        self.contents(batch).map(|(job, units)| self.taken(&self.jobs[job], dimension, units)).sum()
+    }
+
+    /// How full a batch is by the tightest of its machine's limits, if that has any.
+    pub fn fill(&self, batch: &Batch) -> Option<f64> {
+        let machine = &self.machines[batch.machine];
+        let load = self.contents(batch).map(|(job, units)| self.jobs[job].size * units).sum();
+        let most_jobs = if machine.max_jobs == u32::MAX { 0.0 } else { machine.max_jobs.into() };
+        let further = machine.capacities.iter().map(|&(own, most)| (self.amount(batch, own), most));
+        let own =
+            [(load, machine.capacity_for(batch.family)), (batch.jobs.len() as f64, most_jobs)];
+        let limited = own.into_iter().chain(further).filter(|own| own.1.is_finite() && own.1 > 0.0);
+        limited.map(|(amount, most)| amount / most).reduce(f64::max)
     }
 
     /// The temperatures that suit these jobs on the machine. Any does if no job has a range.

@@ -135,6 +135,7 @@ fn is_plain_machine(machine: &ValidMachine) -> bool {
         temperature: _,
         heating_rate: _,
         cooling_rate: _,
+        groups: _,
         initial_temperature: _,
         id: _,
         speed: _,

@@ -17,7 +17,7 @@ const STYLES = {
   moved: { name: "moved in time", colour: "#b9741a", isUsed: true },
   only: { name: "only in this plan", colour: "#3b74b8", isUsed: true },
 };
-const CHANGES = { added: "Added", removed: "Removed", moved: "Moved", newlyLate: "Now late", newlyOnTime: "Now on time" };
+const CHANGES = { leftOut: "Now left out", added: "Added", removed: "Removed", moved: "Moved", newlyLate: "Now late", newlyOnTime: "Now on time" };
 
 export async function askToCompare(schedule, signal) {
   const [releases, { schedules }] = await Promise.all([readReleases(signal), read("v1/schedules?pageSize=100", signal)]);
@@ -62,6 +62,7 @@ export async function showComparison(view, ids, signal) {
 function tiles(changes) {
   const counted = (label, amount, note, tone) => tile(label, number(amount), note, amount > 0 ? tone : "");
   return html("div", { class: "card tiles" }, [
+    changes.leftOutCount > 0 && counted("Now left out", changes.leftOutCount, "A lower value is no gain", "bad"),
     counted("Loads kept", changes.keptBatchCount, `${number(changes.changedBatchCount)} changed`),
     counted("Jobs moved", changes.movedCount, "To another time or machine"),
     counted("Now late", changes.newlyLateCount, "On time in the first plan", "bad"),
@@ -74,11 +75,12 @@ function tiles(changes) {
 function sides(plans, schedules, changes, signal) {
   const moved = new Set(changes.jobs.filter((change) => change.moved).map((change) => change.jobId));
   const byId = (name) => plans.map((plan) => new Map(plan[name].map((item) => [item.id, item])));
-  const [loads, jobs] = [byId("loads"), byId("jobs")];
+  const [loads, jobs] = [plans.map((plan) => Map.groupBy(plan.loads, contents)), byId("jobs")];
   const offset = startOffset(plans);
   const cards = plans.map((plan, side) => {
     for (const load of plan.loads) {
-      const twin = [loads[1 - side].get(load.id)].find((other) => other && contents(other) === contents(load));
+      const twins = loads[1 - side].get(contents(load)) ?? [];
+      const twin = twins.find((other) => other.startText === load.startText) ?? twins[0];
       const isMoved = offset === undefined
         ? load.parts.some((part) => moved.has(part.job.id))
         : twin?.startText !== load.startText || twin?.endText !== load.endText;
@@ -107,9 +109,9 @@ function sides(plans, schedules, changes, signal) {
   return [element, changedJobs(changes.jobs, jobs, open)];
 }
 
-/** A load that was changed by hand keeps its id. */
+/** A load is the same in two plans by these, and not by its id. */
 function contents({ machine, parts }) {
-  return JSON.stringify([machine.id, parts.map((part) => part.job.id).sort()]);
+  return JSON.stringify([machine.id, parts.map((part) => [part.job.id, part.quantity]).sort()]);
 }
 
 /** How much later the second plan's 0 is than the first's, if both count in one unit of a clock. */
@@ -137,16 +139,17 @@ function share([first, second], offset) {
 }
 
 function changedJobs(changes, jobs, open) {
-  const words = (change) => Object.keys(CHANGES).filter((name) => change[name]).map((name) => CHANGES[name]).join(", ");
+  const words = (change) => Object.keys(CHANGES).filter((name) => change[name] && !(name === "removed" && change.leftOut)).map((name) => CHANGES[name]).join(", ");
   const where = (header, side) => [header, ({ jobId }) => {
     const job = jobs[side].get(jobId);
     return job && [!job.leftOut && `${job.loads.at(-1).machine.id}, ends ${job.endText} `, verdict(job)];
   }, ({ jobId }) => jobs[side].get(jobId)?.end];
-  const rank = (change) => (change.newlyLate ? 0 : change.added ? 1 : change.newlyOnTime ? 2 : change.moved ? 3 : 4);
+  const rank = (change) => (change.leftOut ? -1 : change.newlyLate ? 0 : change.added ? 1 : change.newlyOnTime ? 2 : change.moved ? 3 : 4);
   if (changes.length === 0) return note("No job differs", "Each runs on the same machine at the same time.");
   return card("Jobs that differ", sortableTable([
     ["Job", ({ jobId }) => html("button", { class: "link", onclick: () => open(jobId) }, jobId), ({ jobId }) => jobId],
     ["Change", words],
+    ["Due", ({ jobId }) => jobs.map((own) => own.get(jobId)?.order?.dueText ?? own.get(jobId)?.dueText).findLast(Boolean), ({ order }) => order.due],
     where("In the first plan", 0),
     where("In the second", 1),
   ], changes.sort((a, b) => rank(a) - rank(b))));
@@ -157,7 +160,6 @@ function terms(plans, { terms, otherTerms, objectiveValue, otherObjectiveValue }
   const titles = new Map(plans.flatMap((plan) => plan.terms).map((term) => [term.key, term.title]));
   const rows = [...titles].map(([key, name]) => row(name, terms[key], otherTerms[key]));
   const headers = ["Term", "#First", "#Second", "#Difference"];
-  const caveat = plans[0].clock.start !== plans[1].clock.start
-    && html("p", { class: "quiet footnote" }, "These plans start at different times. Each counts from its own start, and leaves out what was done by then.");
+  const caveat = html("p", { class: "quiet footnote" }, "Both count the open jobs that both plans place, from the later start.");
   return card("Terms", html("div", { class: "scroll" }, table(headers, [row("Objective", objectiveValue, otherObjectiveValue), ...rows])), caveat);
 }

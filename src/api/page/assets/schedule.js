@@ -1,5 +1,6 @@
 // One schedule: its progress until it is final, and then its plan.
 
+import { bottlenecks, trials } from "./analysis.js";
 import { call, download, read } from "./api.js";
 import { askToCompare } from "./compare.js";
 import { action, fill, html, loading, note, showTrouble } from "./dom.js";
@@ -42,13 +43,14 @@ export async function showSchedule(view, id, query, signal) {
 
 function showPlan(schedule, original, body, signal) {
   const [tiles, tables] = [html("div"), html("div", { class: "stack screen" })];
+  const answers = [bottlenecks(schedule.id, original, signal), trials(schedule.id, signal)];
   const openOrder = (order) => {
     inspector.openJob(order.jobs.find((job) => job.why === order.why && job.why) ?? order.jobs.at(-1));
     inspector.element.scrollIntoView({ block: "nearest" });
   };
   const showFigures = (plan) => {
     fill(tiles, overruns(plan), results(schedule, plan));
-    fill(tables, orders(plan, openOrder), machines(plan, schedule.id), terms(plan));
+    fill(tables, orders(plan, schedule.id, openOrder), machines(plan, schedule.id), !plan.isDraft && answers, terms(plan));
   };
   const onChange = (plan) => (inspector.replace(plan), showFigures(plan));
   const onReplan = () => askToReplan(editor).catch(showTrouble);

@@ -1,12 +1,13 @@
 // The tables beneath the chart: orders, machines and the objective's terms.
 
-import { card, html, table } from "./dom.js";
+import { hours, showAccount } from "./analysis.js";
+import { action, card, html, table } from "./dom.js";
 import { verdict } from "./job_list.js";
 import { sortableTable, sorted } from "./long_list.js";
 import { number } from "./words.js";
 
-export function orders(plan, open) {
-  const urgency = (order) => (order.leftOut ? -Infinity : -(order.lateBy ?? 0));
+export function orders(plan, id, open) {
+  const urgency = (order) => (order.leftOut ? -Infinity : order.slack);
   const labelNames = [...new Set(plan.orders.flatMap((order) => Object.keys(order.labels ?? {})))].sort();
   return plan.orders.length > 0 && card("Orders", sortableTable([
     ["Order", (order) => html("button", { class: "link", onclick: () => open(order) }, order.id), (order) => order.id],
@@ -16,6 +17,8 @@ export function orders(plan, open) {
     ["Due", (order) => order.dueText, (order) => order.due],
     ["Late", verdict, urgency],
     plan.orders.some((order) => order.why) && ["Why", (order) => order.why],
+    plan.figures.hasDues && ["#Slack", (order) => order.slack !== undefined && hours(plan.clock, order.slack), urgency],
+    !plan.isDraft && ["Account", (order) => html("button", { class: "link", onclick: action(() => showAccount(id, plan, order)) }, "Where its time goes"), urgency],
   ], sorted(plan.orders, urgency)));
 }
 

@@ -6,6 +6,7 @@ mod loading;
 mod orders;
 mod plans;
 mod reports;
+mod reviews;
 
 use std::hash::{BuildHasher, RandomState};
 

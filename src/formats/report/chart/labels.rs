@@ -20,7 +20,7 @@ pub struct Caption {
 }
 
 pub fn caption(problem: &Problem, batch: &Batch) -> Caption {
-    let jobs = match load::parts(problem, batch).next().filter(|_| batch.jobs.len() == 1) {
+    let jobs = match problem.contents(batch).next().filter(|_| batch.jobs.len() == 1) {
         Some((job, units)) if units != problem.jobs()[job].quantity => {
             format!("{} × {}", problem.job_id(job), number(units))
         }
@@ -34,8 +34,7 @@ pub fn caption(problem: &Problem, batch: &Batch) -> Caption {
     let headline = words::temperature(batch)
         .into_iter()
         .fold(headline, |own, degrees| format!("{own} · {degrees}"));
-    let capacity = load::capacity(problem, batch).filter(|capacity| *capacity > 0.0);
-    let fuller = capacity.map(|own| format!("{detail} · {} full", share(batch.load.0 / own)));
+    let fuller = problem.fill(batch).map(|own| format!("{detail} · {} full", share(own)));
     Caption { headline, details: fuller.into_iter().chain([detail]).collect() }
 }
 

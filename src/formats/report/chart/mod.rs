@@ -11,7 +11,7 @@ use super::outcome::JobOutcomes;
 use super::text::{count, number};
 use super::usage::{self, Span};
 use super::{clock, load};
-use crate::model::{Batch, Problem, Solution};
+use crate::model::{Batch, Problem, Solution, analysis};
 use labels::share;
 use style::{Marks, Style};
 
@@ -134,7 +134,7 @@ fn machine_row(
     extent: Span,
 ) -> ChartRow {
     let machine = &problem.machines()[position];
-    let busy = usage::busy(problem, position, batches, extent);
+    let busy = usage::busy(problem, position, batches);
     let fill = solution.machines[position].mean_fill;
     let note = match fill {
         _ if batches.is_empty() => "Idle".to_owned(),
@@ -145,8 +145,8 @@ fn machine_row(
         usage::energy(batches.iter().map(|own| own.1));
     // A load can be dragged a little past the plan's end.
     let drawn = (extent.0, extent.1 + (extent.1 - extent.0) / 4.0);
-    let closed = usage::closed(problem, machine, drawn);
-    let unattended = usage::unattended(problem, machine, drawn);
+    let closed = analysis::usage::closed(problem, machine, drawn);
+    let unattended = analysis::usage::unattended(problem, machine, drawn);
     let content = Content::Machine {
         closed,
         unattended,

@@ -92,7 +92,7 @@ impl Drawing<'_> {
 
     fn tip(&self, index: usize, batch: &Batch) -> String {
         let problem = self.problem;
-        let parts = load::parts(problem, batch).take(LISTED_JOBS).map(|(job, quantity)| {
+        let parts = problem.contents(batch).take(LISTED_JOBS).map(|(job, quantity)| {
             match (problem.job_id(job), problem.jobs()[job].quantity) {
                 (id, whole) if whole == quantity => id.to_owned(),
                 (id, whole) => format!("{id} ({} of {})", number(quantity), number(whole)),

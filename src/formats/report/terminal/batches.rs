@@ -31,7 +31,7 @@ pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> 
     let pinned = words::pinned(problem);
     for (index, batch) in earliest(problem, solution) {
         let further = load::dimensions(problem, &[(index, batch)]).into_iter().map(|own| {
-            let amount = of(load::amount(problem, batch, own), load::limit(problem, batch, own));
+            let amount = of(problem.amount(batch, own), load::limit(problem, batch, own));
             format!("{amount} {}", problem.dimensions()[own as usize])
         });
         columns.row([
@@ -70,7 +70,7 @@ fn earliest<'a>(problem: &Problem, solution: &'a Solution) -> Vec<(usize, &'a Ba
 
 fn job_list(problem: &Problem, batch: &Batch, outcomes: &JobOutcomes) -> String {
     let mut list = String::new();
-    for (listed, (job, quantity)) in load::parts(problem, batch).enumerate() {
+    for (listed, (job, quantity)) in problem.contents(batch).enumerate() {
         if list.chars().count() >= JOB_LIST_CHARS {
             return format!("{list} and {} more", batch.jobs.len() - listed);
         }

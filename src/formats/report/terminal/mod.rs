@@ -1,5 +1,6 @@
 //! A plan as tables for a terminal. Long lists are cut, and say so.
 
+pub mod analysis;
 mod batches;
 
 use std::io::{self, Write};
@@ -9,6 +10,7 @@ use super::outcome::JobOutcomes;
 pub use super::text::printable;
 use super::text::{number, percent};
 use super::{Columns, clock, load, order, usage, words};
+use crate::model::analysis::Analysis;
 use crate::model::{Problem, Solution};
 
 const MOST_MACHINES: usize = 50;
@@ -21,6 +23,8 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
         writeln!(out)?;
     }
     headline(problem, solution, &outcomes, out)?;
+    let is_late = outcomes.all().any(|own| own.late_by.is_some());
+    let worst = is_late.then(|| analysis::worst(&Analysis::new(problem, solution)));
     let tables = [
         terms(problem, solution),
         machines(problem, solution),
@@ -30,7 +34,7 @@ pub fn write(problem: &Problem, solution: &Solution, out: &mut dyn Write) -> io:
         late(&outcomes),
         unscheduled(problem, solution),
     ];
-    for table in tables.into_iter().filter(|own| own.length > 0) {
+    for table in tables.into_iter().chain(worst).filter(|own| own.length > 0) {
         writeln!(out)?;
         table.write(out)?;
     }
@@ -105,7 +109,7 @@ fn machines(problem: &Problem, solution: &Solution) -> Section {
         ("COST", Right),
         ("AT EARLIEST", Right),
     ]);
-    let (batches, extent) = (load::by_machine(problem, solution), usage::extent(solution));
+    let batches = load::by_machine(problem, solution);
     for (machine, own) in solution.machines.iter().enumerate().take(MOST_MACHINES) {
         let cells = [
             problem.machine_id(machine).to_owned(),
@@ -113,7 +117,7 @@ fn machines(problem: &Problem, solution: &Solution) -> Section {
             number(own.busy_time.0),
             unless_zero(own.setup_time.0),
             own.mean_fill.map(percent).unwrap_or_default(),
-            percent(usage::busy(problem, machine, &batches[machine], extent)),
+            percent(usage::busy(problem, machine, &batches[machine])),
         ];
         let energy = usage::energy(batches[machine].iter().map(|own| own.1));
         columns.row(cells.into_iter().chain(energy.map(unless_zero)));
@@ -133,7 +137,7 @@ fn resources(problem: &Problem, solution: &Solution) -> Section {
     Section { columns, length: problem.resources().len(), rest: "xlsx lists all equipment" }
 }
 
-/// Those that are left out or late come first.
+/// Those that are left out come first, and then the least slack.
 fn orders(problem: &Problem, outcomes: &JobOutcomes) -> Section {
     let mut columns = Columns::new(&[
         ("ORDER", Left),
@@ -141,9 +145,13 @@ fn orders(problem: &Problem, outcomes: &JobOutcomes) -> Section {
         ("END", Left),
         ("DUE", Left),
         ("LATE BY", Right),
+        ("SLACK", Right),
     ]);
     let mut orders = order::all(outcomes);
-    orders.sort_by_cached_key(|order| (!order.is_left_out(), order.late_by().is_none()));
+    let slack = |own: &order::Order| {
+        own.slack().unwrap_or(if own.is_left_out() { f64::MIN } else { f64::MAX })
+    };
+    orders.sort_by(|a, b| slack(a).total_cmp(&slack(b)));
     let time = |point| clock::long(problem.clock(), point);
     for order in orders.iter().take(MOST_LISTED) {
         columns.row([
@@ -152,6 +160,7 @@ fn orders(problem: &Problem, outcomes: &JobOutcomes) -> Section {
             &order.end().map_or("left out".to_owned(), time),
             &order.due().map(time).unwrap_or_default(),
             &order.late_by().map(number).unwrap_or_default(),
+            &order.slack().filter(|own| *own >= 0.0).map(number).unwrap_or_default(),
         ]);
     }
     Section { columns, length: orders.len(), rest: "xlsx lists all orders" }

@@ -7,6 +7,7 @@ use crate::formats::report::order::Order;
 use crate::formats::report::outcome::{JobOutcome, JobOutcomes};
 use crate::formats::report::text::capitalised;
 use crate::formats::report::{clock, load, words};
+use crate::model::analysis::usage;
 use crate::model::{Batch, Dimension, Problem};
 
 pub fn load(
@@ -17,7 +18,7 @@ pub fn load(
     (index, id): (usize, &str),
     batch: &Batch,
 ) -> Value {
-    let parts = load::parts(problem, batch).map(|(position, quantity)| {
+    let parts = problem.contents(batch).map(|(position, quantity)| {
         let job = &problem.jobs()[position];
         let further = dimensions.iter().map(|&own| problem.taken(job, own, quantity));
         let amounts: Vec<f64> = [job.size * quantity].into_iter().chain(further).collect();
@@ -26,12 +27,12 @@ pub fn load(
     let total = |name: &str, amount: f64, limit: Option<f64>| json!({"name": capitalised(name), "amount": amount, "limit": limit});
     let further = dimensions.iter().map(|&own| {
         let name = &problem.dimensions()[own as usize];
-        total(name, load::amount(problem, batch, own), load::limit(problem, batch, own))
+        total(name, problem.amount(batch, own), load::limit(problem, batch, own))
     });
     let totals =
         [total("size", batch.load.0, load::capacity(problem, batch))].into_iter().chain(further);
-    let holds = load::holds(problem, batch).map(|hold| {
-        json!({"row": problem.machines().len() + hold.resource, "start": hold.start, "end": hold.end})
+    let holds = usage::holds(problem, batch).map(|(resource, (start, end), _)| {
+        json!({"row": problem.machines().len() + resource, "start": start, "end": end})
     });
     let (day, shift) = load::period(problem, batch).unzip();
     let (start, end, setup) = (batch.start.0, batch.end.0, batch.setup_time.0);
@@ -101,6 +102,7 @@ pub fn order(problem: &Problem, order: &Order) -> Value {
         "due": order.due(),
         "dueText": time(problem, order.due()),
         "lateBy": order.late_by(),
+        "slack": order.slack(),
         "lateText": duration(problem, order.late_by()),
         "leftOut": order.is_left_out(),
         "why": text(order.why()).map(capitalised),

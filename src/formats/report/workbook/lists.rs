@@ -72,6 +72,7 @@ pub fn orders<'a>(orders: &[Order<'a>]) -> Vec<SheetColumn<'a, Order<'a>>> {
     let jobs = orders.iter().flat_map(|order| &order.steps).map(|step| step.job);
     columns.extend(labels(jobs, Order::labels));
     columns.push(column("Why", 90, |order: &Order<'a>| text(order.why())));
+    columns.push(column("Slack", 10, |order: &Order| order.slack().map_or(Empty, Number)));
     columns
 }
 

@@ -22,7 +22,7 @@ pub struct Line<'a> {
 
 pub fn lines<'a>(problem: &'a Problem, batches: &[(usize, &'a Batch)]) -> Vec<Line<'a>> {
     let lines = batches.iter().flat_map(|&(index, batch)| {
-        load::parts(problem, batch).enumerate().map(move |(at, (position, quantity))| {
+        problem.contents(batch).enumerate().map(move |(at, (position, quantity))| {
             let job = &problem.jobs()[position];
             Line { index, batch, position, job, quantity, is_first: at == 0 }
         })
@@ -115,7 +115,7 @@ fn amounts<'a>(
         .collect();
     columns.push(total("Total size".to_owned(), |batch| batch.load.0));
     columns.extend(named().map(|(own, name)| {
-        total(format!("Total {name}"), move |batch| load::amount(problem, batch, own))
+        total(format!("Total {name}"), move |batch| problem.amount(batch, own))
     }));
     if problem.machines()[machine].power > 0.0 {
         let names = ENERGY.into_iter().take(energy_columns(problem)).enumerate();

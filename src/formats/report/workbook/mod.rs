@@ -1,6 +1,7 @@
 //! A plan as an Excel workbook: its overruns, a summary, the jobs that are late or left out, the
-//! orders, and a load list for each machine.
+//! orders, their accounts, the bottlenecks, and a load list for each machine.
 
+mod analysis;
 mod cells;
 mod lists;
 mod load_list;
@@ -13,6 +14,7 @@ use rust_xlsxwriter::{Workbook, Worksheet, XlsxError};
 
 use super::outcome::JobOutcomes;
 use super::{load, order};
+use crate::model::analysis::Analysis;
 use crate::model::{Problem, Solution};
 use cells::{SheetColumn, Writer};
 use sheet_names::SheetNames;
@@ -49,6 +51,14 @@ fn build(problem: &Problem, solution: &Solution) -> Result<Vec<u8>, XlsxError> {
     book.list("Late and left out", &writer, &lists::troubled(problem, &troubled), &troubled)?;
     let orders = order::all(&outcomes);
     book.list("Orders", &writer, &lists::orders(&orders), &orders)?;
+    if problem.jobs().iter().any(|job| job.due.is_finite() || !job.order_id.is_empty()) {
+        let analysis = Analysis::new(problem, solution);
+        let orders = analysis.orders();
+        let shares = analysis::share_rows(&analysis, &orders);
+        book.list("Accounts", &writer, &analysis::shares(&analysis), &shares)?;
+        let bottlenecks = analysis.bottlenecks(&orders);
+        book.list("Bottlenecks", &writer, &analysis::uses(), &analysis::use_rows(&bottlenecks))?;
+    }
     book.workbook.save_to_buffer()
 }
 

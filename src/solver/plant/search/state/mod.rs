@@ -15,8 +15,9 @@ mod slopes;
 mod timing;
 
 pub use contents::Contents;
+pub use cost::knob;
 pub use parts::{FEW_PARTS, Part, initial as initial_parts};
-pub use slopes::Slope; pub use cost::knob;
+pub use slopes::Slope;
 pub use timing::Limit;
 
 use super::estimates::Estimates;
