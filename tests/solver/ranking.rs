@@ -66,9 +66,10 @@ pub fn promised_end(instance: &Instance, id: &String) -> Option<f64> {
     let in_baseline = instance.baseline.iter().any(|old| old.job_ids.contains(id));
     (instance.keep_promises && in_baseline).then(|| {
         let job = instance.jobs.iter().find(|job| job.id == *id).unwrap();
-let (due, transit) = (job.due, job.transit_time.map_or(0.0, f64::from));
+        let (due, transit) = (job.due, job.transit_time.map_or(0.0, f64::from));
         let given = instance.baseline.iter().chain(&instance.pinned_batches);
-        let ends = given.filter(|own| own.job_ids.contains(id)).map(|own| own.end.unwrap().0 + transit);
+        let ends =
+            given.filter(|own| own.job_ids.contains(id)).map(|own| own.end.unwrap().0 + transit);
         ends.fold(due.map_or(f64::INFINITY, f64::from), f64::max)
     })
 }

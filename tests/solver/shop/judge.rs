@@ -12,7 +12,7 @@ pub struct Batch {
     pub start: f64,
     pub end: f64,
     pub family: Rc<str>,
-pub temperature: Option<f64>,
+    pub temperature: Option<f64>,
     /// Each job's position, with its units.
     pub parts: Rc<[(usize, f64)]>,
     pub pinned: bool,
@@ -33,34 +33,35 @@ pub fn quantity(job: &Job) -> f64 {
 }
 
 pub fn duration(job: &Job, units: f64, machine: &Machine) -> f64 {
-let fixed = job.machine_times.get(&machine.id).or(job.processing_time.as_ref());
-fixed.map_or(0.0, |time| time.0) + job.unit_time.map_or(0.0, |time| time.0 * units)
+    let fixed = job.machine_times.get(&machine.id).or(job.processing_time.as_ref());
+    fixed.map_or(0.0, |time| time.0) + job.unit_time.map_or(0.0, |time| time.0 * units)
 }
 
 pub fn transit(job: &Job) -> f64 {
-job.transit_time.map_or(0.0, f64::from)
+    job.transit_time.map_or(0.0, f64::from)
 }
 
 pub fn taken(instance: &Instance, job: &Job, name: &String, units: f64) -> f64 {
-let amount = job.sizes.get(name).map_or(0.0, |size| size.0 * units);
-if instance.whole_sizes.contains(name) { amount.ceil() } else { amount }
+    let amount = job.sizes.get(name).map_or(0.0, |size| size.0 * units);
+    if instance.whole_sizes.contains(name) { amount.ceil() } else { amount }
 }
 
 fn is_in_shift(instance: &Instance, id: &str, moment: f64) -> bool {
-let shifts = &instance.calendars.iter().find(|it| it.id == id).unwrap().extra_shifts;
-shifts.iter().any(|shift| shift.start.0 <= moment && moment <= shift.end.0)
+    let shifts = &instance.calendars.iter().find(|it| it.id == id).unwrap().extra_shifts;
+    shifts.iter().any(|shift| shift.start.0 <= moment && moment <= shift.end.0)
 }
 
 /// Whether a batch on the machine works in the hour that begins then.
 pub fn works(instance: &Instance, machine: &Machine, hour: f64) -> bool {
-let is_open = machine.calendar_id.as_ref().is_none_or(|id| is_in_shift(instance, id, hour + 0.5));
-let is_up = machine.downtimes.iter().all(|down| hour < down.start.0 || down.end.0 <= hour);
-!machine.pauses || (is_open && is_up)
+    let is_open =
+        machine.calendar_id.as_ref().is_none_or(|id| is_in_shift(instance, id, hour + 0.5));
+    let is_up = machine.downtimes.iter().all(|down| hour < down.start.0 || down.end.0 <= hour);
+    !machine.pauses || (is_open && is_up)
 }
 
 fn working_hours(instance: &Instance, batch: &Batch) -> impl Iterator<Item = f64> {
-let hours = (batch.start as i8..batch.end as i8).map(f64::from);
-hours.filter(|&hour| works(instance, &instance.machines[batch.machine], hour))
+    let hours = (batch.start as i8..batch.end as i8).map(f64::from);
+    hours.filter(|&hour| works(instance, &instance.machines[batch.machine], hour))
 }
 
 /// The overrun and the value of a plan whose batches are each legal alone, if it keeps the other rules too. A job
@@ -84,14 +85,16 @@ pub fn judge(instance: &Instance, plan: &[Batch], left: &[f64]) -> Option<(f64, 
 fn run_machine(instance: &Instance, at: usize, plan: &[&Batch], terms: &mut Terms) -> Option<()> {
     let (machine, mut last) = (&instance.machines[at], None::<&Batch>);
     let mut temperature = machine.initial_temperature;
-for &batch in plan.iter().filter(|batch| batch.machine == at) {
+    for &batch in plan.iter().filter(|batch| batch.machine == at) {
         let before = last.map(|last| &*last.family).or(machine.initial_family.as_deref());
         let row = before.and_then(|before| setup(instance, machine, before, &batch.family));
         let (mut time, cost) = row.map_or((0.0, 0.0), |row| (row.time.0, row.cost.0));
-if let Some(to) = batch.temperature && let Some(from) = temperature.replace(to) {
-let rate = if to > from { machine.heating_rate } else { machine.cooling_rate };
-time += rate.map_or(0.0, |rate| (to - from).abs() / rate);
-}
+        if let Some(to) = batch.temperature
+            && let Some(from) = temperature.replace(to)
+        {
+            let rate = if to > from { machine.heating_rate } else { machine.cooling_rate };
+            time += rate.map_or(0.0, |rate| (to - from).abs() / rate);
+        }
         let is_ready =
             |last: &Batch| (last.pinned && batch.pinned) || last.end + time <= batch.start;
         if !last.is_none_or(is_ready) || !(batch.pinned || is_open(instance, batch, time)) {
@@ -135,9 +138,10 @@ pub fn is_open(instance: &Instance, batch: &Batch, setup: f64) -> bool {
     let (machine, &Batch { start, end, .. }) = (&instance.machines[batch.machine], batch);
     let covers = |id: &Option<String>, from: f64, to: f64| {
         let Some(id) = id else { return true };
-        (2 * from as u8..=2 * to as u8).all(|half| is_in_shift(instance, id, f64::from(half) / 2.0)) };
-// A batch that pauses needs only its first hour in the span of its setup.
-let stop = if machine.pauses { start + 1.0 } else { end };
+        (2 * from as u8..=2 * to as u8).all(|half| is_in_shift(instance, id, f64::from(half) / 2.0))
+    };
+    // A batch that pauses needs only its first hour in the span of its setup.
+    let stop = if machine.pauses { start + 1.0 } else { end };
     setup <= start
         && machine.available_until.is_none_or(|until| end <= until.0)
         && machine.downtimes.iter().all(|it| stop <= it.start.0 || it.end.0 + setup <= start)
@@ -165,17 +169,20 @@ fn keeps_parts_and_lags(
                 return false;
             }
             // Both jobs are cut into the same number of equal pieces, which are matched in order.
-            let pieces = |plan: &[&Batch], job: usize, other: usize, time: &dyn Fn(&Batch) -> f64| {
-                let scale = quantity(&instance.jobs[other]);
-                let count = |batch: &Batch| (batch.units(job).unwrap_or(0.0) * scale) as usize;
-                let of = |batch: &&Batch| {
-                    std::iter::repeat_n((time(batch) as i64, !batch.pinned), count(batch))
+            let pieces =
+                |plan: &[&Batch], job: usize, other: usize, time: &dyn Fn(&Batch) -> f64| {
+                    let scale = quantity(&instance.jobs[other]);
+                    let count = |batch: &Batch| (batch.units(job).unwrap_or(0.0) * scale) as usize;
+                    let of = |batch: &&Batch| {
+                        std::iter::repeat_n((time(batch) as i64, !batch.pinned), count(batch))
+                    };
+                    let mut pieces: Vec<(i64, bool)> = plan.iter().flat_map(of).collect();
+                    pieces.sort_unstable();
+                    pieces
                 };
-                let mut pieces: Vec<(i64, bool)> = plan.iter().flat_map(of).collect();
-                pieces.sort_unstable();
-                pieces
-            };
-            let ends = pieces(plan, before, at, &|batch| batch.end + transit(&instance.jobs[before])); let starts = pieces(plan, at, before, &|batch| batch.start);
+            let ends =
+                pieces(plan, before, at, &|batch| batch.end + transit(&instance.jobs[before]));
+            let starts = pieces(plan, at, before, &|batch| batch.start);
             let mut longest = 0.0_f64;
             let holds =
                 ends.into_iter().zip(starts).all(|((end, is_free), (start, other_is_free))| {
@@ -192,58 +199,84 @@ fn keeps_parts_and_lags(
 
 /// What a job holds in the hour that begins then, and whether a free part of it has started.
 fn held(instance: &Instance, at: usize, hold: &Hold, plan: &[&Batch], hour: f64) -> (f64, bool) {
-let (job, last) = (&instance.jobs[at], position(instance, &hold.until_job_id));
-let until = &instance.jobs[last];
-// In pieces of which both jobs have the same number.
-let starts = plan.iter().filter_map(|it| Some((it.start, it.units(at)? * quantity(until), !it.pinned)));
-let ends = plan.iter().filter_map(|it| Some((it.end + transit(until), -it.units(last)? * quantity(job), false)));
-let (past, future): (Vec<_>, Vec<_>) = starts.chain(ends).partition(|change| change.0 <= hour);
-let pieces = past.iter().map(|change| change.1).sum::<f64>().max(0.0);
-let ends_later = |batch: &&Batch| batch.parts.iter().any(|part| hour < batch.end + transit(&instance.jobs[part.0]));
-let goes_on = !future.is_empty() || (pieces > 0.0 && plan.iter().any(ends_later));
-let amount = match &hold.size_name {
-_ if past.is_empty() || !goes_on => 0.0,
-Some(name) => taken(instance, job, name, pieces / quantity(until)),
-None => hold.amount.unwrap_or(1.0),
-};
-(amount, past.iter().any(|change| change.2))
+    let (job, last) = (&instance.jobs[at], position(instance, &hold.until_job_id));
+    let until = &instance.jobs[last];
+    // In pieces of which both jobs have the same number.
+    let starts =
+        plan.iter().filter_map(|it| Some((it.start, it.units(at)? * quantity(until), !it.pinned)));
+    let ends = plan
+        .iter()
+        .filter_map(|it| Some((it.end + transit(until), -it.units(last)? * quantity(job), false)));
+    let (past, future): (Vec<_>, Vec<_>) = starts.chain(ends).partition(|change| change.0 <= hour);
+    let pieces = past.iter().map(|change| change.1).sum::<f64>().max(0.0);
+    let ends_later = |batch: &&Batch| {
+        batch.parts.iter().any(|part| hour < batch.end + transit(&instance.jobs[part.0]))
+    };
+    let goes_on = !future.is_empty() || (pieces > 0.0 && plan.iter().any(ends_later));
+    let amount = match &hold.size_name {
+        _ if past.is_empty() || !goes_on => 0.0,
+        Some(name) => taken(instance, job, name, pieces / quantity(until)),
+        None => hold.amount.unwrap_or(1.0),
+    };
+    (amount, past.iter().any(|change| change.2))
 }
 
 fn shares_equipment(instance: &Instance, plan: &[&Batch], left: &[f64]) -> bool {
-let holds = || instance.jobs.iter().enumerate().flat_map(|(at, job)| job.holds.iter().map(move |hold| (at, hold)));
-let has_free_part = |job: usize| plan.iter().any(|batch| !batch.pinned && batch.units(job).is_some());
-holds().all(|(at, hold)| left[position(instance, &hold.until_job_id)] == 0.0 || !has_free_part(at)) &&
-    instance.resources.iter().all(|resource| {
-        // By hour from 0: the amount in use, and whether a free batch holds some.
-        let mut hours = [(0.0, false); 32];
-        for batch in plan {
-            let uses = instance.machines[batch.machine].uses.iter();
-            for held in uses.filter(|held| held.resource_id == resource.id) {
-                let (from, to) = match held.phase {
-                    Phase::Start => (batch.start, batch.start + held.time.0),
-                    Phase::End => (batch.end, batch.end + held.time.0),
-                    _ => (batch.start, batch.end),
-                };
-                let amount = held.size_name.as_ref().map_or(held.amount.unwrap_or(1.0), |name| {
-                    batch.parts.iter().map(|&(job, units)| taken(instance, &instance.jobs[job], name, units)).sum() });
-let counts = |&hour: &usize| held.phase != Phase::Run || works(instance, &instance.machines[batch.machine], hour as f64);
-for at in (from.max(0.0) as usize..to.max(0.0) as usize).filter(counts) {
-let hour = &mut hours[at];
-                    *hour = (hour.0 + amount, hour.1 || (amount > 0.0 && !batch.pinned));
+    let holds = || {
+        instance
+            .jobs
+            .iter()
+            .enumerate()
+            .flat_map(|(at, job)| job.holds.iter().map(move |hold| (at, hold)))
+    };
+    let has_free_part =
+        |job: usize| plan.iter().any(|batch| !batch.pinned && batch.units(job).is_some());
+    holds()
+        .all(|(at, hold)| left[position(instance, &hold.until_job_id)] == 0.0 || !has_free_part(at))
+        && instance.resources.iter().all(|resource| {
+            // By hour from 0: the amount in use, and whether a free batch holds some.
+            let mut hours = [(0.0, false); 32];
+            for batch in plan {
+                let uses = instance.machines[batch.machine].uses.iter();
+                for held in uses.filter(|held| held.resource_id == resource.id) {
+                    let (from, to) = match held.phase {
+                        Phase::Start => (batch.start, batch.start + held.time.0),
+                        Phase::End => (batch.end, batch.end + held.time.0),
+                        _ => (batch.start, batch.end),
+                    };
+                    let amount =
+                        held.size_name.as_ref().map_or(held.amount.unwrap_or(1.0), |name| {
+                            batch
+                                .parts
+                                .iter()
+                                .map(|&(job, units)| {
+                                    taken(instance, &instance.jobs[job], name, units)
+                                })
+                                .sum()
+                        });
+                    let counts = |&hour: &usize| {
+                        held.phase != Phase::Run
+                            || works(instance, &instance.machines[batch.machine], hour as f64)
+                    };
+                    for at in (from.max(0.0) as usize..to.max(0.0) as usize).filter(counts) {
+                        let hour = &mut hours[at];
+                        *hour = (hour.0 + amount, hour.1 || (amount > 0.0 && !batch.pinned));
+                    }
                 }
             }
-        }
-        let crews = &resource.calendar_capacities;
-hours.into_iter().zip(0..2 * HORIZON).all(|((mut used, mut is_free), hour)| {
-for (at, hold) in holds().filter(|own| own.1.resource_id == resource.id) {
-let (amount, has_started) = held(instance, at, hold, plan, hour.into());
-(used, is_free) = (used + amount, is_free || (amount > 0.0 && has_started));
-}
-let present = crews.iter().filter(|crew| is_in_shift(instance, crew.0, f64::from(hour) + 0.5));
-let least = resource.capacity.unwrap_or(f64::from(crews.is_empty()));
-!is_free || used <= least + present.map(|crew| crew.1).sum::<f64>() + 1e-9
-})
-    })
+            let crews = &resource.calendar_capacities;
+            hours.into_iter().zip(0..2 * HORIZON).all(|((mut used, mut is_free), hour)| {
+                for (at, hold) in holds().filter(|own| own.1.resource_id == resource.id) {
+                    let (amount, has_started) = held(instance, at, hold, plan, hour.into());
+                    (used, is_free) = (used + amount, is_free || (amount > 0.0 && has_started));
+                }
+                let present = crews
+                    .iter()
+                    .filter(|crew| is_in_shift(instance, crew.0, f64::from(hour) + 0.5));
+                let least = resource.capacity.unwrap_or(f64::from(crews.is_empty()));
+                !is_free || used <= least + present.map(|crew| crew.1).sum::<f64>() + 1e-9
+            })
+        })
 }
 
 fn add_job_terms(instance: &Instance, plan: &[&Batch], left: &[f64], terms: &mut Terms) {
@@ -255,12 +288,17 @@ fn add_job_terms(instance: &Instance, plan: &[&Batch], left: &[f64], terms: &mut
         terms.changed_batches += f64::from(!is_kept);
     }
     for (at, job) in instance.jobs.iter().enumerate().filter(|&(at, _)| left[at] == 0.0) {
-        let ends = plan.iter().filter(|batch| batch.units(at).is_some()).map(|batch| batch.end + transit(job));
-let (end, weight) = (ends.clone().fold(0.0, f64::max), job.weight.map_or(1.0, f64::from));
+        let ends = plan
+            .iter()
+            .filter(|batch| batch.units(at).is_some())
+            .map(|batch| batch.end + transit(job));
+        let (end, weight) = (ends.clone().fold(0.0, f64::max), job.weight.map_or(1.0, f64::from));
         let held = instance.baseline.iter().filter(|old| old.job_ids.contains(&job.id));
         let planned = held.map(|old| old.end.unwrap().0 + transit(job)).reduce(f64::max);
         let past = |time: Option<f64>| time.map_or(0.0, |time| (end - time).max(0.0));
-        if end > 0.0 { terms.extra_parts += (ends.count() - 1) as f64; terms.weighted_completion += weight * end;
+        if end > 0.0 {
+            terms.extra_parts += (ends.count() - 1) as f64;
+            terms.weighted_completion += weight * end;
             terms.weighted_delay += weight * past(planned);
             terms.weighted_tardiness += weight * past(job.due.map(f64::from));
             terms.weighted_late_jobs += weight * f64::from(past(job.due.map(f64::from)) > 0.0);

@@ -88,7 +88,15 @@ fn pin(instance: &Instance, given: &GivenBatch) -> Batch {
     let parts: Vec<(usize, f64)> = given.job_ids.iter().enumerate().map(part).collect();
     let family = given.family.as_ref().unwrap_or(&instance.jobs[parts[0].0].family).as_str();
     let (start, end) = (given.start.0, given.end.unwrap().0);
-    Batch { machine, start, end, family: family.into(), temperature: given.temperature, parts: parts.into(), pinned: true }
+    Batch {
+        machine,
+        start,
+        end,
+        family: family.into(),
+        temperature: given.temperature,
+        parts: parts.into(),
+        pinned: true,
+    }
 }
 
 /// Every batch that the machine could run, if it needed no setup, in order of start.
@@ -108,9 +116,13 @@ fn batches(instance: &Instance, at: usize, left: &[f64], pins: &[Batch]) -> Vec<
         for parts in &loads[1..] {
             let load: Vec<_> =
                 parts.iter().map(|&(job, units)| (&instance.jobs[job], units)).collect();
-            let length = load.iter().map(|&(job, units)| duration(job, units, machine)).fold(0.0, f64::max);
-let mut hours = (start as u8..HORIZON).filter(|&hour| works(instance, machine, hour.into()));
-let Some(end) = hours.nth(length as usize - 1).map(|last| f64::from(last + 1)) else { continue };
+            let length =
+                load.iter().map(|&(job, units)| duration(job, units, machine)).fold(0.0, f64::max);
+            let mut hours =
+                (start as u8..HORIZON).filter(|&hour| works(instance, machine, hour.into()));
+            let Some(end) = hours.nth(length as usize - 1).map(|last| f64::from(last + 1)) else {
+                continue;
+            };
             let in_time = load.iter().all(|(job, _)| {
                 let (promise, end) = (promised_end(instance, &job.id), end + transit(job));
                 (promise.is_none_or(|by| end <= by) || is_tied_to_pins(instance, &job.id))
@@ -119,13 +131,25 @@ let Some(end) = hours.nth(length as usize - 1).map(|last| f64::from(last + 1)) e
                     && job.max_processing_time.is_none_or(|most| length <= most.0)
             });
             let clear = |pin: &Batch| pin.machine != at || pin.end <= start || end <= pin.start;
-            for family in families(load[0].0).filter(|family| fits(instance, machine, family, &load)) {
-for temperature in temperatures(machine, &load) {
-let (family, parts) = (family.as_str().into(), parts[..].into());
-let batch = Batch { machine: at, start, end, family, temperature, parts, pinned: false };
-if in_time && pins.iter().all(clear) && is_open(instance, &batch, 0.0) {
-batches.push(batch);
-} } }
+            for family in
+                families(load[0].0).filter(|family| fits(instance, machine, family, &load))
+            {
+                for temperature in temperatures(machine, &load) {
+                    let (family, parts) = (family.as_str().into(), parts[..].into());
+                    let batch = Batch {
+                        machine: at,
+                        start,
+                        end,
+                        family,
+                        temperature,
+                        parts,
+                        pinned: false,
+                    };
+                    if in_time && pins.iter().all(clear) && is_open(instance, &batch, 0.0) {
+                        batches.push(batch);
+                    }
+                }
+            }
         }
     }
     batches
@@ -137,14 +161,18 @@ fn families(job: &Job) -> impl Iterator<Item = &String> {
 
 /// Each whole one that suits a load, or just one where the choice cannot matter.
 fn temperatures(machine: &Machine, load: &[(&Job, f64)]) -> Vec<Option<f64>> {
-let ranges: Vec<TemperatureRange> = load.iter().filter_map(|(job, _)| job.temperature).collect();
-let suits = |&degrees: &f64| {
-let mut ranges = ranges.iter().chain(&machine.temperature);
-ranges.all(|range| range.min.is_none_or(|min| min <= degrees) && range.max.is_none_or(|max| degrees <= max))
-};
-let count = if machine.heating_rate.or(machine.cooling_rate).is_some() { usize::MAX } else { 1 };
-let all = (0..=HOTTEST).map(f64::from).filter(suits).map(Some).take(count);
-if ranges.is_empty() { vec![None] } else { all.collect() }
+    let ranges: Vec<TemperatureRange> =
+        load.iter().filter_map(|(job, _)| job.temperature).collect();
+    let suits = |&degrees: &f64| {
+        let mut ranges = ranges.iter().chain(&machine.temperature);
+        ranges.all(|range| {
+            range.min.is_none_or(|min| min <= degrees) && range.max.is_none_or(|max| degrees <= max)
+        })
+    };
+    let count =
+        if machine.heating_rate.or(machine.cooling_rate).is_some() { usize::MAX } else { 1 };
+    let all = (0..=HOTTEST).map(f64::from).filter(suits).map(Some).take(count);
+    if ranges.is_empty() { vec![None] } else { all.collect() }
 }
 
 fn fits(instance: &Instance, machine: &Machine, family: &String, load: &[(&Job, f64)]) -> bool {
@@ -157,11 +185,14 @@ fn fits(instance: &Instance, machine: &Machine, family: &String, load: &[(&Job, 
         && capacity.is_none_or(|most| room <= most.0)
         && machine.min_load.is_none_or(|least| least.0 <= room)
         && machine.max_jobs.is_none_or(|most| load.len() <= most as usize)
-        && (machine.capacities.iter())
-            .all(|(name, most)| load.iter().map(|&(job, units)| taken(instance, job, name, units)).sum::<f64>() <= most.0)
-&& instance.separations.iter().all(|rule| {
-let values = load.iter().filter_map(|(job, _)| job.labels.get(&rule.label));
-let mut values = values.filter(|value| rule.values.is_empty() || rule.values.contains(value));
-values.next().is_none_or(|first| values.all(|other| other == first))
-})
+        && (machine.capacities.iter()).all(|(name, most)| {
+            load.iter().map(|&(job, units)| taken(instance, job, name, units)).sum::<f64>()
+                <= most.0
+        })
+        && instance.separations.iter().all(|rule| {
+            let values = load.iter().filter_map(|(job, _)| job.labels.get(&rule.label));
+            let mut values =
+                values.filter(|value| rule.values.is_empty() || rule.values.contains(value));
+            values.next().is_none_or(|first| values.all(|other| other == first))
+        })
 }

@@ -138,8 +138,8 @@ impl<'a> Chain<'a> {
             } else if self.is_tight && cooled < PLACING_FROM && self.mover.random.one_in(32) {
                 self.repeat(Move { kind: Kind::Unschedule, scope: Scope::Conflicts }, temperature);
             } else if self.mover.state.plant.holds.exist() && self.mover.random.one_in(32) {
-self.repeat(Move { kind: Kind::Postpone, scope: Scope::Nothing }, temperature);
-} else {
+                self.repeat(Move { kind: Kind::Postpone, scope: Scope::Nothing }, temperature);
+            } else {
                 let ((chosen, move_number), first) =
                     (self.moves.draw(&mut self.mover.random), self.work());
                 let earned = self.repeat(chosen, temperature);
@@ -186,8 +186,7 @@ self.repeat(Move { kind: Kind::Postpone, scope: Scope::Nothing }, temperature);
 
     /// Keeps each weight where its rule is broken only now and then.
     fn adapt_weights(&mut self, cooled: f64, temperature: f64) {
-        if super::state::knob("LOG", 0.0) > 0.0 && self.mover.random.one_in(100) { let s = &mut self.mover.state; eprintln!("cooled {cooled:.2} T {temperature:.0} v {:.0} checked {} found {}", s.value(), s.overloads.checked, s.overloads.found); (s.overloads.checked, s.overloads.found) = (0,0); }
-let state = &mut self.mover.state;
+        let state = &mut self.mover.state;
         // The ceiling lets any job in, and keeps sums finite.
         let ceiling = 1e3 * (self.best.value.abs() + state.estimates.cost_step).min(1e298);
         let is_short = state.totals.rank.left_out > self.best.rank.left_out;

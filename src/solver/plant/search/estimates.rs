@@ -58,8 +58,8 @@ pub struct JobEstimate {
     pub has_max_lag: bool,
     /// It lies between the two ends of a hold, or is one of them.
     pub is_in_hold: bool,
-/// It holds equipment until a later step.
-pub begins_hold: bool,
+    /// It holds equipment until a later step.
+    pub begins_hold: bool,
     /// It has a lag with a pin at either end.
     pub has_pinned_lags: bool,
     pub is_priced: bool,
@@ -187,7 +187,8 @@ fn job_estimates(plant: &Plant) -> Vec<JobEstimate> {
             is_whole,
             is_linked: !is_whole || lags.clone().next().is_some(),
             has_max_lag: lags.any(|lag| lag.has_max()),
-            is_in_hold: false, begins_hold: plant.holds.begun_by(job).any(|hold| hold.until != job),
+            is_in_hold: false,
+            begins_hold: plant.holds.begun_by(job).any(|hold| hold.until != job),
             is_priced: source.waiting_rate
                 + source.tardy_rate
                 + source.late_fee

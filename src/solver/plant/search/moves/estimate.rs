@@ -294,10 +294,13 @@ impl Estimate<'_, '_> {
         if end == old_end {
             return;
         }
-        if estimate.begins_hold && end < old_end - state.estimates.duration && state.is_early(job, origin, end) {
-self.excess = f64::INFINITY;
-}
-if estimate.is_priced && !estimate.is_whole {
+        if estimate.begins_hold
+            && end < old_end - state.estimates.duration
+            && state.is_early(job, origin, end)
+        {
+            self.excess = f64::INFINITY;
+        }
+        if estimate.is_priced && !estimate.is_whole {
             let change = plant.job_cost(job, end) - state.statuses[job as usize].cost;
             self.change +=
                 if state.is_last_part(job, origin) { change } else { larger(change, 0.0) };

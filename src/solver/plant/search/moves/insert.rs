@@ -28,8 +28,13 @@ impl Mover<'_> {
 
     pub fn insert_pending(&mut self) -> Option<()> {
         while let Some((job, near)) = self.pending.pop_front() {
-            self.insert(job, near)?; }
-if self.holders.is_empty() || self.style.appends { Some(()) } else { self.postpone_holders() }
+            self.insert(job, near)?;
+        }
+        if self.holders.is_empty() || self.style.appends {
+            Some(())
+        } else {
+            self.postpone_holders()
+        }
     }
 
     pub(super) fn insert(&mut self, job: u32, near: Option<f64>) -> Option<()> {
@@ -167,9 +172,9 @@ if self.holders.is_empty() || self.style.appends { Some(()) } else { self.postpo
             }
         }
         if estimate.begins_hold {
-window.lead = state.weights.lead;
-}
-for lag in routes.successors(job) {
+            window.lead = state.weights.lead;
+        }
+        for lag in routes.successors(job) {
             for (times, _) in staying(lag.job) {
                 window.latest_end = smaller(window.latest_end, times.start - lag.min);
                 window.earliest_end = larger(window.earliest_end, times.start - lag.max);

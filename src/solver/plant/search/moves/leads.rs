@@ -38,6 +38,8 @@ impl Mover<'_> {
     fn is_early(&self, job: u32, index: usize) -> bool {
         let (state, part) = (&self.state, self.state.part(job, index));
         let is_free = part.batch != NONE && !state.is_pin(part.batch);
-        is_free && state.estimates.jobs[job as usize].begins_hold && state.is_early(job, part.batch, state.times(part.batch).end)
+        is_free
+            && state.estimates.jobs[job as usize].begins_hold
+            && state.is_early(job, part.batch, state.times(part.batch).end)
     }
 }

@@ -11,9 +11,9 @@ const MOST_PENDING: usize = 48;
 impl Mover<'_> {
     /// The part must be in a batch.
     pub(super) fn take_along(&mut self, job: u32, index: usize) {
-if self.state.plant.holds.exist() && self.state.estimates.jobs[job as usize].is_in_hold {
-self.note_holders_before(job);
-}
+        if self.state.plant.holds.exist() && self.state.estimates.jobs[job as usize].is_in_hold {
+            self.note_holders_before(job);
+        }
         if self.scope == Scope::Nothing || self.pending.len() >= MOST_PENDING {
             return;
         }

@@ -22,7 +22,9 @@ pub enum Kind {
     ChangeFamily,
     ChangeTemperature,
     Wait,
-    Restore, Postpone, Schedule,
+    Restore,
+    Postpone,
+    Schedule,
     Unschedule,
     MoveBlock,
     MoveCampaign,
@@ -45,11 +47,20 @@ pub struct Move {
     pub scope: Scope,
 }
 
+/// Among which batches a move starts.
+#[derive(Clone, Copy, Debug)]
+pub enum Focus {
+    Any,
+    /// Those that hold up a costly job.
+    CriticalPath,
+    /// Those that take much of the time of a machine that others wait for.
+    Bottleneck,
+}
+
 /// Where a move starts, and how far its effects may spread.
 #[derive(Clone, Copy, Debug)]
 pub struct Setting {
-    /// It picks a batch on a critical path of a costly job.
-    pub is_critical: bool,
+    pub focus: Focus,
     /// How many batches besides its own may move up, and the most work that timing may take.
     pub advances: usize,
     pub timing: u64,
@@ -60,9 +71,16 @@ pub struct Setting {
 const LONG_SEQUENCE: usize = 200;
 const SHORT_REACH: (usize, u64) = (8, 10_000);
 
+/// A change at the bottleneck moves the whole shop, and earns less for its work than it is worth in
+/// the end. So that focus is listed several times.
+const FOCI: [Focus; 6] = {
+    use Focus::{Any, Bottleneck, CriticalPath};
+    [Any, CriticalPath, Bottleneck, Bottleneck, Bottleneck, Bottleneck]
+};
+
 impl Default for Setting {
     fn default() -> Self {
-        Self { is_critical: false, advances: 0, timing: u64::MAX }
+        Self { focus: Focus::Any, advances: 0, timing: u64::MAX }
     }
 }
 
@@ -121,9 +139,9 @@ impl Setting {
         // A gap costs a makespan nothing until it is too late.
         let may_leave_gaps = is_long && plant.factors.makespan == 0.0;
         let reaches = &[(usize::MAX, u64::MAX), SHORT_REACH][..1 + usize::from(may_leave_gaps)];
-        let foci = &[false, true][..1 + usize::from(estimates.is_coupled)];
-        let with = |&is_critical| {
-            reaches.iter().map(move |&(advances, timing)| Self { is_critical, advances, timing })
+        let foci = if estimates.is_coupled { &FOCI[..] } else { &[Focus::Any] };
+        let with = |&focus| {
+            reaches.iter().map(move |&(advances, timing)| Self { focus, advances, timing })
         };
         foci.iter().flat_map(with).collect()
     }

@@ -66,8 +66,8 @@ pub struct Mover<'a> {
     /// The jobs with parts in no batch, each with a time near which to look for one.
     pending: VecDeque<(u32, Option<f64>)>,
     /// The steps that begin a hold, and whose next steps this move has placed.
-holders: Vec<u32>,
-/// By job: the last move that placed it. It is not taken along again in that move.
+    holders: Vec<u32>,
+    /// By job: the last move that placed it. It is not taken along again in that move.
     placed_in: Vec<u64>,
     move_number: u64,
     empty_fill: Fill,
@@ -117,7 +117,8 @@ impl<'a> Mover<'a> {
             block: Block::default(),
             targets: Targets::default(),
             neighbours: NeighbourList::default(),
-            pending: VecDeque::new(), holders: Vec::new(),
+            pending: VecDeque::new(),
+            holders: Vec::new(),
             placed_in: vec![0; state.plant.jobs.len()],
             move_number: 0,
             empty_fill: Fill::default(),
@@ -139,7 +140,8 @@ impl<'a> Mover<'a> {
     /// Starts a transaction.
     pub fn begin(&mut self, style: Style) {
         self.state.begin(self.setting.advances);
-        self.pending.clear(); self.holders.clear();
+        self.pending.clear();
+        self.holders.clear();
         (self.style, self.move_number) = (style, self.move_number + 1);
     }
 
@@ -164,7 +166,7 @@ impl<'a> Mover<'a> {
             Kind::Wait => Self::change_wait,
             Kind::Restore => Self::restore_baseline_batch,
             Kind::Postpone => Self::postpone,
-Kind::Schedule => Self::schedule,
+            Kind::Schedule => Self::schedule,
             Kind::Unschedule => Self::unschedule,
             Kind::MoveBlock => {
                 self.propose_block(limit)?;

@@ -169,10 +169,11 @@ impl Mover<'_> {
     ) {
         self.state.work.add(Step::Price, 1);
         let mut cost = cost + self.style.noise * self.random.fraction();
-let Window { latest_end, lead, .. } = search.window;
-if lead < f64::INFINITY && latest_end < f64::INFINITY {
-cost += EARLY * self.state.estimates.delay_price * larger(latest_end - lead - at.0, 0.0);
-}
+        let Window { latest_end, lead, .. } = search.window;
+        if lead < f64::INFINITY && latest_end < f64::INFINITY {
+            cost +=
+                EARLY * self.state.estimates.delay_price * larger(latest_end - lead - at.0, 0.0);
+        }
         if cost < search.least || search.best.is_none() {
             let Portion { units, takes_rest, .. } = of;
             search.least = cost;

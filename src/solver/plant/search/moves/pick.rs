@@ -1,5 +1,6 @@
 //! The random choices that the moves share.
 
+use super::mix::Focus;
 use super::{Mover, Scope};
 use crate::solver::plant::model::{larger, smaller};
 use crate::solver::plant::search::state::{NONE, SPLIT, Side, State};
@@ -19,6 +20,8 @@ pub struct Targets {
     /// Each job that would gain by ending sooner, with the sum of the gains up to it.
     costly_jobs: Vec<(f64, u32)>,
     critical_path: Vec<u32>,
+    /// The free batches, each with the sum of the prices of their machines' time up to it.
+    dear_batches: Vec<(f64, u32)>,
 }
 
 /// A place between two batches.
@@ -74,6 +77,30 @@ impl Mover<'_> {
             }
         }
         self.state.work.add(Step::Look, 2 * plant.jobs.len());
+        if self.state.estimates.is_coupled {
+            self.list_dear_batches();
+        }
+    }
+
+    /// A machine's time is worth the mean slope of its batches, of which only those count that
+    /// wait for it. In a shop with a bottleneck, that puts nearly all the weight there.
+    fn list_dear_batches(&mut self) {
+        let (state, all, mut sum) = (&self.state, &mut self.targets.dear_batches, 0.0);
+        all.clear();
+        for sequence in &state.sequences {
+            let batches = sequence.iter().map(|&id| (id, state.batch(id)));
+            let waiting = batches.clone().filter(|(_, own)| {
+                own.times.previous != NONE && own.times.cause == own.times.previous
+            });
+            let price = waiting.map(|(_, own)| own.slope.rate).sum::<f64>() / sequence.len() as f64;
+            for (id, batch) in batches
+                .filter(|(id, own)| price > 0.0 && own.side == Side::Within && !state.is_pin(*id))
+            {
+                sum += price * batch.duration();
+                all.push((sum, id));
+            }
+        }
+        self.state.work.add(Step::Look, 2 * self.state.batches.len());
     }
 
     pub fn has_left_out(&self) -> bool {
@@ -235,7 +262,7 @@ impl Mover<'_> {
         }
     }
 
-    /// A batch that is short, or one that holds up a costly job, if the move is to start there.
+    /// A batch that is short, or one in the focus, if the move is to start there.
     #[inline]
     fn target(&mut self) -> Option<u32> {
         if self.state.totals.short_batches > 0
@@ -244,7 +271,18 @@ impl Mover<'_> {
         {
             return Some(id);
         }
-        self.setting.is_critical.then(|| self.critical_batch()).flatten()
+        match self.setting.focus {
+            Focus::Any => None,
+            Focus::CriticalPath => self.critical_batch(),
+            Focus::Bottleneck => self.dear_batch(),
+        }
+    }
+
+    fn dear_batch(&mut self) -> Option<u32> {
+        let all = &self.targets.dear_batches;
+        let drawn = self.random.fraction() * all.last()?.0;
+        let (_, id) = *all.get(all.partition_point(|entry| entry.0 < drawn))?;
+        self.state.is_free(id).then_some(id)
     }
 
     fn short_batch(&mut self) -> Option<u32> {

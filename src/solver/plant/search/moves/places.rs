@@ -18,8 +18,8 @@ pub struct Window {
     pub earliest_end: f64,
     pub latest_end: f64,
     /// If it ends longer than this before `latest_end`, it holds equipment for nothing.
-pub lead: f64,
-/// Where to look first.
+    pub lead: f64,
+    /// Where to look first.
     pub near: Option<f64>,
 }
 
@@ -31,7 +31,8 @@ impl Window {
             latest_start: never,
             overruns_from: never,
             earliest_end: -never,
-            latest_end: never, lead: never,
+            latest_end: never,
+            lead: never,
             near,
         }
     }
@@ -153,8 +154,12 @@ impl Mover<'_> {
                 None if last < window.ready + 3.0 * estimate.duration => return,
                 None => {
                     self.state.work.add(Step::Price, 1);
-                    let soonest = Some(window.latest_end - window.lead).filter(|time| time.is_finite());
-let end = larger(window.near.unwrap_or(window.ready) + estimate.duration, soonest.unwrap_or(0.0));
+                    let soonest =
+                        Some(window.latest_end - window.lead).filter(|time| time.is_finite());
+                    let end = larger(
+                        window.near.unwrap_or(window.ready) + estimate.duration,
+                        soonest.unwrap_or(0.0),
+                    );
                     let other = match window.near.is_some() && turn % 2 == 0 {
                         true => self.neighbour(job, NONE).map(|other| other.0),
                         false => self.neighbours.pick_at(search.family, end, &mut self.random),

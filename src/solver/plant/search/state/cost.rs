@@ -35,8 +35,8 @@ pub struct Weights {
     /// For a batch that lacks all of its least load.
     pub shortfall: f64,
     pub cut: f64,
-/// How long before its next step a step may begin a hold.
-pub lead: f64,
+    /// How long before its next step a step may begin a hold.
+    pub lead: f64,
 }
 
 /// An overrun of a typical duration costs so many typical costs, so that it is never traded for any.
@@ -44,7 +44,8 @@ const OVERRUN: f64 = 1e6;
 /// A cut's weight, as a share of the smallest typical cost. It keeps orders in few parts.
 const CUT: f64 = 0.01;
 
-pub fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |t| t.parse().unwrap()) }
+/// The lead, in typical durations: long enough for the steps between to find their loads.
+const LEAD: f64 = 5.0;
 impl Weights {
     pub fn new(estimates: &Estimates) -> Self {
         let step = estimates.cost_step;
@@ -53,7 +54,8 @@ impl Weights {
             penalties: Penalties::EQUAL,
             overrun: (OVERRUN * step / estimates.duration).min(f64::MAX),
             shortfall: step,
-            cut: CUT * estimates.least_cost_step, lead: knob("LEAD", 4.0) * estimates.duration,
+            cut: CUT * estimates.least_cost_step,
+            lead: LEAD * estimates.duration,
         }
     }
 

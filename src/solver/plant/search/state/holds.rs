@@ -17,9 +17,8 @@ pub struct Overloads {
     grown: Vec<ResourceHold>,
     /// The holds whose batches have changed.
     stale: Vec<u32>,
-    pub checked: u32,
-pub found: u32,
-changes: Vec<Change>,
+
+    changes: Vec<Change>,
     spans: Vec<ResourceHold>,
 }
 
@@ -30,8 +29,7 @@ impl State<'_> {
         self.overloads.grown.clear();
         self.overloads.stale.extend(self.journal.jobs.iter().flat_map(|entry| holds.of(entry.0)));
         let (mut timed, mut events) = (0, 0);
-self.overloads.checked += 1;
-let mut has_waited = false;
+
         loop {
             for &id in &self.journal.timed[timed..] {
                 let jobs = &self.batches[id as usize].contents.jobs;
@@ -55,22 +53,24 @@ let mut has_waited = false;
             if self.journal.touched.is_empty() && !self.relieve_first_overload()? {
                 return Some(());
             }
-            self.overloads.found += u32::from(!std::mem::replace(&mut has_waited, true));
-self.time_touched(limit, last_work).then_some(())?;
+
+            self.time_touched(limit, last_work).then_some(())?;
         }
     }
 
     /// Whether what a job has in a batch would wait longer than the lead for its next step, if it
-/// ended then.
-pub fn is_early(&self, job: u32, batch: u32, end: f64) -> bool {
-let mut needed = f64::INFINITY;
-for lag in self.plant.routes.successors(job) {
-self.for_linked(batch, job, lag.job, |other| needed = needed.min(self.times(other).start - lag.min));
-}
-needed.is_finite() && needed - end > self.weights.lead
-}
+    /// ended then.
+    pub fn is_early(&self, job: u32, batch: u32, end: f64) -> bool {
+        let mut needed = f64::INFINITY;
+        for lag in self.plant.routes.successors(job) {
+            self.for_linked(batch, job, lag.job, |other| {
+                needed = needed.min(self.times(other).start - lag.min)
+            });
+        }
+        needed.is_finite() && needed - end > self.weights.lead
+    }
 
-/// Brings the equipment in line with the batches of a hold's two jobs.
+    /// Brings the equipment in line with the batches of a hold's two jobs.
     fn renew_spans(&mut self, at: u32) {
         let (plant, hold) = (self.plant, &self.plant.holds.all[at as usize]);
         let (mut changes, mut new) = (

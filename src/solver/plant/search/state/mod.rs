@@ -16,7 +16,7 @@ mod timing;
 
 pub use contents::Contents;
 pub use parts::{FEW_PARTS, Part, initial as initial_parts};
-pub use slopes::Slope; pub use cost::knob;
+pub use slopes::Slope;
 pub use timing::Limit;
 
 use super::estimates::Estimates;
@@ -54,7 +54,7 @@ pub struct State<'a> {
     pub equipment: Equipment<'a>,
     /// By hold of the plant's: what the equipment has of it.
     spans: Vec<Vec<ResourceHold>>,
-    pub overloads: holds::Overloads,
+    overloads: holds::Overloads,
     pub work: Work,
     keeps_slopes: bool,
     /// By job: the sum over its lags from earlier steps.
