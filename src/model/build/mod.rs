@@ -67,6 +67,12 @@ impl Problem {
         let lags = links.resolve(&job_ids, &mut faults);
         let holds = holds::resolve(&holds, &ids, &job_ids, &mut names, &mut faults);
         validate::after_jobs(&instance, &ids, &job_ids, &mut faults);
+        if instance.objective.is_none() && !instance.energy_prices.is_empty() {
+            faults.add(
+                "objective",
+                "is required with energyPrices, to say how much energyCost counts",
+            );
+        }
         faults.into_result()?;
 
         let zone = instance.time_zone.as_deref().and_then(zone_named);
@@ -97,6 +103,8 @@ impl Problem {
             .map(|row| ((row.from, row.to), Changeover { time: row.time, cost: row.cost }))
             .collect();
         let dimensions = names.dimensions.into_names();
+        let has_dues = jobs.iter().any(|job| job.due.is_finite());
+        let objective = instance.objective.unwrap_or_else(|| Terms::default_objective(has_dues));
         let mut problem = Self {
             name: instance.name.clone(),
             labels: instance.labels.clone(),
@@ -118,8 +126,7 @@ impl Problem {
             baseline,
             energy_prices: convert::prices(&instance.energy_prices),
             route_order,
-            objective: (instance.objective)
-                .unwrap_or(Terms { weighted_completion: 1.0, ..Terms::default() }),
+            objective,
             generation: instance.generation,
             warnings: Vec::new(),
         };
