@@ -71,8 +71,8 @@ pub struct Setting {
 const LONG_SEQUENCE: usize = 200;
 const SHORT_REACH: (usize, u64) = (8, 10_000);
 
-/// A change at the bottleneck moves the whole shop, and earns less for its work than it is worth in
-/// the end. So that focus is listed several times.
+/// For shops whose jobs hold equipment. There a change at the bottleneck moves the steps before it
+/// too, and so earns less for its work than it is worth. That focus is listed several times.
 const FOCI: [Focus; 6] = {
     use Focus::{Any, Bottleneck, CriticalPath};
     [Any, CriticalPath, Bottleneck, Bottleneck, Bottleneck, Bottleneck]
@@ -139,7 +139,11 @@ impl Setting {
         // A gap costs a makespan nothing until it is too late.
         let may_leave_gaps = is_long && plant.factors.makespan == 0.0;
         let reaches = &[(usize::MAX, u64::MAX), SHORT_REACH][..1 + usize::from(may_leave_gaps)];
-        let foci = if estimates.is_coupled { &FOCI[..] } else { &[Focus::Any] };
+        let foci = if plant.holds.exist() {
+            &FOCI[..]
+        } else {
+            &FOCI[..1 + usize::from(estimates.is_coupled)]
+        };
         let with = |&focus| {
             reaches.iter().map(move |&(advances, timing)| Self { focus, advances, timing })
         };

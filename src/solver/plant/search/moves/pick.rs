@@ -77,7 +77,7 @@ impl Mover<'_> {
             }
         }
         self.state.work.add(Step::Look, 2 * plant.jobs.len());
-        if self.state.estimates.is_coupled {
+        if plant.holds.exist() {
             self.list_dear_batches();
         }
     }
