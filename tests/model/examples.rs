@@ -16,12 +16,14 @@ fn files(folder: &str, ending: &str) -> Vec<String> {
 
 #[test]
 fn every_instance_that_we_show_is_sound() {
-    let pages = [files("docs", "whole-shop.md"), files("docs", "replanning.md")].concat();
+    let pages = ["whole-shop.md", "shop-rules.md", "replanning.md"]
+        .map(|page| files("docs", page))
+        .concat();
     let blocks = pages.iter().flat_map(|page| page.split("```json\n").skip(1));
     let mut texts = files("examples", ".json");
     texts.extend(blocks.map(|block| block.split("```").next().unwrap().to_owned()));
     texts.retain(|text| text.contains("\"machines\""));
-    assert!(texts.len() >= 11, "{}", texts.len());
+    assert!(texts.len() >= 17, "{}", texts.len());
     for text in texts {
         assert_eq!(problem(&text.parse::<Value>().unwrap()).warnings(), [], "{text}");
     }

@@ -3,6 +3,7 @@
 mod batch_ids;
 mod calendars;
 mod checker;
+mod checker_rules;
 mod checker_shop;
 mod examples;
 mod json_reading;

@@ -25,6 +25,13 @@ fn each_doubt_is_named_alone() {
         ("/machines/1/initialFamily", json!("X"), "machines[1].initialFamily: no job or setup"),
         ("/machines/0/calendarId", json!(null), "calendars[0]: has no effect"),
         ("/machines/0/uses", json!([]), "resources[0]: has no effect"),
+        ("/wholeSizes", json!(["baskets"]), "wholeSizes[0]: has no effect"),
+        ("/separations", json!([{"label": "customer"}]), "separations[0].label: has no effect"),
+        (
+            "/jobs/0/holds",
+            json!([{"resourceId": "tank", "sizeName": "baskets"}]),
+            "jobs[0].holds: \"baskets\" has no effect",
+        ),
         (
             "/machines/0/uses/0/phase",
             json!("PHASE_END"),

@@ -188,7 +188,7 @@ impl<'a> Ledger<'a> {
     fn of_past(shop: &'a Shop, situation: &'a Situation) -> Self {
         let (mut loads, mut warnings) = (situation.loads.clone(), Vec::new());
         matching::match_reports(shop, &mut loads, situation.plan_start);
-        overlaps::apply_breakdowns(&mut loads, &situation.breakdowns);
+        overlaps::apply_breakdowns(shop, &mut loads, &situation.breakdowns);
         overlaps::trim(shop, &mut loads, &mut warnings);
         // Of two loads of no length at one moment, the earlier step comes first.
         let depth = |load: &KnownLoad| load.parts.iter().map(|part| shop.rank(part.job)).min();

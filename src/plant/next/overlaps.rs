@@ -4,9 +4,15 @@ use super::{Breakdown, Effect, KnownLoad, Shop, Source};
 use crate::model::Fault;
 
 /// Settles each load that was in a machine when it broke down, if the floor has said enough.
-pub fn apply_breakdowns(loads: &mut [KnownLoad], breakdowns: &[Breakdown]) {
+pub fn apply_breakdowns(shop: &Shop, loads: &mut [KnownLoad], breakdowns: &[Breakdown]) {
+    let machines = shop.problem.machines();
+    // A load that pauses stops for every downtime.
+    let effect = |own: &Breakdown| match own.effect {
+        Effect::None if machines[own.machine].pauses.is_some() => Effect::Delay,
+        effect => effect,
+    };
     let mut sorted: Vec<&Breakdown> =
-        breakdowns.iter().filter(|own| own.effect != Effect::None).collect();
+        breakdowns.iter().filter(|own| effect(own) != Effect::None).collect();
     sorted.sort_by(|a, b| a.machine.cmp(&b.machine).then(a.start.total_cmp(&b.start)));
     for load in loads.iter_mut().filter(|load| load.source != Source::Aborted) {
         let Some(machine) = load.machine else { continue };
@@ -18,7 +24,7 @@ pub fn apply_breakdowns(loads: &mut [KnownLoad], breakdowns: &[Breakdown]) {
             }
             let is_assumed = matches!(load.source, Source::Assumed | Source::Planned)
                 && load.start < down.start.min(0.0);
-            match (load.source, down.effect) {
+            match (load.source, effect(down)) {
                 (Source::Ended | Source::Running, Effect::Redo) => {
                     (load.source, load.end) = (Source::Aborted, down.start);
                 }
@@ -29,7 +35,14 @@ pub fn apply_breakdowns(loads: &mut [KnownLoad], breakdowns: &[Breakdown]) {
             if load.source != Source::Aborted {
                 // With no end in sight, the machine is back now at the earliest.
                 let back = if down.end.is_finite() { down.end } else { down.start.max(0.0) };
-                let delay = (back - down.start.max(resumed)).max(0.0);
+                let (stop, own) = (down.start.max(resumed), &machines[machine]);
+                let delay = match own.pauses {
+                    Some(_) if back > stop => {
+                        own.end(back, own.working_time(stop, load.end)) - load.end
+                    }
+                    _ => back - stop,
+                }
+                .max(0.0);
                 (load.end, load.delay) = (load.end + delay, load.delay + delay);
                 resumed = resumed.max(back);
             }

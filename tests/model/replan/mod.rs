@@ -3,6 +3,7 @@
 mod carrying;
 mod comparing;
 mod facts;
+mod rules;
 
 use kilnplan::formats::proto::{self, pb};
 use kilnplan::replan::{Replan, Request};

@@ -134,3 +134,19 @@ fn an_overrun_comes_first_in_every_report() {
         "{svg}"
     );
 }
+
+#[test]
+fn a_loads_temperature_is_in_every_report() {
+    let instance = json!({
+        "timeUnit": "TIME_UNIT_MINUTES", "machines": [{"id": "belt"}],
+        "jobs": [{"id": "bolts", "processingTime": 60, "transitTime": 40, "due": 90, "temperature": {"min": 540, "max": 560}}],
+    });
+    let batch = json!({"machineId": "belt", "start": 0, "end": 60, "temperature": 545, "jobIds": ["bolts"]});
+    let plan = Plan::new(&instance, &json!({"batches": [batch]}));
+    assert_eq!(cells(&plan.csv(), &["temperature", "transit_time", "lateness"]), ["545|40|10"]);
+    assert_eq!(cells(&plan.sheet("belt"), &["Temperature", "Out of transit"]), ["545|100"]);
+    let svg = plan.text(kilnplan::formats::report::svg::write);
+    for text in [plan.terminal(), plan.view().to_string(), svg] {
+        assert!(text.contains("545°"), "{text}");
+    }
+}

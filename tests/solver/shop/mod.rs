@@ -9,6 +9,7 @@ pub mod oracle;
 mod pins;
 mod ranks;
 mod reasons;
+mod rules;
 mod solve;
 
 use std::sync::LazyLock;

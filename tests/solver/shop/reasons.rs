@@ -46,6 +46,25 @@ fn no_plan_places_a_job_that_is_ruled_out() {
 }
 
 #[test]
+fn a_temperature_a_hold_or_a_transit_that_keeps_a_job_out_is_named() {
+    let hot =
+        lot(json!({"temperature": {"max": 650}}), json!({"temperature": {"min": 840, "max": 860}}));
+    let message = "it needs 840 to 860°, which no eligible machine that is large enough reaches; \"oven\" runs at 650° or less";
+    expect(&hot, &[], &[(TooLarge, message)]);
+
+    let job = |step: u32| json!({"quantity": 6, "splitStep": step, "sizes": {"baskets": 1}, "holds": [{"resourceId": "tank", "sizeName": "baskets"}]});
+    expect(&lot(json!({}), job(2)), &[], &[]);
+    let message = "its smallest part holds 3 of the shared equipment \"tank\", whose capacity is 2";
+    expect(&lot(json!({}), job(3)), &[], &[(TooLarge, message)]);
+
+    let reasons = |transit: u32| {
+        let problem = lot(json!({}), json!({"transitTime": transit, "deadline": 6}));
+        Vec::from_iter(placement::unplaceable(&problem).iter().map(|entry| entry.reason))
+    };
+    assert_eq!((reasons(2), reasons(3)), (vec![], vec![NoWindow]));
+}
+
+#[test]
 fn a_limit_on_the_load_is_named() {
     let oven = || json!({"capacity": 10, "capacities": {"baskets": 4}, "minLoad": 3});
     expect(&lot(oven(), json!({"quantity": 30, "splitStep": 10})), &[], &[]);

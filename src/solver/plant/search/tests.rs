@@ -14,7 +14,7 @@ use crate::solver::plant::plan::Plan;
 use crate::solver::plant::{placement, value};
 use crate::solver::{Control, Run, assemble};
 
-/// Ten orders of three steps, under every rule at once.
+/// Ten orders of three steps, under every rule at once. Only odd seeds have [`add_shop_rules`].
 fn problem(seed: u64) -> Problem {
     let mut rng = fastrand::Rng::with_seed(seed);
     let mut number = |most: u32| rng.u32(0..=most);
@@ -43,7 +43,7 @@ fn problem(seed: u64) -> Problem {
     let tank = json!([{"resourceId": "tank", "phase": "PHASE_END", "time": 1}, {"resourceId": "baskets", "sizeName": "baskets"}]);
     let prices: Vec<Value> =
         (0..12).map(|at| json!({"start": 7 * at, "price": f64::from(number(5)) - 1.0})).collect();
-    let instance = json!({
+    let mut instance = json!({
         "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T06:00:00Z",
         "calendars": [{"id": "crew", "shifts": [{"start": "06:00", "end": "22:00"}]}],
         "resources": [{"id": "tank"}, {"id": "baskets", "capacity": 8}],
@@ -65,7 +65,32 @@ fn problem(seed: u64) -> Problem {
         "objective": {"weightedTardiness": 1, "weightedLateJobs": 2, "runTime": 1, "setupCost": 1, "makespan": number(1),
                       "changedBatches": 4, "weightedDelay": 0.5, "energyCost": number(1)},
     });
+    if seed % 2 == 1 {
+        add_shop_rules(&mut instance, &mut number);
+    }
     proto::problem(json::read(instance.to_string().as_bytes()).unwrap()).unwrap()
+}
+
+/// Temperatures, times by the piece, pauses, separations, holds and a crew.
+fn add_shop_rules(instance: &mut Value, number: &mut impl FnMut(u32) -> u32) {
+    for (order, steps) in instance["jobs"].as_array_mut().unwrap().chunks_mut(3).enumerate() {
+        let coolest = 500 + 20 * number(3);
+        steps[0]["holds"] = json!([{"resourceId": "pool", "sizeName": "baskets", "untilJobId": format!("{order}/temper")}]);
+        steps[0]["labels"] = json!({"customer": number(3).to_string()});
+        steps[1]["temperature"] = json!({"min": coolest, "max": coolest + 40});
+        steps[1]["unitTime"] = json!(0.05 * f64::from(number(1)));
+        steps[2]["transitTime"] = json!(number(2));
+    }
+    for machine in &mut instance["machines"].as_array_mut().unwrap()[2..4] {
+        (machine["heatingRate"], machine["coolingRate"]) = (json!(80), json!(40));
+    }
+    instance["machines"][4]["pauses"] = json!(true);
+    instance["resources"][0] =
+        json!({"id": "tank", "capacity": 1, "calendarCapacities": {"crew": 1}});
+    instance["resources"].as_array_mut().unwrap().push(json!({"id": "pool", "capacity": 14}));
+    instance["separations"] = json!([{"label": "customer", "values": ["0", "1"]}]);
+    instance["wholeSizes"] = json!(["baskets"]);
+    instance["objective"]["extraParts"] = json!(1);
 }
 
 /// The value that the checker finds.
@@ -140,6 +165,9 @@ fn each_move_keeps_every_rule_and_sums_up_to_the_plans_value() {
         let mut moves = Move::all(&plant);
         moves.extend(
             [Kind::Schedule, Kind::Unschedule].map(|kind| Move { kind, scope: Scope::Conflicts }),
+        );
+        moves.extend(
+            plant.holds.exist().then_some(Move { kind: Kind::Postpone, scope: Scope::Nothing }),
         );
         mover.sort_neighbours();
         for turn in 0..6_000 {
