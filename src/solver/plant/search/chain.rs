@@ -186,16 +186,6 @@ impl<'a> Chain<'a> {
 
     /// Keeps each weight where its rule is broken only now and then.
     fn adapt_weights(&mut self, cooled: f64, temperature: f64) {
-        if super::state::knob("LOG", 0.0) > 0.0 && self.mover.random.one_in(100) {
-            let s = &mut self.mover.state;
-            eprintln!(
-                "cooled {cooled:.2} T {temperature:.0} v {:.0} checked {} found {}",
-                s.value(),
-                s.overloads.checked,
-                s.overloads.found
-            );
-            (s.overloads.checked, s.overloads.found) = (0, 0);
-        }
         let state = &mut self.mover.state;
         // The ceiling lets any job in, and keeps sums finite.
         let ceiling = 1e3 * (self.best.value.abs() + state.estimates.cost_step).min(1e298);

@@ -17,8 +17,7 @@ pub struct Overloads {
     grown: Vec<ResourceHold>,
     /// The holds whose batches have changed.
     stale: Vec<u32>,
-    pub checked: u32,
-    pub found: u32,
+
     changes: Vec<Change>,
     spans: Vec<ResourceHold>,
 }
@@ -30,8 +29,7 @@ impl State<'_> {
         self.overloads.grown.clear();
         self.overloads.stale.extend(self.journal.jobs.iter().flat_map(|entry| holds.of(entry.0)));
         let (mut timed, mut events) = (0, 0);
-        self.overloads.checked += 1;
-        let mut has_waited = false;
+
         loop {
             for &id in &self.journal.timed[timed..] {
                 let jobs = &self.batches[id as usize].contents.jobs;
@@ -55,7 +53,7 @@ impl State<'_> {
             if self.journal.touched.is_empty() && !self.relieve_first_overload()? {
                 return Some(());
             }
-            self.overloads.found += u32::from(!std::mem::replace(&mut has_waited, true));
+
             self.time_touched(limit, last_work).then_some(())?;
         }
     }

@@ -55,7 +55,7 @@ pub struct State<'a> {
     pub equipment: Equipment<'a>,
     /// By hold of the plant's: what the equipment has of it.
     spans: Vec<Vec<ResourceHold>>,
-    pub overloads: holds::Overloads,
+    overloads: holds::Overloads,
     pub work: Work,
     keeps_slopes: bool,
     /// By job: the sum over its lags from earlier steps.
