@@ -48,6 +48,7 @@ fn tight() -> Value {
                 {"machineId": "t", "start": 5, "end": 6, "jobIds": ["c"]},
                 {"machineId": "vanished", "start": 0, "jobIds": ["b"]},
             ],
+            "objective": {"weightedCompletion": 1},
             "energyPrices": [{"start": 5, "price": -1}, {"start": 1, "price": 2}, {"start": 3, "price": 4},
                              {"start": 3.5, "price": 8}],
         },

@@ -30,13 +30,21 @@ fn cause(changes: &[(&str, Value)], other: (&str, f64)) -> (LateCause, String) {
 fn each_cause_is_told_with_its_names_and_times() {
     let tank = json!([{"resourceId": "tank"}]);
     let crew = json!([{"id": "crew", "shifts": [{"start": "04:00", "end": "20:00"}]}]);
+    let priced = |before: u32| {
+        let prices = json!([{"price": before}, {"start": 4, "price": 2}]);
+        [
+            ("/machines/0/power", json!(9)),
+            ("/objective", json!({"energyCost": 1})),
+            ("/energyPrices", prices),
+        ]
+    };
     type Case<'a> = (&'a [(&'a str, Value)], (&'a str, f64), LateCause, &'a str);
-    let cases: [Case; 9] = [
+    let cases: [Case; 11] = [
         (
             &[],
             ("m", 0.0),
             LateCause::OtherBatches,
-            "it waits behind load 2 on \"m\", and starts at 2027-03-01 04:00",
+            "it waits behind load 2 on \"m\" for 4 h, and starts at 2027-03-01 04:00",
         ),
         (
             &[("/jobs/0/release", json!(2))],
@@ -56,8 +64,8 @@ fn each_cause_is_told_with_its_names_and_times() {
                 ("/jobs/1/machineTimes", json!({"m": 1})),
             ],
             ("n", 0.0),
-            LateCause::Step,
-            "it waits for the step \"b\", which ends at 2027-03-01 04:00",
+            LateCause::OtherBatches,
+            "the step \"b\" runs on \"n\", which is slower than \"m\", by 3 h",
         ),
         (
             &[
@@ -82,7 +90,7 @@ fn each_cause_is_told_with_its_names_and_times() {
             ],
             ("n", 0.0),
             LateCause::Resource,
-            "it waits for \"tank\", which load 2 holds until 2027-03-01 04:00",
+            "it waits for \"tank\" on \"m\" for 4 h",
         ),
         (
             &[("/pinnedBatches", json!([{"machineId": "m", "start": 4, "jobIds": ["a"]}]))],
@@ -91,11 +99,13 @@ fn each_cause_is_told_with_its_names_and_times() {
             "its load 1 is pinned",
         ),
         (
-            &[("/machines/0/power", json!(9)), ("/objective", json!({"energyCost": 1}))],
-            ("n", 0.0),
-            LateCause::EnergyPrice,
-            "waits for a lower price",
+            &[("/pinnedBatches", json!([{"machineId": "m", "start": 4, "jobIds": ["a"]}]))],
+            ("m", 0.0),
+            LateCause::OtherBatches,
+            "behind load 2",
         ),
+        (&priced(3), ("n", 0.0), LateCause::EnergyPrice, "waits for a lower price"),
+        (&priced(1), ("n", 0.0), LateCause::Unexplained, "no reason"),
     ];
     for (changes, other, expected, words) in cases {
         let (cause, message) = cause(changes, other);
@@ -127,7 +137,6 @@ fn a_late_order_names_the_step_that_lost_the_time() {
         step("temper", "harden"), with(step("test", "temper"), "/due", json!(4))]});
     let batches = [("m", "other", 0, 5), ("m", "harden", 5, 6), ("n", "temper", 7, 8), ("n", "test", 8, 9)].map(
         |(machine, id, start, end)| json!({"machineId": machine, "start": start, "end": end, "jobIds": [id]}));
-    let expected = "it waits for the step \"temper\", which ends at 8; the step \"harden\" loses \
-                    most time: it waits behind load 1 on \"m\", and starts at 5";
+    let expected = "the step \"harden\" waits behind load 1 on \"m\" for 5, and starts at 5";
     assert_eq!(plan(&instance, &json!(batches)).late[0].message, expected);
 }

@@ -24,6 +24,7 @@ pub fn shop() -> Value {
             {"machineId": "m", "start": 0, "jobIds": ["a"], "quantities": [2]},
             {"machineId": "m", "start": 1, "jobIds": ["a"], "quantities": [2]},
         ],
+        "objective": {"weightedCompletion": 1},
         "energyPrices": [{"start": 0, "price": 1}, {"start": 1, "price": -1}],
     })
 }

@@ -48,12 +48,13 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
     http.post("/v1/plants/hall/orders", JSON, orders.clone()).await;
     http.post("/v1/plants/hall/reports", JSON, reports.clone()).await;
 
+    let trials = json!({"trials": [{"likeMachineIds": ["dryer"]}], "seeds": 3}).to_string();
     let mut operations = Vec::new();
     for (path, verbs) in document["paths"].as_object().unwrap() {
         for verb in ["get", "post", "put", "patch", "delete"] {
             let accepted = http.post("/v1/schedules", JSON, submission.to_string()).await.json();
-            let id = accepted["schedule"]["id"].as_str().unwrap();
-            server.client().finished(id).await;
+            let mut id = accepted["schedule"]["id"].as_str().unwrap().to_owned();
+            server.client().finished(&id).await;
 
             let (ending, body) = match verbs[verb]["operationId"].as_str().unwrap_or_default() {
                 "SubmitInstance" => (String::new(), Some(submission.to_string())),
@@ -62,8 +63,21 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
                 }
                 "CompareSchedules" => (format!("?otherId={id}"), None),
                 "GetRelease" | "ListAuditEntries" => {
-                    server.client().release(id, "", "").await.unwrap();
+                    server.client().release(&id, "", "").await.unwrap();
                     (if path.ends_with("audit") { "?jobId=a" } else { "" }.to_owned(), None)
+                }
+                "ReadTables" => {
+                    let files =
+                        json!([{"name": "jobs.csv", "content": "Sm9iLER1cmF0aW9uIChoKQpBLDEK"}]);
+                    (String::new(), Some(json!({"files": files}).to_string()))
+                }
+                "StartTrials" => (String::new(), Some(trials.clone())),
+                "GetTrials" => {
+                    let reply = http
+                        .post(&format!("/v1/schedules/{id}/trials"), JSON, trials.clone())
+                        .await;
+                    id = reply.json()["trials"]["id"].as_str().unwrap().to_owned();
+                    (String::new(), None)
                 }
                 "UpdatePlant" => ("-2".to_owned(), Some(definition.clone())),
                 "SyncOrders" => (String::new(), Some(orders.clone())),
@@ -73,7 +87,7 @@ async fn the_openapi_document_holds_to_the_routes_and_covers_every_unary_rpc() {
                 }
                 _ => (String::new(), None),
             };
-            let url = path.replace("{id}", id).replace("{plant}", "hall") + &ending;
+            let url = path.replace("{id}", &id).replace("{plant}", "hall") + &ending;
             let reply = http.send(&verb.to_uppercase(), &url, body.unwrap_or_default()).await;
             let Some(operation) = verbs.get(verb) else {
                 assert_eq!(reply.status, 405, "{verb} {path} is not in the document");

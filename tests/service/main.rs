@@ -2,6 +2,7 @@
 
 mod access_tls;
 mod access_tokens;
+mod api_analyses;
 mod api_events;
 mod api_history;
 mod api_releases;

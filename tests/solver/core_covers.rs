@@ -42,7 +42,13 @@ fn fields_that_cannot_matter_leave_the_core_problem() {
         (|i| i.jobs[0].eligible_machine_ids = vec!["m0001".into(), "m0000".into()], 24.0),
         (|i| i.jobs.iter_mut().for_each(|job| job.family = "glaze".into()), 24.0),
         (|i| i.setups = vec![Setup::new("*", "*", Time(5.0), Cost(5.0))], 24.0),
-        (|i| all_due(i, 1.0), 24.0),
+        (
+            |i| {
+                all_due(i, 1.0);
+                factors(i).weighted_completion = 1.0;
+            },
+            24.0,
+        ),
         (|i| (factors(i).weighted_completion, factors(i).weighted_tardiness) = (2.5, 1.0), 60.0),
         (|i| factors(i).setup_cost = 1.0, 0.0),
         (

@@ -1,5 +1,6 @@
 //! Tests of the solvers, with no service.
 
+mod causes;
 mod core_covers;
 mod core_exhaustive;
 mod core_larger;

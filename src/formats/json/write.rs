@@ -154,9 +154,7 @@ impl Serialize for Value<'_> {
                 out.collect_str(&prost_types::Duration::decode(bytes).map_err(Error::custom)?)
             }
             Kind::Message(shape) => {
-                // An instance in a reply is there to be sent again.
                 let shape = &SHAPES[*shape];
-                let spells_defaults = spells_defaults && shape.name != "kilnplan.v1.Instance";
                 Object { shape, wire: bytes, spells_defaults }.serialize(out)
             }
             Kind::Map | Kind::NumberMap => Err(Error::custom(BROKEN)),

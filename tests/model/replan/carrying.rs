@@ -14,6 +14,7 @@ fn every_time_is_rebased_and_the_past_is_dropped() {
         "jobs": [{"id": "a", "processingTime": 1, "release": 2, "dueTime": noon, "deadline": 15}],
         "calendars": [{"id": "c", "closedDates": ["2027-03-01", "2027-03-05"],
                        "extraShifts": [{"end": 1}, {"end": 7}]}],
+        "objective": {"weightedCompletion": 1},
         "energyPrices": [{"price": 1}, {"start": 3, "price": 2}, {"start": 6, "price": 3}, {"start": 8, "price": 4}]});
     let parent =
         Parent::new(instance, &json!([{"machineId": "m", "start": 6, "end": 7, "jobIds": ["a"]}]));

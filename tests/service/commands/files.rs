@@ -12,7 +12,12 @@ fn instance(folder: &Path) -> String {
                       {"id": "short", "processingTime": 1, "size": 1}]);
     let path = folder.join("plant.json");
     let machines = json!([{"id": "m", "capacity": 1}]);
-    std::fs::write(&path, json!({"machines": machines, "jobs": jobs}).to_string()).unwrap();
+    std::fs::write(
+        &path,
+        json!({"machines": machines, "jobs": jobs, "objective": {"weightedCompletion": 1}})
+            .to_string(),
+    )
+    .unwrap();
     path.to_str().unwrap().to_owned()
 }
 

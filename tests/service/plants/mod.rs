@@ -9,6 +9,7 @@ mod orders;
 mod quotes;
 mod releases;
 mod reports;
+mod reviews;
 mod rules;
 mod simulation;
 mod units;

@@ -12,6 +12,7 @@ fn shop() -> Plan {
     let instance = json!({
         "timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-01-04T06:00:00Z",
         "resources": [{"id": "tank"}],
+        "objective": {"weightedCompletion": 1},
         "energyPrices": [{"start": 0, "price": 0.1}, {"start": 2, "price": 0.3}],
         "machines": [{"id": "H1", "capacity": 120, "capacities": {"baskets": 8}, "power": 50,
                       "uses": [{"resourceId": "tank", "phase": "PHASE_END", "time": 0.5}]},

@@ -24,7 +24,7 @@ const RULES: [fn(&mut Instance, &mut Rng); 8] = [
 ];
 
 /// One of the rules in turn, and each of the others one time in four.
-fn instance(seed: u64) -> Instance {
+pub fn instance(seed: u64) -> Instance {
     let rng = &mut Rng::with_seed(seed);
     let mut instance = cases::instance(Group::ALL[rng.usize(..Group::ALL.len())], seed);
     for (rule, number) in RULES.into_iter().zip(0..) {

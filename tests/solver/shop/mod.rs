@@ -1,5 +1,6 @@
 //! The rules of a whole shop, against exhaustive search.
 
+mod accounts;
 mod around_a_plan;
 mod branch;
 pub mod cases;

@@ -15,7 +15,6 @@ mod slopes;
 mod timing;
 
 pub use contents::Contents;
-pub use cost::knob;
 pub use parts::{FEW_PARTS, Part, initial as initial_parts};
 pub use slopes::Slope;
 pub use timing::Limit;
