@@ -80,6 +80,7 @@ fn a_plan_that_meets_every_limit_exactly_passes_with_its_terms() {
     (expected.makespan, expected.run_time) = (9.0, 2.0 + 2.0 + 1.0 + 1.0 + 1.0 + 3.0);
     (expected.setup_time, expected.setup_cost) = (1.0, 7.0);
     (expected.changed_batches, expected.weighted_delay) = (1.0, 2.0 + 3.0);
+    expected.extra_parts = 2.0;
     expected.energy_cost = 10.0 * (2.0 + 0.5 * 4.0 + 0.5 * 8.0) + 10.0 * (8.0 - 1.0) + 2.0;
     assert_eq!(review.solution.terms, expected);
     assert_eq!(review.solution.machines[0].energy, 40.0);

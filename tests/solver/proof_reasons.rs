@@ -71,6 +71,6 @@ fn a_job_crowded_out_is_not_called_impossible() {
         it.jobs[1].id = "other".to_owned();
     };
     let message = "no room was found beside the other jobs for its processing time of 5 before \
-                   its deadline at 8; it could only take another job's place";
+                   its deadline at 8; it could only take another job's place; the plan has no room for it on \"oven\" from 0 until 10";
     assert_eq!(left_out(crowded), [(NoRoomFound, message.into())]);
 }

@@ -2,6 +2,7 @@
 
 pub use crate::model::analysis::Span;
 use crate::model::analysis::usage;
+pub use crate::model::analysis::usage::halfway;
 use crate::model::{Batch, Problem, Solution, at_most};
 
 /// The time that a plan covers. A long wait before the first batch is left out.
@@ -13,10 +14,11 @@ pub fn extent(solution: &Solution) -> Span {
     (from, if until - from > 1e-290 { until } else { from + from.max(1.0) })
 }
 
-/// The share of its open time in which a machine runs or is set up, from 0 until its own last end.
-pub fn busy(problem: &Problem, machine: usize, batches: &[(usize, &Batch)]) -> f64 {
+/// The share of its open time in which a machine runs or is set up, from 0 until its own last end
+/// or the plan's `halfway`.
+pub fn busy(problem: &Problem, machine: usize, batches: &[(usize, &Batch)], halfway: f64) -> f64 {
     let (machine, batches) = (&problem.machines()[machine], || batches.iter().map(|own| own.1));
-    let within = (0.0, batches().map(|batch| batch.end.0).fold(0.0, f64::max));
+    let within = (0.0, batches().map(|batch| batch.end.0).fold(halfway, f64::max));
     let length = |spans: Vec<Span>| spans.iter().fold(0.0, |sum, span| sum + (span.1 - span.0));
     let working = length(usage::joined(usage::working(machine, batches()), within));
     if working > 0.0 {

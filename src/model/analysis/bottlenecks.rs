@@ -63,7 +63,7 @@ impl Use {
 pub struct Bottleneck<'a> {
     pub subject: Subject,
     pub id: &'a str,
-    /// From 0 to the end of its last use.
+    /// From 0 to the end of its last use, or until half the batches have ended if that is later.
     pub total: Use,
     /// Each day, followed by its shifts.
     pub periods: Vec<(Period, Use)>,
@@ -90,6 +90,7 @@ impl<'a> Analysis<'a> {
         let last_end = self.batches.iter().map(|own| own.end.0).fold(0.0, f64::max);
         let periods = |calendar| periods(self.problem, calendar, last_end, most_days);
 
+        let halfway = usage::halfway(self.batches);
         let (of_machines, of_resources) = self.losses(orders);
         let mut all: Vec<Bottleneck> = (of_machines.into_iter().enumerate())
             .map(|(at, losses)| {
@@ -99,6 +100,7 @@ impl<'a> Analysis<'a> {
                     Subject::Machine,
                     &own.id,
                     periods(calendar),
+                    halfway,
                 )
             })
             .collect();
@@ -111,6 +113,7 @@ impl<'a> Analysis<'a> {
                 Subject::Equipment,
                 &own.id,
                 periods(own.calendars.first().copied()),
+                halfway,
             ));
         }
         all.extend(groups);
@@ -169,7 +172,7 @@ impl<'a> Analysis<'a> {
         let once = |spans: Vec<Span>| Profile::of(spans.into_iter().map(|span| (span, 1.0)));
         let within = (0.0, last_end);
         Meter {
-            until: batches().map(|batch| batch.end.0).reduce(f64::max).unwrap_or(last_end),
+            until: batches().map(|batch| batch.end.0).fold(0.0, f64::max),
             open: once(usage::open(self.problem, own, batches(), within)),
             running: once(usage::joined(runs, within)),
             setup: once(usage::joined(setups, within)),
@@ -179,7 +182,7 @@ impl<'a> Analysis<'a> {
     }
 
     fn resource(&self, resource: usize, losses: Losses, holds: Levels, last_end: f64) -> Meter {
-        let until = holds.iter().map(|hold| hold.0.1).reduce(f64::max).unwrap_or(last_end);
+        let until = holds.iter().map(|hold| hold.0.1).fold(0.0, f64::max);
         let (first, changes) = self.problem.resources()[resource].capacity_from(0.0);
         let steps = || [(0.0, first)].into_iter().chain(changes.iter().copied());
         let ends = steps().skip(1).map(|own| own.0).chain([f64::INFINITY]);
@@ -208,9 +211,15 @@ struct Meter {
 }
 
 impl Meter {
-    fn over<'a>(&self, subject: Subject, id: &'a str, periods: Vec<Period>) -> Bottleneck<'a> {
+    fn over<'a>(
+        &self,
+        subject: Subject,
+        id: &'a str,
+        periods: Vec<Period>,
+        halfway: f64,
+    ) -> Bottleneck<'a> {
         let periods = periods.into_iter().map(|own| (own.clone(), self.read(own.span)));
-        let mut total = self.read((0.0, self.until));
+        let mut total = self.read((0.0, self.until.max(halfway)));
         // An order may wait for equipment that its last use has let go of.
         [total.waited, total.lateness, total.closed_lateness] =
             self.losses.each_ref().map(|own| own.area((0.0, f64::MAX)));

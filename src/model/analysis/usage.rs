@@ -99,3 +99,11 @@ pub fn holds_by_resource(problem: &Problem, solution: &Solution) -> Vec<Vec<(Spa
     }
     all
 }
+
+/// When half of a plan's batches have ended. A machine's use counts up to its own last end, since
+/// one straggler elsewhere would make it look idle, but at least up to this.
+pub fn halfway(batches: &[Batch]) -> f64 {
+    let mut ends: Vec<f64> = batches.iter().map(|own| own.end.0).filter(|end| *end > 0.0).collect();
+    let middle = ends.len() / 2;
+    if ends.is_empty() { 0.0 } else { *ends.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

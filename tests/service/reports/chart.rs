@@ -23,7 +23,7 @@ fn busy_is_a_share_of_the_time_that_a_machine_can_work() {
     );
     let view = Plan::new(&instance, &json!({"batches": batches})).view();
     let busy = [0, 1, 2].map(|row| view["chart"]["rows"][row]["busy"].as_f64().unwrap());
-    assert_eq!(busy, [12.0 / 16.0, 6.0 / 16.0, 6.0 / 20.0]);
+    assert_eq!(busy, [12.0 / 16.0, 6.0 / 8.0, 6.0 / 12.0]);
 }
 
 /// Each job has a family and a batch of its own.

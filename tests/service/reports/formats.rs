@@ -70,7 +70,10 @@ fn csv_has_a_row_for_each_job_and_no_formula() {
 #[test]
 fn the_workbook_has_a_load_list_with_dates_and_no_formula() {
     let mut book = Xlsx::new(Cursor::new(bytes(&plant(), report::workbook::write))).unwrap();
-    assert_eq!(book.sheet_names(), ["Summary", "Unscheduled", "@oven_1", "Late and left out"]);
+    assert_eq!(
+        book.sheet_names(),
+        ["Summary", "Unscheduled", "@oven_1", "Late and left out", "Accounts", "Bottlenecks"]
+    );
     assert!(book.worksheet_formula("@oven_1").unwrap().is_empty());
     let list = book.worksheet_range("@oven_1").unwrap();
     let row = list.rows().find(|row| row[6] == Data::String(FORMULA.to_owned())).unwrap();

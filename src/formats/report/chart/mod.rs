@@ -65,10 +65,11 @@ pub(super) type Level = [f64; 4];
 
 impl Chart {
     pub fn new(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> Self {
-        let extent = usage::extent(solution);
+        let (extent, halfway) = (usage::extent(solution), usage::halfway(&solution.batches));
         let batches = load::by_machine(problem, solution);
-        let machines = (0..batches.len())
-            .map(|machine| machine_row(problem, solution, machine, &batches[machine], extent));
+        let machines = (0..batches.len()).map(|machine| {
+            machine_row(problem, solution, machine, &batches[machine], extent, halfway)
+        });
         let mut rows: Vec<ChartRow> = machines
             .chain(resource_rows(problem, solution))
             .chain(price_row(problem, extent))
@@ -132,9 +133,10 @@ fn machine_row(
     position: usize,
     batches: &[(usize, &Batch)],
     extent: Span,
+    halfway: f64,
 ) -> ChartRow {
     let machine = &problem.machines()[position];
-    let busy = usage::busy(problem, position, batches);
+    let busy = usage::busy(problem, position, batches, halfway);
     let fill = solution.machines[position].mean_fill;
     let note = match fill {
         _ if batches.is_empty() => "Idle".to_owned(),

@@ -109,7 +109,8 @@ fn machines(problem: &Problem, solution: &Solution) -> Section {
         ("COST", Right),
         ("AT EARLIEST", Right),
     ]);
-    let batches = load::by_machine(problem, solution);
+    let (batches, halfway) =
+        (load::by_machine(problem, solution), usage::halfway(&solution.batches));
     for (machine, own) in solution.machines.iter().enumerate().take(MOST_MACHINES) {
         let cells = [
             problem.machine_id(machine).to_owned(),
@@ -117,7 +118,7 @@ fn machines(problem: &Problem, solution: &Solution) -> Section {
             number(own.busy_time.0),
             unless_zero(own.setup_time.0),
             own.mean_fill.map(percent).unwrap_or_default(),
-            percent(usage::busy(problem, machine, &batches[machine])),
+            percent(usage::busy(problem, machine, &batches[machine], halfway)),
         ];
         let energy = usage::energy(batches[machine].iter().map(|own| own.1));
         columns.row(cells.into_iter().chain(energy.map(unless_zero)));

@@ -57,7 +57,8 @@ pub fn write(
 }
 
 fn machines<'a>(problem: &'a Problem, solution: &Solution) -> Vec<Vec<Cell<'a>>> {
-    let batches = load::by_machine(problem, solution);
+    let (batches, halfway) =
+        (load::by_machine(problem, solution), usage::halfway(&solution.batches));
     let energy_columns = energy_columns(problem);
     let rows =
         solution.machines.iter().zip(batches).enumerate().map(|(machine, (own, batches))| {
@@ -67,7 +68,7 @@ fn machines<'a>(problem: &'a Problem, solution: &Solution) -> Vec<Vec<Cell<'a>>>
                 Number(own.busy_time.0),
                 Number(own.setup_time.0),
                 own.mean_fill.map_or(Empty, Share),
-                Share(usage::busy(problem, machine, &batches)),
+                Share(usage::busy(problem, machine, &batches, halfway)),
             ];
             let energy = usage::energy(batches.iter().map(|own| own.1)).map(Number);
             cells.into_iter().chain(energy.into_iter().take(energy_columns)).collect()
