@@ -9,9 +9,11 @@ use super::mapping::Kind;
 use super::settings::{ANSWER, setting};
 use super::text::{gist, one_line};
 use crate::formats::proto::pb;
-use crate::model::{Fault, Faults};
+use crate::model::{Fault, Faults, quoted};
 
 const MOST_QUESTIONS: usize = 100;
+/// So many topics of one question each get a choice of their own.
+const MOST_APART: usize = 10;
 
 #[derive(Default)]
 pub struct Findings {
@@ -22,6 +24,8 @@ pub struct Findings {
     pub questions: Vec<pb::Question>,
     /// The choice that the user has made on each topic. Both are gists.
     pub answers: HashMap<String, String>,
+    /// What today's file says that tomorrow's may leave out, as answers.
+    pub to_keep: Vec<String>,
     /// A required column is still a question, so the faults of cells may be none.
     pub is_provisional: bool,
     /// Questions on the unit of times, each with the unit that the header names. Times that all
@@ -78,7 +82,11 @@ impl Findings {
 
     /// Whether the user has made this choice on a topic.
     pub fn is_chosen(&self, topic: &str, choice: &str) -> bool {
-        self.answers.get(&gist(&one_line(topic))) == Some(&gist(&one_line(choice)))
+        self.chosen(topic) == Some(&gist(&one_line(choice)))
+    }
+
+    pub fn chosen(&self, topic: &str) -> Option<&String> {
+        self.answers.get(&gist(&one_line(topic)))
     }
 
     /// For an answer that follows from another.
@@ -121,11 +129,20 @@ impl Findings {
         open.sort_unstable();
         open.dedup();
         if !open.is_empty() {
-            let each = choices.map(|(name, label)| pb::Choice {
-                label: label.to_owned(),
-                answers: open.iter().map(|topic| setting(ANSWER, answer(topic, name))).collect(),
-            });
-            self.ask(question(place, text, each.into()));
+            let with = |label: String, is_second: &dyn Fn(&String) -> bool| {
+                let name = |topic| choices[usize::from(is_second(topic))].0;
+                let answers = open.iter().map(|topic| setting(ANSWER, answer(topic, name(topic))));
+                pb::Choice { label, answers: answers.collect() }
+            };
+            let mut each =
+                vec![with(choices[0].1.into(), &|_| false), with(choices[1].1.into(), &|_| true)];
+            for &one in open.iter().filter(|_| (2..=MOST_APART).contains(&open.len())) {
+                let name = quoted(one.rsplit(':').next().unwrap_or_default());
+                each.push(with(format!("{}, but only for {name}", choices[1].1), &|own| {
+                    own == one
+                }));
+            }
+            self.ask(question(place, text, each));
         }
         topics.iter().map(String::as_str).filter(|own| !self.is_chosen(own, choices[1].0)).collect()
     }

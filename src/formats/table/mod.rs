@@ -12,6 +12,7 @@ mod mapping;
 mod places;
 mod plant;
 mod preview;
+mod rounds;
 mod settings;
 pub mod template;
 mod text;
@@ -25,7 +26,7 @@ use mapping::{Books, HeaderNames, Kind, Table};
 use places::Places;
 use plant::Plant;
 pub use settings::flag;
-use settings::{Settings, Source, TEMPERATURE_SCALE};
+use settings::{ANSWER, Settings, Source, TEMPERATURE_SCALE};
 use values::{Context, Scale};
 
 use super::proto::pb::{self, TableKind, TablePurpose};
@@ -58,6 +59,21 @@ pub fn read(
     earlier: Option<&Earlier>,
     origin: Origin,
 ) -> pb::ReadTablesResponse {
+    let mut reply = read_with(request, &[], earlier, origin);
+    rounds::look_ahead(&mut reply.questions, |answers| {
+        read_with(request, answers, earlier, origin).questions
+    });
+    rounds::bundle(&mut reply.questions);
+    reply
+}
+
+/// `answers` win over the request's own settings.
+fn read_with(
+    request: &pb::ReadTablesRequest,
+    answers: &[pb::Setting],
+    earlier: Option<&Earlier>,
+    origin: Origin,
+) -> pb::ReadTablesResponse {
     let found = &mut Findings::new(origin);
     let purpose = if request.purpose() == TablePurpose::Unspecified {
         TablePurpose::Instance
@@ -71,6 +87,7 @@ pub fn read(
     }
 
     let mut settings = Settings::new(origin);
+    settings.add_list(answers, Source::Request, &mut found.faults);
     settings.add_list(&request.settings, Source::Request, &mut found.faults);
     let saved =
         saved.iter().map(|book| (book, mapping::settings_sheet(book).unwrap_or(&book.sheets[0])));
@@ -123,6 +140,9 @@ pub fn read(
                 .add(TEMPERATURE_SCALE, &format!("°{scale}"), String::new(), Source::File)
                 .err(),
         );
+    }
+    for answer in &found.to_keep {
+        found.faults.extend(settings.add(ANSWER, answer, String::new(), Source::File).err());
     }
     kept.table_settings = settings.kept(for_orders.is_some());
     let definition = match (purpose, for_orders) {

@@ -57,6 +57,7 @@ fn doubt(warning: &Fault, purpose: TablePurpose, places: &Places, found: &mut Fi
     let is_settled = field.starts_with("jobs") && message.starts_with("is left out on")
         || message.starts_with("counts jobs")
         || field.ends_with("initialFamily")
+        || field.starts_with("calendars") && !found.faults.is_empty()
         || purpose == TablePurpose::Definition && is_on_jobs;
     let lacks_size = message.contains("no job has a size");
     if is_settled || lacks_size && found.offers("Size") {

@@ -97,7 +97,7 @@ async fn the_api_reads_tables_and_gives_its_questions_as_data() {
     request["settings"]
         .as_array_mut()
         .unwrap()
-        .push(reply["questions"][0]["choices"][1]["answers"][0].clone());
+        .push(reply["questions"][0]["choices"][0]["answers"][0].clone());
     let reply = post("/v1/tables/read", &request).await;
     assert_eq!(reply["instance"]["jobs"], json!([{"id": "A", "processingTime": 1.25}]));
 

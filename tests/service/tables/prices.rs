@@ -111,7 +111,8 @@ fn the_hour_that_the_clocks_repeat_has_two_prices() {
     let quarters =
         ["02:30|1", "02:45|2", "02:30|3", "02:45|4"].map(|row| format!("\n2027-10-31 {row}"));
     let expected = [(2.5, 1.0), (2.75, 2.0), (3.5, 3.0), (3.75, 4.0)];
-    assert_eq!(prices(&format!("Time|Price (per kWh){}", quarters.concat())), expected);
+    let with_gap = book(&format!("Time|Price (per kWh){}", quarters.concat()));
+    assert_eq!(in_hours(&likely(with_gap, AUTUMN, 1)), expected);
 }
 
 #[test]
@@ -149,4 +150,65 @@ fn what_is_unclear_about_prices_is_said() {
     let expected =
         ["has no price for the plan's start", "--objective weightedCompletion=1,energyCost=1"];
     assert_has(&questions(book(gap), &AUTUMN[..4]), &expected);
+}
+
+#[test]
+fn dates_ends_zones_and_cents_are_found_wherever_they_stand() {
+    let hourly = [(24.0, 1.0), (25.0, 2.0), (26.0, 3.0)];
+    let given = [AUTUMN, &[("start-time", "2027-01-13 00:00")]].concat();
+    let list = |header: &str, rows: [&str; 3]| book(&format!("{header}\n{}", rows.join("\n")));
+    for (header, rows, questions) in [
+        (
+            "Trade Date|Hour Ending|Price (per kWh)",
+            ["2027-01-14|1|1", "2027-01-14|2|2", "2027-01-14|3|3"],
+            0,
+        ),
+        ("Date|Ora|Price (per kWh)", ["20270114|1|1", "20270114|2|2", "20270114|3|3"], 1),
+        (
+            "Timestamp (hour ending)|Price (per kWh)",
+            ["2027-01-14 01:00|1", "2027-01-14 02:00|2", "2027-01-14 03:00|3"],
+            0,
+        ),
+        (
+            "Start|Time zone|Price (per kWh)",
+            ["2027-01-13 23:00|UTC|1", "2027-01-14 00:00|UTC|2", "2027-01-14 01:00|UTC|3"],
+            0,
+        ),
+        (
+            "All times in UTC\nStart|Price (per kWh)",
+            ["2027-01-13 23:00|1", "2027-01-14 00:00|2", "2027-01-14 01:00|3"],
+            1,
+        ),
+        (
+            "Start|Price (cents)|Unit",
+            ["2027-01-14 00:00|100|kWh", "2027-01-14 01:00|200|kWh", "2027-01-14 02:00|300|kWh"],
+            0,
+        ),
+        (
+            "Start|Price (per kWh)|Currency",
+            ["2027-01-14 00:00|100|ct", "2027-01-14 01:00|200|ct", "2027-01-14 02:00|300|ct"],
+            0,
+        ),
+    ] {
+        assert_eq!(in_hours(&likely(list(header, rows), &given, questions)), hourly, "{header}");
+    }
+
+    let starts =
+        |table: String| in_hours(&read(book(&table), &given)).into_iter().map(|own| own.0 - 24.0);
+    let wrapped =
+        day("Hour Ending", "2027-01-14", (1..=24).map(|own| format!("{:02}:00", own % 24)));
+    assert!(starts(wrapped).eq((0..24).map(f64::from)));
+    let quarters = (0..96).map(|own| format!("{}|{}", own / 4 + 1, own % 4 + 1));
+    assert!(
+        starts(day("Hour|Interval", "2027-01-14", quarters))
+            .eq((0..96).map(|own| f64::from(own) / 4.0))
+    );
+    let gap = day("Hour", "2027-01-14", [1, 2, 9, 10].map(|own| own.to_string()));
+    assert_has(&questions(book(&gap), &given), &["prices are missing"]);
+}
+
+#[test]
+fn a_night_rate_keeps_to_its_days_beside_a_row_for_the_weekend() {
+    let tariff = "Days|From|To|Price (per kWh)\nMon-Fri|6|22|3\nMon-Fri|22|6|2\nSat-Sun|0|24|1";
+    assert_eq!(prices(tariff)[..3], [(0.0, 1.0), (25.0, 2.0), (31.0, 3.0)]);
 }

@@ -103,3 +103,101 @@ fn the_header_is_the_row_that_was_mapped_or_chosen() {
     assert_eq!(ids(&read(two, &[("speeds", "1"), ("header-row", "3")])), ["new"]);
     assert_has(&refusal(two, &[("speeds", "1"), ("header-row", "9")]), &["row 9 of in is empty"]);
 }
+
+#[test]
+fn the_likely_reading_of_a_list_of_jobs_is_the_right_one() {
+    for (jobs, questions, expected) in [
+        ("Job|Duration|Size|Complete\nA|60|5|Yes\nB|60|5|No", 1, json!({"/jobs/0/id": "B"})),
+        ("Job|Duration|Size|Deletion flag\nA|60|5|X\nB|60|5", 1, json!({"/jobs/0/id": "B"})),
+        ("Job|Duration|Size|WO Status\nA|60|5|Stopped\nB|60|5|Open", 1, json!({"/jobs/0/id": "B"})),
+        ("Job|Duration|Size|Stage\nA|60|5|Done\nB|60|5|Open", 1, json!({"/jobs/0/id": "B"})),
+        ("Job|Duration|Size|Status\nA|60|5|C\nB|60|5|R", 1, json!({"/jobs/0/id": "A"})),
+        ("Job|Duration|Size|Target date\nA|60|5|2027-03-02", 1, json!({"/jobs/0/due": 2520})),
+        ("Job|Duration|Size|Not before\nA|60|5|2027-03-02", 1, json!({"/jobs/0/release": 1080})),
+        ("Job|Duration|Size|Order date\nA|60|5|2027-02-02", 0, json!({"/jobs/0/due": null})),
+        ("Job|Duration|Size|Recipe name\nA|60|5|x\nB|60|5|y", 1, json!({"/jobs/1/family": "y"})),
+        ("Job|Duration|Size|Needs\nA|60|5\nB|60|5|A", 1, json!({"/jobs/1/after/0/jobId": "A"})),
+        (
+            "Job|Hours|Amount (kg)\nA|2|400",
+            1,
+            json!({"/jobs/0/processingTime": 120, "/jobs/0/size": 400}),
+        ),
+        ("Job|Duration (hhmm)|Size\nA|0130|5", 0, json!({"/jobs/0/processingTime": 90})),
+        ("Job|Duration|Weight (tons)\nA|60|0.5", 1, json!({"/jobs/0/size": 500})),
+        ("Job|Qty|Run time|Total weight (kg)\nA|10|2|50", 1, json!({"/jobs/0/unitTime": 2})),
+        ("Job|Qty|Duration|Basis|Load\nA|10|2|per piece|50", 0, json!({"/jobs/0/unitTime": 2})),
+        (
+            "Job|Step|Duration|Size\nA|100|1|5\nA|10A|1|5\nA|10|1|5",
+            0,
+            json!({"/jobs/1/after/0/jobId": "A/10"}),
+        ),
+        (
+            "Job|Pos|Step|Duration|Size\nA|2|temper|1|5\nA|1|harden|1|5",
+            1,
+            json!({"/jobs/0/after/0/jobId": "A/harden"}),
+        ),
+    ] {
+        assert_fields(&likely(sheets(&[("Jobs", jobs), OVENS]), CLOCK, questions), expected);
+    }
+}
+
+#[test]
+fn what_follows_from_a_likely_answer_is_asked_in_the_same_round() {
+    let export = "JobNum|OprSeq|OpCode|ResourceGrpID|ProdQty|EstSetHours|EstProdHours|ReqDueDate|JobComplete|NetWeight
+        7|10|HT|SQ1|100|0.5|4|2027-03-14|False|2
+        7|20|TMP|SQ2|100|0.5|2|2027-03-14|False|2
+        8|10|HT|SQ1|100|0.5|4|2027-03-15|True|2";
+    let expected = json!({"/jobs/0/processingTime": 270, "/jobs/0/size": 2, "/jobs/0/quantity": 100,
+                          "/jobs/1/after/0/jobId": "7/10", "/jobs/2": null});
+    assert_fields(&likely(sheets(&[("Jobs", export), OVENS]), CLOCK, 2), expected);
+}
+
+#[test]
+fn a_header_wins_over_what_was_said_of_another_file() {
+    for (jobs, setting, expected) in [
+        (
+            "Job|Duration|Qty|Unit weight (kg)\nA|1|10|25",
+            ("quantities", "total-size"),
+            json!({"/jobs/0/size": 25}),
+        ),
+        (
+            "Job|Duration|Qty|Total weight (kg)\nA|1|10|50",
+            ("quantities", "unit-size"),
+            json!({"/jobs/0/size": 5}),
+        ),
+        (
+            "Job|Dauer (min)|Size\nA|90|5",
+            ("column", "Dauer=duration (h)"),
+            json!({"/jobs/0/processingTime": 90}),
+        ),
+        (
+            "Job|Duration|Masse (t)\nA|90|0.5",
+            ("column", "Masse=size (kg)"),
+            json!({"/jobs/0/size": 500}),
+        ),
+    ] {
+        assert_fields(
+            &read(sheets(&[("Jobs", jobs), OVENS]), &[CLOCK, &[setting]].concat()),
+            expected,
+        );
+    }
+}
+
+#[test]
+fn the_columns_of_a_plant_are_not_dropped_in_silence() {
+    for (tab, table, asked) in [
+        ("Machines", "Machine|Capacity|In service\nA|9|yes\nB|9|no", "In service=Active"),
+        ("Machines", "Machine|Capacity|Status\nA|9|Running\nB|9|Maintenance", "Maintenance=skip"),
+        ("Machines", "Machine|Capacity|Recipes\nA|9|anneal", "Recipes=ignore"),
+        ("Machines", "Machine|Capacity (kg)|Capacity (baskets)\nA||6\nB|9|4", "empty=any"),
+        ("Downtimes", "Machine|Start|Duration|Status\nSQ1|0|5|Cancelled", "Cancelled=skip"),
+        ("Downtimes", "Machine|Start|Duration|Cycle\nSQ1|0|5|Weekly", "Cycle=ignore"),
+        ("Holidays", "Date|Type\n2027-03-02|Half day", "Type=ignore"),
+        ("Holidays", "Date|Observed\n2027-03-07|2027-03-08", "Observed=Date"),
+        ("Setups", "From|To|Time|Allowed\nx|y|5|no", "Allowed=ignore"),
+    ] {
+        let mut all = vec![("Jobs", "Job|Duration|Size (kg)\nA|1|5"), (tab, table)];
+        all.extend((tab != "Machines").then_some(OVENS));
+        assert_has(&questions(sheets(&all), CLOCK), &[asked]);
+    }
+}

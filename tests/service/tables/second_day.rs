@@ -165,10 +165,37 @@ fn known_headers_keep_their_mapping_when_the_export_changes() {
     for instance in second_day(&first, &given, wider, None) {
         assert_eq!(times(&instance.unwrap()), [2.0, 3.0, 4.0]);
     }
-    for asked in second_day(&first, &given, "Nr,Dauer,kg,KT\nB,2,5,2027-05-04", None) {
+    for asked in second_day(&first, &given, "Nr,Dauer,kg,KT\nB,2,5,2020-05-04", None) {
         assert_has(
             &asked.unwrap_err(),
             &[r#"has no column "LT", which gave "Due" before"#, "Jobs:KT=Due"],
         );
     }
+}
+
+#[test]
+fn a_column_that_loses_its_unit_is_a_question() {
+    let first = [("Jobs", "Job|Duration|Size (t)\nA|2|0.9"), FURNACE];
+    for reading in second_day(&first, &[], "Job,Duration,Size\nB,3,0.45", None) {
+        assert_has(&reading.unwrap_err(), &[r#"names no unit, and was in "t" before"#]);
+    }
+}
+
+#[test]
+fn new_dates_do_not_undo_earlier_ones_in_silence() {
+    let book = |tab, table| sheets(&[("Jobs", "Job|Duration\nA|2"), (tab, table)]);
+    let first = "Start|End|Date\n6|22\n||2027-03-03\n6|12|2027-03-04";
+    let earlier = read(book("Shifts", first), &[FIRST, &[("speeds", "1")]].concat());
+    let earlier = Earlier::of_instance("day 1".into(), earlier);
+    let next = |tab, table, choices| {
+        instance_of(answer(request(book(tab, table), FIRST), Some(&earlier), choices))
+    };
+    assert_fields(
+        &next("Shifts", "Start|End|Date\n6|22\n6|10|2027-03-04", &[0]),
+        json!({"/calendars/0/closedDates": ["2027-03-03", "2027-03-04"], "/calendars/0/extraShifts/1": null}),
+    );
+    assert_fields(
+        &next("Holidays", "Date\n2027-03-04", &[]),
+        json!({"/calendars/0/extraShifts": null}),
+    );
 }

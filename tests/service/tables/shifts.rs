@@ -108,3 +108,63 @@ fn holidays_alone_stop_a_shop_that_never_rests() {
         sheets(&[("Jobs", "Job|Duration\nA|1"), ("Holidays", "Date\n2027-03-02\n2027-03-04")]);
     assert_eq!(open(read(book, MONDAY), 96.0), [(48.0, 72.0)]);
 }
+
+#[test]
+fn a_row_takes_hours_away_only_if_it_is_meant_to() {
+    let (whole, cut) = (&[(6.0, 14.0)][..], &[(6.0, 9.0), (10.0, 14.0)][..]);
+    for (shifts, questions, expected) in [
+        ("Name|Start|End\nDay shift incl. break|6|14", 1, whole),
+        ("Start|End|Note\n6|14|30 min lunch break", 1, whole),
+        ("Start|End|Break (h)\n6|14|1", 1, whole),
+        ("Start|End|Lunch\n6|14|Y", 1, whole),
+        ("Name|Start|End\nDay|6|14\nLunch (unpaid)|9|10", 0, cut),
+        ("Name|Start|End\nDay|6|14\nMaintenance|9|10", 1, cut),
+        ("Name|Start|End\nDay|6|14\nFika|9|10", 1, cut),
+        ("Start|End|Date|Type\n6|14\n9|10|2027-03-01|Audit", 1, cut),
+        ("Start|End|Date|Open\n6|14||yes\n9|10|2027-03-01|no", 0, cut),
+        ("Start|End|Date|Note\n6|22\n14|22|2027-03-01|Closed for stocktaking", 1, whole),
+        ("Days|Start|End|Date|Note\nTue|6|14\n|||2027-03-01|Extra working day", 1, whole),
+    ] {
+        assert_eq!(open(likely(book(shifts), MONDAY, questions), 24.0), expected, "{shifts}");
+    }
+}
+
+#[test]
+fn a_working_week_has_many_forms() {
+    let week: Vec<_> =
+        (0..5).map(|day| f64::from(24 * day)).map(|at| (at + 8.0, at + 17.0)).collect();
+    for (shifts, questions) in [
+        ("Start|End|M|T|W|T|F|S|S\n8|17|1|1|1|1|1|0|0", 0),
+        ("Start|End|Su|M|T|W|Th|F|Sa\n8|17||x|x|x|x|x", 0),
+        ("Start|End|Weekends\n8|17|no", 0),
+        ("Days|Start|End\nM-F|8|17\nSat\nSun|closed", 0),
+        ("Days|Hours\nMon-Fri|08:00-17:00", 1),
+        ("Days|Start|Duration (h)\nMon-Fri|08:00|9", 0),
+        ("Days|Start|End|Workday\nMon-Fri|8|17|1\nSat|8|17|0", 0),
+        ("Machine|Days|Start|End\nmachine-1|Mon-Fri|8|17", 1),
+        ("Crew|Days|Start|End\nA|Mon-Fri|8|12\nB|Mon-Fri|12|17", 1),
+        ("Days|Start|End|Non-working\nMon-Fri|8|17|no\nSat|8|17|yes", 1),
+        ("Days|Start|End\nMon-Fri|8|17\nSat|00:00|00:00", 1),
+        ("Days|Start|End\nMon-Fri|8:00|5:00", 1),
+        ("Days|Start|End\nMon-Fri|8|12\n|12|17", 1),
+        ("Days|Start|End\n5|8|17", 1),
+    ] {
+        assert_eq!(open(likely(book(shifts), MONDAY, questions), 168.0), week, "{shifts}");
+    }
+}
+
+#[test]
+fn a_list_of_holidays_closes_only_the_days_that_it_means() {
+    for (tab, holidays) in [
+        ("Public holidays", "Date|Name\n2027-03-02|Fair"),
+        ("Holidays", "Start|End\n2027-03-02 00:00|2027-03-03 00:00"),
+        ("Holidays", "Date|Nonworking\n2027-03-02|Yes\n2027-03-03|No"),
+    ] {
+        let book = sheets(&[
+            ("Jobs", "Job|Duration\nA|1"),
+            ("Shifts", "Start|End\n6|22"),
+            (tab, holidays),
+        ]);
+        assert_eq!(open(likely(book, MONDAY, 1), 72.0), [(6.0, 22.0), (54.0, 70.0)], "{holidays}");
+    }
+}

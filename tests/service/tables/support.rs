@@ -179,3 +179,9 @@ pub fn assert_has(text: &str, parts: &[&str]) {
         assert!(text.contains(part), "{part:?} is not in:\n{text}");
     }
 }
+
+/// With the first choice of each question, which must be so many and come in one round.
+#[track_caller]
+pub fn likely(bytes: impl AsRef<[u8]>, given: Given, questions: usize) -> pb::Instance {
+    answered(bytes, given, &vec![0; questions])
+}

@@ -51,8 +51,8 @@ fn every_way_to_save_a_table_gives_the_same_jobs() {
 fn a_doubtful_number_is_settled_by_the_file_or_by_the_user() {
     let doubtful = "job;duration\nA;1,250\n";
     assert_has(&questions(doubtful, ONE_MACHINE), &["row 2, column B", "--decimal-mark point"]);
-    assert_eq!(times(&answered(doubtful, ONE_MACHINE, &[0])), [1250.0]);
-    assert_eq!(times(&answered(doubtful, ONE_MACHINE, &[1])), [1.25]);
+    assert_eq!(times(&answered(doubtful, ONE_MACHINE, &[0])), [1.25]);
+    assert_eq!(times(&answered(doubtful, ONE_MACHINE, &[1])), [1250.0]);
     assert_eq!(times(&read(format!("{doubtful}B;2,5"), ONE_MACHINE)), [1.25, 2.5]);
     assert_eq!(times(&read(format!("{doubtful}B;2.5"), ONE_MACHINE)), [1250.0, 2.5]);
     assert_has(&questions(format!("{doubtful}B;2.5\nC;2,5"), ONE_MACHINE), &["two ways"]);

@@ -33,7 +33,9 @@ pub fn number(number: f64, code: &str) -> Option<String> {
         true => without_fractions(code)?.format(number, &options),
         false => ssfmt::format(number, code, &options).ok()?,
     };
-    says_more(number, shown.trim()).then_some(shown)
+    // A comma after the digits shows thousands.
+    let is_scaled = code.split(';').next().is_some_and(|own| own.ends_with(','));
+    (is_scaled || says_more(number, shown.trim())).then_some(shown)
 }
 
 /// With a plain number in the place of a fraction, since ssfmt drops the text around one.

@@ -9,7 +9,9 @@ use crate::formats::table::grid::Cell;
 use crate::formats::table::settings::{COLUMN, KEEP_APART, Target, setting};
 use crate::formats::table::text::date::{Written, time_of_day};
 use crate::formats::table::text::note::{self, TimeNote};
-use crate::formats::table::text::{flag, gist, is_among, is_name_of, measure, without_per_piece};
+use crate::formats::table::text::{
+    flag, gist, is_among, is_name_of, key, measure, without_per_piece,
+};
 use crate::formats::table::values::list_items;
 use crate::model::{limits, quoted};
 
@@ -50,10 +52,12 @@ impl Table<'_> {
         if self.kind == Kind::Jobs {
             self.take_step_columns(names);
             self.take_separated_labels(names, found);
-        } else if self.kind == Kind::Prices {
-            self.take_times_of_prices(names, found);
         }
-        for paths in self.kind.layout().required {
+        self.take_by_contents(names, found);
+        // A column of hours such as 06:00-14:00 has both the start and the end.
+        let has_spans = (self.site.column("length"))
+            .is_some_and(|own| self.cells(own.position).any(|cell| cell.text.contains(['-', '–'])));
+        for paths in self.kind.layout().required.iter().filter(|_| !has_spans) {
             if !self.site.columns.iter().any(|column| is_among(column.field.path, paths)) {
                 self.ask_for(paths, names, found);
             }
@@ -67,7 +71,9 @@ impl Table<'_> {
         let is_time = |cell: Cell| time_of_day(cell.text).is_some();
         match (self.kind, column.field.path) {
             _ if cells.peek().is_none() => true,
-            (_, "active" | "inactive") => cells.all(|cell| flag(cell.text).is_some()),
+            // To an ERP, a lot's size is its number of pieces.
+            (_, "size") => key(&column.header) != "lotsize",
+            (_, "active" | "inactive" | "open") => cells.all(|cell| flag(cell.text).is_some()),
             (_, "doneStep" | "doneQuantity") => names.takes_progress,
             (_, "power") => cells.any(|cell| cell.text.contains(char::is_numeric)),
             // A work center may be a whole department.
@@ -158,7 +164,7 @@ impl Table<'_> {
     }
 
     /// As if the user had chosen it. `target` is a header that would be understood.
-    fn column_as(&self, cell: Cell, target: &str) -> Option<Column> {
+    pub(super) fn column_as(&self, cell: Cell, target: &str) -> Option<Column> {
         let heading =
             self.kind.layout().headings(target, &[]).into_iter().min_by_key(|own| own.rank)?;
         let note = heading.field.note_in(&without_per_piece(cell.text).0);
@@ -205,30 +211,6 @@ impl Table<'_> {
         }
     }
 
-    /// Markets head the times beside a date in their own languages.
-    fn take_times_of_prices(&mut self, names: &HeaderNames, found: &mut Findings) {
-        if ["start", "hour", "end"].iter().any(|path| self.site.has(path)) || !self.site.has("date")
-        {
-            return;
-        }
-        let is_time = |cell: Cell| time_of_day(cell.text).is_some();
-        let times: Vec<Cell> =
-            self.free_columns(names).filter(|cell| self.holds(cell.column, is_time)).collect();
-        if let [only] = times[..] {
-            let choices = [
-                ("Start", "Each price holds from this time"),
-                ("End", "Each price holds until this time"),
-            ];
-            found.ask(self.column_question(only.column, "holds times of day", &choices));
-        }
-        let columns: Vec<_> = times
-            .into_iter()
-            .zip(["Start", "End"])
-            .filter_map(|(cell, field)| self.column_as(cell, field))
-            .collect();
-        self.site.columns.extend(columns);
-    }
-
     /// Asks which column gives one of some required fields, and goes on with the likely one.
     fn ask_for(&mut self, paths: &str, names: &HeaderNames, found: &mut Findings) {
         let fields = paths.split(' ').filter_map(|path| self.kind.layout().field(path));
@@ -260,6 +242,8 @@ impl Table<'_> {
                 _ => is_numeric && !is_date,
             };
             let likely = fields.iter().find(|own| fits(own.holds) && hinted.contains(&own.path));
+            let likely =
+                likely.or(fields.first().filter(|own| own.holds == Holds::Point && is_date));
             let field = likely.or_else(|| fields.iter().find(|own| fits(own.holds)));
             options.extend(field.map(|own| {
                 (likely.is_none(), own.path != fields[0].path, !hinted.is_empty(), cell, *own)

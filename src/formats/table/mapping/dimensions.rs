@@ -4,7 +4,7 @@ use super::{Holds, Kind, Table};
 use crate::formats::table::Earlier;
 use crate::formats::table::findings::Findings;
 use crate::formats::table::settings::SettingValues;
-use crate::formats::table::text::{is_among, measure};
+use crate::formats::table::text::{is_among, measure, note};
 use crate::model::quoted;
 
 /// The units of a size and of a capacity that limits it. An empty unit is a column that names none.
@@ -131,6 +131,40 @@ pub fn pair_sizes(
         column.common_unit.clone_from(if common.is_empty() { &column.unit } else { common });
         if column.unit.is_empty() {
             column.unit = bare[side].clone().unwrap_or_default();
+        }
+    }
+}
+
+/// A column whose unit was not the plan's may come with no unit on the next day.
+pub fn recall_units(tables: &mut [Table], found: &mut Findings) {
+    let columns = tables.iter().flat_map(|table| &table.site.columns);
+    let scales: Vec<char> = (columns.filter(|own| own.field.holds == Holds::Temperature))
+        .filter_map(|own| measure::temperature_scale(&own.unit))
+        .chain(found.temperature_scale)
+        .collect();
+    let Some(jobs) = tables.iter_mut().find(|table| table.kind == Kind::Jobs) else { return };
+    for at in 0..jobs.site.columns.len() {
+        let column = &jobs.site.columns[at];
+        let is_converted = match column.field.holds {
+            Holds::Size if column.key.is_empty() => {
+                measure::ratio(&column.unit, &column.common_unit).is_some_and(|own| own != 1.0)
+            }
+            Holds::Temperature => measure::temperature_scale(&column.unit)
+                .is_some_and(|own| scales.iter().any(|other| *other != own)),
+            _ => continue,
+        };
+        let topic = jobs.topic(&format!("{}:earlier unit", column.field.title));
+        if !note::words(&column.note).is_empty() || !jobs.unit_in_cells(column).is_empty() {
+            found.to_keep.extend(is_converted.then(|| format!("{topic}={}", column.unit)));
+        } else if let Some(unit) = found.chosen(&topic).cloned() {
+            let text = format!("names no unit, and was in {} before", quoted(&unit));
+            let choices =
+                [("same", "It is in that unit still"), ("plan", "It is in the plan's unit")];
+            let (topic, place) =
+                (format!("{topic}:{unit}"), jobs.header_place(Some(column.position)));
+            if found.choose(&topic, &place, &text, &choices) == "same" {
+                jobs.site.columns[at].unit = unit;
+            }
         }
     }
 }

@@ -56,6 +56,7 @@ mod step {
     pub const UNIT_TIME: Field = field("unitTime", "Time per piece", Duration,
         "piecetime stückzeit unitruntime");
     pub const ADDED_TIME: Field = field("addedTime", "Added time", Duration, "");
+    pub const BASIS: Field = field("basis", "Time basis", Text, "basis");
     pub const TRANSIT_TIME: Field = field("transitTime", "Transit time", Duration,
         "transit belttime");
     pub const SEQUENCE: Field = field("sequence", "Sequence", Number,
@@ -121,6 +122,7 @@ const JOBS: Layout = Layout {
         step::ROUTING,
         step::UNIT_TIME,
         step::ADDED_TIME,
+        step::BASIS,
         step::TRANSIT_TIME,
         step::SEQUENCE,
         step::HOLDS,
@@ -191,6 +193,7 @@ const DOWNTIMES: Layout = Layout {
         field("duration", "Duration", Duration, "length"),
         ACTIVE,
         INACTIVE,
+        STATUS,
     ],
 };
 
@@ -204,6 +207,7 @@ const SETUPS: Layout = Layout {
         field("time", "Time", Duration, "setuptime changeovertime duration"),
         field("cost", "Cost", Number, "setupcost changeovercost"),
         field("machineIds", "Machines", Text, "machine machineid ovens oven furnaces furnace"),
+        field("bothWays", "Both ways", Text, "symmetric bidirectional"),
     ],
 };
 
@@ -224,6 +228,7 @@ const ROUTINGS: Layout = Layout {
         step::TIME_ON,
         step::UNIT_TIME,
         step::ADDED_TIME,
+        step::BASIS,
         step::TRANSIT_TIME,
         step::SEQUENCE,
         step::HOLDS,
@@ -244,13 +249,15 @@ const CALENDAR: Field = field("calendar", "Calendar", Text, "calendarid calendar
 const SHIFTS: Layout = Layout {
     title: "Shifts",
     tabs: "shiftsandholidays shiftsholidays | calendars calendar",
-    required: &["start weekday", "end weekday"],
+    required: &["start weekday", "end weekday length"],
     fields: &[
         CALENDAR,
         field("days", "Days", Text, "day weekdays weekday dayofweek"),
         field("weekday", "Monday", Text, ""),
         field("start", "Start", TimeOfDay, "starttime startingtime from fromtime workfrom begin"),
         field("end", "End", TimeOfDay, "endtime endingtime to totime workto until finish"),
+        field("length", "Hours", Text, "duration"),
+        field("open", "Open", Text, "isopen workday workingday"),
         field("date", "Date", Point, "dates"),
         field("closed", "Closed", Point, "closeddate closeddates holiday holidays"),
         field("break", "Break", Text, "breaks isbreak lunch lunchbreak pause"),
@@ -264,14 +271,14 @@ const SHIFTS: Layout = Layout {
 
 const HOLIDAYS: Layout = Layout {
     title: "Holidays",
-    tabs: "holiday closeddates",
+    tabs: "holiday closeddates feiertage",
     required: &["date"],
     fields: &[
         field(
             "date",
             "Date",
             Point,
-            "dates startdate | from start closed closeddate | day holiday",
+            "dates startdate datum | from start closed closeddate | day holiday",
         ),
         field("until", "Until", Point, "to end lastday enddate"),
         field("start", "Closed from", TimeOfDay, "from starttime fromtime"),
@@ -312,7 +319,8 @@ const PRICES: Layout = Layout {
         field("price", "Price", Number, "energyprice dayaheadprice spotprice | rate tariff preis"),
         field("days", "Days", Text, "weekdays"),
         field("date", "Date", Point, "deliverydate deliveryday datum"),
-        field("hour", "Hour", Point, "hours stunde hourbeginning | hourending he | period interval \
+        field("hour", "Hour", Point, "hours stunde hourbeginning | hourending hourend he | period interval \
             quarter quarterhour settlementperiod"),
+        field("partOfHour", "Part of hour", Text, "interval deliveryinterval quarter minute"),
     ],
 };

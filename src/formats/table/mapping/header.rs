@@ -70,7 +70,11 @@ impl<'a> HeaderNames<'a> {
         let mut rows = self.stated.header_rows.iter();
         let &(_, number) = rows.find(|own| own.0.unwrap_or(self.main) == kind)?;
         let row = sheet.rows().find(|row| row.number() == number);
-        if row.is_none() {
+        let is_stale =
+            self.settings.is_saved(HEADER_ROW) && !row.is_some_and(|own| self.is_whole(own, kind));
+        if is_stale && self.header(sheet, kind).is_some() {
+            return None;
+        } else if row.is_none() {
             found
                 .faults
                 .add(self.settings.place(HEADER_ROW), format!("row {number} of {place} is empty"));
@@ -115,12 +119,16 @@ impl<'a> HeaderNames<'a> {
         row.cells().filter(|&cell| self.mappings.iter().any(|own| own.names(cell))).count()
     }
 
-    fn known(&self, row: Row, kind: Kind) -> usize {
+    pub fn known(&self, row: Row, kind: Kind) -> usize {
         row.cells().filter(|&cell| !self.headings(cell, kind).is_empty()).count()
     }
 
     fn is_whole(&self, row: Row, kind: Kind) -> bool {
-        let named: Vec<_> = row.cells().flat_map(|cell| self.headings(cell, kind)).collect();
+        let mut named: Vec<_> = row.cells().flat_map(|cell| self.headings(cell, kind)).collect();
+        // One day of the week is what a row of shifts holds.
+        if named.iter().filter(|own| own.field.path == "weekday").count() == 1 {
+            named.retain(|own| own.field.path != "weekday");
+        }
         let has = |paths: &&str| named.iter().any(|heading| is_among(heading.field.path, paths));
         kind.layout().required.iter().all(has)
     }

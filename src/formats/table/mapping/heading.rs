@@ -68,6 +68,9 @@ impl Layout {
             headings = self.named(&name, format!("{last} {note}").trim());
             headings.retain(|heading| is_note_for(heading.field, &last));
         }
+        if self.field("processingTime").is_some() && is_among(&key(text), "hours minutes") {
+            headings = self.named("time", text);
+        }
         // Markets name the column after their region.
         if headings.is_empty() && measure::priced_energy(&text.to_lowercase()).is_some() {
             headings = self.named("price", &text.to_lowercase());
@@ -95,6 +98,11 @@ impl Layout {
             |path, key: String, note: &str| Some(Heading::new(self.field(path)?, 1, note, &key));
         if let Some(day) = self.field("weekday").and_then(|_| days::weekday(&key(name))) {
             return heading("weekday", day.to_string(), "");
+        } else if self.field("weekday").is_some()
+            && (name.contains('-') || key(name).starts_with("weekend"))
+            && days::list(name).is_some()
+        {
+            return heading("weekday", name.to_owned(), "");
         }
         let spaced = text.to_ascii_lowercase().replace('_', " ");
         for (path, prefixes) in PREFIXES {
@@ -163,6 +171,9 @@ impl Field {
         let (name, _, note) = split_bracket(header);
         let last =
             split_last_word(name).map(|(_, last)| last).filter(|last| is_note_for(self, last));
+        // A header such as `Pounds` is all unit.
+        let last = last
+            .or(Some(key(name)).filter(|own| self.holds == Holds::Size && measure::is_mass(own)));
         format!("{} {note}", last.unwrap_or_default()).trim().to_owned()
     }
 

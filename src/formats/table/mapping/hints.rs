@@ -9,30 +9,36 @@ use crate::formats::table::text::{days, is_among, measure, without_per_piece, wo
 type Hints = &'static [(&'static str, &'static str)];
 
 const TIMES: &str = "time times duration hours hrs minutes min mins soak dwell -zeit -dauer durée duree tiempo tempo";
-const MASSES: &str = "weight wt mass kg kgs lb lbs tonnes tons volume size load baskets trays racks \
+const MASSES: &str = "weight wt wgt mass kg kgs lb lbs pounds tonnes tons volume size load baskets trays racks \
     pallets fixtures area -gewicht masse poids peso";
-const TEMPERATURES: &str = "temp temperature setpoint degrees tolerance -temperatur";
+const TEMPERATURES: &str = "temp temperature setpoint degrees -temperatur";
 const MACHINES: &str = "machine machines furnace furnaces oven ovens kiln kilns workcenter center centre \
-    workstation resource equipment -maschine -ofen -anlage arbeitsplatz";
+    wc workstation resource equipment -maschine -ofen -anlage arbeitsplatz";
 const BREAKS: &str = "break breaks lunch -pause";
 /// A header with one of these is a note, whatever else it says.
 const NOTES: &str = "note notes comment comments remark remarks description text address created \
-    modified changed updated entered printed price cost amount value rate name";
+    modified changed updated entered printed price cost";
+
+pub fn is_note(header: &str) -> bool {
+    words(header).iter().any(|word| is_among(word, NOTES))
+}
 
 #[rustfmt::skip]
 const STEPS: Hints = &[
+    ("tolerance", ""),
     (TEMPERATURES, "temperature minTemperature maxTemperature"),
     ("wait waiting queue lag cooling cooldown transfer move -liegezeit", "minLag maxLag"),
-    ("setup teardown changeover preparation -rüstzeit rüsten", "addedTime"),
+    ("setup set teardown changeover preparation -rüstzeit rüsten", "addedTime"),
     ("due delivery deliver ship promised required need needed finish end -termin lieferdatum fällig", "due deadline"),
-    ("release ready earliest available arrival arrives received start -eingang", "release"),
-    ("confirmed done completed finished produced scrap yield", "doneQuantity"),
+    ("release ready earliest available arrival arrives received start before eta -eingang", "release"),
+    ("confirmed done completed finished produced manufactured scrap yield", "doneQuantity"),
     ("qty quantity pieces pcs units count -menge anzahl stück stückzahl quantité cantidad", "quantity"),
     (MASSES, "size"),
     (TIMES, "processingTime addedTime unitTime"),
-    ("sequence seq step operation op oper predecessor successor next previous -vorgang -folge", "step sequence"),
+    ("depends predecessor", "after"),
+    ("sequence seq step operation op oper successor next previous -vorgang -folge", "step sequence"),
     (MACHINES, "eligibleMachineIds"),
-    ("recipe program programme family process treatment atmosphere -rezept -programm", "family"),
+    ("recipe program programme family process treatment cycle atmosphere -rezept -programm", "family"),
     ("priority prio rank urgency urgent rush priorität", "priorityRank weight"),
     ("routing route -arbeitsplan", "routing"),
     ("order job lot nr no number id -auftrag -nummer", "id"),
@@ -48,20 +54,21 @@ const OF_MACHINES: Hints = &[
     ("available availability", "availableFrom availableUntil"),
     ("kw power -leistung", "power"),
     (MACHINES, "id groups"),
-    ("qty quantity count parallel anzahl", ""),
+    ("qty quantity count parallel anzahl start end days recipes families programs processes", ""),
     (BREAKS, ""),
     (TIMES, ""),
 ];
 #[rustfmt::skip]
 const OF_HOURS: Hints = &[
     (BREAKS, "break breakStart breakEnd"),
-    ("valid effective week weeks rotation repeat repeats recurrence recurring every half -woche", ""),
+    ("valid effective week weeks rotation repeat repeats recurrence recurring frequency every half -woche", ""),
     ("day days weekday weekdays -tag -tage", "days"),
     ("start from begin von beginn anfang", "start"),
     ("end to until finish bis ende", "end"),
     ("date -datum", "date"),
     (MACHINES, "machine calendar"),
     ("active enabled disabled closed off", "active inactive"),
+    ("hours duration headcount staff", ""),
 ];
 const OF_SETUPS: Hints = &[
     (TIMES, "time"),
@@ -77,9 +84,11 @@ const OF_EQUIPMENT: Hints = &[
 ];
 #[rustfmt::skip]
 const OF_PRICES: Hints = &[
-    ("day days weekday weekdays", "days"),
-    ("season month months valid", ""),
     ("price rrp lmp spot -preis prix", "price"),
+    ("day days weekday weekdays", "days"),
+    ("from", "start"),
+    ("to end ending", "end"),
+    ("season month months valid", ""),
 ];
 
 /// The paths of the fields that a header may be. `[""]` if it bears on the plan and no field takes it.
@@ -100,7 +109,8 @@ pub fn fields(kind: Kind, header: &str) -> Vec<&'static str> {
         is_among(note.trim_matches(['(', ')', '[', ']']), "h s d sec days std")
             .then(|| "time".to_owned()),
     );
-    words.extend((header.contains('°') || header.contains('℃')).then(|| "temp".to_owned()));
+    let has_degrees = header.contains(['°', '℃']) || measure::temperature_scale(&note).is_some();
+    words.extend(has_degrees.then(|| "temp".to_owned()));
     let has = |known: &str| {
         let fits = |word: &String, own: &str| {
             own.strip_prefix('-').map_or(own == word, |end| word.ends_with(end))
@@ -119,6 +129,10 @@ pub fn fields(kind: Kind, header: &str) -> Vec<&'static str> {
         paths = vec!["size"];
     } else if is_per_piece && paths.iter().any(|own| own.ends_with("Time")) {
         paths = vec!["unitTime"];
+    } else if has("rate") && !paths.is_empty() && matches!(kind, Kind::Jobs | Kind::Routings) {
+        paths = vec![""];
+    } else if words == ["lot", "size"] {
+        paths = vec!["quantity", "size"];
     }
     paths
 }

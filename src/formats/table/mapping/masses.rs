@@ -40,7 +40,7 @@ pub fn find_sizes(jobs: &mut Table, limits: &[String], found: &mut Findings) {
             && !has_bare_size
             && !limits.is_empty()
         {
-            let is_large = first_number(jobs, column) >= Some(LEAST_MASS);
+            let is_large = numbers(jobs, column).any(|own| own >= LEAST_MASS);
             if limits_mass || is_large && !jobs.site.has("size") {
                 let choices = [
                     ("Size", "It is a mass, which counts against the capacity"),
@@ -103,12 +103,14 @@ pub fn settle_quantities(
 ) {
     let is_split = stated.split_step.is_some() || jobs.is_filled("splitStep");
     let by_header = |column: &Column| {
-        let (name, words) = (key(before_brackets(&column.header)), words(&column.header));
+        let words = words(&column.header);
         let has = |known| words.iter().any(|word| is_among(word, known));
-        let is_per_piece = column.is_per_piece
-            || has("unit piece part stückgewicht")
-            || is_split && name == "size";
-        is_per_piece.then_some(true).or(has("total order lot load gesamtgewicht").then_some(false))
+        let is_per_piece = column.is_per_piece || has("unit piece part stückgewicht");
+        let is_total = has("total order lot load gesamtgewicht");
+        // The setting is for the columns whose headers do not say.
+        (is_per_piece.then_some(true).or(is_total.then_some(false)))
+            .or(stated.quantities.map(|own| own != Quantities::TotalSize))
+            .or((is_split && key(before_brackets(&column.header)) == "size").then_some(true))
     };
     let quantity = jobs
         .site
@@ -138,26 +140,39 @@ pub fn settle_quantities(
         };
         let mut choices =
             vec![choice(each, QUANTITIES, "unit-size"), choice(all, QUANTITIES, "total-size")];
-        let is_total = open
-            .map_or(counts_pieces, |size| first_number(jobs, size) >= first_number(jobs, quantity));
+        let is_total = open.map_or(counts_pieces, |size| {
+            numbers(jobs, size).next() >= numbers(jobs, quantity).next()
+        });
         choices.rotate_left(usize::from(is_total));
         choices.push(choice("Plan without the quantity", QUANTITIES, "ignore"));
         found.ask(question(&jobs.header_place(Some(quantity.position)), &text, choices));
         meaning = Some(if is_total { Quantities::TotalSize } else { Quantities::UnitSize });
     }
     for column in jobs.site.columns.iter_mut().filter(|own| own.field.path == "size") {
-        let by_setting = stated.quantities.map(|own| own != Quantities::TotalSize);
-        let is_per_piece =
-            by_setting.or(by_header(column)).unwrap_or(meaning != Some(Quantities::TotalSize));
-        column.is_per_piece |= is_per_piece;
+        column.is_per_piece = by_header(column).unwrap_or(meaning != Some(Quantities::TotalSize));
     }
     if meaning == Some(Quantities::Ignore) {
         jobs.drop_columns(|own| own.field.path == "quantity");
     }
 }
 
-fn first_number(table: &Table, column: &Column) -> Option<f64> {
-    let Readings { point, comma } =
-        Readings::of(measure::split(table.cells(column.position).next()?.text).0);
-    point.or(comma)
+fn numbers(table: &Table, column: &Column) -> impl Iterator<Item = f64> {
+    let each = table.cells(column.position).map(|cell| Readings::of(measure::split(cell.text).0));
+    each.filter_map(|Readings { point, comma }| point.or(comma))
+}
+
+/// A ton is one of three masses, which matters beside a capacity in another unit.
+pub fn settle_tons(jobs: &mut Table, limits: &[String], found: &mut Findings) {
+    let is_tons = |own: &Column| own.field.path == "size" && own.unit == "tons";
+    let differs = limits.iter().any(|unit| unit != "tons" && measure::is_mass(unit));
+    let Some(at) = jobs.site.columns.iter().position(is_tons).filter(|_| differs) else { return };
+    let mut choices = [
+        ("t", "A ton is 1,000 kg"),
+        ("short tons", "A ton is 2,000 lb"),
+        ("long tons", "A ton is 2,240 lb"),
+    ];
+    choices.swap(0, usize::from(limits.iter().any(|unit| unit == "lb")));
+    let place = jobs.header_place(Some(jobs.site.columns[at].position));
+    let unit = found.choose(&jobs.topic("tons"), &place, "does not say which ton", &choices);
+    unit.clone_into(&mut jobs.site.columns[at].unit);
 }

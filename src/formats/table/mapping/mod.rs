@@ -1,6 +1,7 @@
 //! The second stage: which sheet is which table, which column is which field, and which rows hold data.
 
 mod columns;
+mod contents;
 mod dimensions;
 mod fields;
 mod header;
@@ -28,7 +29,7 @@ use super::findings::{Findings, choice, question};
 use super::grid::{Cell, Row, Sheet, column_letters};
 use super::settings::{COLUMN, setting};
 use super::text::note::TimeNote;
-use super::text::{MOST_HEADER_BYTES, is_name_of, one_line};
+use super::text::{MOST_HEADER_BYTES, days, is_name_of, one_line};
 use crate::formats::proto::pb;
 use crate::model::quoted;
 
@@ -125,7 +126,7 @@ impl Column {
     pub fn title(&self) -> String {
         match self.field.path {
             "labels" => format!("Label: {}", self.key),
-            "weekday" => super::text::days::name(self.key.parse().unwrap_or(1)).to_owned(),
+            "weekday" => self.key.parse().map_or(&*self.key, |day| days::name(day)).to_owned(),
             _ if self.field.is_keyed() => format!("{} {}", self.field.title, self.key),
             _ => self.field.title.to_owned(),
         }
@@ -196,6 +197,7 @@ impl<'a> Table<'a> {
         } else if table.is_whole {
             table.choose_rows(names, found);
             table.find_neighbours(names, found);
+            table.take_zone_and_money(names, found);
             table.read_notes(found);
         }
         table

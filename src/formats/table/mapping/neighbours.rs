@@ -16,7 +16,9 @@ impl Column {
     pub fn unit_of(&self, row: Row, cell: Cell) -> Option<String> {
         let is_numeral =
             |c: char| c.is_ascii_digit() || c.is_whitespace() || "-+.,'()/".contains(c);
-        let shown = cell.shown.filter(|_| cell.stored == Stored::Number);
+        let shown = cell
+            .shown
+            .filter(|_| cell.stored == Stored::Number || cell.text.chars().all(is_numeral));
         let in_format = shown.map(|shown| match shown.trim_start_matches(is_numeral) {
             // The digit of `m3` is part of the unit.
             rest if rest.len() < shown.len() => rest,

@@ -6,14 +6,26 @@ use super::{Column, HeaderNames, Holds, Kind, Table, row_list};
 use crate::formats::table::findings::{Findings, choice, question};
 use crate::formats::table::grid::Row;
 use crate::formats::table::settings::HIDDEN_ROWS;
-use crate::formats::table::text::{duration, flag, is_among, words};
+use crate::formats::table::text::{duration, flag, is_among, key, words};
 use crate::model::quoted;
 
 const MOST_STATUSES: usize = 50;
 /// A status with one of these words may mean that its row is not to be planned.
 const ENDED: &str = "closed done complete completed finished cancelled canceled teco deleted shipped \
-    delivered inactive disabled obsolete hold blocked down broken retired out abgeschlossen storniert \
+    delivered inactive disabled obsolete hold held stopped blocked retired abgeschlossen storniert \
     erledigt fertig gesperrt";
+/// So may these, except of a downtime.
+const BROKEN: &str = "down broken out maintenance repair";
+const GOING_ON: &str = "open new created crtd planned scheduled firm released rel confirmed approved \
+    ready waiting queued pending started progress process wip running idle active available ok \
+    offen frei freigegeben";
+const STATISTICS: &str = "average avg mean min minimum max maximum total sum";
+
+pub fn is_ended(status: &str, kind: Kind) -> bool {
+    let is_end =
+        |word: &str| is_among(word, ENDED) || kind != Kind::Downtimes && is_among(word, BROKEN);
+    words(status).iter().any(|word| is_end(word))
+}
 
 impl Table<'_> {
     pub(super) fn choose_rows(&mut self, names: &HeaderNames, found: &mut Findings) {
@@ -25,6 +37,12 @@ impl Table<'_> {
         });
         self.take_units_row();
         self.drop_totals(found);
+        let time = self.site.columns.iter().find(|own| own.field.holds == Holds::Point);
+        if let Some(at) = time.map(|own| own.position).filter(|_| self.site.has("date")) {
+            let is_summary =
+                |row: Row| row.get(at).is_some_and(|own| is_among(&key(own.text), STATISTICS));
+            self.pass_over("totals", is_summary);
+        }
         self.doubt_short_rows(found);
         self.heed_marks(names, found);
         self.heed_flags(found);
@@ -175,30 +193,38 @@ impl Table<'_> {
                             == "skip";
                     self.pass_over("switched off", |row| says(row).map_or(skips, |is_on| !is_on));
                 }
-                _ => {
-                    let mut seen = HashSet::default();
-                    let statuses = self
-                        .cells(column.position)
-                        .map(|cell| cell.text)
-                        .filter(|own| seen.insert(*own));
-                    let is_ended =
-                        |status: &&str| words(status).iter().any(|word| is_among(word, ENDED));
-                    let ended: Vec<&str> = statuses.filter(is_ended).take(MOST_STATUSES).collect();
-                    let topics: Vec<String> =
-                        ended.iter().map(|own| format!("{topic}:{own}")).collect();
-                    let listed: Vec<String> = ended.iter().map(|own| quoted(own)).collect();
-                    let what =
-                        if self.kind == Kind::Jobs { "need no plan" } else { "not be in use" };
-                    let asked = format!("says {} of rows that may {what}", listed.join(" or "));
-                    let skipped = found.choose_for_each(&topics, &place, &asked, choices);
-                    self.pass_over("by its status", |row| {
-                        !skipped.is_empty()
-                            && text(row)
-                                .is_some_and(|own| skipped.contains(&*format!("{topic}:{own}")))
-                    });
-                }
+                _ => self.heed_status(column.position, found),
             }
         }
+    }
+
+    /// A status that is not known, among others, may also be one that ends the work.
+    fn heed_status(&mut self, position: usize, found: &mut Findings) {
+        let mut seen = HashSet::default();
+        let statuses = self.cells(position).map(|cell| cell.text).filter(|own| seen.insert(*own));
+        let (ended, mut unknown): (Vec<&str>, Vec<_>) =
+            statuses.partition(|own| is_ended(own, self.kind));
+        unknown.retain(|own| {
+            seen.len() > 1 && !words(own).iter().any(|word| is_among(word, GOING_ON))
+        });
+        let (topic, place) = (self.setting_name(position), self.header_place(Some(position)));
+        let what = if self.kind == Kind::Jobs { "need no plan" } else { "not be in use" };
+        let mut skipped = HashSet::default();
+        for (mut statuses, is_likely) in [(ended, true), (unknown, false)] {
+            statuses.truncate(MOST_STATUSES);
+            let topics: Vec<_> = statuses.iter().map(|own| format!("{topic}:{own}")).collect();
+            let listed: Vec<_> = statuses.iter().map(|own| quoted(own)).collect();
+            let asked = format!("says {} of rows that may {what}", listed.join(" or "));
+            let mut choices = [("skip", "Leave out such rows"), ("use", "Use them too")];
+            choices.swap(0, usize::from(!is_likely));
+            let first = found.choose_for_each(&topics, &place, &asked, choices);
+            let each = statuses.into_iter().zip(&topics);
+            skipped
+                .extend(each.filter(|own| first.contains(&**own.1) == is_likely).map(|own| own.0));
+        }
+        self.pass_over("by its status", |row| {
+            row.value(position).is_some_and(|cell| skipped.contains(cell.text))
+        });
     }
 }
 

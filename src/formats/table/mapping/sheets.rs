@@ -4,7 +4,7 @@ use super::{HeaderNames, Kind, Source};
 use crate::formats::table::findings::Findings;
 use crate::formats::table::grid::{Book, Sheet};
 use crate::formats::table::template;
-use crate::formats::table::text::key;
+use crate::formats::table::text::{key, words};
 use crate::model::{Fault, quoted};
 
 /// The user's files, each with the table that it was given for.
@@ -39,8 +39,10 @@ impl Books {
             return Some(source);
         }
         let text = format!("lacks the columns of a table of {}", kind.title().to_lowercase());
-        let choices =
+        let mut choices =
             [("skip", "It holds something else"), ("use", "Use it, and say which column is which")];
+        let known = names.known(names.likeliest_header(source.sheet, kind), kind);
+        choices.swap(0, usize::from(known > 1));
         let choice = found.choose(&topic(source.sheet), &source.place, &text, &choices);
         found.assume(&topic(source.sheet), choice);
         (choice == "use").then_some(source)
@@ -66,9 +68,12 @@ impl Books {
             for sheet in
                 book.sheets.iter().filter(|own| !is_among(own, used) && own.tab != template::HELP)
             {
-                // One column is all that machines or holidays need, which proves nothing.
+                // One column is all that machines or holidays need, which proves nothing
+                // unless the tab has a word for them.
                 let fits = |kind: &&Kind| {
-                    kind.layout().required.len() > 1 && names.header(sheet, **kind).is_some()
+                    let is_tab = |word: &String| kind.layout().tab_rank(word).is_some();
+                    (kind.layout().required.len() > 1 || words(&sheet.tab).iter().any(is_tab))
+                        && names.header(sheet, **kind).is_some()
                 };
                 let is_named = |kind: &Kind| {
                     !wanted.contains(kind) && kind.layout().tab_rank(&sheet.tab).is_some()
@@ -76,8 +81,11 @@ impl Books {
                 let is_open = !sheet.marks.is_hidden
                     && sheet.rows().len() > 1
                     && !Kind::ALL.iter().any(is_named);
-                let kinds: Vec<Kind> =
+                let mut kinds: Vec<Kind> =
                     wanted.iter().filter(|_| is_open).filter(fits).copied().collect();
+                kinds.sort_by_cached_key(|&kind| {
+                    std::cmp::Reverse(names.header(sheet, kind).map(|row| names.known(row, kind)))
+                });
                 let mut chosen = None;
                 if let Some(first) =
                     kinds.first().filter(|_| !found.is_chosen(&topic(sheet), "skip"))

@@ -23,6 +23,9 @@ const ORDER: [Kind; 8] = [
     Kind::Prices,
 ];
 
+/// In seconds. A shorter time is likelier that of one piece.
+const SHORTEST_LOAD: f64 = 900.0;
+
 /// `used` are the sheets that hold settings.
 pub fn tables<'a>(
     books: &'a Books,
@@ -68,18 +71,20 @@ pub fn tables<'a>(
 
     let (mut whole, broken): (Vec<_>, Vec<_>) =
         tables.into_iter().partition(|table| table.is_whole);
-    doubt_loose_columns(&mut whole, (purpose, earlier), names.has_routings, found);
+    doubt_loose_columns(&mut whole, (purpose, earlier), names, found);
     let limits = dimensions::limits(&whole, earlier, names.stated);
     let counts_pieces = whole.iter().any(|table| table.is_filled("unitTime"))
         || earlier.is_some_and(Earlier::has_times_per_piece);
     if let Some(jobs) = whole.iter_mut().find(|table| table.kind == Kind::Jobs) {
         masses::find_sizes(jobs, &limits, found);
+        masses::settle_tons(jobs, &limits, found);
         masses::settle_quantities(jobs, (&limits, counts_pieces), names.stated, found);
     }
     let has_quantities =
         purpose == TablePurpose::Definition || whole.iter().any(|own| own.is_filled("quantity"));
     whole.iter().filter(|_| has_quantities).for_each(|table| doubt_run_time(table, found));
     dimensions::pair_sizes(&mut whole, limits, earlier, names.stated, found);
+    dimensions::recall_units(&mut whole, found);
     whole.iter().for_each(|table| table.doubt_unused_columns(names, found));
     whole.extend(broken);
     whole.sort_by_key(|table| table.kind as usize);
@@ -151,13 +156,37 @@ fn doubt_speeds(machines: &Source, names: &HeaderNames, found: &mut Findings) {
 fn doubt_loose_columns(
     tables: &mut [Table],
     (purpose, earlier): (TablePurpose, Option<&Earlier>),
-    has_routings: bool,
+    names: &HeaderNames,
     found: &mut Findings,
 ) {
     let has = |kind| tables.iter().any(|table| table.kind == kind && !table.rows.is_empty());
     let has_calendars =
         has(Kind::Shifts) || earlier.is_some_and(|own| !own.instance.calendars.is_empty());
+    let names_calendars = |table: &Table| match table.kind {
+        Kind::Machines => {
+            table.site.columns.iter().any(|own| own.field.path.ends_with("alendarId"))
+        }
+        _ => table.kind == Kind::Equipment && table.site.has("calendar"),
+    };
+    let are_followed = tables.iter().any(names_calendars)
+        || earlier.is_some_and(|own| own.instance.calendars.len() > 1);
     for table in tables {
+        let crews = table.site.column("calendar").filter(|own| own.rank > 1 && !are_followed);
+        if let Some(position) = crews
+            .map(|own| own.position)
+            .filter(|&at| table.kind == Kind::Shifts && !table.names_machines(at, names))
+        {
+            let choices = [
+                ("ignore", "All the shifts hold for every machine"),
+                ("Calendar", "Each name is a calendar of its own"),
+            ];
+            found.ask(table.column_question(
+                position,
+                "has names that no machine follows",
+                &choices,
+            ));
+            table.drop_columns(|own| own.position == position);
+        }
         let has_times =
             ["processingTime", "machineTimes", "unitTime"].iter().any(|own| table.site.has(own));
         let why = |path: &str| match (table.kind, path) {
@@ -166,7 +195,7 @@ fn doubt_loose_columns(
             {
                 Some("names calendars, but there is no sheet or file of shifts")
             }
-            (Kind::Jobs, "routing") if !has_routings && has_times => {
+            (Kind::Jobs, "routing") if !names.has_routings && has_times => {
                 Some("names routings, but there is no sheet or file of them")
             }
             (_, "doneStep" | "doneQuantity") if purpose != TablePurpose::Orders => {
@@ -190,17 +219,22 @@ fn doubt_loose_columns(
     }
 }
 
-/// In the routings of many ERP systems, the run time is for one piece.
+/// In many ERP systems, the run time is for one piece.
 fn doubt_run_time(table: &Table, found: &mut Findings) {
     let column = table.site.column("processingTime").filter(|own| {
         !own.is_mapped() && is_among(&key(before_brackets(&own.header)), "runtime cycletime")
     });
-    if let Some(column) = column.filter(|_| table.site.has("step") && !table.is_filled("unitTime"))
-    {
-        let choices = [
+    if let Some(column) = column.filter(|_| !table.is_filled("unitTime")) {
+        let mut choices = [
             ("Time per piece", "It is for each piece"),
             ("Processing time", "It is for the whole order"),
         ];
+        let seconds =
+            |text: &str| Some(text.parse::<f64>().ok()? * column.time.unit.unwrap_or(60.0));
+        let is_short = table.holds(column.position, |cell| {
+            seconds(cell.text).is_some_and(|own| own < SHORTEST_LOAD)
+        });
+        choices.swap(0, usize::from(!is_short && !table.site.has("step")));
         let text = "may be the time for each piece or for the whole order";
         found.ask(table.column_question(column.position, text, &choices));
     }

@@ -1,18 +1,25 @@
 //! The columns that are not used. One that looks as if it bears on the plan is a question.
 
+use foldhash::{HashMap, HashSet};
+
 use super::columns::LISTED_COLUMNS;
+use super::rows::is_ended;
 use super::{Field, HeaderNames, Holds, Kind, Table, hints, named};
 use crate::formats::proto::pb;
 use crate::formats::table::findings::{Findings, question};
-use crate::formats::table::grid::{Cell, MOST_COLUMNS, column_letters};
+use crate::formats::table::grid::{Cell, MOST_COLUMNS, Row, column_letters};
 use crate::formats::table::settings::{COLUMN, setting};
-use crate::formats::table::text::date::Written;
-use crate::formats::table::text::{is_among, words};
+use crate::formats::table::text::date::{Order, Written};
+use crate::formats::table::text::{flag, is_among, words, zone};
+use crate::formats::table::values::list_items;
 use crate::model::{Fault, quoted};
 
 /// A column with one of these words is likelier the ERP's own record than a rule.
-const RECORDS: &str = "start finish end priority prio rank urgency urgent rush priorität confirmed done \
-    completed finished produced scrap yield process treatment actual";
+const RECORDS: &str = "start priority prio rank urgency urgent rush priorität confirmed done \
+    completed finished produced manufactured scrap yield process treatment actual";
+
+/// Beside dates or hours, a cell with one of these says that they are not all there is to it.
+const PATTERNS: &str = "half halber daily weekly monthly yearly annual annually";
 
 /// A column that may bear on the plan.
 struct Doubt<'a> {
@@ -26,7 +33,12 @@ impl Table<'_> {
     pub(super) fn doubt_unused_columns(&self, names: &HeaderNames, found: &mut Findings) {
         let free: Vec<Cell> = self.free_columns(names).collect();
         let doubts = free.iter().filter_map(|&header| self.doubt(header, names));
-        let (likely, unlikely): (Vec<_>, Vec<_>) = doubts.partition(|doubt| doubt.is_likely);
+        // Most fields take one column, which is the first that is likely to be it.
+        let mut taken = HashSet::default();
+        let (likely, unlikely): (Vec<_>, Vec<_>) =
+            doubts.partition(|Doubt { fields, is_likely, .. }| {
+                *is_likely && (may_repeat(fields[0]) || taken.insert(fields[0].path))
+            });
         for Doubt { header, fields, .. } in &likely {
             let mut choices: Vec<_> = fields.iter().map(|own| (own.title, meaning(own))).collect();
             choices.push(("ignore", "Plan without it".to_owned()));
@@ -68,6 +80,9 @@ impl Table<'_> {
 
     fn doubt<'h>(&self, header: Cell<'h>, names: &HeaderNames) -> Option<Doubt<'h>> {
         let (layout, position) = (self.kind.layout(), header.column);
+        if let Some(doubt) = self.doubt_on_switch(header) {
+            return Some(doubt);
+        }
         let mut cells = self
             .cells(position)
             .filter(|cell| !cell.text.bytes().all(|own| b"0.,:".contains(&own)));
@@ -84,6 +99,8 @@ impl Table<'_> {
         let mut paths = hints::fields(self.kind, header.text);
         if is_step && !is_number && self.names_machines(position, names) {
             paths = vec!["eligibleMachineIds"];
+        } else if let Some(own) = self.by_cells(header, &paths, names) {
+            paths = own;
         } else if paths.is_empty() {
             // It has a known name, and has lost to another column or does not suit its cells.
             let headings = layout.headings(header.text, &names.machines).into_iter();
@@ -115,14 +132,118 @@ impl Table<'_> {
         if fields.is_empty() && !has_no_field {
             return None;
         }
-        let is_taken =
-            |field: &Field| self.is_filled(field.path) && !is_among(field.path, "addedTime break");
+        let is_taken = |field: &Field| self.is_filled(field.path) && !may_repeat(field);
         let is_record = is_step && words(header.text).iter().any(|word| is_among(word, RECORDS));
         fields.sort_by_key(|field| is_taken(field));
         let is_likely =
             fields.first().is_some_and(|field| !is_taken(field) && field.path != "groups")
                 && !is_record;
         Some(Doubt { header, fields, is_likely })
+    }
+
+    /// A column of yes and no may switch rows off.
+    fn doubt_on_switch<'h>(&self, header: Cell<'h>) -> Option<Doubt<'h>> {
+        let is_flag = |cell: Cell| flag(cell.text).is_some();
+        if self.kind == Kind::Prices
+            || hints::is_note(header.text)
+            || !self.holds(header.column, is_flag)
+        {
+            return None;
+        }
+        let says = |row: &Row| row.value(header.column).and_then(|cell| flag(cell.text));
+        let first = says(self.rows.first()?);
+        let is_varied = self.rows.iter().any(|row| says(row) != first);
+        let has = |known| words(header.text).iter().any(|word| is_among(word, known));
+        let is_off = is_ended(header.text, self.kind) || has("non nonworking not deletion");
+        let is_worded = !self.holds(header.column, |cell| is_among(cell.text, "0 1"));
+        // A number with a hint, such as a time of 0 or 1 hours, is no switch.
+        let is_number = !is_worded
+            && hints::fields(self.kind, header.text)
+                .iter()
+                .any(|path| self.kind.layout().field(path).is_some_and(|own| !own.is_text()));
+        let is_rule = matches!(self.kind, Kind::Shifts | Kind::Downtimes | Kind::Setups);
+        if !(is_varied || is_worded && (is_rule || is_off && first == Some(true))) || is_number {
+            return None;
+        }
+        let mut paths = ["active", "inactive"];
+        // A holiday is in use when there is no work.
+        paths.swap(0, usize::from(is_off && self.kind != Kind::Holidays));
+        let fields: Vec<_> = paths.iter().filter_map(|own| self.kind.layout().field(own)).collect();
+        let is_on = has("released available service open holiday");
+        Some(Doubt {
+            header,
+            is_likely: is_varied && !fields.is_empty() && (is_off || is_on),
+            fields,
+        })
+    }
+
+    /// The fields that a column may be by its cells, where its header's `hinted` ones say nothing.
+    fn by_cells(
+        &self,
+        header: Cell,
+        hinted: &[&str],
+        names: &HeaderNames,
+    ) -> Option<Vec<&'static str>> {
+        let mut cells = self.cells(header.column);
+        let is_dated = matches!(self.kind, Kind::Shifts | Kind::Holidays | Kind::Downtimes);
+        // Dates that have all passed are a record, such as the day of the order.
+        let today = zone::wall_clock(names.stated.start, &zone::fixed(0))?.date();
+        let is_ahead = |cell: Cell| {
+            let date = Written::parse(cell.text);
+            date.is_some_and(|own| {
+                let days = [Order::Dmy, Order::Mdy].map(|order| own.in_order(order));
+                days.iter().any(|day| *day > Some(today))
+            })
+        };
+        let has_pattern = |cell: Cell| words(cell.text).iter().any(|own| is_among(own, PATTERNS));
+        if hints::is_note(header.text)
+            || !hinted.iter().all(|own| is_among(own, "id step sequence"))
+        {
+            None
+        } else if self.kind != Kind::Prices
+            && cells.clone().take_while(|own| Written::parse(own.text).is_some()).any(is_ahead)
+        {
+            Some(if is_dated { vec!["date"] } else { vec!["due", "release"] })
+        } else if is_dated && cells.any(has_pattern) {
+            Some(vec![""])
+        } else if self.reorders_steps(header.column) {
+            Some(vec!["sequence"])
+        } else {
+            self.names_other_jobs(header.column).then(|| vec!["after"])
+        }
+    }
+
+    /// Whether a column numbers the steps of each route, in another order than their rows have.
+    fn reorders_steps(&self, position: usize) -> bool {
+        let paths = if self.kind == Kind::Jobs { ["orderId", "id"] } else { ["routing"; 2] };
+        let route = paths.iter().find_map(|path| self.site.column(path));
+        let Some(route) = route.filter(|_| self.site.has("step") && !self.site.has("sequence"))
+        else {
+            return false;
+        };
+        let mut routes = HashMap::<_, Vec<u32>>::default();
+        for row in &self.rows {
+            let Some(number) = row.get(position).and_then(|cell| cell.text.parse().ok()) else {
+                return false;
+            };
+            routes.entry(row.get(route.position).map(|cell| cell.text)).or_default().push(number);
+        }
+        let counts = |own: &Vec<u32>| {
+            own.iter().min() <= Some(&10) && own.iter().collect::<HashSet<_>>().len() == own.len()
+        };
+        routes.values().all(counts) && !routes.values().all(|own| own.is_sorted())
+    }
+
+    fn names_other_jobs(&self, position: usize) -> bool {
+        let Some(id) = self.site.column("id").filter(|_| self.kind == Kind::Jobs) else {
+            return false;
+        };
+        // The first job of a chain waits for none.
+        if self.cells(position).count() == self.rows.len() {
+            return false;
+        }
+        let ids: HashSet<&str> = self.cells(id.position).map(Cell::name).collect();
+        self.holds(position, |cell| list_items(cell.name()).all(|name| ids.contains(name)))
     }
 
     /// One question, so that a wide export does not ask a dozen.
@@ -189,11 +310,17 @@ impl Table<'_> {
     }
 }
 
+fn may_repeat(field: &Field) -> bool {
+    is_among(field.path, "addedTime break") || field.holds == Holds::Status
+}
+
 fn meaning(field: &Field) -> String {
     match field.path {
         "size" => "It is the room that a job takes in a machine".to_owned(),
         "addedTime" => "It adds to the processing time".to_owned(),
         "unitTime" => "It adds to the processing time for each piece".to_owned(),
+        "active" => "Leave out the rows where it says no".to_owned(),
+        "inactive" => "Leave out the rows where it says yes".to_owned(),
         _ => format!("It is {:?}", field.title),
     }
 }

@@ -18,7 +18,10 @@ pub fn ask<'c>(
     gaps: &[usize],
     choices: &[(&'c str, &str)],
 ) -> Option<&'c str> {
-    let numbers: Vec<u32> = gaps.iter().map(|&at| cells.table.rows[at].number()).collect();
+    // A cell that could not be read has its fault.
+    let rows = gaps.iter().map(|&at| cells.table.rows[at]);
+    let rows = rows.filter(|row| row.value(column.position).is_none());
+    let numbers: Vec<u32> = rows.map(Row::number).collect();
     let place = cells.table.site.cell(*numbers.first()?, Some(column));
     let text = format!("is empty in {}, and not in others", row_list(&numbers));
     Some(cells.found.choose(&cells.topic(column, "empty"), &place, &text, choices))

@@ -7,11 +7,17 @@ use jiff::civil::{Date, DateTime};
 use jiff::tz::TimeZone;
 
 use crate::formats::proto::pb;
+use crate::formats::table::mapping::Kind;
 use crate::formats::table::text::zone::{self, Twice};
 use crate::formats::table::values::{Cells, Context, DAY, clock, clock_time, days_of, wall};
 
 /// Seconds after a midnight, or any other two points. The second is the later.
 pub type Span = (f64, f64);
+
+/// In seconds.
+pub const LONGEST_BREAK: f64 = 7_200.0;
+/// Each is compared with all others.
+const MOST_COMPARED: usize = 200;
 
 #[derive(Clone, Default)]
 pub struct Shift {
@@ -19,6 +25,7 @@ pub struct Shift {
     pub days: Vec<i32>,
     pub span: Span,
     pub breaks: Vec<Span>,
+    pub row: u32,
 }
 
 #[derive(Clone, Default)]
@@ -28,8 +35,10 @@ pub struct Hours {
     pub breaks: Vec<Shift>,
     /// The shifts that begin on them are dropped.
     pub holidays: Vec<Date>,
-    /// Working hours on one date, with the number of their row.
-    pub dated: Vec<(Date, Shift, u32)>,
+    /// Working hours on one date.
+    pub dated: Vec<(Date, Shift)>,
+    /// Working days whose hours are not given.
+    pub worked: Vec<Date>,
     pub closed: Vec<(DateTime, DateTime)>,
 }
 
@@ -52,7 +61,8 @@ impl Week {
 
 impl Hours {
     pub fn count(&self) -> usize {
-        let days: usize = self.closed.iter().map(|&span| days_of(span).count()).sum();
+        let closed: usize = self.closed.iter().map(|&span| days_of(span).count()).sum();
+        let days = closed + self.worked.len();
         7 * (self.shifts.len() + self.breaks.len()) + self.holidays.len() + self.dated.len() + days
     }
 
@@ -61,12 +71,20 @@ impl Hours {
         self.breaks.extend_from_slice(&more.breaks);
         self.holidays.extend_from_slice(&more.holidays);
         self.dated.extend_from_slice(&more.dated);
+        self.worked.extend_from_slice(&more.worked);
         self.closed.extend_from_slice(&more.closed);
     }
 
     /// A date whose hours differ from the week's is closed, and gets extra shifts.
     pub fn add_to(mut self, calendar: &mut pb::Calendar, zone: &TimeZone, cells: &mut Cells) {
+        self.settle_inner_rows(cells);
         let whole = Week::of(self.shifts.iter().map(|own| (&own.days[..], own.span)));
+        let first_day = self.shifts.iter().flat_map(|own| each_day(&own.days)).min();
+        let usual = self.shifts.iter().filter(|own| each_day(&own.days).next() == first_day);
+        let worked = self.worked.iter().flat_map(|&date| {
+            usual.clone().take(MOST_COMPARED).map(move |own| (date, own.clone()))
+        });
+        self.dated.extend(worked);
         let breaks = self.weekly_breaks();
         let runs_on = self.add_weekly(calendar, &breaks);
         let parse = |own: &'_ pb::Shift| {
@@ -84,10 +102,13 @@ impl Hours {
         self.dated.sort_by_key(|own| own.0);
         for rows in self.dated.chunk_by(|a, b| a.0 == b.0) {
             let date = rows[0].0;
-            if !holidays.contains(&date) && replaces_the_day(rows, whole.on(date), cells) {
+            if is_closure(rows, whole.on(date), cells) {
+                self.closed.push(on_day(date, rows[0].1.span));
+                continue;
+            } else if !holidays.contains(&date) && replaces_the_day(rows, whole.on(date), cells) {
                 replaced.push(date);
             }
-            for (_, shift, _) in rows {
+            for (_, shift) in rows {
                 let cuts = joined([&shift.breaks, breaks.on(date), own_breaks.on(date)].concat());
                 extra.extend(without(shift.span, &cuts).into_iter().map(|span| on_day(date, span)));
             }
@@ -97,6 +118,9 @@ impl Hours {
         for date in replaced.extract_if(.., |_| runs_on) {
             self.closed.extend(whole.on(date).iter().map(|&span| on_day(date, span)));
         }
+        let dated =
+            self.dated.iter().map(|own| own.0).chain(self.closed.iter().map(|own| own.0.date()));
+        settle_earlier_dates(calendar, &holidays, dated.collect(), zone, cells);
         let mut closed: BTreeSet<String> =
             calendar.closed_dates.drain(..).chain(replaced.iter().map(Date::to_string)).collect();
         let mut weekly = Vec::new();
@@ -130,6 +154,34 @@ impl Hours {
             ..Default::default()
         };
         calendar.extra_shifts.extend(extra.chain(weekly).filter(|span| span.0 < span.1).map(shift));
+    }
+
+    /// A weekly row that lies inside another adds no hours, so it may rather take them away.
+    fn settle_inner_rows(&mut self, cells: &mut Cells) {
+        // They may yet turn out to be of different calendars.
+        if cells.found.offers("Calendar") {
+            return;
+        }
+        let others: Vec<Shift> = self.shifts.iter().take(MOST_COMPARED).cloned().collect();
+        let inner = self.shifts.extract_if(.., |own| {
+            let (start, end) = own.span;
+            let covers = |other: &Shift, day: i32| {
+                other.span != own.span
+                    && other.span.0 <= start
+                    && end <= other.span.1
+                    && each_day(&other.days).any(|own| own == day)
+            };
+            if !each_day(&own.days).all(|day| others.iter().any(|other| covers(other, day))) {
+                return false;
+            }
+            let mut choices =
+                [("break", "There is no work in these hours"), ("work", "It is a shift too")];
+            choices.swap(0, usize::from(end - start > LONGEST_BREAK));
+            let topic = cells.table.topic(&format!("{}-{}", clock(start), clock(end)));
+            let place = cells.table.site.cell(own.row, None);
+            cells.found.choose(&topic, &place, "lies inside another shift", &choices) == "break"
+        });
+        self.breaks.extend(inner);
     }
 
     /// The breaks that may fall into a shift, by the day on which the shift begins. The break of a
@@ -175,19 +227,76 @@ impl Hours {
     }
 }
 
+/// New shifts with dates restate the earlier dates, but may lack holidays that came from another
+/// table. New holidays alone add to them.
+fn settle_earlier_dates(
+    calendar: &mut pb::Calendar,
+    holidays: &BTreeSet<Date>,
+    dated: BTreeSet<Date>,
+    zone: &TimeZone,
+    cells: &mut Cells,
+) {
+    let (Context { stated, scale, .. }, table) = (cells.context, cells.table);
+    let day = |moment: f64| zone::wall_clock(moment, zone).map(|own| own.date());
+    let restates =
+        table.kind == Kind::Shifts && (table.site.has("date") || table.site.has("closed"));
+    if restates {
+        calendar.closed_dates.retain(|own| {
+            own.parse::<Date>().is_ok_and(|date| {
+                Some(date) >= day(stated.start)
+                    && !holidays.contains(&date)
+                    && !dated.contains(&date)
+            })
+        });
+        let choices =
+            [("keep", "Such dates stay as they were"), ("drop", "They are usual days again")];
+        let text = calendar
+            .closed_dates
+            .first()
+            .map(|own| format!("lacks {own}, which was closed before"));
+        let topic = table.topic("earlier dates");
+        if text.is_some_and(|text| {
+            cells.found.choose(&topic, &table.site.place, &text, &choices) == "drop"
+        }) {
+            calendar.closed_dates.clear();
+        }
+    }
+    let kept: BTreeSet<Date> =
+        calendar.closed_dates.iter().filter_map(|own| own.parse().ok()).collect();
+    calendar.extra_shifts.retain(|own| {
+        let start = own
+            .start_time
+            .map_or(stated.start + own.start() * scale.seconds, |time| time.seconds as f64);
+        day(start)
+            .is_none_or(|date| !holidays.contains(&date) && (!restates || kept.contains(&date)))
+    });
+}
+
+/// A day is seldom cut short at both ends, so hours in the middle of it may be the closed ones.
+fn is_closure(rows: &[(Date, Shift)], weekly: &[Span], cells: &mut Cells) -> bool {
+    let [(_, Shift { span, row, .. })] = rows else { return false };
+    let mut choices =
+        [("closed", "There is no work in these hours"), ("only", "They are that day's only hours")];
+    choices.swap(0, usize::from(span.1 - span.0 > LONGEST_BREAK));
+    let (topic, place) = (cells.table.topic("inner hours"), cells.table.site.cell(*row, None));
+    weekly.iter().any(|own| own.0 < span.0 && span.1 < own.1)
+        && cells.found.choose(&topic, &place, "has hours in the middle of a shift", &choices)
+            == "closed"
+}
+
 /// Hours inside the week's are a shorter day, and hours beside them are overtime.
-fn replaces_the_day(rows: &[(Date, Shift, u32)], weekly: &[Span], cells: &mut Cells) -> bool {
+fn replaces_the_day(rows: &[(Date, Shift)], weekly: &[Span], cells: &mut Cells) -> bool {
     let Some((first, last)) =
         weekly.first().zip(weekly.last()).map(|(first, last)| (first.0, last.1))
     else {
         return false;
     };
-    let overlaps = |row: &&(Date, Shift, u32)| {
+    let overlaps = |row: &&(Date, Shift)| {
         weekly.iter().any(|own| own.0 < row.1.span.1 && row.1.span.0 < own.1)
     };
     let mut overlapping = rows.iter().filter(overlaps).peekable();
     let is_any = overlapping.peek().is_some();
-    let Some((_, shift, row)) = overlapping.find(|own| own.1.span.0 < first || own.1.span.1 > last)
+    let Some((_, shift)) = overlapping.find(|own| own.1.span.0 < first || own.1.span.1 > last)
     else {
         return is_any;
     };
@@ -196,7 +305,7 @@ fn replaces_the_day(rows: &[(Date, Shift, u32)], weekly: &[Span], cells: &mut Ce
     }
     let choices =
         [("replace", "They are that day's only hours"), ("add", "They add to that day's shifts")];
-    let (topic, place) = (cells.table.topic("dated hours"), cells.table.site.cell(*row, None));
+    let (topic, place) = (cells.table.topic("dated hours"), cells.table.site.cell(shift.row, None));
     cells.found.choose(
         &topic,
         &place,

@@ -6,7 +6,7 @@ use crate::formats::proto::{footprint, pb};
 use crate::formats::table::grid::{Row, Stored};
 use crate::formats::table::mapping::{Holds, Kind};
 use crate::formats::table::settings::Quantities;
-use crate::formats::table::text::gist;
+use crate::formats::table::text::{gist, is_among, key, measure};
 use crate::formats::table::values::{At, Cells, MachineIds, list_items, machine_list};
 use crate::model::limits;
 
@@ -28,6 +28,9 @@ pub fn job<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, machines: &MachineIds) -
             _ => set(cells, at, &mut job, machines),
         }
     }
+    if let Some(at) = cells.at(row, "basis").filter(|at| at.cell().is_some()) {
+        apply_basis(cells, at, &mut job);
+    }
     if let Some(added) = added {
         let has_time = job.processing_time.is_some() || job.machine_times.is_empty();
         job.processing_time = has_time.then(|| job.processing_time() + added);
@@ -36,6 +39,24 @@ pub fn job<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, machines: &MachineIds) -
     job.split_step = job.split_step.or(job.quantity.and(cells.context.stated.split_step));
     cells.reserve(row, footprint::of(&job));
     job
+}
+
+/// A cell such as `per piece` or `per lot` says what its row's time is for.
+fn apply_basis(cells: &mut Cells, at: At, job: &mut pb::Job) {
+    let text = at.cell().map_or("", |cell| cell.text);
+    let name = key(text);
+    let name = name.trim_start_matches("per");
+    if measure::usual(name) == "pieces" && job.processing_time.is_some() && job.unit_time.is_none()
+    {
+        job.unit_time = job.processing_time.take();
+    } else if !is_among(name, "lot batch load order job fixed") {
+        cells.confirm(
+            at,
+            "basis",
+            "cannot be applied to its row's time",
+            "Take such times as they are",
+        );
+    }
 }
 
 /// Sets the field of a cell's column.

@@ -2,10 +2,11 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::gaps;
 use super::shifts::UNNAMED;
 use crate::formats::proto::{footprint, pb};
 use crate::formats::table::mapping::Holds;
-use crate::formats::table::text::key;
+use crate::formats::table::text::{gist, key};
 use crate::formats::table::values::{At, Cells, list_items};
 
 /// A machine that the instance has already keeps whatever the table has no column for.
@@ -15,6 +16,10 @@ pub fn read(cells: &mut Cells, instance: &mut pb::Instance) {
     let calendar_id = if all_follow { UNNAMED.to_owned() } else { String::new() };
     let mut earlier: HashMap<_, _> =
         instance.machines.drain(..).map(|own| (own.id.clone(), own)).collect();
+    let listed = cells.table.site.columns("id").flat_map(|own| cells.table.cells(own.position));
+    let listed: HashSet<&str> = listed.map(|cell| cell.name()).collect();
+    let gone = earlier.keys().filter(|id| !listed.contains(id.as_str()));
+    let respelled: HashMap<String, String> = gone.map(|id| (gist(id), id.clone())).collect();
     instance.machines = cells.each(|cells, row| {
         let id = cells.text(row, "id").unwrap_or_default();
         let new = || pb::Machine {
@@ -22,13 +27,25 @@ pub fn read(cells: &mut Cells, instance: &mut pb::Instance) {
             calendar_id: calendar_id.clone(),
             ..Default::default()
         };
-        let mut machine = earlier.remove(id).unwrap_or_else(new);
+        let mut machine = earlier
+            .remove(id)
+            .or_else(|| earlier.remove(respelled.get(&gist(id))?))
+            .unwrap_or_else(new);
+        id.clone_into(&mut machine.id);
         for column in &cells.table.site.columns {
             set(cells, At { row, column }, &mut machine);
         }
         cells.reserve(row, footprint::of(&machine));
         machine
     });
+    if let Some(column) = cells.table.site.column("capacity") {
+        let lacks = |own: &pb::Machine| own.capacity.is_none() && !own.capacities.is_empty();
+        let all = &instance.machines;
+        let gaps: Vec<usize> = (0..all.len()).filter(|&at| lacks(&all[at])).collect();
+        if all.iter().any(|own| own.capacity.is_some()) {
+            gaps::ask(cells, column, &gaps, &[("any", "They have no such limit")]);
+        }
+    }
     instance.setups.retain_mut(|setup| {
         let was_for_all = setup.machine_ids.is_empty();
         setup.machine_ids.retain(|id| !earlier.contains_key(id));

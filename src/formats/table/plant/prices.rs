@@ -6,7 +6,7 @@ use crate::formats::proto::{self, Points, pb};
 use crate::formats::table::findings::{Findings, choice, question};
 use crate::formats::table::grid::Row;
 use crate::formats::table::settings::{OBJECTIVE, objective_text, setting};
-use crate::formats::table::text::date::Written;
+use crate::formats::table::text::date::{Written, listed_day};
 use crate::formats::table::text::number::{Readings, plain};
 use crate::formats::table::text::zone::{self, Twice};
 use crate::formats::table::text::{is_among, key};
@@ -49,6 +49,17 @@ pub fn read(cells: &mut Cells, instance: &mut pb::Instance, weekly: &mut Vec<pb:
         list.windows(2).find(|pair| pair[0].end.is_some_and(|end| end + SLACK < pair[1].start))
     {
         confirm_gap(cells, pair[0].row, "no price follows the end of this one");
+    }
+    // With no ends, a gap shows where short and even steps go on after a longer one.
+    let is_gap = |own: &&[Period]| {
+        let [before, step, after] = [0, 1, 2].map(|at| own[at + 1].start - own[at].start);
+        own[1].end.is_none()
+            && before == after
+            && (1.0..=3_600.0).contains(&before)
+            && step > before
+    };
+    if let Some(own) = list.windows(4).find(is_gap) {
+        confirm_gap(cells, own[1].row, "prices are missing after this one");
     }
     for pair in list.windows(2).filter(|pair| pair[0].start == pair[1].start) {
         let message = format!("row {} has another price for the same moment", pair[0].row.number());
@@ -217,7 +228,9 @@ fn in_order<'a>(listed: &[Period<'a>], periods: Periods) -> Vec<Period<'a>> {
     };
     let odd = |list: &Vec<Period>| {
         list.windows(2)
-            .filter(|pair| Some(pair[1].start - pair[0].start) != periods.length())
+            .filter(|pair| {
+                !(1.0..=periods.length().unwrap_or(0.0)).contains(&(pair[1].start - pair[0].start))
+            })
             .count()
     };
     let mut list = (0..if periods.length().is_some() { 3 } else { 1 })
@@ -251,7 +264,7 @@ fn period<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, periods: Periods<'a>) -> 
                     start_in: &dyn Fn(&str) -> Option<f64>|
      -> Result<[[f64; 2]; 3], Wrong> {
         let own = Written::parse(text);
-        let written = own.or_else(|| Written::parse(date.as_ref()?));
+        let written = own.or_else(|| listed_day(date.as_ref()?));
         let written = written.ok_or("is not a date and time such as 2027-01-04 06:00")?;
         let time =
             own.map(|own| periods.start_at(own.time.unwrap_or(0.0))).or_else(|| start_in(text));
@@ -270,7 +283,7 @@ fn period<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, periods: Periods<'a>) -> 
         ])
     };
     let (first, last) = split_interval(&time);
-    let start = ways(first, &|text| periods.start_in(text));
+    let start = ways(first, &|text| Some(periods.start_in(text)? + periods.part_in(row)));
     let end = last
         .or(end.as_deref())
         .and_then(|text| ways(text, &clock_time).ok())

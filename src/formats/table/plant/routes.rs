@@ -160,7 +160,8 @@ pub fn in_order(cells: &mut Cells, positions: &[usize]) -> Route {
     };
     let mut steps: Vec<_> = positions.iter().map(step).collect();
     if steps.len() > 1 && has_numbered_steps(cells, &steps) {
-        steps.sort_by(|a, b| number(a.2).1.unwrap_or(0.0).total_cmp(&number(b.2).1.unwrap_or(0.0)));
+        steps
+            .sort_by(|a, b| rank(a.2).partial_cmp(&rank(b.2)).unwrap_or(std::cmp::Ordering::Equal));
     }
     match steps.iter().find(|step| step.0.is_none()) {
         None => steps.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0))),
@@ -204,11 +205,19 @@ fn number(step: &str) -> (&str, Option<f64>) {
     )
 }
 
+/// A step's number, and the letter that puts `10A` after `10`.
+fn rank(step: &str) -> (Option<f64>, Option<char>) {
+    let (prefix, number) = number(step);
+    let mut rest = step[prefix.len()..].chars().skip_while(char::is_ascii_digit);
+    let letter = rest.next().filter(|_| !rest.next().is_some_and(char::is_alphabetic));
+    (number, letter.filter(char::is_ascii_alphabetic).map(|own| own.to_ascii_lowercase()))
+}
+
 /// The number in `T650` may be a temperature, and say nothing of the order.
 fn has_numbered_steps(cells: &mut Cells, steps: &[(Option<f64>, usize, &str)]) -> bool {
     let numbers: Vec<_> = steps.iter().map(|step| number(step.2)).collect();
     let is_plain = |prefix: String| prefix.is_empty() || is_among(&prefix, STEP_WORDS);
-    if numbers.iter().any(|own| own.1.is_none()) || numbers.is_sorted_by_key(|own| own.1) {
+    if numbers.iter().any(|own| own.1.is_none()) || steps.is_sorted_by_key(|own| rank(own.2)) {
         return false;
     } else if numbers.iter().all(|own| is_plain(key(own.0))) {
         return true;

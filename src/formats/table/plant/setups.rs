@@ -13,7 +13,13 @@ pub fn read(cells: &mut Cells, ids: &MachineIds) -> (Vec<u32>, Vec<pb::Setup>) {
     let (mut all, mut mirrored): ((Vec<u32>, Vec<pb::Setup>), HashSet<_>) = Default::default();
     cells.each(|cells, row| {
         let setups = if is_list {
-            vec![setup(cells, row, ids)]
+            let own = setup(cells, row, ids);
+            let (from_family, to_family) = (own.to_family.clone(), own.from_family.clone());
+            let is_both = cells.at(row, "bothWays").is_some_and(|at| cells.flag(at));
+            let back =
+                (is_both && from_family != to_family && cells.reserve(row, footprint::of(&own)))
+                    .then(|| pb::Setup { from_family, to_family, ..own.clone() });
+            [own].into_iter().chain(back).collect()
         } else {
             matrix_row(cells, row, &mut mirrored)
         };

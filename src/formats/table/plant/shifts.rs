@@ -3,14 +3,17 @@
 use foldhash::{HashMap, HashSet};
 use jiff::civil::{Date, DateTime, Time};
 
-use super::hours::{Hours, Shift, Span};
+use super::hours::{Hours, LONGEST_BREAK, Shift, Span};
 use crate::formats::proto::pb;
 use crate::formats::table::findings::Findings;
 use crate::formats::table::grid::Row;
 use crate::formats::table::mapping::{Kind, Table};
+use crate::formats::table::text::date::Written;
 use crate::formats::table::text::number::plain;
-use crate::formats::table::text::{flag, gist, is_among, key};
-use crate::formats::table::values::{At, Cells, Context, DAY, days_of, list_items, wall};
+use crate::formats::table::text::{days, duration, flag, gist, is_among, key, words};
+use crate::formats::table::values::{
+    At, Cells, Context, DAY, clock_time, days_of, list_items, wall,
+};
 use crate::model::{limits, quoted};
 
 /// The one calendar of a table that names none.
@@ -18,6 +21,11 @@ pub const UNNAMED: &str = "shifts";
 /// A cell with one of these makes its row's hours a time without work.
 const NO_WORK: &str =
     "break lunch meal mittag pause closed off holiday shutdown nonworking geschlossen frei";
+
+/// A cell that has one of these among other words may do so.
+const BREAKS: &str = "break breaks breakfast lunch meal mittag pause";
+const CLOSURES: &str = "closed shutdown maintenance cleaning geschlossen wartung";
+const WORK: &str = "working workday overtime extra open arbeitstag";
 
 /// Shifts replace the instance's calendars, and holidays close them.
 pub fn read(
@@ -28,8 +36,7 @@ pub fn read(
 ) {
     let holidays = holidays.filter(|table| !table.rows.is_empty());
     if let Some(table) = shifts {
-        let has_dates = holidays.is_some() || table.site.has("date") || table.site.has("closed");
-        replace_calendars(&mut Cells::new(table, context, found), has_dates, instance);
+        replace_calendars(&mut Cells::new(table, context, found), holidays.is_some(), instance);
     }
     let mut all = vec![Hours::default(); instance.calendars.len()];
     if holidays.is_some() && all.is_empty() {
@@ -56,11 +63,12 @@ pub fn read(
     }
 }
 
-/// A calendar of the same name keeps its dates, unless the tables give dates of their own.
-fn replace_calendars(cells: &mut Cells, has_dates: bool, instance: &mut pb::Instance) {
+/// A calendar of the same name keeps its dates, unless new holidays come with the shifts.
+fn replace_calendars(cells: &mut Cells, has_holidays: bool, instance: &mut pb::Instance) {
     let (mut ids, mut gists) = (Vec::new(), HashSet::default());
     cells.each(|cells, row| {
-        let has_hours = cells.cell(row, "start").is_some() || cells.table.site.has("weekday");
+        let has_hours = cells.cell(row, "start").or(cells.cell(row, "length")).is_some()
+            || cells.table.site.has("weekday");
         let names = list_items(
             cells.cell(row, "calendar").filter(|_| has_hours).map_or("", |cell| cell.name()),
         );
@@ -86,13 +94,15 @@ fn replace_calendars(cells: &mut Cells, has_dates: bool, instance: &mut pb::Inst
             by_gist.get(&gist(id)).into_iter().for_each(|&known| known.clone_into(id));
         }
     }
-    for machine in instance.machines.iter_mut().filter(|_| is_unnamed && !are_named) {
-        machine.calendar_id = UNNAMED.to_owned();
+    for machine in instance.machines.iter_mut().filter(|_| !are_named) {
+        // Shifts may be listed by machine.
+        let own = if is_unnamed { Some(UNNAMED) } else { by_gist.get(&gist(&machine.id)).copied() };
+        own.unwrap_or_default().clone_into(&mut machine.calendar_id);
     }
     let mut earlier: HashMap<_, _> =
         instance.calendars.drain(..).map(|own| (gist(&own.id), own)).collect();
     let calendar = |id: &str| {
-        let dates = earlier.remove(&gist(id)).filter(|_| !has_dates).unwrap_or_default();
+        let dates = earlier.remove(&gist(id)).filter(|_| !has_holidays).unwrap_or_default();
         pb::Calendar { id: id.to_owned(), shifts: Vec::new(), ..dates }
     };
     instance.calendars = ids.into_iter().map(calendar).collect();
@@ -101,7 +111,7 @@ fn replace_calendars(cells: &mut Cells, has_dates: bool, instance: &mut pb::Inst
 fn add_rows(cells: &mut Cells, calendars: &[pb::Calendar], all: &mut [Hours]) {
     let positions: HashMap<String, usize> =
         calendars.iter().map(|own| gist(&own.id)).zip(0..).collect();
-    let mut count = 0;
+    let (mut count, mut above) = (0, None);
     cells.each(|cells, row| {
         let list = cells.text(row, "calendar");
         let mut named = Vec::new();
@@ -116,7 +126,11 @@ fn add_rows(cells: &mut Cells, calendars: &[pb::Calendar], all: &mut [Hours]) {
                 ),
             }
         }
-        let Some(more) = hours(cells, row) else { return };
+        let is_alike = |own: &Row| {
+            list.is_none() || cells.cell(*own, "calendar").map(|cell| cell.name()) == list
+        };
+        above = cells.cell(row, "days").map(|_| row).or(above.filter(is_alike));
+        let Some(more) = hours(cells, row, above) else { return };
         if list.is_none() && calendars.len() > 1 && !more.shifts.is_empty() {
             cells.fault(row, "calendar", "is empty; name a calendar, or write * for all");
         }
@@ -133,42 +147,57 @@ fn add_rows(cells: &mut Cells, calendars: &[pb::Calendar], all: &mut [Hours]) {
 }
 
 /// Times make a weekly shift or break, a date a holiday, and both the hours of that date.
-fn hours<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Option<Hours> {
+/// `above` is the last row of its calendar that names days.
+fn hours<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, above: Option<Row<'a>>) -> Option<Hours> {
     let (site, mut hours) = (&cells.table.site, Hours::default());
     let filled = |path| cells.at(row, path).filter(|at| at.cell().is_some());
     let (date, closed, until) = (filled("date"), filled("closed"), filled("until"));
-    let has_times = filled("start").or(filled("end")).is_some();
-    let is_free = |at: usize| site.columns.iter().all(|own| own.position != at);
-    let says_no_work = row.cells().filter(|cell| is_free(cell.column)).any(|cell| {
-        let name = key(cell.text);
-        is_among(&name, NO_WORK)
-            || name.ends_with("break") && !name.contains("no")
-            || name.ends_with("pause")
-    });
-    let is_break = site
-        .columns("break")
-        .any(|own| row.value(own.position).and_then(|cell| flag(cell.text)) == Some(true));
     // `Closed` may also hold a yes or a no, beside a date or a day of the week.
-    let closed_flag = closed.and_then(|at| flag(at.cell()?.text));
-    let closed = closed.filter(|_| closed_flag.is_none());
-    let is_off = says_no_work
-        || is_break
-        || closed.is_some()
-        || closed_flag == Some(true)
-        || cells.table.kind == Kind::Holidays;
-
-    let span = if has_times { Some(span_of(cells, row, ["start", "end"])) } else { None };
-    let days = days(cells, row, &mut hours);
-    let (span, days) = (span.map_or(Some(None), |own| own.map(Some))?, days?);
+    let says = |at: Option<At>| flag(at?.cell()?.text);
+    let is_closed = says(closed).or(says(filled("open")).map(|is_open| !is_open));
+    let closed = closed.filter(|_| says(closed).is_none());
+    let is_time = |at: &At| at.cell().is_some_and(|cell| !is_among(&key(cell.text), NO_WORK));
+    let has_times = filled("start").or(filled("end")).is_some_and(|at| is_time(&at));
+    let length = filled("length").filter(|_| filled("end").is_none()).filter(is_time);
+    let span = match length {
+        Some(at) if has_times || !site.has("start") => Some(span_by_length(cells, at)),
+        _ => has_times.then(|| span_of(cells, row, ["start", "end"])),
+    };
+    let mut days = days(cells, row, &mut hours);
+    let span = span.map_or(Some(None), |own| own.map(Some))?;
+    let is_weekly = closed.or(date).is_none();
+    let is_off = closed.is_some()
+        || is_closed == Some(true)
+        || cells.table.kind == Kind::Holidays
+        || is_labelled_off(cells, row, span);
+    if let Some(at) = cells.at(row, "start").filter(|_| is_weekly && !is_off && span.is_some()) {
+        if span == Some((0.0, DAY)) && is_day_off(cells, at) {
+            return Some(hours);
+        }
+        let choices =
+            [("above", "It has the days of the row above"), ("all", "It holds every day")];
+        if let Some((above, at)) = above.zip(cells.at(row, "days"))
+            && at.cell().is_none()
+            && !site.has("weekday")
+            && cells.choose(at, "empty", "is empty below a row with days", &choices) == "above"
+        {
+            days = cells.week_days(above).map(Some);
+        }
+    }
+    let (days, number) = (days?, row.number());
     let Some(date) = closed.or(date) else {
         match (span, days) {
             (Some(span), Some(days)) if is_off => {
-                hours.breaks.push(Shift { days, span, breaks: Vec::new() })
+                hours.breaks.push(Shift { days, span, breaks: Vec::new(), row: number })
             }
-            (Some(span), Some(days)) => {
-                hours.shifts.push(Shift { days, span, breaks: breaks(cells, row, span) })
-            }
-            (None, Some(_)) if !is_off => {
+            (Some(span), Some(days)) => hours.shifts.push(Shift {
+                days,
+                span,
+                breaks: breaks(cells, row, span),
+                row: number,
+            }),
+            // A day that is named with no hours is a day off.
+            (None, Some(days)) if !is_off && days.is_empty() => {
                 cells.fault(row, "start", "is empty; give the hours, or a date for a holiday")
             }
             (None, _) if !site.has("days") && !site.has("weekday") => {
@@ -178,7 +207,19 @@ fn hours<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Option<Hours> {
         }
         return Some(hours);
     };
-    let spans = cells.spans(date, until)?;
+    let mut spans = cells.spans(date, until)?;
+    if let Some(at) = until {
+        settle_last_day(cells, at, &mut spans);
+    }
+    let choices = [
+        ("work", "It has the hours of the week's first working day"),
+        ("closed", "It is a holiday"),
+    ];
+    let is_worked = span.is_none()
+        && !is_off
+        && (is_closed == Some(false) && site.has("open") || mention(cells, row, WORK).is_some())
+        && cells.choose(date, "no hours", "may be a working day, but has no hours", &choices)
+            == "work";
     let is_wanted = |day: &Date| {
         days.as_ref().is_none_or(|own| {
             own.is_empty() || own.contains(&day.weekday().to_monday_one_offset().into())
@@ -189,16 +230,18 @@ fn hours<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Option<Hours> {
     };
     for dated in spans {
         match span {
+            None if is_worked => hours.worked.extend(days_of(dated)),
             None if is_whole(&dated) => hours.holidays.extend(days_of(dated)),
             None => hours.closed.push(dated),
             Some((start, end)) if is_off => hours.closed.extend(
                 days_of(dated).filter(is_wanted).map(|day| (wall(day, start), wall(day, end))),
             ),
             Some(span) => {
-                let shift = Shift { days: Vec::new(), span, breaks: breaks(cells, row, span) };
-                hours.dated.extend(
-                    days_of(dated).filter(is_wanted).map(|day| (day, shift.clone(), row.number())),
-                );
+                let shift =
+                    Shift { days: Vec::new(), span, breaks: breaks(cells, row, span), row: number };
+                hours
+                    .dated
+                    .extend(days_of(dated).filter(is_wanted).map(|day| (day, shift.clone())));
             }
         }
     }
@@ -212,6 +255,79 @@ fn hours<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>) -> Option<Hours> {
     Some(hours)
 }
 
+/// The cells of a row that no field takes.
+fn labels<'a>(table: &'a Table, row: Row<'a>) -> impl Iterator<Item = &'a str> {
+    let is_free = move |at: usize| table.site.columns.iter().all(|own| own.position != at);
+    row.cells().filter(move |cell| is_free(cell.column)).map(|cell| cell.text)
+}
+
+fn mention<'a>(cells: &Cells<'a, '_>, row: Row<'a>, known: &str) -> Option<&'a str> {
+    labels(cells.table, row).find(|text| {
+        let words = words(text);
+        let is_one =
+            |word: &String| is_among(word, known) || known == BREAKS && word.ends_with("pause");
+        words.iter().any(is_one) && !words.iter().any(|word| is_among(word, "no non not without"))
+    })
+}
+
+/// A shift may mention its break, so a mention makes a break only of a short row.
+fn is_labelled_off<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, span: Option<Span>) -> bool {
+    let table = cells.table;
+    let is_break = |name: &str| is_among(name, BREAKS);
+    if labels(table, row).map(key).any(|name| is_among(&name, NO_WORK) && !is_break(&name)) {
+        return true;
+    }
+    let Some((start, end)) = span else { return false };
+    let flagged = table
+        .site
+        .columns("break")
+        .find(|own| row.value(own.position).and_then(|cell| flag(cell.text)) == Some(true));
+    let has_times = cells.cell(row, "breakStart").is_some()
+        || cells.cell(row, "break").is_some_and(|cell| cell.text.contains(':'));
+    let of_break = mention(cells, row, BREAKS).or(flagged.map(|own| &*own.header));
+    let mut choices =
+        [("work", "It is all working time"), ("off", "There is no work in these hours")];
+    let label = match (mention(cells, row, CLOSURES), of_break.filter(|_| !has_times)) {
+        (_, Some(_)) if end - start <= LONGEST_BREAK => return true,
+        (Some(label), _) => {
+            choices.swap(0, 1);
+            label
+        }
+        (None, Some(label)) => label,
+        (None, None) => return false,
+    };
+    let text = format!("says {}, which may be all of its hours or a part", quoted(label));
+    let place = table.site.cell(row.number(), None);
+    cells.found.choose(&table.topic(label), &place, &text, &choices) == "off"
+}
+
+/// Beside shorter shifts, 00:00 to 00:00 is how an export may write a day off.
+fn is_day_off<'a>(cells: &mut Cells<'a, '_>, start: At<'a>) -> bool {
+    let time = |row: Row<'a>, path| clock_time(cells.cell(row, path)?.text);
+    let choices = [("off", "Such a row is a day off"), ("all", "It is work around the clock")];
+    time(start.row, "end") == Some(0.0)
+        && cells.table.rows.iter().take(100).any(|&row| time(row, "start") > Some(0.0))
+        && cells.choose(start, "zeros", "is both the start and the end", &choices) == "off"
+}
+
+/// Calendar programs end a day at 00:00 of the next, and other programs write every date so.
+fn settle_last_day<'a>(
+    cells: &mut Cells<'a, '_>,
+    until: At<'a>,
+    spans: &mut [(DateTime, DateTime)],
+) {
+    let own = until.cell().and_then(|cell| Written::parse(cell.text)?.time);
+    let time = own.or_else(|| clock_time(cells.cell(until.row, "end")?.text));
+    let choices = [("before", "That day is open again"), ("included", "That day is closed too")];
+    for (start, end) in spans.iter_mut().filter(|_| time == Some(0.0)) {
+        let midnight = wall(end.date(), -DAY);
+        if midnight > *start && cells.choose(until, "00:00", "ends at 00:00", &choices) == "before"
+        {
+            *end = midnight;
+        }
+    }
+}
+
 /// The days of a row's times, where an empty list means all. The inner `None` means no day. A
 /// column for one weekday may also hold hours of its own, which go to `hours`.
 fn days<'a>(
@@ -221,14 +337,27 @@ fn days<'a>(
 ) -> Option<Option<Vec<i32>>> {
     let site = &cells.table.site;
     if !site.has("weekday") || cells.cell(row, "days").is_some() {
+        let is_count =
+            |at: &At| cells.table.holds(at.column.position, |own| is_among(own.text, "5 6 7"));
+        let choices =
+            [("count", "It is that many days from Monday"), ("day", "It is that day of the week")];
+        if let Some(at) =
+            cells.at(row, "days").filter(|at| cells.table.rows.len() < 100 && is_count(at))
+            && cells.choose(at, "number", "could be read two ways", &choices) == "count"
+        {
+            return Some(days::list(&format!("1-{}", at.cell().map_or("7", |own| own.text))));
+        }
         return cells.week_days(row).map(Some);
     }
-    let mut days = Vec::new();
+    let of = |key: &str| days::list(key).unwrap_or_default();
+    // Columns for the weekend alone add to the working week.
+    let adds = site.has("start")
+        && site.columns("weekday").all(|own| of(&own.key).iter().all(|&day| day > 5));
+    let mut days: Vec<i32> = (1..=5).filter(|_| adds).collect();
     for at in site.columns("weekday").map(|column| At { row, column }) {
-        let (day, text) =
-            (at.column.key.parse().unwrap_or(1), plain(at.cell().map_or("no", |cell| cell.text)));
+        let (own, text) = (of(&at.column.key), plain(at.cell().map_or("no", |cell| cell.text)));
         match flag(&text).or(is_among(&key(&text), NO_WORK).then_some(false)) {
-            Some(is_on) => days.extend(is_on.then_some(day)),
+            Some(is_on) => days.extend(own.iter().filter(|_| is_on)),
             None => {
                 for item in list_items(&text) {
                     let span = interval(
@@ -238,15 +367,17 @@ fn days<'a>(
                         "is neither yes, no, nor hours such as 06:00-14:00",
                     )?;
                     hours.shifts.push(Shift {
-                        days: vec![day],
+                        days: own.clone(),
                         span,
                         breaks: breaks(cells, row, span),
+                        row: row.number(),
                     });
                 }
             }
         }
     }
     days.sort_unstable();
+    days.dedup();
     Some(Some(days).filter(|own| !own.is_empty()))
 }
 
@@ -263,7 +394,30 @@ fn span_of<'a>(cells: &mut Cells<'a, '_>, row: Row<'a>, paths: [&str; 2]) -> Opt
             None
         }
     });
-    Some(forwards(start?, end?))
+    let (span, at) = (forwards(start?, end?), cells.at(row, paths[1])?);
+    // `8:00` to `5:00` would be 21 hours.
+    let is_bare = !at.cell()?.text.contains(char::is_alphabetic) && end? > 0.0 && end? < start?;
+    let choices = [("pm", "It is in the afternoon"), ("am", "It is on the next morning")];
+    let is_pm = is_bare
+        && cells.table.kind == Kind::Shifts
+        && start? < DAY / 2.0 + 3_600.0
+        && end? + DAY / 2.0 > start?
+        && cells.choose(at, "half", "comes before its start", &choices) == "pm";
+    Some(if is_pm { (span.0, span.1 - DAY / 2.0) } else { span })
+}
+
+/// From a start and a length, or from hours such as `06:00-14:00`.
+fn span_by_length<'a>(cells: &mut Cells<'a, '_>, at: At<'a>) -> Option<Span> {
+    let text = plain(at.cell()?.text);
+    let Some(start) = cells.at(at.row, "start") else {
+        return interval(cells, at, &text, "is not like 06:00-14:00");
+    };
+    let unit = duration::unit(&at.column.note).unwrap_or(3_600.0);
+    let number = text.replace(',', ".").parse::<f64>().ok().map(|own| own * unit);
+    let length = number.or(duration::clock(&text)).filter(|own| (60.0..=DAY).contains(own));
+    let length = cells.settle(at, length.ok_or("is not a length of up to 24 hours".into()))?;
+    let start = cells.time_of_day(start, false)? % DAY;
+    Some((start, start + length))
 }
 
 fn interval<'a>(cells: &mut Cells<'a, '_>, at: At<'a>, text: &str, wrong: &str) -> Option<Span> {

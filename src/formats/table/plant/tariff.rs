@@ -24,12 +24,26 @@ struct Rate<'a> {
 
 /// Whether the table has times of day and no dates. A plain number under `Start` is no such time.
 pub fn is_pattern(cells: &Cells, periods: Periods) -> bool {
+    let number = |row: Row, path| {
+        cells
+            .table
+            .site
+            .column(path)
+            .and_then(|own| row.value(own.position)?.text.parse::<u8>().ok())
+    };
+    // Only on a clock can an end come before its start.
+    let runs_overnight = cells.table.rows.iter().any(|&row| {
+        number(row, "start").zip(number(row, "end")).is_some_and(|(start, end)| end < start)
+    });
     let is_time = |text: &str| {
         let (first, last) = split_interval(text);
         let is_number = first.parse::<f64>().is_ok() && !first.starts_with('0') || first == "0";
         matches!(periods.naming, Naming::Number(..))
             || clock_time(first).is_some()
-                && (last.is_some() || !is_number || periods.column.field.path == "hour")
+                && (last.is_some()
+                    || !is_number
+                    || runs_overnight
+                    || periods.column.field.path == "hour")
     };
     let first = cells.table.cells(periods.column.position).next();
     !cells.table.site.has("date") && first.is_none_or(|first| is_time(&plain(first.text)))
@@ -94,6 +108,16 @@ fn week(cells: &mut Cells, mut rates: Vec<Rate>) -> Option<Vec<f64>> {
     let has_ends = rates.iter().any(|rate| rate.end.is_some());
     let is_on =
         |rate: &Rate, day: usize| rate.days.is_empty() || rate.days.contains(&(day as i32 % 7 + 1));
+    // If Saturday has a row of its own from 00:00, a night's price is for both ends of its own day.
+    let is_taken = |night: &Rate, day: usize| {
+        let is_next = |other: &Rate| {
+            other.start == Some(0) && rank(other) == rank(night) && is_on(other, day + 1)
+        };
+        is_on(night, day) && !is_on(night, day + 1) && rates.iter().any(is_next)
+    };
+    let is_night = |rate: &&Rate| rate.end > Some(0) && rate.end < rate.start;
+    let keeps_to_days =
+        rates.iter().filter(is_night).any(|own| (0..7).any(|day| is_taken(own, day)));
     let mut week: Vec<Option<&Rate>> = vec![None; WEEK];
     for (rate, day) in rates.iter().flat_map(|rate| (0..7).map(move |day| (rate, day))) {
         if !is_on(rate, day) {
@@ -105,6 +129,7 @@ fn week(cells: &mut Cells, mut rates: Vec<Rate>) -> Option<Vec<f64>> {
         let next = || others.filter_map(|other| other.start).filter(|&other| other > start).min();
         let end = rate.end.unwrap_or_else(|| next().unwrap_or(DAY));
         for minute in start..if end <= start { end + DAY } else { end } {
+            let minute = if keeps_to_days { minute % DAY } else { minute };
             let slot = &mut week[(day * DAY + minute) % WEEK];
             if let Some(other) = slot
                 .replace(rate)

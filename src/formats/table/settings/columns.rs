@@ -3,7 +3,9 @@
 use crate::formats::table::findings::Findings;
 use crate::formats::table::grid::{Cell, Row, column_letters};
 use crate::formats::table::mapping::{Heading, Kind};
-use crate::formats::table::text::{is_among, is_name_of, key, without_per_piece};
+use crate::formats::table::text::{
+    duration, is_among, is_name_of, key, measure, note, without_per_piece,
+};
 use crate::model::{Fault, quoted};
 
 pub struct Mapping {
@@ -68,8 +70,11 @@ impl Mapping {
         let headings = layout.headings(own_label.as_ref().unwrap_or(&self.target), machines);
         let mut heading = headings.into_iter().min_by_key(|heading| heading.rank)?;
         let (header, is_per_piece) = without_per_piece(cell.text);
-        if heading.note.is_empty() {
-            heading.note = heading.field.note_in(&header);
+        // A mapping that leaves out the header's brackets may be older than the unit in them.
+        let own = heading.field.note_in(&header);
+        let is_newer = self.names(cell) && key(&self.header) != key(cell.text) && is_unit(&own);
+        if heading.note.is_empty() || is_newer {
+            heading.note = own;
         }
         // A header that says "per piece" is never the time of a whole order.
         if is_per_piece {
@@ -126,4 +131,12 @@ impl Mapping {
         let is_for_one = self.table.is_none() && columns.iter().all(|own| own.1 == kind);
         is_for_one.then(|| [self.text.clone(), format!("{}:{}", kind.title(), self.text)])
     }
+}
+
+fn is_unit(note: &str) -> bool {
+    let unit = note::words(note).join(" ");
+    duration::unit(&unit).is_some()
+        || measure::is_known(&unit)
+        || measure::temperature_scale(&unit).is_some()
+        || measure::price_divisor(&unit).is_some()
 }

@@ -211,6 +211,11 @@ impl Settings {
         self.all(name).next().is_some()
     }
 
+    /// Whether a setting may have been made for another day's file.
+    pub fn is_saved(&self, name: &str) -> bool {
+        self.all(name).all(|entry| entry.source > Source::Request)
+    }
+
     fn label(&self, name: &str) -> String {
         match self.origin {
             Origin::CommandLine => flag(name),

@@ -38,6 +38,12 @@ pub struct Written {
     pub offset: Option<i32>,
 }
 
+/// A date in a market's list, where it may be eight digits.
+pub fn listed_day(text: &str) -> Option<Written> {
+    let digits = || Written::from_digits(text, Order::Ymd).filter(|_| text.len() == 8);
+    Written::parse(text).or_else(digits)
+}
+
 impl Written {
     pub fn parse(text: &str) -> Option<Self> {
         let (date, time) = match text.find(':') {

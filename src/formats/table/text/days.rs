@@ -30,7 +30,12 @@ pub fn list(text: &str) -> Option<Vec<i32>> {
     }
     let lower = super::number::plain(text).to_lowercase().replace('.', " ");
     let ranges = lower.replace(" to ", "-").replace(" and ", ",").replace('-', " - ");
-    let day = |word: &str| weekday(word).or(word.parse().ok().filter(|day| (1..=7).contains(day)));
+    let day = |word: &str| match word {
+        "m" => Some(1),
+        "w" => Some(3),
+        "f" => Some(5),
+        _ => weekday(word).or(word.parse().ok().filter(|day| (1..=7).contains(day))),
+    };
     let mut words = ranges.split([',', ';', '/', '&', '+', ' ', '\n']).filter(|w| !w.is_empty());
     let mut days: Vec<i32> = Vec::new();
     while let Some(word) = words.next() {
@@ -54,12 +59,12 @@ mod tests {
     #[test]
     fn days_are_names_numbers_or_ranges() {
         for text in
-            ["Mon-Fri", "Mo.–Fr.", "1-5", "monday to friday", "weekdays", "Mon-Wed, Thu Fri"]
+            ["Mon-Fri", "M-F", "Mo.–Fr.", "1-5", "monday to friday", "weekdays", "Mon-Wed, Thu Fri"]
         {
             assert_eq!(super::list(text), Some(vec![1, 2, 3, 4, 5]), "{text}");
         }
         assert_eq!(super::list("Sat-Mon"), Some(vec![1, 6, 7]));
-        for text in ["0-4", "M-F", "Mon-", "-Fri", "8", "often", ","] {
+        for text in ["0-4", "M-T", "Mon-", "-Fri", "8", "often", ","] {
             assert_eq!(super::list(text), None, "{text}");
         }
     }

@@ -3,7 +3,11 @@
 use super::{is_among, key};
 
 /// The kilograms in each unit of mass.
-const MASSES: [(&str, f64); 4] = [("kg", 1.0), ("g", 0.001), ("t", 1_000.0), ("lb", 0.453_592_37)];
+#[rustfmt::skip]
+const MASSES: [(&str, f64); 6] = [
+    ("kg", 1.0), ("g", 0.001), ("t", 1_000.0), ("lb", 0.453_592_37), ("short tons", 907.184_74),
+    ("long tons", 1_016.046_908_8),
+];
 
 /// The usual name of a unit, and its other spellings.
 const SPELLINGS: [(&str, &str); 12] = [
@@ -71,9 +75,12 @@ pub fn priced_energy(unit: &str) -> Option<(f64, &str)> {
 /// What such a price is divided by to be that of a kWh. `None` if its money may be cents.
 pub fn price_divisor(unit: &str) -> Option<f64> {
     let (energy, money) = priced_energy(unit)?;
-    let is_cents = is_among(money, "c ct cts cent cents ¢ c€ p pence rp öre øre ore snt gr");
     let is_whole = energy > 1.0 || is_currency(money) || is_among(money, "price rate tariff preis");
-    if is_cents { Some(100.0 * energy) } else { is_whole.then_some(energy) }
+    if is_cents(money) { Some(100.0 * energy) } else { is_whole.then_some(energy) }
+}
+
+pub fn is_cents(money: &str) -> bool {
+    is_among(money, "c ct cts cent cents ¢ c€ p pence rp öre øre ore snt gr")
 }
 
 /// `C` or `F`, from a unit such as `°c`, `deg F` or `°C/min`.

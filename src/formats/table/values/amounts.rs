@@ -88,7 +88,11 @@ impl Cells<'_, '_> {
     }
 
     fn price_divisor(&mut self, at: At, price: f64, unit: &str) -> f64 {
-        measure::price_divisor(unit)
+        // The header may name the money, and a column of units the energy.
+        let is_split = measure::priced_energy(&at.column.unit).is_none()
+            && measure::priced_energy(unit).is_some_and(|own| own.1.is_empty());
+        let money = if is_split { &at.column.unit } else { "" };
+        measure::price_divisor(&format!("{money} {unit}"))
             .or_else(|| measure::price_divisor(&at.column.note))
             .unwrap_or_else(|| {
                 let mut units = vec![

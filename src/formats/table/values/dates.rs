@@ -27,6 +27,11 @@ impl Cells<'_, '_> {
         let zone = self.zone(at, date)?;
         let beside = column.times_in.and_then(|position| at.row.value(position));
         let beside = beside.map(|cell| time_of_day(cell.text).ok_or("has no time of day after it"));
+        // With one date for both, an end at or before the start is on the next day.
+        let start = self.table.site.column("start").filter(|own| own.position == column.position);
+        let start = start.and_then(|own| time_of_day(at.row.value(own.times_in?)?.text));
+        let is_next = path == "end" && start.is_some() && beside.and_then(Result::ok) <= start;
+        let day = if is_next { day.tomorrow().unwrap_or(day) } else { day };
         let (is_due, due_time) = (is_among(path, "due deadline"), stated.due_time.unwrap_or(DAY));
         let mut is_whole_day = |text| {
             let choices = [

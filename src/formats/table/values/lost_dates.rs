@@ -112,7 +112,12 @@ impl Cells<'_, '_> {
             .map(|own| own.1)
             .filter(|_| (1.0..32.0).contains(&number));
         let has_month = month.is_some_and(|own| own.len() == 2 && ("01"..="12").contains(&own));
-        let is_odd = context.stated.is_on_the_clock && (is_far || is_padded || has_month);
+        // Hardly a job is due within the hour, so this is rather a day, a week or a time of day.
+        let is_soon = is_among(at.column.field.path, "due deadline")
+            && context.stated.unit.is_none()
+            && number * context.scale.plain.unwrap_or(f64::INFINITY) < 3_600.0;
+        let is_odd =
+            context.stated.is_on_the_clock && (is_far || is_padded || has_month || is_soon);
         if number == 0.0 || !(survey.has_dates || survey.has_lost_dates || is_odd) {
             return Ok(None);
         }

@@ -303,7 +303,9 @@ impl<'a, 'f> Cells<'a, 'f> {
             _ if habits.plain_points && text.contains('.') => Mark::Point,
             _ => {
                 // Three digits after the mark are likelier thousands than decimals.
-                let likely = if point > comma { Mark::Point } else { Mark::Comma };
+                // Semicolons separate cells where the comma is the decimal mark.
+                let is_point = point > comma && self.table.sheet.delimiter != Some(b';');
+                let likely = if is_point { Mark::Point } else { Mark::Comma };
                 if self.is_first(at.column, "mark") {
                     let each = [("point", point), ("comma", comma)];
                     let mut choices = each.map(|(name, number)| {

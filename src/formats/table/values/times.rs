@@ -8,7 +8,7 @@ use crate::formats::table::mapping::{Holds, Kind};
 use crate::formats::table::settings::TIME_UNIT;
 use crate::formats::table::text::date::{self, Written};
 use crate::formats::table::text::duration;
-use crate::formats::table::text::number::plain;
+use crate::formats::table::text::number::{all_digits, plain};
 use crate::model::quoted;
 
 /// A smaller number of no unit is likelier hours than minutes.
@@ -17,10 +17,22 @@ const MOST_HOURS: f64 = 24.0;
 impl Cells<'_, '_> {
     /// `None` for what an export writes in place of a date.
     pub(super) fn time(&mut self, at: At, cell: Cell) -> Result<Option<f64>, Wrong> {
+        // A format may show 130 as 01:30.
+        let shown = cell.shown.filter(|own| duration::clock(own).is_some());
+        let cell =
+            shown.map_or(cell, |text| Cell { text, stored: Stored::Text, shown: None, ..cell });
         let (text, column) = (plain(cell.text), at.column);
         let is_point = column.field.holds == Holds::Point;
         if is_point && self.is_no_date(at, &text) {
             return Ok(None);
+        }
+        if column.note == "hhmm" && !is_point && all_digits(&text) && text.len() <= 4 {
+            let digits = format!("{text:0>4}");
+            let seconds = duration::clock(&format!("{}:{}", &digits[..2], &digits[2..]));
+            self.found.has_unit = true;
+            return Ok(Some(
+                seconds.ok_or("does not have the header's form")? / self.context.scale.seconds,
+            ));
         }
         let in_digits = column.time.order.filter(|_| column.time.in_digits);
         let mut date = in_digits.and_then(|order| Written::from_digits(&text, order));
@@ -102,7 +114,12 @@ impl Cells<'_, '_> {
             return;
         }
         let mut units = duration::USUAL;
-        units.swap(0, usize::from(number.abs() <= MOST_HOURS));
+        let mut columns = self.table.site.columns.iter();
+        let beside = columns.find_map(|own| {
+            duration::unit_of_cell(&at.row.value(own.units_in?)?.text.to_lowercase())
+        });
+        let named = units.iter().position(|own| duration::unit(own.0) == beside);
+        units.swap(0, named.unwrap_or(usize::from(number.abs() <= MOST_HOURS)));
         let is_matrix = self.table.kind == Kind::Setups && !at.column.key.is_empty();
         let (note, question) = if is_unknown && !is_matrix {
             let text = format!("has no known unit, as the header says {}", quoted(&at.column.note));
