@@ -37,7 +37,7 @@ pub fn ask(question: &pb::Question, left: usize) -> Option<Vec<pb::Setting>> {
                     value: format!("{value}{typed}"),
                 }]);
             }
-            _ => {}
+            _ => tell(&format!("That is not a number from 1 to {}.", question.choices.len())),
         }
     }
 }

@@ -200,14 +200,25 @@ impl ReadingFlags {
             request.settings.extend(settings(name, values));
         }
         let given = request.settings.len();
-        let reply = loop {
-            let reply = table::read(&request, earlier.as_ref(), Origin::CommandLine);
-            let first = reply.questions.first().filter(|_| questions::has_terminal());
-            match first.and_then(|first| questions::ask(first, reply.questions.len())) {
-                Some(answers) => request.settings.extend(answers),
-                None => break reply,
+        let read = |request: &_| table::read(request, earlier.as_ref(), Origin::CommandLine);
+        let mut reply = read(&request);
+        while let Some(first) = reply.questions.first().filter(|_| questions::has_terminal()) {
+            let Some(answers) = questions::ask(first, reply.questions.len()) else { break };
+            let is_typed = first.choices.iter().all(|choice| choice.answers != answers);
+            let before = request.settings.len();
+            request.settings.extend(answers);
+            let next = read(&request);
+            // A fault on a flag, as against one on a cell, says that the typed answer is a slip.
+            let is_new =
+                |own: &&pb::Warning| own.field.starts_with("--") && !reply.faults.contains(own);
+            match next.faults.iter().find(is_new).filter(|_| is_typed) {
+                Some(fault) => {
+                    tell(&fault.message);
+                    request.settings.truncate(before);
+                }
+                None => reply = next,
             }
-        };
+        }
         if request.settings.len() > given {
             tell(&format!(
                 "These flags give the same answers: {}",
