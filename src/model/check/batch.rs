@@ -162,7 +162,8 @@ impl<'a> Plan<'a> {
         let first = hours.spans(start, end).next().unwrap_or((start, start));
         let last = hours.spans(start, end).last().unwrap_or(first);
         let has_begun = self.judges_pins && start < 0.0;
-        if !has_begun && !(same_time(first.0, start) && same_time(last.1, end)) {
+        let is_at_work = same_time(first.0, start) && same_time(last.1, end);
+        if !has_begun && !is_at_work {
             self.blame(position, |_| "starts or ends while its machine pauses".into());
         }
         first.1
