@@ -66,7 +66,7 @@ fn each_broken_rule_is_named() {
         ("/instance/jobs/1/labels/customer", json!("Beta"), "kept apart by \"customer\""),
         ("/instance/separations/0/values", json!([]), "mixes \"Alpha\" and \"Gamma\""),
         ("/instance/jobs/1/sizes/baskets", json!(1.1), "baskets"),
-        ("/instance/jobs/2/unitTime", json!(1.1), "runs"),
+        ("/instance/jobs/2/unitTime", json!(1.1), "must end at"),
         ("/instance/jobs/2/deadline", json!(11.4), "deadline"),
         ("/instance/machines/1/pauses", json!(false), "one shift"),
         ("/instance/jobs/2/transitTime", json!(1.1), "\"baskets\""),

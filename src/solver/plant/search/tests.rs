@@ -162,6 +162,8 @@ fn each_move_keeps_every_rule_and_sums_up_to_the_plans_value() {
             seed,
         );
         mover.state.weights.left_out = 5.0;
+        // Few steps of so short a plan would be early by the usual lead.
+        mover.state.weights.lead = 1.0;
         let mut moves = Move::all(&plant);
         moves.extend(
             [Kind::Schedule, Kind::Unschedule].map(|kind| Move { kind, scope: Scope::Conflicts }),
