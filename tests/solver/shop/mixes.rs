@@ -157,7 +157,7 @@ fn add_crews(instance: &mut Instance, rng: &mut Rng) {
 /// `KILNPLAN_TEST_SEEDS=1000` asks for a longer run.
 #[test]
 fn no_mix_gets_a_false_bound_a_false_proof_or_a_rejected_plan() {
-    let seeds = std::env::var("KILNPLAN_TEST_SEEDS").map_or(16, |text| text.parse().unwrap());
+    let seeds = std::env::var("KILNPLAN_TEST_SEEDS").map_or(40, |text| text.parse().unwrap());
     let (mut found, mut proven) = (0, 0);
     for seed in 0..seeds {
         let (name, instance) = (format!("mix {seed}"), instance(seed));
