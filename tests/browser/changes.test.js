@@ -114,7 +114,7 @@ test("a breakdown moves what it hits, and the comparison marks it", async () => 
   assert.equal(batches.find((load) => load.jobIds.includes("D")).machineId, "big");
 
   await page.getByRole("link", { name: "see what changed" }).click();
-  await page.getByRole("row", { name: /^D .*Now late small, ends Mon 5 Jan 09:00 big, ends/ }).waitFor();
+  await page.getByRole("row", { name: /^D .*Now late Mon 5 Jan 09:20 small, ends Mon 5 Jan 09:00 big, ends/ }).waitFor();
   assert.equal(await page.locator(".sides .gantt").count(), 2);
   await screenshot(page, "compare");
 });

@@ -111,7 +111,7 @@ test("a menu says what a column is, and is remembered for its header", async () 
   await choose("jobs", "tuesday.csv", "Werk;Nr;Dauer;Farbe\nSüd;C;7;rot\n");
   await see("7 hours");
   const { instance } = await get(`schedules/${await makePlan()}/instance`);
-  assert.deepEqual([instance.timeUnit, instance.jobs], ["TIME_UNIT_HOURS", [{ id: "C", processingTime: 7 }]]);
+  assert.deepEqual([instance.timeUnit, instance.jobs.map((job) => [job.id, job.processingTime])], ["TIME_UNIT_HOURS", [["C", 7]]]);
 });
 
 test("the template can be uploaded, and its plant used again with the orders alone", async () => {

@@ -84,7 +84,8 @@ fn a_plan_that_meets_every_limit_exactly_passes_with_its_terms() {
     expected.energy_cost = 10.0 * (2.0 + 0.5 * 4.0 + 0.5 * 8.0) + 10.0 * (8.0 - 1.0) + 2.0;
     assert_eq!(review.solution.terms, expected);
     assert_eq!(review.solution.machines[0].energy, 40.0);
-    assert_eq!(review.solution.machines[0].mean_fill, Some((1.0 + 4.0 / 7.0) / 2.0));
+    // The second load's tightest limit is its baskets.
+    assert_eq!(review.solution.machines[0].mean_fill, Some((1.0 + 2.0 / 3.0) / 2.0));
 }
 
 #[test]

@@ -99,7 +99,8 @@ async fn the_api_reads_tables_and_gives_its_questions_as_data() {
         .unwrap()
         .push(reply["questions"][0]["choices"][0]["answers"][0].clone());
     let reply = post("/v1/tables/read", &request).await;
-    assert_eq!(reply["instance"]["jobs"], json!([{"id": "A", "processingTime": 1.25}]));
+    let [job] = &reply["instance"]["jobs"].as_array().unwrap()[..] else { panic!("{reply}") };
+    assert_eq!((&job["id"], &job["processingTime"]), (&json!("A"), &json!(1.25)));
 
     let submitted = post("/v1/schedules", &json!({"instance": reply["instance"]})).await;
     let again = post(
