@@ -41,7 +41,7 @@ async function type(field, text) {
 
 /** Submits the form, and gives the schedule's id. */
 async function makePlan() {
-  await page.locator("#preview:not([aria-busy])").waitFor();
+  await page.locator("#preview:not([aria-busy])").waitFor({ state: "attached" });
   await press("Make the plan");
   await page.waitForURL(/#\/schedules\//);
   return page.url().match(/schedules\/([\w-]+)/)[1];
@@ -74,7 +74,7 @@ test("questions block the plan until each has an answer, and a start that has pa
   await screenshot(page, "questions");
   await press("Make the plan");
   for (const choice of ["UTC", "The size is for the whole order", "It adds to the processing time", "They have the family of the row above"]) {
-    await page.locator("#preview:not([aria-busy])").waitFor();
+    await page.locator("#preview:not([aria-busy])").waitFor({ state: "attached" });
     await press(choice);
   }
   await see("has passed");
