@@ -9,9 +9,9 @@ use tonic::Code;
 
 use super::error::code_name;
 use super::receiving::{Room, SMALL_REQUEST_BYTES};
-use super::{ApiError, Role, Service};
+use super::{ApiError, Caller, Role, Service};
 use crate::blocking;
-use crate::formats::proto::{self, POOL};
+use crate::formats::proto::{self, POOL, pb};
 use crate::model::limits;
 use crate::store::Encoded;
 
@@ -37,6 +37,12 @@ pub enum Method {
     ListBottlenecks,
     StartTrials,
     GetTrials,
+    GetTimeline,
+    CheckPlan,
+    ExportPlan,
+    GetTemplate,
+    ListReleases,
+    GetCaller,
     UpdatePlant,
     GetPlant,
     ListPlants,
@@ -50,7 +56,7 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 28] = [
+    pub const ALL: [Self; 34] = [
         Self::SubmitInstance,
         Self::GetSchedule,
         Self::ListSchedules,
@@ -69,6 +75,12 @@ impl Method {
         Self::ListBottlenecks,
         Self::StartTrials,
         Self::GetTrials,
+        Self::GetTimeline,
+        Self::CheckPlan,
+        Self::ExportPlan,
+        Self::GetTemplate,
+        Self::ListReleases,
+        Self::GetCaller,
         Self::UpdatePlant,
         Self::GetPlant,
         Self::ListPlants,
@@ -105,6 +117,12 @@ impl Method {
             }
             Self::StartTrials => ("StartTrials", Verb::POST, "/v1/schedules/{id}/trials"),
             Self::GetTrials => ("GetTrials", Verb::GET, "/v1/trials/{id}"),
+            Self::GetTimeline => ("GetTimeline", Verb::GET, "/v1/schedules/{id}/timeline"),
+            Self::CheckPlan => ("CheckPlan", Verb::POST, "/v1/schedules/{id}/check"),
+            Self::ExportPlan => ("ExportPlan", Verb::GET, "/v1/schedules/{id}/export"),
+            Self::GetTemplate => ("GetTemplate", Verb::GET, "/v1/tables/template"),
+            Self::ListReleases => ("ListReleases", Verb::GET, "/v1/releases"),
+            Self::GetCaller => ("GetCaller", Verb::GET, "/v1/caller"),
             Self::ReviewPlant => ("ReviewPlant", Verb::GET, "/v1/plants/{plant}/review"),
             Self::UpdatePlant => ("UpdatePlant", Verb::PUT, "/v1/plants/{plant}"),
             Self::GetPlant => ("GetPlant", Verb::GET, "/v1/plants/{plant}"),
@@ -156,7 +174,7 @@ impl Method {
             | Self::UpdatePlant
             | Self::SyncOrders
             | Self::PlanPlant => limits::REQUEST_BYTES,
-            Self::SubmitReports => limits::REPORTS_BYTES,
+            Self::SubmitReports | Self::CheckPlan => limits::REPORTS_BYTES,
             _ => SMALL_REQUEST_BYTES,
         }
     }
@@ -178,9 +196,10 @@ impl Service {
     pub(super) async fn call(
         &self,
         method: Method,
-        caller: &str,
+        who: Caller,
         request: &[u8],
     ) -> Result<Encoded, ApiError> {
+        let caller = who.name;
         Ok(match method {
             Method::SubmitInstance => {
                 Encoded::of(self.submit_instance(caller, decode(request)?).await?)
@@ -210,15 +229,27 @@ impl Service {
             Method::ListBottlenecks => Encoded::of(self.list_bottlenecks(decode(request)?).await?),
             Method::StartTrials => Encoded::of(self.start_trials(caller, decode(request)?).await?),
             Method::GetTrials => Encoded::of(self.get_trials(decode(request)?).await?),
+            Method::GetTimeline => Encoded::of(self.get_timeline(decode(request)?).await?),
+            Method::CheckPlan => Encoded::of(self.check_plan(decode(request)?).await?),
+            Method::ExportPlan => Encoded::of(self.export_plan(decode(request)?).await?),
+            Method::GetTemplate => Encoded::of(Self::get_template(decode(request)?)?),
+            Method::ListReleases => Encoded::of(self.list_releases(decode(request)?).await?),
+            Method::GetCaller => {
+                let pb::GetCallerRequest {} = decode(request)?;
+                let (may_report, may_write) = (who.role >= Role::Report, who.role >= Role::Write);
+                Encoded::of(pb::GetCallerResponse {
+                    name: caller.to_owned(),
+                    may_report,
+                    may_write,
+                })
+            }
             Method::ReviewPlant => Encoded::of(self.review_plant(decode(request)?).await?),
             Method::UpdatePlant => Encoded::of(self.update_plant(caller, decode(request)?).await?),
             Method::GetPlant => Encoded::of(self.get_plant(decode(request)?).await?),
             Method::ListPlants => Encoded::of(self.list_plants(decode(request)?).await?),
             Method::SyncOrders => Encoded::of(self.sync_orders(caller, decode(request)?).await?),
             Method::ListOrders => Encoded::of(self.list_orders(decode(request)?).await?),
-            Method::SubmitReports => {
-                Encoded::of(self.submit_reports(caller, decode(request)?).await?)
-            }
+            Method::SubmitReports => Encoded::of(self.submit_reports(who, decode(request)?).await?),
             Method::ListReports => Encoded::of(self.list_reports(decode(request)?).await?),
             Method::PlanPlant => Encoded::of(self.plan_plant(caller, decode(request)?).await?),
             Method::QuoteOrder => Encoded::of(self.quote_order(decode(request)?).await?),

@@ -4,7 +4,7 @@ mod error;
 mod grpc;
 mod http;
 mod methods;
-mod openapi;
+pub mod openapi;
 mod page;
 mod probes;
 mod query;
@@ -30,7 +30,7 @@ pub use reloading::Reloadable;
 pub use server::serve;
 pub use service::{Capacity, Service};
 pub use site::Hosts;
-pub use tokens::{Role, Tokens};
+pub use tokens::{Caller, Role, Tokens};
 
 use crate::model::quoted;
 

@@ -72,7 +72,11 @@ fn parameter(own: &FieldDescriptor, is_in_path: bool, schemas: &mut Schemas) -> 
 
 fn message(own: &MessageDescriptor, schemas: &mut Schemas) -> Value {
     if !schemas.contains_key(own.name()) {
-        let property = |own: FieldDescriptor| (own.json_name().to_owned(), field(&own, schemas));
+        let property = |own: FieldDescriptor| {
+            let mut schema = field(&own, schemas);
+            default(&own).into_iter().for_each(|value| schema["default"] = value);
+            (own.json_name().to_owned(), schema)
+        };
         let properties: Schemas = own.fields().map(property).collect();
         let description = comment(&own.parent_file(), own.path());
         let schema =
@@ -93,6 +97,20 @@ fn field(own: &FieldDescriptor, schemas: &mut Schemas) -> Value {
     };
     schema["description"] = comment(&own.parent_file(), own.path()).into();
     schema
+}
+
+/// What a field stands for if it is left out. Only `GetInstance` leaves such a field out of a reply.
+fn default(own: &FieldDescriptor) -> Option<Value> {
+    Some(match own.kind() {
+        _ if own.is_map() => json!({}),
+        _ if own.is_list() => json!([]),
+        _ if own.supports_presence() => return None,
+        Kind::Bool => json!(false),
+        Kind::Int64 | Kind::Uint64 => json!("0"),
+        Kind::String | Kind::Bytes => json!(""),
+        Kind::Enum(own) => json!(own.default_value().name()),
+        _ => json!(0),
+    })
 }
 
 fn value(kind: &Kind, schemas: &mut Schemas) -> Value {

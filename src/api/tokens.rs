@@ -20,6 +20,13 @@ pub enum Role {
     Write,
 }
 
+#[derive(Clone, Copy)]
+pub struct Caller {
+    /// Its token's. Empty on a server without tokens.
+    pub name: &'static str,
+    pub role: Role,
+}
+
 /// By default, every caller may do everything.
 #[derive(Default)]
 pub struct Tokens {
@@ -92,11 +99,11 @@ impl Tokens {
 }
 
 impl Reloadable<Tokens> {
-    /// The name of the caller's token, if it has the role. Empty on a server without tokens.
-    pub fn authorize(&self, headers: &HeaderMap, needed: Role) -> Result<&'static str, ApiError> {
+    /// The caller, if its token has the role.
+    pub fn authorize(&self, headers: &HeaderMap, needed: Role) -> Result<Caller, ApiError> {
         let tokens = self.current();
         if !tokens.is_required {
-            return Ok("");
+            return Ok(Caller { name: "", role: Role::Write });
         }
         let header = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok());
         let secret = match header.and_then(|value| value.split_once(' ')) {
@@ -116,7 +123,7 @@ impl Reloadable<Tokens> {
             let message = format!("the token {} may only {rights}", quoted(token.name));
             return Err(ApiError::Forbidden(message));
         }
-        Ok(token.name)
+        Ok(Caller { name: token.name, role: token.role })
     }
 }
 

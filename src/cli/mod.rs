@@ -83,6 +83,9 @@ enum Command {
     Template(template::Template),
     Backup(backup::Backup),
     Restore(restore::Restore),
+    /// Print the OpenAPI document, from which a client can be generated
+    #[command(after_help = "Example:\n  kilnplan openapi > kilnplan.json")]
+    Openapi,
     /// Print a script that completes commands in a shell
     #[command(after_help = "Example:\n  source <(kilnplan completions bash)")]
     Completions {
@@ -158,6 +161,10 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Template(template) => template.run(),
         Command::Backup(backup) => backup.run().await,
         Command::Restore(restore) => restore.run().await,
+        Command::Openapi => {
+            output::print(|out| writeln!(out, "{:#}", crate::api::openapi::document()))?;
+            Ok(ExitCode::SUCCESS)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "kilnplan", &mut script);

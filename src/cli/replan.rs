@@ -49,6 +49,7 @@ impl Replan {
             keep_promises,
             options: Some(options),
             request_id: self.queueing.request_id(),
+            reason: String::new(),
         };
         let client = Client::connect(&self.server).await?;
         let reply: pb::ReplanScheduleResponse = client.call(request).await?;

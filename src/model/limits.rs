@@ -56,6 +56,8 @@ pub const TRIALS: usize = 12;
 pub const TRIAL_JOBS: usize = 50_000;
 /// Fewer say too little of the spread.
 pub const TRIAL_SEEDS: std::ops::RangeInclusive<usize> = 3..=10;
+/// The batches of a plan that are changed by hand.
+pub const EDITS: usize = 1_000;
 /// In one call.
 pub const REPORTS: usize = 10_000;
 pub const REPORTS_BYTES: usize = 16 << 20;

@@ -5,6 +5,7 @@ mod actuals;
 mod baseline;
 mod changes;
 mod compare;
+mod edits;
 mod memory;
 mod rebase;
 
@@ -12,6 +13,7 @@ use prost_types::Timestamp;
 
 pub use baseline::baseline;
 pub use compare::{Planned, compare};
+pub use edits::check_edits;
 pub use memory::{Wanted, origin};
 
 use crate::formats::proto::{Points, pb};

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { api, bar, example, gone, MONDAY, open, page, press, READER, see, solved, submit } from "./planner.js";
+import { api, bar, example, gone, MONDAY, open, page, press, READER, see, server, solved, submit } from "./planner.js";
 import { screenshot } from "./support.js";
 
 /** Its one best plan has A and B on `big` from 06:00, then C there, and D on `small` from 06:00. */
@@ -19,7 +19,7 @@ const loads = ({ batches }) => batches.map((own) => `${own.jobIds.sort().join(""
 
 /** Sends the open form, and returns the new plan. */
 async function replanned() {
-  await page.getByLabel("Time to solve").selectOption("2");
+  await page.getByLabel("Time to solve").selectOption("2s");
   await press("Re-plan");
   await see("see what changed");
   return solved(path());
@@ -43,7 +43,7 @@ test("a dragged load names the rule that it breaks, and Re-plan keeps it", async
   const [first, second, other] = [await box(0), await box(1), await box(2)];
   await drag(first, { ...first, y: other.y });
   await see("holds 8, over the capacity of 4");
-  await see("Re-plan cannot mend this");
+  await see("No re-plan can mend this");
   await screenshot(page, "broken");
   await press("Undo");
   await gone("not yet saved");
@@ -52,7 +52,7 @@ test("a dragged load names the rule that it breaks, and Re-plan keeps it", async
   await page.evaluate(() => scrollTo(0, 0));
   await drag(second, { ...second, x: first.x });
   await see(/starts before the machine is free/);
-  await gone("Re-plan cannot mend this");
+  await gone("No re-plan can mend this");
   await press("Re-plan with changes");
   assert.ok(loads(await replanned()).includes("C big 06:00 pinned"));
 });
@@ -114,7 +114,7 @@ test("a breakdown moves what it hits, and the comparison marks it", async () => 
   assert.equal(batches.find((load) => load.jobIds.includes("D")).machineId, "big");
 
   await page.getByRole("link", { name: "see what changed" }).click();
-  await page.getByRole("row", { name: /^D .*Now late Mon 5 Jan 09:20 small, ends Mon 5 Jan 09:00 big, ends/ }).waitFor();
+  await page.getByRole("row", { name: /^D .*Now late, Moved Mon 5 Jan 09:20 small, ends Mon 5 Jan 09:00 big, ends/ }).waitFor();
   assert.equal(await page.locator(".sides .gantt").count(), 2);
   await screenshot(page, "compare");
 });
@@ -148,7 +148,7 @@ test("a whole shop shows orders and equipment, and takes a rush order like anoth
   await page.locator(".dimmed rect").first().waitFor();
 });
 
-test("a release comes first on the home page, and does not undo another's", async () => {
+test("a release comes first in the history, and does not undo another's", async () => {
   const [first, second, third] = [await submit(plant("First")), await submit(plant("Second")), await submit(plant("Third"))];
   await open(first);
   await press("Release…");
@@ -181,4 +181,92 @@ test("the floor's screen follows each release", async () => {
   }
   await page.getByRole("row", { name: /^big Load 1 · hot .* Load 2 · cold/ }).waitFor();
   await screenshot(page, "floor");
+});
+
+/** Hardening runs from 06:00 to 07:00, and tempering must begin within an hour of it. */
+function shop(name = "Harden and temper") {
+  const order = (id) => [
+    { id: `${id}/harden`, orderId: id, family: "carburise", machineTimes: { furnace: 60 } },
+    { id: `${id}/temper`, orderId: id, family: "temper", machineTimes: { oven: 120 }, due: 600, after: [{ jobId: `${id}/harden`, maxLag: 60 }] },
+  ];
+  return { name, ...MONDAY, machines: ["washer", "furnace", "oven"].map((id) => ({ id, maxJobs: 1 })), jobs: [...order("WO-1"), ...order("WO-2")] };
+}
+
+async function moveFirst(machine, start) {
+  await bar(0).click();
+  await page.locator(".detail .actions").getByRole("button", { name: "Move…" }).click();
+  await page.getByRole("dialog").getByLabel("Machine").selectOption(machine);
+  await page.getByLabel("Start").fill(start);
+  await press("Move");
+  await see("not yet saved");
+}
+
+test("the forms that re-plan and release repeat what a move has broken for good", async () => {
+  await open(await submit(shop()));
+  await moveFirst("washer", "2037-01-05T06:00");
+  await see("Load 1 on washer");
+  await press("Re-plan with changes");
+  await see("The new plan will still break these rules");
+  await replanned();
+  await press("Release…");
+  assert.match(await page.locator("dialog .notice").innerText(), /^Load \d.*may not run/);
+  assert.doesNotMatch(await page.locator("body").innerText(), /pinnedBatches/);
+});
+
+test("a rush order with no due date runs on its family's machines, keeps its end, and costs no order a step", async () => {
+  await open(await submit(shop()));
+  await moveFirst("furnace", "2037-01-05T06:20");
+  for (const id of ["R1", "R2"]) {
+    const before = path();
+    await press("Rush order…");
+    for (const [label, text] of [["Order", id], ["Family", "carburise"], ["Takes (minutes)", "30"]]) await page.getByLabel(label, { exact: true }).fill(text);
+    await page.getByLabel("Time to solve").selectOption("2s");
+    await press("Re-plan");
+    await page.waitForURL((url) => !url.hash.includes(before));
+    await page.locator("mark", { hasText: id }).waitFor();
+  }
+  const plan = await solved(path());
+  assert.deepEqual([plan.unscheduledCount, plan.lateCount], [0, 0]);
+  assert.deepEqual(loads(plan).filter((own) => own.startsWith("R")), ["R1 furnace 07:20", "R2 furnace 07:50"]);
+});
+
+test("a pinned load that a breakdown spoils is done again", async () => {
+  await open(await submit(plant()));
+  await bar(2).click();
+  await press("Pin");
+  await see("1 change");
+  await press("Breakdown…");
+  for (const [label, time] of [["Down from", "06:30"], ["Back at", "07:00"], ["Re-plan from", "06:30"]]) await page.getByLabel(label).fill(`2037-01-05T${time}`);
+  await page.getByLabel("must be done again").check();
+  assert.ok((await replanned()).batches.find((load) => load.jobIds.includes("D")).start >= 30);
+});
+
+test("a start after the plan's end is queried", async () => {
+  await open(await submit(plant()));
+  await press("Re-plan…");
+  await page.getByLabel("Re-plan from").fill("2037-01-15T06:00");
+  await press("Re-plan");
+  await see("every load of this plan has ended");
+});
+
+test("a re-plan is released to its ancestor's plant, once, though the reply is lost", async () => {
+  const [first, other] = [await submit(plant("Hall 1's")), await submit(plant("Hall 2's"))];
+  for (const [at, own] of [first, other].entries()) await solved(own).then(() => api(`${own}/release`, { plant: `Hall ${at + 1}` }));
+  let last = first;
+  for (const _ of [1, 2]) {
+    last = `/schedules/${(await api(`${last}/replan`, { now: 0 })).schedule.id}`;
+    await solved(last);
+  }
+  await open(last);
+  await page.route(/\/release$/, (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await press("Release…");
+  assert.equal(await page.getByRole("dialog").getByLabel("Plant").inputValue(), "Hall 1");
+  await press("Release");
+  await see("The server cannot be reached");
+  await press("Release");
+  await see("In force for Hall 1");
+
+  await page.goto(`${server.url}/#${first}`);
+  await press("Compare…");
+  await page.getByRole("option", { name: /^In force for Hall 1 · Hall 1's · .* by planner/ }).waitFor({ state: "attached" });
 });

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { after, afterEach, before, beforeEach, test } from "node:test";
 
-import { screenshot, startBrowser, startServer } from "./support.js";
+import { openTab, screenshot, startBrowser, startServer } from "./support.js";
 
 const EXPORT = "Nr;Dauer;Farbe\nA;2;rot\nB;4;blau\nSumme;6;\n";
 let server, browser, page, troubles;
@@ -16,7 +16,7 @@ before(async () => {
 after(() => Promise.all([server?.stop(), browser?.close()]));
 
 beforeEach(async () => {
-  page = await browser.newPage();
+  page = await openTab(browser);
   troubles = [];
   page.on("pageerror", (error) => troubles.push(error.message));
   await page.goto(`${server.url}/#/new`);
@@ -58,6 +58,7 @@ test("faults are shown by row, and warnings are stored with the plan", async () 
   await see("2 things to mend");
   const places = await page.locator(".faults li span").allTextContents();
   assert.deepEqual(places, ['monday.csv, row 3, column B "Duration"', 'monday.csv, row 4, column C "Weight"']);
+  assert.equal(await page.locator("td.faulty").first().textContent(), "soon");
 
   await choose("jobs", "monday.csv", "Lot;Duration;Weight;Colour\nA;2;3;red\nB;4;1;\nC;6;5;\n");
   await see("columns not used");
@@ -171,4 +172,19 @@ test("on a phone, a fault under a long file name is in view", async () => {
   assert.match(await fault.textContent(), /is not a length of time/);
   assert.ok(await fault.evaluate((own) => own.scrollWidth <= own.clientWidth && own.getBoundingClientRect().right <= 360));
   assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= 360));
+});
+
+test("Enter submits nothing, and an earlier plan's machines win over an old file", async () => {
+  await choose("machines", "first.csv", "Machine\nfirst\n");
+  await choose("jobs", "jobs.csv", "Job,Duration\nA,5\n");
+  const first = await makePlan();
+  await page.goBack();
+  await choose("machines", "other.csv", "Machine\nother\nthird\n");
+  await page.locator("[name=name]").fill("not yet");
+  await page.locator("[name=name]").press("Enter");
+  await see("Read 1 job on 2 machines");
+  assert.deepEqual((await get("schedules?name=not%20yet")).schedules, []);
+  await page.locator("[name=reuse]").selectOption(first);
+  await see("Read 1 job on 1 machine");
+  assert.equal((await get(`schedules/${await makePlan()}/instance`)).instance.machines[0].id, "first");
 });

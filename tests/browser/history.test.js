@@ -9,12 +9,12 @@ import { screenshot } from "./support.js";
 const small = (name, labels) => ({ name, labels, machines: [{ id: "oven" }], jobs: [{ id: "A", processingTime: 1 }] });
 const refreshed = () => page.waitForResponse(/v1\/schedules\?/);
 
-test("a lot is found with a space after it, and then in its plan", async () => {
+test("a lot is found in capitals and with a space after it, and then in its plan", async () => {
   await submit(example("ceramics-kiln"));
   await submit(example("burn-in-ovens"));
-  await open("/");
+  await open("/history");
   await see("Studio kilns, week 2");
-  await page.getByLabel("Has job").fill("mcu-4411 ");
+  await page.getByLabel("Has job").fill("MCU-4411 ");
   await press("Filter");
   await gone("Studio kilns, week 2");
   await page.getByRole("link", { name: "Burn-in, night shift" }).click();
@@ -23,7 +23,7 @@ test("a lot is found with a space after it, and then in its plan", async () => {
 
 test("labels are sorted, and a refresh keeps the focus", async () => {
   await solved(await submit(small("labelled", { d: "4", b: "2", a: "1", c: "3" })));
-  await open("/");
+  await open("/history");
   const link = page.getByRole("link", { name: "labelled" });
   await link.focus();
   await submit(small("newer"));
@@ -37,7 +37,7 @@ test("labels are sorted, and a refresh keeps the focus", async () => {
 test("older schedules go on changing, and Back returns to them", async () => {
   const running = await submit({ ...crowded(3000), name: "the oldest" }, "600s");
   for (let at = 0; at < 55; at += 1) await submit(small(`plan ${at}`));
-  await open("/");
+  await open("/history");
   await press("Show older");
   const row = page.getByRole("row", { name: "the oldest" });
   await row.getByText("Solving").waitFor();
@@ -55,7 +55,7 @@ test("older schedules go on changing, and Back returns to them", async () => {
 
 test("a frozen server shows a loading sign and then a message, which clears", async () => {
   await submit(small("thawed"));
-  await open("/");
+  await open("/history");
   await see("thawed");
   server.signal("SIGSTOP");
   try {
@@ -71,8 +71,8 @@ test("a frozen server shows a loading sign and then a message, which clears", as
 });
 
 test("a reply that is cut short is asked for again", async () => {
-  const cut = (route) => route.fulfill({ contentType: "application/json", body: '{"clock":{' });
-  await page.route(/\/view$/, cut, { times: 1 });
+  const cut = (route) => route.fulfill({ contentType: "application/json", body: '{"timeline":{' });
+  await page.route(/\/timeline$/, cut, { times: 1 });
   await open(await submit(small("cut")));
   await see("Trying again…");
   await see("Proven optimal");

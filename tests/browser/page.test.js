@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { bar, crowded, example, gone, MONDAY, open, page, press, READER, saved, see, solved, submit } from "./planner.js";
+import { bar, crowded, example, gone, MONDAY, open, page, press, READER, saved, see, server, solved, submit } from "./planner.js";
 import { screenshot } from "./support.js";
 
 test("a plan is drawn, searched and downloaded", async () => {
@@ -52,8 +52,10 @@ test("late jobs are one whole list, which sorts and keeps its place", async () =
   const items = page.locator(".troubled .job strong");
   assert.deepEqual((await items.allTextContents()).slice(0, 2), ["huge", "lot-599"]);
   await page.getByLabel("Sort by").selectOption("Job");
-  await page.locator(".findings .list").evaluate((list) => (list.scrollTop = list.scrollHeight));
-  await items.nth(600).waitFor();
+  for (const last of [399, 599, 600]) {
+    await page.locator(".findings .list").evaluate((list) => (list.scrollTop = list.scrollHeight));
+    await items.nth(last).waitFor();
+  }
   await items.nth(550).click();
   const place = () => page.locator(".findings .list").evaluate((list) => list.scrollTop);
   const before = await place();
@@ -89,11 +91,42 @@ test("paper has every machine, and a load list for one machine and day", async (
   await page.getByRole("link", { name: "Load list" }).click();
   await page.getByLabel("Machine").selectOption("oven-3");
   await page.getByLabel("Day").selectOption("Tue 6 Jan 2037");
-  const loads = (await solved(path)).batches.filter((own) => own.machineId === "oven-3" && own.startTime.startsWith("2037-01-06"));
+  const loads = (await solved(path)).batches.filter((own) => own.machineId === "oven-3" && own.startTime < "2037-01-07" && own.endTime > "2037-01-06T00:00:00Z");
   const lines = await page.locator(".sheet tbody th strong").allTextContents();
   assert.deepEqual(lines.map((line) => line.split(" · ")[0]), loads.map((load) => `Load ${load.index + 1}`));
   await see(`In all: ${loads.length} loads · Size ${loads.reduce((sum, load) => sum + load.load, 0)}`);
   await screenshot(page, "loads");
+});
+
+test("a load list has any hours, with the load that is already in, units, and each part's own lateness", async () => {
+  const jobs = [{ id: "WO-1", processingTime: 300, quantity: 3, splitStep: 1, size: 800, due: 310 }];
+  const path = await submit({ ...MONDAY, sizeUnit: "kg", machines: [{ id: "oven", capacity: 800 }], jobs });
+  await solved(path);
+  await open(`${path}/loads?day=Mon+5+Jan+2037&shift=07:00–14:00`);
+  await see("In all: 2 loads · Size 1,600 kg");
+  await see("already in · Size 800 of 800 kg");
+  assert.deepEqual(await page.locator(".sheet td:last-child").allTextContents(), ["Mon 5 Jan 11:10", "Mon 5 Jan 11:10 (4 h 50 min late)"]);
+  for (const [query, answer] of [["day=Sun+4+Jan+2037", "No such day"], ["machine=kiln", "No such machine"]]) {
+    await page.goto(`${server.url}/#${path}/loads?${query}`);
+    await see(answer);
+  }
+});
+
+test("a time that occurs twice shows its offset, and a far date its year", async () => {
+  const jobs = [{ id: "A", processingTime: 45, release: 150, due: 400 * 1440 }];
+  await open(await submit({ ...MONDAY, startTime: "2027-10-30T22:00:00Z", timeZone: "Europe/Berlin", machines: [{ id: "oven" }], jobs }));
+  await bar(0).click();
+  for (const text of ["Sun 31 Oct 02:30 UTC+2", "Sun 31 Oct 02:15 UTC+1", "due Sun 3 Dec 2028 23:00"]) await see(text);
+});
+
+test("on a tablet, the exact order is found first, and its details and load are in view", async () => {
+  await page.setViewportSize({ width: 800, height: 700 });
+  const jobs = ["WO-10", "WO-1"].map((id) => ({ id: `${id}/harden`, orderId: id, family: id, processingTime: 60 }));
+  await open(await submit({ ...MONDAY, machines: [{ id: "oven" }], jobs }));
+  await page.getByLabel("Find a job").fill("wo-1");
+  assert.equal(await page.locator("mark").textContent(), "WO-1/harden");
+  const [load, details] = [await page.locator("rect.selected").boundingBox(), await page.locator(".detail").boundingBox()];
+  assert.ok(load.y >= 0 && load.y + load.height <= details.y && details.y + details.height <= 700);
 });
 
 test("a read token sees its name, and nothing that it may not do", async () => {

@@ -1,18 +1,19 @@
 // A planner at the page: a server and a browser for each test file, and a fresh tab for each test.
 
 import assert from "node:assert/strict";
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { after, afterEach, before, beforeEach } from "node:test";
 
-import { fromRoot, startBrowser, startServer } from "./support.js";
+import { fromRoot, openTab, screenshot, startBrowser, startServer } from "./support.js";
 
 export const [WRITER, READER] = ["secret-of-the-planner", "secret-of-the-viewer"];
+export const [DEPUTY, TERMINAL] = ["secret-of-the-deputy", "secret-of-the-terminal"];
 export const MONDAY = { startTime: "2037-01-05T06:00:00Z", timeUnit: "TIME_UNIT_MINUTES" };
 export let server, page;
-let browser, troubles;
+let browser, tabs, troubles;
 
 before(async () => {
-  server = await startServer(`planner:write:${WRITER},viewer:read:${READER}`);
+  server = await startServer(`planner:write:${WRITER},viewer:read:${READER},deputy:write:${DEPUTY},terminal:report:${TERMINAL}`);
   browser = await startBrowser();
 });
 
@@ -21,31 +22,37 @@ after(async () => {
   await server?.stop();
 });
 
+/** A further person, at another screen. */
+export async function newTab(width = 1360, height = 900) {
+  const tab = await openTab(browser, { viewport: { width, height } });
+  tab.on("pageerror", (error) => troubles.push(error.message));
+  tab.on("console", (line) => /Content.Security/.test(line.text()) && troubles.push(line.text()));
+  tab.on("request", (sent) => sent.url().includes(server.url) || troubles.push(sent.url()));
+  tabs.push(tab);
+  return tab;
+}
+
+/** The steps that follow are taken in this tab. */
+export function turnTo(tab) {
+  page = tab;
+}
+
 beforeEach(async () => {
-  page = await browser.newPage({ viewport: { width: 1360, height: 900 } });
-  troubles = [];
-  page.on("pageerror", (error) => troubles.push(error.message));
-  page.on("console", (line) => /Content.Security/.test(line.text()) && troubles.push(line.text()));
-  page.on("request", (sent) => sent.url().includes(server.url) || troubles.push(sent.url()));
-  if (process.env.WORKING_FILES) await page.route(/\/ui\/\w+\.(js|css)$/, fromWorkingFile);
+  [tabs, troubles] = [[], []];
+  page = await newTab();
 });
 
-afterEach(async () => {
-  await page.close();
+afterEach(async (test) => {
+  if (!test.passed) await screenshot(page, `failed ${test.name}`);
+  for (const tab of tabs) await tab.close();
   assert.deepEqual(troubles, []);
 });
 
-function fromWorkingFile(route) {
-  const path = fromRoot(`src/api/page/assets/${route.request().url().split("/").at(-1)}`);
-  return existsSync(path) ? route.fulfill({ path }) : route.fallback();
-}
-
 export const example = (name) => JSON.parse(readFileSync(fromRoot(`examples/${name}.json`)));
 
-/** A POST if there is a body. */
-export async function api(path, body) {
+export async function api(path, body, method = body ? "POST" : "GET") {
   const headers = { authorization: `Bearer ${WRITER}`, "content-type": "application/json" };
-  const response = await fetch(`${server.url}/v1${path}`, { method: body ? "POST" : "GET", headers, body: JSON.stringify(body) });
+  const response = await fetch(`${server.url}/v1${path}`, { method, headers, body: JSON.stringify(body) });
   const reply = await response.json();
   assert.ok(response.ok, reply.message);
   return reply;
@@ -70,6 +77,7 @@ export async function open(view, token = WRITER) {
 export const see = (text) => page.getByText(text).filter({ visible: true }).first().waitFor();
 export const gone = (text) => page.getByText(text).filter({ visible: true }).first().waitFor({ state: "detached" });
 export const press = (name) => page.getByRole("button", { name, exact: true }).click();
+export const follow = (name) => page.getByRole("link", { name, exact: true }).first().click();
 export const bar = (index) => page.locator(`.gantt rect.batch[data-index="${index}"]`);
 
 export async function saved(button) {

@@ -42,3 +42,11 @@ export function startBrowser() {
 export async function screenshot(page, name) {
   if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`), caret: "initial" });
 }
+
+/** With WORKING_FILES, the page's bundle comes from the source tree and not from the binary. */
+export async function openTab(browser, options) {
+  const page = await browser.newPage(options);
+  const fromTree = (route) => route.fulfill({ path: fromRoot(`web/dist/${route.request().url().split("/").at(-1)}`) });
+  if (process.env.WORKING_FILES) await page.route(/\/page\/app\.(js|css)$/, fromTree);
+  return page;
+}

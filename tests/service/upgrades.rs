@@ -39,8 +39,8 @@ async fn assert_opens_whole(database: &Database) {
     // Its batches have the same ids in every place, and it can be released.
     let batches = client.get(&solved.id).await.solution.unwrap().batches;
     assert_eq!(batches.iter().map(|own| &own.id).collect::<Vec<_>>(), ["batch-0", "batch-1"]);
-    let view = http.get(&format!("/ui/schedules/{}/view", solved.id)).await;
-    assert!(view.text().contains("batch-1"));
+    let path = format!("/v1/schedules/{}/check", solved.id);
+    assert!(http.post(&path, "application/json", "{}").await.text().contains("batch-1"));
     let parts = &client.assignments(&solved.id).await[2].parts;
     assert_eq!((parts.len(), &*parts[0].batch_id, parts[0].quantity), (1, "batch-1", 1.0));
     client.release(&solved.id, "", "").await.unwrap();

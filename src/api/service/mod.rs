@@ -1,4 +1,4 @@
-//! What each RPC does. gRPC, HTTP and the page all call this.
+//! What each RPC does. gRPC and HTTP both call this.
 
 mod analyses;
 mod events;
@@ -9,6 +9,7 @@ mod releases;
 mod releasing;
 mod replans;
 mod schedules;
+mod showing;
 mod submit;
 mod tables;
 mod trials;

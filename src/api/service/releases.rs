@@ -26,9 +26,11 @@ impl Service {
         Ok(pb::GetReleaseResponse { release: Some(release) })
     }
 
-    /// The release in force of each plant, newest first.
-    pub async fn releases_in_force(&self) -> Result<Vec<pb::Release>, ApiError> {
-        Ok(self.store.releases_in_force(MOST_PLANTS).await?)
+    pub async fn list_releases(
+        &self,
+        _: pb::ListReleasesRequest,
+    ) -> Result<pb::ListReleasesResponse, ApiError> {
+        Ok(pb::ListReleasesResponse { releases: self.store.releases_in_force(MOST_PLANTS).await? })
     }
 
     pub async fn list_audit_entries(

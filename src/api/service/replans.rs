@@ -61,6 +61,7 @@ impl Service {
             changes,
             keep_promises,
             options,
+            reason,
             ..
         } = request;
         let changes = changes.unwrap_or_default();
@@ -78,7 +79,7 @@ impl Service {
             let Replanned { mut next, actual_jobs } = replan.next()?;
             let dropped = Some(std::mem::take(&mut next.dropped));
             let dropped = dropped.filter(|own| !(own.jobs.is_empty() && own.baseline.is_empty()));
-            let submission = self.submission_of(caller, next, options)?;
+            let submission = self.submission_of(caller, next, options, &reason, freeze)?;
             let chain = Chain {
                 time_offset: outline.chain.time_offset + now.unwrap_or(0.0),
                 ..outline.chain
@@ -117,6 +118,7 @@ impl Service {
             changes,
             keep_promises,
             options,
+            reason,
             ..
         } = request;
         if now.is_some() {
@@ -136,6 +138,7 @@ impl Service {
             unpin_batch_ids,
             baseline,
             options,
+            reason,
             ..Default::default()
         };
         let in_changes = |fault: Fault| match ["pins", "unpinBatchIds", "baseline"]

@@ -18,6 +18,9 @@ use crate::{blocking, solver};
 /// A summary carries the warnings, and must stay small.
 const MOST_CLIENT_WARNINGS: usize = 100;
 const WARNING_BYTES: usize = 1_000;
+const REASON_LABEL: &str = "kilnplan/reason";
+/// With it, a screen can tell the loads that are frozen from those that a planner pinned.
+const FREEZE_LABEL: &str = "kilnplan/freeze";
 
 impl Service {
     pub async fn submit_instance(
@@ -91,9 +94,20 @@ impl Service {
     pub(super) fn submission_of(
         &self,
         caller: &str,
-        next: Next,
+        mut next: Next,
         options: Option<pb::Options>,
+        reason: &str,
+        freeze: Option<prost_types::Duration>,
     ) -> Result<Submission, ApiError> {
+        if let Some(fault) = limits::text_fault(reason, limits::LABEL_VALUE_BYTES) {
+            return Err(ApiError::invalid("reason", fault));
+        }
+        let freeze = freeze.filter(|own| own.seconds > 0).map(|own| own.to_string());
+        let reason = (!reason.is_empty()).then(|| reason.to_owned());
+        for (key, value) in [(REASON_LABEL, reason), (FREEZE_LABEL, freeze)] {
+            next.instance.labels.remove(key);
+            next.instance.labels.extend(value.map(|own| (key.to_owned(), own)));
+        }
         let pins = &next.instance.pinned_batches;
         let (ahead, count) = (pins.iter().filter(|pin| pin.end() > 0.0).count(), pins.len());
         let warnings = next

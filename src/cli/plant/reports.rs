@@ -38,6 +38,7 @@ impl Reports {
             order_id: self.order.clone().unwrap_or_default(),
             report_id: self.id.clone().unwrap_or_default(),
             all_versions: self.all_versions,
+            downtimes_since_time: None,
             page_token,
             page_size,
         };

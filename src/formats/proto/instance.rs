@@ -74,7 +74,7 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
         replaced_deadlines: _,
         separations,
         whole_sizes,
-        size_unit: _,
+        size_unit,
         reusable: _,
     } = message;
     let resource = |pb::Resource { id, capacity, calendar_capacities }| Resource {
@@ -85,6 +85,7 @@ fn instance(message: pb::Instance, points: &mut Points) -> Instance {
     let separation = |pb::Separation { label, values }| Separation { label, values };
     Instance {
         name,
+        size_unit,
         labels,
         time_unit: points.clock.unit(),
         start_time: points.clock.start(),

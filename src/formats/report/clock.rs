@@ -1,6 +1,5 @@
 //! Points in time and durations as the plant's people read and write them.
 
-use jiff::civil::DateTime;
 use jiff::tz::AmbiguousOffset;
 use jiff::{Timestamp, ZonedDateTime};
 
@@ -95,19 +94,4 @@ pub fn caption(clock: &Clock) -> String {
         (None, Some(unit)) => format!("Times in {}", unit_name(unit)),
         (None, None) => String::new(),
     }
-}
-
-/// A point as a form's field holds it: `2027-01-04T06:00`, or a number.
-pub fn to_field(clock: &Clock, point: f64) -> String {
-    to_the_second(clock, point)
-        .map_or_else(|| point.to_string(), |time| time.strftime("%Y-%m-%dT%H:%M").to_string())
-}
-
-/// The reverse of [`to_field`]. A time that occurs twice is the first.
-pub fn from_field(clock: &Clock, text: &str) -> Option<f64> {
-    if clock.start().is_none() {
-        return text.trim().parse().ok().filter(|point: &f64| point.is_finite());
-    }
-    let wall: DateTime = text.trim().parse().ok()?;
-    clock.point(clock.zone().to_timestamp(wall).ok()?.try_into().ok()?)
 }

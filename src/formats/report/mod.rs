@@ -1,4 +1,4 @@
-//! A plan for people: a terminal table, CSV, a workbook, a Gantt chart, and what the page shows.
+//! A plan for people: a terminal table, CSV, a workbook, and a Gantt chart.
 
 pub mod chart;
 pub mod clock;
@@ -10,10 +10,11 @@ mod outcome;
 pub mod svg;
 pub mod terminal;
 mod text;
+mod timeline;
 mod usage;
-pub mod view;
 mod words;
 pub mod workbook;
 
 pub use columns::{Align, Columns};
 pub use text::{count, number, percent};
+pub use timeline::timeline;

@@ -24,7 +24,6 @@ impl Part {
 
 #[derive(Clone, Copy)]
 pub struct JobOutcome<'a> {
-    pub position: usize,
     pub job: &'a ValidJob,
     /// In order of their ends. A job that is left out has only its pinned ones.
     pub parts: &'a [Part],
@@ -85,7 +84,7 @@ impl<'a> JobOutcomes<'a> {
         let end = last.map(|part| self.solution.batches[part.batch()].end.0 + job.transit);
         let late_by = late.map(|own| own.lateness);
         let overrun = self.overruns.get(&position).copied();
-        JobOutcome { position, job, parts, end, late_by, left_out, overrun, cause, why }
+        JobOutcome { job, parts, end, late_by, left_out, overrun, cause, why }
     }
 
     /// In the instance's order.

@@ -63,43 +63,31 @@ pub fn overrun(problem: &Problem, overrun: &Overrun) -> String {
 }
 
 pub struct Term {
-    /// Its name in JSON.
-    pub key: &'static str,
     pub name: &'static str,
-    pub meaning: &'static str,
     pub value: f64,
     pub factor: f64,
 }
 
 /// In the order of `Terms::named`.
-const TERMS: [(&str, &str); 11] = [
-    ("weighted completion", "The sum over jobs of weight times the time at which it ends"),
-    ("weighted tardiness", "The sum over late jobs of weight times the time past due"),
-    ("weighted late jobs", "The sum of the late jobs' weights"),
-    ("makespan", "The end of the last load"),
-    ("run time", "The sum of the loads' durations"),
-    ("setup cost", "The sum of the setups' costs"),
-    ("setup time", "The sum of the setups' durations"),
-    (
-        "changed batches",
-        "The loads of the earlier plan that are no longer together on their machine",
-    ),
-    ("weighted delay", "The sum over jobs of weight times how much later it ends than before"),
-    ("energy cost", "The price of the energy that the loads draw"),
-    ("extra parts", "The sum over jobs of their parts beyond the first"),
+const TERMS: [&str; 11] = [
+    "weighted completion",
+    "weighted tardiness",
+    "weighted late jobs",
+    "makespan",
+    "run time",
+    "setup cost",
+    "setup time",
+    "changed batches",
+    "weighted delay",
+    "energy cost",
+    "extra parts",
 ];
 
 /// The terms that count toward the objective or are not 0.
 pub fn terms(problem: &Problem, solution: &Solution) -> Vec<Term> {
     let numbers = solution.terms.named().into_iter().zip(problem.objective().named());
     (TERMS.into_iter().zip(numbers))
-        .map(|((name, meaning), ((key, value), (_, factor)))| Term {
-            key,
-            name,
-            meaning,
-            value,
-            factor,
-        })
+        .map(|(name, ((_, value), (_, factor)))| Term { name, value, factor })
         .filter(|term| term.value != 0.0 || term.factor != 0.0)
         .collect()
 }

@@ -107,6 +107,7 @@ impl Problem {
         let objective = instance.objective.unwrap_or_else(|| Terms::default_objective(has_dues));
         let mut problem = Self {
             name: instance.name.clone(),
+            size_unit: instance.size_unit.clone(),
             labels: instance.labels.clone(),
             clock: clock_in(zone.or_else(|| zone_named(instance.zone_label()?.1))),
             machines,

@@ -44,9 +44,6 @@ impl<'a> Plan<'a> {
     pub(super) fn check_load(&mut self, position: usize) {
         let (problem, batch) = (self.problem, &self.batches[position]);
         let machine = &problem.machines()[batch.machine];
-        if batch.jobs.is_empty() {
-            return self.blame(position, |_| "is empty".into());
-        }
         self.check_members(position);
         self.check_temperature(position);
         self.check_separations(position);

@@ -18,7 +18,9 @@ pub struct CheckedHold {
 impl Plan<'_> {
     pub(super) fn check_resources(&mut self, runs: &Runs) {
         let mut holds = vec![Vec::new(); self.problem.resources().len()];
-        for (position, batch) in self.batches.iter().enumerate() {
+        for (position, batch) in
+            self.batches.iter().enumerate().filter(|own| !own.1.jobs.is_empty())
+        {
             let (machine, start, end) =
                 (&self.problem.machines()[batch.machine], batch.start.0, batch.end.0);
             for held in &machine.uses {

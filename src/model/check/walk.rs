@@ -61,7 +61,9 @@ impl Setups {
 impl Plan<'_> {
     pub(super) fn walk_machines(&mut self) {
         let (problem, batches) = (self.problem, self.batches);
-        let mut order: Vec<usize> = (0..batches.len()).collect();
+        let (mut order, empty): (Vec<usize>, Vec<usize>) =
+            (0..batches.len()).partition(|&own| !batches[own].jobs.is_empty());
+        empty.into_iter().for_each(|own| self.blame(own, |_| "is empty".into()));
         order.sort_by(|&a, &b| {
             let key = |batch: &Batch| (batch.machine, batch.start.0, batch.end.0);
             key(&batches[a]).partial_cmp(&key(&batches[b])).expect("the times are finite")

@@ -25,6 +25,8 @@ pub struct Instance {
     pub start_time: Option<SystemTime>,
     /// An IANA name such as `Europe/Berlin`, for calendars and reports. Left out, UTC.
     pub time_zone: Option<String>,
+    /// The unit of `size` and `capacity`, such as `kg`, for reports.
+    pub size_unit: String,
     pub machines: Vec<Machine>,
     pub jobs: Vec<Job>,
     pub setups: Vec<Setup>,

@@ -24,6 +24,7 @@ use super::{Batch, Calendar, Clock, Fault, TOLERANCE, Terms, Time, TimeUnit};
 #[derive(Clone, Debug)]
 pub struct Problem {
     pub(super) name: String,
+    pub(super) size_unit: String,
     pub(super) labels: BTreeMap<String, String>,
     pub(super) clock: Clock,
     pub(super) machines: Vec<ValidMachine>,
@@ -102,6 +103,7 @@ impl Problem {
     pub fn parts(&self) -> Parts<'_> {
         let Self {
             name: _,
+            size_unit: _,
             labels: _,
             clock,
             machines,
@@ -154,6 +156,15 @@ impl Problem {
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// A heading such as `Size`, with the unit of sizes if there is one.
+    pub fn with_size_unit(&self, heading: &str) -> String {
+        if self.size_unit.is_empty() {
+            heading.to_owned()
+        } else {
+            format!("{heading} ({})", self.size_unit)
+        }
     }
 
     pub fn labels(&self) -> &BTreeMap<String, String> {

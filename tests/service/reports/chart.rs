@@ -1,4 +1,4 @@
-//! What the chart says of machines and families, on the page and in SVG.
+//! What the chart says of machines and families.
 
 use std::collections::HashSet;
 
@@ -21,8 +21,8 @@ fn busy_is_a_share_of_the_time_that_a_machine_can_work() {
     let batches = [("down", "A", 0), ("down", "B", 26), ("crewed", "C", 0), ("alone", "D", 6)].map(
         |(machine, job, at)| json!({"machineId": machine, "jobIds": [job], "start": at, "end": at + 6}),
     );
-    let view = Plan::new(&instance, &json!({"batches": batches})).view();
-    let busy = [0, 1, 2].map(|row| view["chart"]["rows"][row]["busy"].as_f64().unwrap());
+    let timeline = Plan::new(&instance, &json!({"batches": batches})).timeline();
+    let busy = [0, 1, 2].map(|row| timeline.machines[row].busy_share);
     assert_eq!(busy, [12.0 / 16.0, 6.0 / 8.0, 6.0 / 12.0]);
 }
 
@@ -42,22 +42,12 @@ fn one_after_another(count: usize, family: impl Fn(usize) -> String) -> Plan {
 #[test]
 fn many_families_each_have_their_own_colour_and_key() {
     let plan = one_after_another(200, |at| format!("a recipe with a long name, number {at}"));
-    let (view, svg) = (plan.view(), plan.text(report::svg::write));
-    let mut colours = HashSet::new();
-    for family in view["chart"]["families"].as_array().unwrap() {
-        let (name, colour) = (family["name"].as_str().unwrap(), family["colour"].as_str().unwrap());
-        assert_has(&svg, &[&format!(">{name}<"), colour]);
-        colours.insert(colour);
+    let svg = plan.text(report::svg::write);
+    for at in 0..200 {
+        assert_has(&svg, &[&format!(">a recipe with a long name, number {at}<")]);
     }
-    assert_eq!(colours.len(), 200);
-}
-
-#[test]
-fn a_plan_too_large_to_draw_has_clock_times_and_its_late_jobs() {
-    let view = one_after_another(report::view::MOST_DRAWN_JOBS + 1, |_| String::new()).view();
-    assert_eq!(view.get("chart"), None);
-    assert_eq!(view["figures"]["lateCount"], 99_991);
-    assert_eq!(view["figures"]["end"], "Sun 14 Mar 10:41");
+    let colours: HashSet<&str> = svg.split("fill=\"#").skip(1).map(|rest| &rest[..6]).collect();
+    assert!(colours.len() >= 200, "{}", colours.len());
 }
 
 #[test]
@@ -71,9 +61,8 @@ fn long_machine_names_keep_what_tells_them_apart() {
     ];
     let machines = names.map(|(id, _)| json!({"id": id}));
     let plan = Plan::new(&json!({"machines": machines}), &json!({}));
-    let (view, svg) = (plan.view(), plan.text(report::svg::write));
-    for (row, (_, short)) in names.into_iter().enumerate() {
-        assert_eq!(view["chart"]["rows"][row]["label"], short);
+    let svg = plan.text(report::svg::write);
+    for (_, short) in names {
         assert_has(&svg, &[short]);
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{Cursor, Read};
 
 use kilnplan::formats::report;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::support::{Plan, cells};
 use crate::tables::support::assert_has;
@@ -21,19 +21,13 @@ fn autumn(start: u32, end: u32) -> Plan {
     Plan::new(&instance, &json!({"batches": [batch("B", 0, 1), batch("A", start, end)]}))
 }
 
-fn ticks(plan: &Plan) -> Vec<Value> {
-    plan.view()["chart"]["ticks"].as_array().unwrap().clone()
-}
-
 #[test]
 fn a_time_that_occurs_twice_shows_its_zone_in_every_output() {
     let plan = autumn(150, 195);
     assert_has(&plan.terminal(), &["2027-10-31 02:30 CEST 2027-10-31 02:15 CET", "Europe/Berlin"]);
     let times = "2027-10-31T02:30:00+02:00|2027-10-31T02:15:00+01:00";
     assert_eq!(cells(&plan.csv(), &["start_time", "end_time"])[0], times);
-    let view = plan.view();
-    assert_eq!(view["loads"][1]["startText"], "Sun 31 Oct 02:30 CEST");
-    assert_eq!(view["loads"][1]["endText"], "Sun 31 Oct 02:15 CET");
+    assert_has(&plan.text(report::svg::write), &["Sun 31 Oct 02:30 CEST", "Sun 31 Oct 02:15 CET"]);
 
     let mut book = zip::ZipArchive::new(Cursor::new(plan.bytes(report::workbook::write))).unwrap();
     let mut styles = String::new();
@@ -42,25 +36,13 @@ fn a_time_that_occurs_twice_shows_its_zone_in_every_output() {
 }
 
 #[test]
-fn the_axis_marks_both_hours_alike_on_the_page_and_in_svg() {
-    for (end, is_raised) in [(600, false), (1500, true)] {
-        let plan = autumn(60, end);
-        let ticks = ticks(&plan);
-        let tick = |label: &str| ticks.iter().find(|tick| tick["label"] == label).unwrap();
-        assert_eq!(tick("02:00 CEST")["point"], 120.0);
-        assert_eq!(tick("02:00 CET")["point"], 180.0);
-        assert_eq!(tick("02:00 CET")["isRaised"], is_raised);
-        assert_eq!(tick("04:00")["point"], 300.0);
-        let svg = plan.text(report::svg::write);
-        for tick in &ticks {
-            assert_has(&svg, &[&format!(">{}<", tick["label"].as_str().unwrap())]);
-        }
+fn the_axis_marks_both_hours() {
+    for end in [600, 1500] {
+        assert_has(
+            &autumn(60, end).text(report::svg::write),
+            &[">02:00 CEST<", ">02:00 CET<", ">04:00<"],
+        );
     }
-}
-
-#[test]
-fn a_date_far_from_the_plan_shows_its_year() {
-    assert_eq!(autumn(60, 90).view()["jobs"][0]["dueText"], "Sun 3 Dec 2028 23:00");
 }
 
 #[test]
@@ -78,5 +60,4 @@ fn the_small_hours_of_a_night_shift_belong_to_the_day_before() {
     // 46391 is Excel's 4 January 2027.
     let periods = ["46391|14:00–22:00", "46391|22:00–06:00", "46391|22:00–06:00"];
     assert_eq!(cells(&plan.sheet("m"), &["Day", "Shift"]), periods);
-    assert_eq!(plan.view()["loads"][2]["day"], "Mon 4 Jan 2027");
 }

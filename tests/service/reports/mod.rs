@@ -1,9 +1,9 @@
-//! Plans as a terminal table, CSV, a workbook, SVG, and the page's view.
+//! Plans as a terminal table, CSV, a workbook, SVG, and what a screen needs.
 
 mod chart;
 mod clocks;
 mod csv;
 mod formats;
-mod page;
+mod screens;
 mod shop;
 mod support;

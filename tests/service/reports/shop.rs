@@ -102,11 +102,9 @@ fn the_workbook_lists_loads_orders_and_what_is_late() {
 #[test]
 fn the_chart_has_rows_for_equipment_and_the_price() {
     let plan = shop();
-    let view = plan.view();
-    let rows = &view["chart"]["rows"];
-    assert_eq!(rows[2]["levels"], json!([[2.0, 2.5, 1.0, 1.0], [4.0, 4.5, 1.0, 1.0]]));
-    assert_eq!(rows[3]["levels"], json!([[0.0, 2.0, 0.0, 0.1], [2.0, 5.0, 1.0, 0.3]]));
-    assert_eq!(view["figures"]["leftOutWithDue"], 1);
+    let levels = &plan.timeline().resources[0].levels;
+    let levels: Vec<_> = levels.iter().map(|own| (own.start, own.end, own.amount)).collect();
+    assert_eq!(levels, [(2.0, 2.5, 1.0), (4.0, 4.5, 1.0)]);
     assert_has(
         &plan.text(report::svg::write),
         &[">tank<", ">0.1 to 0.3<", ">pinned<", "Load 2,", "(40 of 100)"],
@@ -128,7 +126,6 @@ fn an_overrun_comes_first_in_every_report() {
     assert_eq!(cells(&plan.csv(), &["overrun", "overrun_after_job_id"]), ["|", "40|harden"]);
     let rows = cells(&plan.sheet("Overruns"), &["Job", "After", "Waits too long by"]);
     assert_eq!(rows, ["<temper>|harden|40"]);
-    assert_eq!(plan.view()["overruns"], json!(["<temper> waits 40 min too long after harden"]));
     let svg = plan.text(kilnplan::formats::report::svg::write);
     assert!(
         svg.contains(">1 overrun: &lt;temper&gt; waits 40 min too long after harden<"),
@@ -147,7 +144,7 @@ fn a_loads_temperature_is_in_every_report() {
     assert_eq!(cells(&plan.csv(), &["temperature", "transit_time", "lateness"]), ["545|40|10"]);
     assert_eq!(cells(&plan.sheet("belt"), &["Temperature", "Out of transit"]), ["545|100"]);
     let svg = plan.text(kilnplan::formats::report::svg::write);
-    for text in [plan.terminal(), plan.view().to_string(), svg] {
+    for text in [plan.terminal(), svg] {
         assert!(text.contains("545°"), "{text}");
     }
 }

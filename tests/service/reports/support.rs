@@ -39,11 +39,8 @@ impl Plan {
         text.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn view(&self) -> Value {
-        let ids: Vec<_> = (0..self.1.batches.len()).map(|index| index.to_string()).collect();
-        let mut out = Vec::new();
-        report::view::write(&self.0, &self.1, &ids, &mut out).unwrap();
-        serde_json::from_slice(&out).unwrap()
+    pub fn timeline(&self) -> proto::pb::Timeline {
+        report::timeline(&self.0, &self.1)
     }
 
     pub fn csv(&self) -> Vec<HashMap<String, String>> {

@@ -57,6 +57,7 @@ impl Service {
             baseline,
             what_if,
             options,
+            reason,
             ..
         } = request;
         let mut faults = Faults::default();
@@ -90,8 +91,9 @@ impl Service {
             what_if,
             draft,
         };
-        let submission =
-            reckon(|| self.submission_of(caller, loaded.records.next(planning)?, options))?;
+        let submission = reckon(|| {
+            self.submission_of(caller, loaded.records.next(planning)?, options, &reason, freeze)
+        })?;
         Ok(Submission {
             lineage: parent_id
                 .map(|parent_id| Box::new(Lineage { parent_id, ..Lineage::default() })),

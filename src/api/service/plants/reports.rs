@@ -8,8 +8,8 @@ use prost::Message;
 use super::{Scope, Writer, known, reckon};
 use crate::api::service::check_text;
 use crate::api::service::pages::{ROW_PAGES, cut_page, read_token};
-use crate::api::{ApiError, Service};
-use crate::formats::proto::pb;
+use crate::api::{ApiError, Caller, Role, Service};
+use crate::formats::proto::{self, pb};
 use crate::model::{Faults, limits};
 use crate::plant::estimates::{PlannedParts, uncounted};
 use crate::plant::reports::{self, Arrival};
@@ -29,13 +29,21 @@ struct Taken {
 impl Service {
     pub async fn submit_reports(
         &self,
-        caller: &str,
+        Caller { name: caller, role }: Caller,
         request: pb::SubmitReportsRequest,
     ) -> Result<pb::SubmitReportsResponse, ApiError> {
+        let sender = request.on_behalf_of.as_deref().unwrap_or(caller);
+        if let Some(fault) = limits::text_fault(sender, limits::ID_BYTES) {
+            return Err(ApiError::invalid("onBehalfOf", fault));
+        } else if sender != caller && role < Role::Write {
+            return Err(ApiError::Forbidden(
+                "only a write token may report for another".to_owned(),
+            ));
+        }
         let writer = Writer::new(caller, &request.plant, &request.request_id, &request)?;
         let request = &request;
         let prepare = |head| async move {
-            self.prepare_reports(known(&request.plant, head)?, caller, &request.reports).await
+            self.prepare_reports(known(&request.plant, head)?, sender, &request.reports).await
         };
         let reply = self.write(writer, prepare).await?;
         let refused = reply.results.iter().filter(|own| !own.error.is_empty()).count();
@@ -158,8 +166,16 @@ impl Service {
         };
         check_text("orderId", filter.order_id, limits::ID_BYTES, &mut faults);
         check_text("reportId", filter.report_id, limits::ID_BYTES, &mut faults);
+        proto::time(request.downtimes_since_time, "downtimesSinceTime", &mut faults);
         faults.into_result()?;
         self.head(&request.plant).await?;
+        if let Some(since) = request.downtimes_since_time {
+            let stored = self.store.downtimes_since(&request.plant, micros(since)).await?;
+            let mut reports: Vec<_> = stored.into_iter().flat_map(|own| own.report).collect();
+            reports.sort_by_key(|own| std::cmp::Reverse(own.report_time.map(micros)));
+            cut_page(&mut reports, usize::MAX, Message::encoded_len);
+            return Ok(pb::ListReportsResponse { reports, ..Default::default() });
+        }
 
         let mut rows = self.store.list_reports(&request.plant, &filter, size + 1).await?;
         let has_more = cut_page(&mut rows, size, |row| row.1.encoded_len());

@@ -1,7 +1,6 @@
 //! Round marks for a chart's time axis.
 
 use jiff::Timestamp;
-use serde::Serialize;
 
 use crate::formats::report::{clock, number};
 use crate::model::Clock;
@@ -11,8 +10,7 @@ const DAY: i64 = 86_400;
 const CLOCK_STEPS: [i64; 14] =
     [1, 5, 15, 30, 60, 300, 900, 1_800, 3_600, 7_200, 10_800, 21_600, 43_200, DAY];
 
-#[derive(Default, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Default)]
 pub struct Tick {
     pub point: f64,
     pub label: String,
@@ -34,14 +32,6 @@ pub fn ticks(clock: &Clock, from: f64, until: f64, least: f64) -> Vec<Tick> {
             .map(|point| Tick { point, label: number(point), ..Tick::default() })
             .collect()
     })
-}
-
-/// The round step by which a load is moved in a plan of this length: at most a quarter of an hour.
-pub fn move_step(clock: &Clock, span: f64) -> f64 {
-    let least = span / 300.0;
-    let Some(unit) = clock.unit().map(|unit| unit.seconds()) else { return round_step(least) };
-    let steps = CLOCK_STEPS.into_iter().map(|step| step as f64);
-    steps.filter(|&step| step >= least * unit).fold(900.0, f64::min) / unit
 }
 
 /// The least of 1, 2 or 5 times a power of ten that is at least `least`.

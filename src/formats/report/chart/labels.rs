@@ -1,7 +1,6 @@
 //! The words on a chart's bars and beside its rows.
 
 use foldhash::HashMap;
-use serde::Serialize;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::formats::report::text::{count, number};
@@ -12,7 +11,6 @@ use crate::model::{Batch, Problem};
 const NAME_WIDTH: usize = 30;
 const HEAD_WIDTH: usize = 12;
 
-#[derive(Serialize)]
 pub struct Caption {
     pub headline: String,
     /// Wordings of the second line, from the longest down.

@@ -1,11 +1,8 @@
-//! What a Gantt chart shows: its span, rows, colours, labels and axis. The SVG file and the page
-//! both draw from this, so they agree.
+//! What a Gantt chart shows: its span, rows, colours, labels and axis.
 
 pub mod axis;
 pub(super) mod labels;
 pub(super) mod style;
-
-use serde::Serialize;
 
 use super::outcome::JobOutcomes;
 use super::text::{count, number};
@@ -18,7 +15,6 @@ use style::{Marks, Style};
 /// How many marks the axis of a whole plan has at most.
 const TICKS: f64 = 15.0;
 
-#[derive(Serialize)]
 pub(super) struct Chart {
     pub from: f64,
     pub span: f64,
@@ -30,34 +26,17 @@ pub(super) struct Chart {
     pub marks: Marks,
 }
 
-#[derive(Serialize)]
 pub(super) struct ChartRow {
     pub id: String,
     pub label: String,
     pub note: String,
-    #[serde(flatten)]
     pub content: Content,
 }
 
-#[derive(Serialize)]
-#[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub(super) enum Content {
-    Machine {
-        closed: Vec<Span>,
-        unattended: Vec<Span>,
-        busy: f64,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        fill: Option<f64>,
-        energy: f64,
-        energy_cost: f64,
-        earliest_energy_cost: f64,
-    },
-    Resource {
-        levels: Vec<Level>,
-    },
-    Price {
-        levels: Vec<Level>,
-    },
+    Machine { closed: Vec<Span>, unattended: Vec<Span> },
+    Resource { levels: Vec<Level> },
+    Price { levels: Vec<Level> },
 }
 
 /// A start, an end, a height from 0 to 1, and the value that the height stands for.
@@ -112,7 +91,7 @@ fn marks(solution: &Solution, outcomes: &JobOutcomes, rows: &[ChartRow], until: 
     }
     for row in rows {
         match &row.content {
-            Content::Machine { closed, unattended, .. } => {
+            Content::Machine { closed, unattended } => {
                 marks.closed.is_used |= is_in_view(closed);
                 marks.unattended.is_used |= is_in_view(unattended);
             }
@@ -143,20 +122,10 @@ fn machine_row(
         Some(fill) => format!("{} busy · {} full", share(busy), share(fill)),
         None => format!("{} busy · {}", share(busy), count(batches.len(), "load", "loads")),
     };
-    let [energy, energy_cost, earliest_energy_cost] =
-        usage::energy(batches.iter().map(|own| own.1));
-    // A load can be dragged a little past the plan's end.
-    let drawn = (extent.0, extent.1 + (extent.1 - extent.0) / 4.0);
-    let closed = analysis::usage::closed(problem, machine, drawn);
-    let unattended = analysis::usage::unattended(problem, machine, drawn);
+    let closed = analysis::usage::closed(problem, machine, extent);
     let content = Content::Machine {
         closed,
-        unattended,
-        busy,
-        fill,
-        energy,
-        energy_cost,
-        earliest_energy_cost,
+        unattended: analysis::usage::unattended(problem, machine, extent),
     };
     row(&machine.id, note, content)
 }

@@ -1,7 +1,5 @@
 //! The chart's colours and textures.
 
-use serde::Serialize;
-
 /// Hue, saturation and lightness. None is red, which marks late jobs, and all carry white text.
 const FAMILY_COLOURS: [(f64, f64, f64); 10] = [
     (213.0, 0.51, 0.48),
@@ -21,8 +19,7 @@ const FALLING: &str = "M-2 6L2 10M0 0L8 8M6 -2L10 2";
 const FAMILY_TEXTURES: [&str; 7] =
     [RISING, "M4 0V8", "M3 4H5", FALLING, "M0 4H8", "M4 0V8M0 4H8", "M0 0L8 8M0 8L8 0"];
 
-#[derive(Clone, PartialEq, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[derive(Clone, PartialEq)]
 pub struct Style {
     pub name: String,
     pub colour: String,
@@ -32,7 +29,7 @@ pub struct Style {
 }
 
 /// Strokes of width 2 in a square tile.
-#[derive(Clone, Copy, PartialEq, Serialize)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Texture {
     pub path: &'static str,
     pub stroke: &'static str,
@@ -62,7 +59,6 @@ fn hex(hue: f64, saturation: f64, lightness: f64) -> String {
 }
 
 /// The styles of all that is not a batch.
-#[derive(Serialize)]
 pub struct Marks {
     pub setup: Style,
     pub closed: Style,

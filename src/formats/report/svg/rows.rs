@@ -32,7 +32,7 @@ impl Drawing<'_> {
             self.canvas.text(MARGIN, y + 22.0, STRONG, &row.label)?;
             self.canvas.text(MARGIN, y + 37.0, FAINT, &row.note)?;
             match &row.content {
-                Content::Machine { closed, unattended, .. } => {
+                Content::Machine { closed, unattended } => {
                     self.spans(unattended.iter().copied(), y, ROW, &marks.unattended)?;
                     self.spans(closed.iter().copied(), y, ROW, &marks.closed)?;
                     self.batches(&batches[position], y)?;

@@ -19,7 +19,7 @@ pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> 
         ("END", Left),
         ("FAMILY", Left),
         ("TEMPERATURE", Right),
-        ("LOAD", Right),
+        (&problem.with_size_unit("LOAD"), Right),
         ("LATE", Right),
         ("JOBS", Left),
         ("ALSO HOLDS", Left),

@@ -55,7 +55,9 @@ pub fn columns<'a>(
         column("End", 21, |line: &Line| Point(line.batch.end.0)),
         column("Family", 16, |line: &Line| text(load::family(problem, line.batch))),
         column("Job", 20, |line: &Line<'a>| text(&*line.job.id)),
-        column("Size", 8, |line: &Line| Number(line.job.size * line.quantity)),
+        column(problem.with_size_unit("Size"), 10, |line: &Line| {
+            Number(line.job.size * line.quantity)
+        }),
         column("Processing time", 17, move |line: &Line| time(line).map_or(Empty, Number)),
         column("Due", 21, |line: &Line| point(line.job.due)),
         column("Late by", 10, move |line: &Line| late_by(line).map_or(Empty, Number)),
@@ -113,7 +115,7 @@ fn amounts<'a>(
             column(format!("Size ({name})"), 14, size)
         })
         .collect();
-    columns.push(total("Total size".to_owned(), |batch| batch.load.0));
+    columns.push(total(problem.with_size_unit("Total size"), |batch| batch.load.0));
     columns.extend(named().map(|(own, name)| {
         total(format!("Total {name}"), move |batch| problem.amount(batch, own))
     }));
