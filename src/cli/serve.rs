@@ -36,7 +36,7 @@ pub struct Serve {
     /// The address to serve on; port 0 takes a free one
     #[arg(long, value_name = "ADDR", env = "KILNPLAN_LISTEN", default_value = "127.0.0.1:50051")]
     listen: String,
-    /// Also submit the built-in example over gRPC, and print its plan
+    /// Also print the plan of a built-in example, and store an example plant if there is no plant
     #[arg(long, env = "KILNPLAN_EXAMPLE", value_parser = switch())]
     example: bool,
     /// Refuse submissions while this many schedules are pending

@@ -74,10 +74,10 @@ async function readPlantNames(signal: AbortSignal): Promise<string[]> {
   return all.flatMap((page) => page.plants.map((own) => own.plant));
 }
 
-/** The one in the address, or else the one that this tab showed last. */
+/** The one in the address, or else the one that this browser showed last. */
 function chosenPlant(plants: string[], named?: string): string | undefined {
-  if (named !== undefined && plants.includes(named)) sessionStorage.setItem("plant", named);
-  return named ?? plants.find((own) => own === sessionStorage.getItem("plant")) ?? plants[0];
+  if (named !== undefined && plants.includes(named)) localStorage.setItem("plant", named);
+  return named ?? plants.find((own) => own === localStorage.getItem("plant")) ?? plants[0];
 }
 
 function Bar({ caller, place }: { caller?: Caller; place?: Place }): VNode {

@@ -42,9 +42,10 @@ export function Screen(place: Place): VNode {
   if (section === "compare" && more) return <CompareScreen id={id} otherId={more} />;
   if (section === "floor") return <FloorScreen plant={query.plant} />;
   if (section === "history" || FILTERS.some((name) => query[name])) return <HistoryScreen filters={query} />;
-  if (["/new", "/setup/tables", "/orders/import"].includes(path) && !mayWrite)
+  if (["/new", "/setup/new", "/setup/tables", "/orders/import"].includes(path) && !mayWrite)
     return <Note headline="This token may not plan">Sign in with a write token.</Note>;
   if (section === "new") return <NewPlanScreen reuse={query.reuse} />;
+  if (path === "/setup/new") return <SetupTablesScreen known={plants} />;
   if (path === "/setup/tables") return <SetupTablesScreen plant={plant} known={plants} />;
   if (plant !== undefined) return <PlantScreen key={plant} {...place} plant={plant} />;
   return (

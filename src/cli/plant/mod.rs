@@ -26,7 +26,7 @@ Examples:
   kilnplan plant sync export.csv --complete
   kilnplan plant plan --freeze 1h --wait")]
 pub enum Plant {
-    Setup(setup::Setup),
+    Setup(Box<setup::Setup>),
     Show(show::Show),
     List(list::List),
     Sync(sync::Sync),

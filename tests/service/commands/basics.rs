@@ -124,6 +124,19 @@ async fn serve_prints_the_examples_proven_plan_and_keeps_serving() {
 }
 
 #[tokio::test]
+async fn the_example_stores_a_plant_with_a_plan_in_force_only_where_there_is_none() {
+    let database = Database::new().await;
+    let mut listings = Vec::new();
+    for _ in 0..2 {
+        let server = Server::start(&database.url, &["--example"]).await;
+        server.process.wait_for_log("The page is at").await;
+        listings.push(server.http().get("/v1/plants").await.json());
+    }
+    assert_eq!(listings[0]["plants"][0]["release"]["plant"], "Example shop");
+    assert_eq!(listings[0], listings[1]);
+}
+
+#[tokio::test]
 async fn every_command_has_an_example_and_is_completed() {
     let help = run(&["--help"], "").await.out;
     let commands = help.split("Commands:\n").nth(1).unwrap().lines();

@@ -12,13 +12,19 @@ import { Holidays, Shifts } from "./shifts";
 
 export function SetupScreen({ plant }: { plant: Plant }): VNode {
   useTitle("Set-up");
+  const { mayWrite } = useCaller();
   return (
     <>
       <Heading
         headline="Set-up"
         line={`Times are in ${plant.clock.zone}. A change holds from the next plan on, and an order that has begun keeps its route.`}
       >
-        {useCaller().mayWrite && (
+        {mayWrite && (
+          <a class="button" href="#/setup/new">
+            Add a plant
+          </a>
+        )}
+        {mayWrite && (
           <a class="button primary" href={address("/setup/tables", { plant: plant.name })}>
             Read tables
           </a>

@@ -82,9 +82,9 @@ export function some(names: string[], most = 6): string {
 /** May know the name of an item in one of a request's lists. */
 export type Namer = (list: string, at: number) => string | undefined;
 
-/** A path of the API such as `jobs[17].maxProcessingTime` in words. A cell of a table is in words already. */
+/** A path of the API such as `jobs[17].maxProcessingTime` in words. A file or a cell is in words already. */
 function place(field: string, nameOf?: Namer): string {
-  if (!/^[a-z][\w.[\]"-]*$/.test(field)) return field;
+  if (!/^[a-z][\w.[\]"-]*$/.test(field) || /\.(xlsx|xlsm|csv|tsv|txt|json)$/i.test(field)) return field;
   const pieces = field.split(".").filter((piece) => !["changes", "definition", "instance"].includes(piece));
   const words = pieces.map((piece, depth) => {
     const [, list, at] = piece.match(/^(\w+)\[(\d+)\]$/) ?? [];
