@@ -56,7 +56,7 @@ try {
   await follow("washer");
   await press("Start");
   await see("In the machine");
-  await see("Started:");
+  await page.locator("fieldset:enabled").waitFor();
   await page.getByText("not sent yet").waitFor({ state: "detached" });
   await picture("operator", 640);
   await press("Finish");
@@ -78,7 +78,7 @@ try {
   await follow("Orders");
   await press("Quote…");
   await page.getByLabel("Routing").selectOption("belt harden");
-  const order = { id: "RUSH-1", quantity: "2000", size: "0.1", "min temper": "420", "max temper": "440" };
+  const order = { id: "RUSH-1", quantity: "2000", size: "0.1", "size baskets": "0", "min temper": "420", "max temper": "440" };
   for (const [name, text] of Object.entries(order)) await page.locator(`dialog [name="${name}"]`).fill(text);
   await press("Quote");
   await see("RUSH-1 can end");

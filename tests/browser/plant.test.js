@@ -211,6 +211,88 @@ test("an order is found, held, quoted, cancelled and reworked", async () => {
   assert.ok(Date.parse(steps.at(-1).endTime) <= Date.parse(order.dueTime));
 });
 
+const tap = (role, button) => page.getByRole("region", { name: role }).first().getByRole("button", { name: button, exact: true }).click();
+const hardened = async (plant) => (await api(`/plants/${plant}/orders`)).orders.map(({ steps }) => steps[0].done).sort();
+
+async function replan(plant, request) {
+  const { id } = (await api("/plants/-/plan", { plant, options: { timeLimit: "1s" }, ...request })).schedule;
+  const { solution } = (await api(`/schedules/${id}?wait=60s`)).schedule;
+  await api(`/schedules/${id}/release`, {});
+  return solution.batches;
+}
+
+test("a load that was started with no network can be finished after a new plan has dropped it", async () => {
+  await storePlant("offline", 1);
+  await open("/operator?plant=offline&machine=SQ1", TERMINAL);
+  await page.route(/\/reports$/, (route) => route.abort());
+  await press("Start");
+  const { release } = await api("/plants/offline");
+  const [{ id }] = (await api(`/schedules/${release.scheduleId}`)).schedule.solution.batches;
+  await api("/plants/offline/reports", { reports: [{ id: "idle", load: { batchId: id, notStarted: true } }] });
+  await api("/plants/offline/orders", { orders: [{ id: "WO-9", routingId: "QT", quantity: 5, size: 15 }] });
+  await replan("offline");
+  await see("A load that the plan does not have");
+  await page.unroute(/\/reports$/);
+  await tap(/^In the machine/, "Finish");
+  await see(/^Finished/);
+  await gone("not sent yet");
+  assert.deepEqual(await hardened("offline"), [0, 40]);
+});
+
+test("a double tap reports once, and a load that a breakdown spoils counts when it is run again", async () => {
+  await storePlant("again", 3);
+  await open("/operator?plant=again&machine=SQ1", TERMINAL);
+  await tap(/Load 1$/, "Start");
+  assert.ok(await page.getByRole("button", { name: "Finish", exact: true }).isDisabled());
+  await tap(/^In the machine/, "Other contents…");
+  await page.getByLabel(/^Quantity of/).fill("30");
+  await press("Save");
+  await press("Undo");
+  await page.getByRole("region", { name: /^In the machine/ }).getByRole("cell", { name: "40" }).waitFor();
+  await press("Machine down…");
+  await page.getByLabel("must be done again").check();
+  await press("Report");
+  await press("It runs again");
+  await press("Start again");
+  await see("A load that the plan does not have");
+  await tap(/^In the machine/, "Finish");
+  await see(/^Finished/);
+  await gone("not sent yet");
+  assert.deepEqual(await hardened("again"), [0, 0, 40]);
+
+  await api("/plants/again/reports", { reports: ["WO-1", "WO-2", "WO-3"].map((orderId) => ({ id: orderId, hold: { orderId } })) });
+  await page.reload();
+  await see(/WO-\d is held. Ask the planner/);
+});
+
+test("an assumed load that has not run is planned again", async () => {
+  await storePlant("idle", 1);
+  await open("/orders?plant=idle&order=WO-1");
+  await press("It has not run…");
+  await press("Report");
+  await gone("It has not run…");
+  assert.ok((await replan("idle")).every((own) => !own.assumed && own.start >= 0));
+});
+
+test("an unpin outlasts a second re-plan", async () => {
+  await storePlant("pins", 2);
+  const { release } = await api("/plants/pins");
+  const { id, machineId, jobIds } = (await api(`/schedules/${release.scheduleId}`)).schedule.solution.batches[1];
+  await replan("pins", { pins: [{ id, machineId, jobIds, startTime: new Date(Date.now() + 2 * DAY).toISOString() }] });
+  await open("/plan?plant=pins");
+  await bar(1).click();
+  await press("Unpin");
+  for (const button of ["Re-plan with changes", "Re-plan…"]) {
+    const before = page.url();
+    await press(button);
+    await press("Plan");
+    await page.waitForURL((url) => url.href !== before);
+    await bar(0).waitFor();
+  }
+  const { batches } = (await api(new URL(page.url()).hash.slice(1))).schedule.solution;
+  assert.ok(batches.every((own) => own.start < 1000));
+});
+
 test("frozen loads are told from pinned ones, and a terminal cannot report for another", async () => {
   await storePlant("frozen", 4);
   await open("/?plant=frozen");

@@ -13,6 +13,8 @@ const PATIENCE_MS = 10_000;
 
 export type Stamped = Loose<Report> & { id: string; reportTime: string };
 
+export type Known = Stamped & { reportedBy?: string };
+
 export interface Entry {
   plant: string;
   /** The name of the token whose id the report has. */
@@ -31,7 +33,10 @@ class Outbox extends Store {
   readonly delivered: Entry[] = [];
   private sender = "";
   private isSending = false;
-  private lastTime = 0;
+  /** Of the newest report that was made here. */
+  lastTime = 0;
+  /** The versions that reports had before they were corrected here, by their id. */
+  private readonly earlier = new Map<string, Stamped[]>();
 
   /** Also sends what an earlier visit has left. */
   open(sender: string): void {
@@ -52,6 +57,15 @@ class Outbox extends Store {
     this.lastTime = Math.max(Date.now(), this.lastTime + 1);
     this.keep({ plant, sender: this.sender, report: { ...report, reportTime: new Date(this.lastTime).toISOString() } });
     this.send();
+  }
+
+  correct(plant: string, { id, reportTime, load }: Stamped, next: Loose<Report>): void {
+    this.earlier.set(id, [...(this.earlier.get(id) ?? []), { id, reportTime, load }]);
+    this.add(plant, { ...next, id });
+  }
+
+  undo(plant: string, id: string): void {
+    this.add(plant, this.earlier.get(id)?.pop() ?? { id, retracted: true });
   }
 
   discard(entry: Entry): void {
@@ -93,14 +107,12 @@ class Outbox extends Store {
 export const outbox = new Outbox();
 
 /** The server's reports with this terminal's own, each in its newest version. */
-export function withOwn(plant: string, reports: Report[]): (Stamped & { reportedBy?: string })[] {
+export function withOwn(plant: string, reports: Report[]): Known[] {
   const own = [...outbox.delivered, ...outbox.entries].filter((entry) => entry.plant === plant && !entry.refusal);
   const all = [
     ...reports.map((report) => ({ ...report, reportTime: report.reportTime ?? "" })),
     ...own.map((entry) => ({ ...entry.report, reportedBy: entry.sender })),
   ];
   all.sort((a, b) => Date.parse(a.reportTime) - Date.parse(b.reportTime));
-  return [...new Map(all.map((report) => [JSON.stringify([report.reportedBy, report.id]), report])).values()].filter(
-    (report) => !report.retracted,
-  );
+  return [...new Map(all.map((report) => [JSON.stringify([report.reportedBy, report.id]), report])).values()];
 }

@@ -1,10 +1,12 @@
 // The terminal at one machine.
 
 import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
 import { newId } from "../api/client";
 import { readBreakdowns } from "../api/reads";
-import { ordersText, reportedStates, stateOf } from "../plan/loads";
-import type { Load, Machine, Plan } from "../plan/model";
+import type { Clock } from "../plan/clock";
+import type { LoadState } from "../plan/loads";
+import type { Machine, Plan } from "../plan/model";
 import { DowntimeFields, downText, downtimeOf, isDownNow } from "../plant/breakdowns";
 import { type Plant, REFRESH_MS, usePlanInForce } from "../plant/plant";
 import { useRecentReports } from "../plant/reported";
@@ -14,13 +16,13 @@ import { useLoaded, useTicking, useTitle } from "../ui/loading";
 import { Button, Heading, Loading, Note } from "../ui/parts";
 import { useCaller } from "../ui/session";
 import { useStore } from "../ui/store";
-import { count } from "../ui/words";
+import { count, joined, some } from "../ui/words";
 import { LoadCard } from "./load-card";
-import { outbox, withOwn } from "./outbox";
+import { type Known, outbox, withOwn } from "./outbox";
+import { type Run, runsOf } from "./runs";
 
-const [NEXT_LOADS, UNREPORTED_LOADS] = [4, 3];
-
-type Known = ReturnType<typeof withOwn>;
+const [NEXT_LOADS, UNREPORTED_LOADS, CHECKED_LOADS] = [4, 3, 3];
+const SETTLE_MS = 1500;
 
 export function OperatorScreen({ plant, machine }: { plant: Plant; machine?: string }): VNode {
   useTitle(machine ?? "Operator");
@@ -63,7 +65,7 @@ function Terminal({ plant, id }: { plant: Plant; id: string }): VNode {
       submit: (values) => outbox.add(name, { id: reportId, downtime: downtimeOf(clock, now, id, values) }),
     });
   };
-  const reportUp = (own: Known[number]) =>
+  const reportUp = (own: Known) =>
     outbox.add(name, {
       id: own.id,
       downtime: {
@@ -136,45 +138,61 @@ function Loads({
   plant: string;
   plan: Plan;
   machine: Machine;
-  reports: Known;
+  reports: Known[];
 }): VNode {
   const { name, mayReport } = useCaller();
-  const reported = reportedStates(reports);
-  const loads = machine.loads.filter(
-    (load) =>
-      load.parts.some(({ job }) => !("kilnplan/placeholder" in job.stated.labels)) ||
-      reported.get(load.id) === "running",
-  );
-  const having = (...states: string[]) => loads.filter((load) => states.includes(stateOf(plan, load, reported)));
-  const card = (role: string) => (load: Load) => (
-    <LoadCard
-      key={load.id}
-      {...{ plant, plan, load, role }}
-      state={stateOf(plan, load, reported)}
-      reports={reports.filter((own) => own.load?.batchId === load.id)}
-    />
-  );
-  const cards = [
-    ...having("running").map(card("In the machine")),
-    ...having("assumed").slice(-UNREPORTED_LOADS).map(card("Due, and not reported")),
-    ...having("planned", "pinned", "frozen").slice(0, NEXT_LOADS).map(card("Next")),
+  const [showsAll, setShowsAll] = useState(false);
+  const runs = runsOf(plan, machine, reports);
+  const having = (...states: LoadState[]) => runs.filter((run) => states.includes(run.state));
+  const [running, due, next] = [
+    having("running"),
+    having("assumed"),
+    having("planned", "pinned", "frozen").slice(0, NEXT_LOADS),
   ];
-  const last = reports.findLast(
-    (own) => own.reportedBy === name && loads.some((load) => load.id === own.load?.batchId),
+  const shownDue = showsAll ? due : due.slice(-UNREPORTED_LOADS);
+  const soonest = [...shownDue, ...next].slice(0, CHECKED_LOADS);
+  const card = (role: string) => (run: Run) => (
+    <LoadCard key={run.key} {...{ plant, plan, machine, run, role }} isChecked={soonest.includes(run)} />
   );
-  const lastLoad = loads.find((load) => load.id === last?.load?.batchId);
+  const last = reports.findLast((own) => own.reportedBy === name && own.load?.machineId === machine.id);
   return (
-    <>
-      {mayReport && last && lastLoad && (
+    <fieldset class="stack" disabled={useJustReported()}>
+      {mayReport && last?.load && (
         <p class="actions quiet">
-          {last.load?.endTime ? "Finished" : "Started"}: {ordersText(lastLoad)},{" "}
-          {plan.clock.textOf(last.load?.endTime ?? last.load?.startTime)}
-          <Button kind="plain" onPress={() => outbox.add(plant, { id: last.id, retracted: true })}>
+          {reportText(last.load, plan.clock)}
+          <Button kind="plain" onPress={() => outbox.undo(plant, last.id)}>
             Undo
           </Button>
         </p>
       )}
-      {cards.length > 0 ? cards : <Note headline="No loads">The plan in force has no more for this machine.</Note>}
-    </>
+      {running.map(card("In the machine"))}
+      {shownDue.length < due.length && (
+        <Button onPress={() => setShowsAll(true)}>Show {count(due.length - shownDue.length, "earlier load")}</Button>
+      )}
+      {shownDue.map(card("Due, and not reported"))}
+      {next.map(card("Next"))}
+      {running.length + due.length + next.length === 0 && (
+        <Note headline="No loads">The plan in force has no more for this machine.</Note>
+      )}
+    </fieldset>
   );
+}
+
+/** After a report the cards move, so a second tap would land on another load. */
+function useJustReported(): boolean {
+  const [settled, setSettled] = useState(outbox.lastTime);
+  const { lastTime } = outbox;
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(lastTime), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [lastTime]);
+  return settled !== lastTime;
+}
+
+function reportText(
+  { notStarted, aborted, startTime, endTime, parts = [] }: NonNullable<Known["load"]>,
+  clock: Clock,
+): string {
+  const verb = notStarted ? "Not run" : aborted ? "Cut short" : endTime ? "Finished" : "Started";
+  return joined([verb, some(parts.map((own) => own.jobId ?? "")), clock.textOf(endTime ?? startTime)]);
 }

@@ -44,7 +44,7 @@ export function askForOrder(plant: Plant, { isQuote, mayWrite }: { isQuote: bool
         />
         <Field label="Split step" name="splitStep" type="number" placeholder="Never split" />
         {sizes.map((own) => (
-          <Field key={own} label={`${capitalised(own)} of one`} name={`size ${own}`} type="number" />
+          <Field key={own} label={`${capitalised(own)} of one`} name={`size ${own}`} type="number" required />
         ))}
         {definition.separations.map(({ label }) => (
           <Field key={label} label={capitalised(label)} name={`label ${label}`} />
@@ -79,6 +79,7 @@ function Route({
     step.processingTime !== undefined || step.unitTime !== undefined || Object.keys(step.machineTimes).length > 0;
   const takes = (step: string, field: string) =>
     routing?.columns.some((own) => own.stepId === step && own.field.toLowerCase().includes(field));
+  // A step with no time of its own takes the order's time, temperature and family.
   const step = (own: Api["Job"]) =>
     (!isTimed(own) || takes(own.id, "")) && (
       <div class="pair" key={`${id} ${own.id}`}>
@@ -89,15 +90,19 @@ function Route({
           value={own.processingTime}
           required={!isTimed(own)}
         />
-        {takes(own.id, "temperature") && (
-          <>
-            <Field label="From °" name={`min ${own.id}`} type="number" required />
-            <Field label="To °" name={`max ${own.id}`} type="number" />
-          </>
+        {(takes(own.id, "temperature") || (!isTimed(own) && !own.temperature)) &&
+          range(own.id, takes(own.id, "temperature"))}
+        {(takes(own.id, "family") || (!isTimed(own) && !own.family)) && (
+          <Field label="Family" name={`family ${own.id}`} required={takes(own.id, "family")} />
         )}
-        {takes(own.id, "family") && <Field label="Family" name={`family ${own.id}`} required />}
       </div>
     );
+  const range = (step: string, required?: boolean) => (
+    <>
+      <Field label="From °" name={`min ${step}`} type="number" required={required} />
+      <Field label="To °" name={`max ${step}`} type="number" />
+    </>
+  );
   const places = [...new Set(machines.flatMap((own) => [...own.groups, own.id]))];
   return (
     <>
@@ -111,6 +116,7 @@ function Route({
       {routing?.steps.map(step) ?? (
         <div class="pair">
           <Field label={withUnit("Takes", clock.unitName)} name="time" type="number" required />
+          {range("")}
           <Field label="Family" name="family" />
           <Choice label="Runs on" name="machine" options={[...places, ["", "Any machine"]]} />
         </div>
@@ -121,15 +127,16 @@ function Route({
 
 function orderOf({ definition, clock }: Plant, sizes: string[], values: Values): Order {
   const routing = definition.routings.find((own) => own.id === values.raw("routing"));
-  const step = ({ id }: Api["Job"]) => {
-    const [min, max] = [values.number(`min ${id}`), values.number(`max ${id}`)];
-    return {
-      id,
-      processingTime: values.number(`time ${id}`),
-      family: values.text(`family ${id}`),
-      temperature: min === undefined ? undefined : { min, max: max ?? min },
-    };
+  const range = (step: string) => {
+    const [min, max] = [values.number(`min ${step}`), values.number(`max ${step}`)];
+    return min === undefined && max === undefined ? undefined : { min: min ?? max, max: max ?? min };
   };
+  const step = ({ id }: Api["Job"]) => ({
+    id,
+    processingTime: values.number(`time ${id}`),
+    family: values.text(`family ${id}`),
+    temperature: range(id),
+  });
   const given = <T,>(pairs: [string, T | undefined][]) =>
     Object.fromEntries(pairs.filter((pair): pair is [string, T] => Boolean(pair[1])));
   return {
@@ -147,6 +154,7 @@ function orderOf({ definition, clock }: Plant, sizes: string[], values: Values):
       : {
           processingTime: values.number("time"),
           family: values.text("family"),
+          temperature: range(""),
           eligibleMachineIds: [values.raw("machine")].filter(Boolean),
         },
   };
@@ -163,7 +171,7 @@ async function quote({ name, clock }: Plant, order: Order, freeze: string, mayWr
   const [sendOrders, sendPlan] = [orderSender(name), planSender(name)];
   const accept = async () => {
     await sendOrders({ orders: [{ ...order, dueTime: order.dueTime ?? endTime }] });
-    await sendPlan({ baseline, options: { timeLimit: "2s" }, reason: `Quote for ${order.id}` }, order.id);
+    await sendPlan({ baseline, freeze, options: { timeLimit: "2s" }, reason: `Quote for ${order.id}` }, order.id);
   };
   const fields = (
     <>

@@ -3,8 +3,10 @@
 import type { VNode } from "preact";
 import { get, newId } from "../api/client";
 import type { Api, OrderStatus } from "../api/types";
+import { ordersText, stateOf } from "../plan/loads";
 import { pointOf, TimeField } from "../plan/time-field";
-import { correct, orderSender, type Plant, REFRESH_MS, submitReports } from "../plant/plant";
+import { correct, orderSender, type Plant, REFRESH_MS, submitReports, usePlanInForce } from "../plant/plant";
+import { useReported } from "../plant/reported";
 import { Account } from "../schedule/account";
 import { address } from "../ui/address";
 import { ask, Choice, Field, type Values } from "../ui/dialog";
@@ -81,15 +83,30 @@ export function OrderScreen({ plant, id }: { plant: Plant; id: string }): VNode 
   );
 }
 
-function Actions({
-  plant: { name, clock },
-  id,
-  status: { state, steps },
-}: {
-  plant: Plant;
-  id: string;
-  status: OrderStatus;
-}): VNode {
+function Actions({ plant, id, status: { state, steps } }: { plant: Plant; id: string; status: OrderStatus }): VNode {
+  const { name, clock } = plant;
+  const [plan, reported] = [usePlanInForce(plant)?.plan, useReported(name)];
+  const loads = new Set(
+    plan?.orders.find((own) => own.id === id)?.jobs.flatMap((job) => job.parts.map((part) => part.load)),
+  );
+  const assumed = [...loads].filter((load) => plan && stateOf(plan, load, reported) === "assumed");
+  const deny = () => {
+    const options = assumed.map((load): [string, string] => [
+      load.id,
+      `${load.name} on ${load.machineId}, ${clock.textOf(load.startTime)}: ${ordersText(load)}`,
+    ]);
+    const submit = (values: Values) =>
+      submitReports(name, [
+        { id: `not run ${values.raw("load")}`, load: { batchId: values.raw("load"), notStarted: true } },
+      ]);
+    ask({
+      headline: "Which load has not run?",
+      text: "The next plan has all its jobs again, and the steps after them.",
+      fields: <Choice label="Load" name="load" options={options} />,
+      verb: "Report",
+      submit,
+    });
+  };
   const hold = () => {
     const reportId = newId();
     const submit = (values: Values) => {
@@ -153,6 +170,7 @@ function Actions({
       ) : (
         state !== "ORDER_STATE_DONE" && <Button onPress={hold}>Hold…</Button>
       )}
+      {assumed.length > 0 && steps.some((own) => own.assumed > 0) && <Button onPress={deny}>It has not run…</Button>}
       {state !== "ORDER_STATE_OPEN" && <Button onPress={rework}>Rework…</Button>}
       {state !== "ORDER_STATE_DONE" && <Button onPress={cancel}>Cancel…</Button>}
     </>

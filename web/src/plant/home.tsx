@@ -109,7 +109,7 @@ function Decisions({
   plan?: Plan;
 }): VNode {
   const { mayWrite } = useCaller();
-  const news = surprises(useRecentReports(name) ?? [], schedule.createTime);
+  const news = surprises(useRecentReports(name) ?? [], schedule, plan);
   const ids = (test: (status: OrderStatus) => boolean) => orders.filter(test).map((own) => own.order?.id ?? "");
   const planned = new Map(plan?.orders.map((own) => [own.id, own]));
   const troubled = (status: OrderStatus) => planned.get(status.order?.id ?? "")?.troubled;

@@ -2,7 +2,7 @@
 
 import type { VNode } from "preact";
 import { get, post, retrySafe } from "../api/client";
-import { present, readReleasedAncestor } from "../api/reads";
+import { present, readReleasedAncestor, readSchedule } from "../api/reads";
 import type { Api, Loose, Release, Report, Schedule } from "../api/types";
 import { asGiven, type Editor } from "../plan/editor";
 import type { Plan } from "../plan/model";
@@ -20,6 +20,7 @@ type Request = Loose<Api["PlanPlantRequest"]>;
 
 /** The plan on the screen, if the new one is to keep its pins. */
 interface Shown {
+  schedule?: Schedule;
   editor?: Editor;
   plan?: Plan;
   isInForce?: boolean;
@@ -87,17 +88,24 @@ export function askToPlan(plant: string, shown: Shown = {}): void {
 }
 
 /** The server starts from the plan in force, so of any other plan it must be told every pin that lies ahead. */
-async function pinsOf(plant: string, { editor, plan = editor?.plan, isInForce }: Shown): Promise<Request> {
-  if (!plan) return {};
+async function pinsOf(plant: string, { schedule, editor, plan = editor?.plan, isInForce }: Shown): Promise<Request> {
+  if (!plan || !schedule) return {};
   const now = Math.max(plan.clock.now(), 0);
   if (isInForce) return editor?.pins(now) ?? {};
-  const { release } = await get("/v1/plants/{plant}", { plant });
-  const inForce = release && (await get("/v1/schedules/{id}", { id: release.scheduleId })).schedule?.solution?.batches;
-  const known = new Set(inForce?.map((own) => own.id));
+  const batchesOf = async (id?: string) => (id ? await readSchedule(id, "FULL") : undefined)?.solution?.batches ?? [];
+  const known = new Set(
+    (await batchesOf((await get("/v1/plants/{plant}", { plant })).release?.scheduleId)).map((own) => own.id),
+  );
   const pins = (editor?.plan ?? plan).loads.filter((load) => load.pinned && load.start > now);
+  // Only the pins that this plan started from can have been taken out in it. A colleague's newer ones stay.
+  const earlier = await batchesOf((await readReleasedAncestor(schedule))?.id);
+  const freed = earlier.filter(
+    (own) =>
+      own.pinned && Date.parse(own.startTime ?? "") > plan.clock.instant(now) && !pins.some(({ id }) => id === own.id),
+  );
   return {
     pins: pins.map((load) => ({ ...asGiven(load, now), id: known.has(load.id) ? load.id : "" })),
-    unpinBatchIds: editor?.pins(now).unpinBatchIds.filter((id) => known.has(id)),
+    unpinBatchIds: freed.map((own) => own.id).filter((id) => known.has(id)),
   };
 }
 
@@ -113,14 +121,24 @@ export function RemakeButton({ plant, ...shown }: Shown & { plant: string }): VN
   );
 }
 
-/** What the floor has said since a time, other than that loads run. */
-export function surprises(reports: Report[], since = ""): string {
+/** What the floor has said that a plan does not know, other than that loads run. */
+export function surprises(reports: Report[], { createTime = "" }: Schedule, plan?: Plan): string {
   const words = ({ downtime, hold, rework, load }: Report) =>
     (downtime && `a breakdown of ${downtime.machineId}`) ??
     (hold && `a hold on ${hold.orderId}`) ??
     (rework && `a rework of ${rework.orderId}`) ??
     ((load?.aborted || load?.notStarted) && "a load that did not run");
-  const later = reports.filter((own) => Date.parse(own.reportTime ?? "") > Date.parse(since));
+  // A report that was kept while the network was away bears a time from before it arrived.
+  const hitsLoad = ({ downtime, reportTime = "" }: Report) => {
+    const [from, until] = [Date.parse(downtime?.startTime ?? reportTime), Date.parse(downtime?.endTime ?? "")];
+    const loads = plan?.machines.find((own) => own.id === downtime?.machineId)?.loads ?? [];
+    return loads.some(
+      ({ start, startTime = "" }) => start >= 0 && Date.parse(startTime) >= from && !(Date.parse(startTime) >= until),
+    );
+  };
+  const later = reports.filter(
+    (own) => Date.parse(own.reportTime ?? "") > Date.parse(createTime) || (own.downtime && hitsLoad(own)),
+  );
   return some(
     [...new Set(later.map(words))].filter((own) => typeof own === "string"),
     3,
@@ -141,7 +159,7 @@ export function OutOfDate({ plant, schedule, release, ...shown }: OutOfDateProps
   const origin = useLoaded(`${schedule.id} ${schedule.released}`, async (signal) => ({
     id: (await readReleasedAncestor(schedule, signal))?.id,
   }));
-  const news = surprises(useRecentReports(plant) ?? [], schedule.createTime);
+  const news = surprises(useRecentReports(plant) ?? [], schedule, shown.plan);
   const isReplaced = !isInForce && origin !== undefined && origin.id !== release?.scheduleId;
   if (!news && !isReplaced) return null;
   return (
@@ -153,7 +171,7 @@ export function OutOfDate({ plant, schedule, release, ...shown }: OutOfDateProps
           " ",
         )}
       </p>
-      {mayWrite && <RemakeButton plant={plant} isInForce={isInForce} {...shown} />}
+      {mayWrite && <RemakeButton plant={plant} schedule={schedule} isInForce={isInForce} {...shown} />}
     </div>
   );
 }

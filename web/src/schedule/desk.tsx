@@ -44,7 +44,8 @@ export function Desk({ schedule, solution, original, releases, find }: DeskProps
     if (find) selection.find(original, find);
   }, [find]);
 
-  const replan = () => editor && (plant === undefined ? askToReplan(editor) : askToPlan(plant, { editor, isInForce }));
+  const replan = () =>
+    editor && (plant === undefined ? askToReplan(editor) : askToPlan(plant, { schedule, editor, isInForce }));
   const putInForce = () => {
     if (isDraft)
       throw new Error("Your changes are not in this plan. Re-plan with them, or discard them, and then release.");

@@ -30,7 +30,7 @@ export async function askToRelease(schedule: Schedule, plan?: Plan): Promise<voi
         throw new Error("Another plan was released a moment ago. Cancel, compare with that one, and try again.");
       throw new Question(
         `This plan is out of date. ${error.message}`,
-        <RemakeButton plant={schedule.plant} plan={plan} />,
+        <RemakeButton plant={schedule.plant} schedule={schedule} plan={plan} />,
       );
     }
     refresh();

@@ -53,7 +53,7 @@ export function Shifts({ plant }: { plant: Plant }): VNode {
   return (
     <Card headline="Shifts" tools={mayWrite && <Button onPress={() => editShift(plant)}>Add a shift…</Button>}>
       {rows.length === 0 ? (
-        <p class="quiet padded">There are none, so the machines work at any hour.</p>
+        <p class="quiet padded">There are none. A machine with no calendar works at any hour.</p>
       ) : (
         <Table<{ calendar: Calendar; shift: Shift }>
           items={rows}
@@ -77,7 +77,7 @@ export function Shifts({ plant }: { plant: Plant }): VNode {
 }
 
 function editShift(plant: Plant, calendar?: Calendar, old?: Shift): void {
-  const { calendars } = plant.definition;
+  const { calendars, machines } = plant.definition;
   askToChange(plant, {
     headline: calendar ? `Change a shift of ${calendar.id}` : "Add a shift",
     fields: (
@@ -98,6 +98,12 @@ function editShift(plant: Plant, calendar?: Calendar, old?: Shift): void {
     removal: old && "Remove this shift",
     apply: (values) => {
       const id = calendar?.id ?? values.text("calendar");
+      const user = machines.find((own) => [own.calendarId, own.startCalendarId, own.endCalendarId].includes(id));
+      if (user && calendar?.shifts.length === 1 && values.isTicked("remove")) {
+        throw new Error(
+          `This is the last shift of ${id}, so ${user.id} would have no hours. Give it another calendar, or any hour, first.`,
+        );
+      }
       if (!calendars.some((own) => own.id === id))
         return { calendars: [...calendars, { id, shifts: [shiftOf(values)] }] };
       return {
