@@ -27,7 +27,7 @@ fn a_time_that_occurs_twice_shows_its_zone_in_every_output() {
     assert_has(&plan.terminal(), &["2027-10-31 02:30 CEST 2027-10-31 02:15 CET", "Europe/Berlin"]);
     let times = "2027-10-31T02:30:00+02:00|2027-10-31T02:15:00+01:00";
     assert_eq!(cells(&plan.csv(), &["start_time", "end_time"])[0], times);
-    assert_has(&plan.text(report::svg::write), &["Sun 31 Oct 02:30 CEST", "Sun 31 Oct 02:15 CET"]);
+    assert_has(&plan.text(report::svg::write), &["02:30 CEST to 2027-10-31 02:15 CET"]);
 
     let mut book = zip::ZipArchive::new(Cursor::new(plan.bytes(report::workbook::write))).unwrap();
     let mut styles = String::new();
