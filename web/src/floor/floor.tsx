@@ -1,7 +1,7 @@
 // The plan in force, for a screen that stays open. It follows each release and the time of day.
 
 import type { VNode } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { readBreakdowns, readReleases } from "../api/reads";
 import type { Release, Report } from "../api/types";
 import { HOUR_MS } from "../plan/clock";
@@ -95,7 +95,7 @@ function Present({ plan, plant }: { plan: Plan; plant?: string }): VNode {
     [];
   useTicking();
   const now = clock.now() || 0;
-  useEffect(() => {
+  useLayoutEffect(() => {
     const hour = HOUR_MS / clock.unit;
     if (clock.isSet && now >= plan.from && now <= plan.from + plan.span)
       selection.view.showSpan(now - HOURS_BEHIND * hour, now + HOURS_AHEAD * hour);
