@@ -18,4 +18,3 @@ export type Release = Api["Release"];
 export type Definition = Api["Definition"];
 export type Report = Api["Report"];
 export type OrderStatus = Api["OrderStatus"];
-export type StoredPlant = Api["GetPlantResponse"];

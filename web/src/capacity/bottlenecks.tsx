@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import type { Api } from "../api/types";
 import { type Clock, dayText } from "../plan/clock";
+import { ELSEWHERE } from "../plan/model";
 import { Button, Card } from "../ui/parts";
 import { numberColumn, sorted, Table, textColumn } from "../ui/table";
 import { enumWords, joined, percent } from "../ui/words";
@@ -34,7 +35,7 @@ function dayName(day: string): string {
 
 export function HeatMap({ bottlenecks, clock }: Props): VNode | null {
   const machines = sorted(
-    bottlenecks.filter((own) => own.kind === "BOTTLENECK_KIND_MACHINE" && own.id !== "(elsewhere)"),
+    bottlenecks.filter((own) => own.kind === "BOTTLENECK_KIND_MACHINE" && own.id !== ELSEWHERE),
     (own) => own.id,
   );
   const days = [...new Set(machines.flatMap((own) => own.periods.map((period) => period.day)))]

@@ -4,6 +4,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { get, newId, post } from "../api/client";
 import type { Api, Instance, Loose } from "../api/types";
+import { ELSEWHERE } from "../plan/model";
 import { ShiftFields, shiftOf } from "../setup/shifts";
 import { ask, Choice, Field, type Form, type Values } from "../ui/dialog";
 import { useLoaded } from "../ui/loading";
@@ -29,7 +30,7 @@ export function Trials({ id, instance }: { id: string; instance: Instance }): VN
     };
     return <Button onPress={open}>{headline}…</Button>;
   };
-  const ids = (items: { id: string }[]) => items.map((own) => own.id).filter((own) => own !== "(elsewhere)");
+  const ids = (items: { id: string }[]) => items.map((own) => own.id).filter((own) => own !== ELSEWHERE);
   const orders = [...new Set(instance.jobs.map((own) => own.orderId || own.id))];
   const tools = (
     <>

@@ -6,8 +6,9 @@ import { readBreakdowns, readReleases } from "../api/reads";
 import type { Release, Report } from "../api/types";
 import { HOUR_MS } from "../plan/clock";
 import { caption, ordersText, stateOf } from "../plan/loads";
-import { type Load, type Machine, type Plan, readDrawable } from "../plan/model";
+import { ELSEWHERE, type Load, type Machine, type Plan, readDrawable } from "../plan/model";
 import { downText, isDownNow } from "../plant/breakdowns";
+import { REFRESH_MS } from "../plant/plant";
 import { useReported } from "../plant/reported";
 import { Overruns } from "../schedule/figures";
 import { Inspector } from "../schedule/inspector";
@@ -19,7 +20,6 @@ import { Card, Heading, Loading, Note } from "../ui/parts";
 import { Table } from "../ui/table";
 import { title } from "../ui/words";
 
-const REFRESH_MS = 3000;
 const [HOURS_BEHIND, HOURS_AHEAD] = [3, 21];
 const FOLLOW_MS = 300_000;
 
@@ -110,7 +110,7 @@ function Present({ plan, plant }: { plan: Plan; plant?: string }): VNode {
       <Card headline="Now and next">
         <Table
           kind="even"
-          items={plan.machines.filter((own) => own.id !== "(elsewhere)")}
+          items={plan.machines.filter((own) => own.id !== ELSEWHERE)}
           columns={[
             {
               header: "Machine",

@@ -11,6 +11,9 @@ import { Clock } from "./clock";
 /** A larger plan has its figures and downloads, and no chart. */
 export const MOST_DRAWN_JOBS = 100_000;
 
+/** The machine on which a stored plant puts work that only the ERP tells of. */
+export const ELSEWHERE = "(elsewhere)";
+
 export interface Job {
   id: string;
   stated: Api["Job"];

@@ -5,6 +5,7 @@ import { newId } from "../api/client";
 import { readBreakdowns } from "../api/reads";
 import type { Api, Loose, Report } from "../api/types";
 import type { Clock } from "../plan/clock";
+import { ELSEWHERE } from "../plan/model";
 import { pointOf, TimeField } from "../plan/time-field";
 import { ask, Choice, Tick, type Values } from "../ui/dialog";
 import { useLoaded } from "../ui/loading";
@@ -63,7 +64,7 @@ export function Breakdowns({ plant, clock, machines }: { plant: string; clock: C
       headline: "Report a breakdown",
       fields: (
         <>
-          <Choice label="Machine" name="machine" options={machines.filter((own) => own !== "(elsewhere)")} />
+          <Choice label="Machine" name="machine" options={machines.filter((own) => own !== ELSEWHERE)} />
           <DowntimeFields clock={clock} now={now} />
         </>
       ),

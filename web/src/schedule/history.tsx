@@ -5,6 +5,7 @@ import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { get } from "../api/client";
 import { readReleases, readSchedule } from "../api/reads";
 import type { Release, Schedule } from "../api/types";
+import { REFRESH_MS } from "../plant/plant";
 import { address, go } from "../ui/address";
 import { Choice, Field } from "../ui/dialog";
 import { refresh, useLoaded, useTitle } from "../ui/loading";
@@ -14,7 +15,6 @@ import { type Column, Row } from "../ui/table";
 import { count, joined, number, title } from "../ui/words";
 import { inForce, Labels, origin, quality, released, STATES, StateBadge, troubles } from "./status";
 
-const REFRESH_MS = 3000;
 const PAGE_SIZE = 50;
 export const FILTERS = ["name", "states", "jobId", "orderId", "machineId", "label", "from", "to"];
 
