@@ -8,6 +8,7 @@ use crate::model::Problem;
 /// Past so many entries, further jobs are looked up in the problem.
 const MOST_ENTRIES: usize = 1 << 21;
 
+#[derive(Clone)]
 pub struct Durations {
     /// Infinite where the job may not run.
     table: Vec<f64>,

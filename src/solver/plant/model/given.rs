@@ -53,7 +53,7 @@ pub fn pinned_parts(problem: &Problem) -> Vec<(f64, Vec<Span>)> {
     pinned
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Baseline {
     pub batches: Vec<GivenBatch>,
     pub groups: Vec<BaselineGroup>,

@@ -11,11 +11,11 @@ pub struct JobHold {
     pub job: u32,
     pub until: u32,
     pub resource: usize,
-    amount: f64,
+    pub(super) amount: f64,
     pub dimension: Option<Dimension>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Holds {
     pub all: Vec<JobHold>,
     /// By job: the positions of the holds that it begins or ends. Empty if there are none at all.
@@ -44,9 +44,12 @@ impl Holds {
             amount: own.amount,
             dimension: own.dimension,
         });
-        let mut all: Vec<JobHold> = all.collect();
+        Self::of_jobs(problem, all.collect(), numbers.len())
+    }
+
+    pub(super) fn of_jobs(problem: &Problem, mut all: Vec<JobHold>, count: usize) -> Self {
         all.sort_by_key(|hold| hold.job);
-        let mut of_jobs = vec![Vec::new(); if all.is_empty() { 0 } else { numbers.len() }];
+        let mut of_jobs = vec![Vec::new(); if all.is_empty() { 0 } else { count }];
         let mut is_held = vec![false; problem.resources().len()];
         for (hold, at) in all.iter().zip(0..) {
             is_held[hold.resource] = true;

@@ -5,6 +5,7 @@
 //! objective's factors are multiplied in. Machines keep their positions.
 
 mod changeover;
+mod contraction;
 mod durations;
 mod given;
 mod holds;
@@ -65,6 +66,7 @@ pub fn smaller(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
+#[derive(Clone)]
 pub struct Plant<'a> {
     pub problem: &'a Problem,
     pub factors: Terms,

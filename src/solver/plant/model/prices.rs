@@ -2,6 +2,7 @@
 
 use crate::model::{Problem, ValidMachine};
 
+#[derive(Clone)]
 pub struct Prices {
     /// From 0 on: when each price begins. Equal prices in a row are one.
     pub starts: Vec<f64>,

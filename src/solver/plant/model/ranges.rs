@@ -9,7 +9,7 @@ use crate::model::{Interval, Problem};
 /// The first scale. Each separation is a further one.
 pub const TEMPERATURE: usize = 0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Ranges {
     /// 0 if no job asks for a range, and no pin has a temperature.
     pub scales: usize,

@@ -38,30 +38,36 @@ pub struct Routes {
 impl Routes {
     /// `numbers` gives each job's number by its position in the problem.
     pub fn new(details: &[Details], numbers: &[u32]) -> Self {
-        let mut pairs: Vec<(u32, bool, Lag)> = Vec::new();
+        let mut lags = Vec::new();
         for (own, job) in details.iter().zip(0..) {
             for lag in &own.source.after {
                 let before = numbers[lag.job as usize];
                 let transit = details[before as usize].source.transit;
-                let (min, max) = (lag.min + transit, lag.max + transit);
-                pairs.push((job, false, Lag { job: before, min, max }));
-                pairs.push((before, true, Lag { job, min, max }));
+                lags.push((before, Lag { job, min: lag.min + transit, max: lag.max + transit }));
             }
         }
+        Self::of_lags(lags, details.len() as u32)
+    }
+
+    /// For so many jobs. Each lag comes with the job from which it leads to a successor.
+    pub(super) fn of_lags(lags: Vec<(u32, Lag)>, count: u32) -> Self {
+        let both_ways =
+            |(job, lag): (u32, Lag)| [(job, true, lag), (lag.job, false, Lag { job, ..lag })];
+        let mut pairs: Vec<(u32, bool, Lag)> = lags.into_iter().flat_map(both_ways).collect();
         pairs.sort_by_key(|&(job, is_successor, lag)| (job, is_successor, lag.job));
         let first = |key| pairs.partition_point(|pair| (pair.0, pair.1) < key) as u32;
         let mut routes = Self {
-            edges: (0..details.len() as u32)
+            edges: (0..count)
                 .map(|job| [(job, false), (job, true), (job + 1, false)].map(first))
                 .collect(),
             has_max_lags: pairs.iter().any(|pair| pair.2.has_max()),
             lags: pairs.iter().map(|pair| pair.2).collect(),
-            route_of: vec![u32::MAX; details.len()],
+            route_of: vec![u32::MAX; count as usize],
             ..Self::default()
         };
         let mut waiting: Vec<usize> =
-            (0..details.len() as u32).map(|job| routes.predecessors(job).len()).collect();
-        for job in 0..details.len() as u32 {
+            (0..count).map(|job| routes.predecessors(job).len()).collect();
+        for job in 0..count {
             if routes.route_of[job as usize] == u32::MAX {
                 routes.add_route_of(job, &mut waiting);
             }

@@ -14,6 +14,7 @@ const UNSET: u32 = 0;
 type Scope = (Option<usize>, Option<Family>, Option<Family>);
 
 /// The instance's rows.
+#[derive(Clone)]
 pub struct SetupRows(HashMap<Scope, Changeover>);
 
 impl SetupRows {
@@ -38,6 +39,7 @@ impl SetupRows {
 
 /// Numbers the families from 1, in the order asked, and gives the setups between them. A setup's
 /// cost here is its whole part of the objective, that of its time included.
+#[derive(Clone)]
 pub struct Setups {
     rows: SetupRows,
     numbers: Vec<u32>,

@@ -135,6 +135,11 @@ impl Estimates {
         }
     }
 
+    /// Whether one machine's queue can make jobs on others cost more.
+    pub fn has_dear_queues(&self) -> bool {
+        self.is_coupled && self.has_job_costs
+    }
+
     #[inline]
     pub fn underfill(&self, plant: &Plant, fill: &Fill) -> f64 {
         let cost = self.run_prices[fill.machine] * fill.duration;

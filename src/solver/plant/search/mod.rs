@@ -1,5 +1,6 @@
 //! The local search, for every plant. `docs/plant-solver.md` has the method.
 
+mod bottlenecks;
 mod chain;
 mod construct;
 mod cooling;
@@ -27,6 +28,7 @@ use super::session::Session;
 use crate::model::StopReason;
 use crate::solver::outcome::Outcome;
 use crate::solver::run::Run;
+use bottlenecks::Bottlenecks;
 use construct::state_of;
 use pace::Pace;
 use random::Random;
@@ -39,6 +41,8 @@ const BYTES: usize = 700;
 const FIRST_ROUND: f64 = 50.0;
 const LONGEST_ROUND: f64 = 400_000.0;
 
+/// In a shorter round, for each job, inserting the light steps would take most of the time.
+const ROUND_FOR_BOTTLENECKS: f64 = 100.0;
 /// Closing the last gaps of a larger plan would overrun the time limit.
 const MOST_COMPACTED: usize = 20_000;
 
@@ -59,31 +63,46 @@ pub fn improve(session: &mut Session, estimates: &Estimates) {
     let (mut random, mut room) = (Random::new(session.record.run.seed), None);
     let scale = (plant.jobs.len().max(1) * session.threads) as f64;
     let mut pace = Pace::new(session, FIRST_ROUND * scale, LONGEST_ROUND * scale);
+    // Left out until a round is long enough to look for them.
+    let mut bottlenecks: Option<Option<Bottlenecks>> = None;
     while session.record.stop().is_none() {
         pace.next_round(session);
-        let mut length = pace.length;
-        if !session.record.leaves_out_least() && !session.is_provable() {
-            let (room, before) =
+        let mut round = Round { pace: Some(&pace), ..Round::of_length(pace.length) };
+        let (is_small, before) = (session.is_provable(), session.record.best.clone());
+        let mut fresh = None;
+        if !is_small && !session.record.leaves_out_least() {
+            let (room, work) =
                 (room.get_or_insert_with(|| Room::new(session.record)), session.record.work);
-            room.search(session, estimates, length, &mut random);
-            length -= (session.record.work - before) as f64;
+            room.search(session, estimates, round.length, &mut random);
+            round.length -= (session.record.work - work) as f64;
+        } else if !is_small
+            && round.length >= ROUND_FOR_BOTTLENECKS * plant.jobs.len() as f64
+            && let Some(own) =
+                bottlenecks.get_or_insert_with(|| Bottlenecks::of(plant, estimates, &before))
+        {
+            fresh = own.search(session, estimates, &mut round, &mut random);
+            round.cooling = bottlenecks::LAST_COOLING;
+        }
+        if let Some(plan) = &fresh {
+            session.record.offer(plan);
         }
         if session.record.stop().is_some() {
             return;
         }
-        let start = state_of(plant, estimates, &session.record.best);
+        let start = state_of(plant, estimates, fresh.as_ref().unwrap_or(&session.record.best));
         session.record.offer(&start.plan());
         session.record.work += start.work.units();
-        Round { length, pace: Some(&pace) }.run(session, &start, &mut random, |session, plan| {
+        round.run(session, &start, &mut random, |session, plan| {
             if plan.beats(&session.record.best) {
-                session.record.offer(&Plan::new(
-                    plant,
-                    plan.sequences.clone(),
-                    plan.unscheduled.clone(),
-                ));
+                let (sequences, unscheduled) = (plan.sequences.clone(), plan.unscheduled.clone());
+                session.record.offer(&Plan::new(plant, sequences, unscheduled));
             }
             true
         });
+        // If the light steps matter more than they seemed to, later rounds keep them.
+        if bottlenecks.is_some() && !session.record.best.beats(&before) {
+            bottlenecks = Some(None);
+        }
     }
 }
 

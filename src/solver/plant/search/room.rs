@@ -62,9 +62,7 @@ impl<'a> Room<'a> {
         let goes_on = |session: &mut Session, plan: &Plan| {
             !session.record.leaves_out_least() && !is_done(plan)
         };
-        let plan = Round { length: self.share * length, pace: None }
-            .run(session, &start, random, goes_on)?;
-
+        let plan = Round::of_length(self.share * length).run(session, &start, random, goes_on)?;
         let mut given = free_batches(plant, &plan);
         for batch in &mut given {
             batch.parts.retain(|part| is_in_time(part.0, batch.end));

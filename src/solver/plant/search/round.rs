@@ -1,6 +1,8 @@
 //! One cooling of a plan. Each thread has chains of its own, and now and then the worst chain goes
 //! on from the plan of the best. In a large plant they work on windows of one plan instead.
 
+use std::ops::Range;
+
 use super::chain::Chain;
 use super::pace::Pace;
 use super::random::Random;
@@ -31,11 +33,18 @@ const SHARED_TURN: f64 = 20.0;
 pub struct Round<'a> {
     /// The work on all threads together.
     pub length: f64,
-    /// With it, the clock may stretch or cut the round.
+    /// The temperatures that it passes, where 0 is the hottest of the plant's own and 1 the coldest.
+    pub cooling: Range<f64>,
+    /// With it, the clock may stretch or cut the round, so that the `reserve` of work is left.
     pub pace: Option<&'a Pace>,
+    pub reserve: f64,
 }
 
 impl Round<'_> {
+    pub fn of_length(length: f64) -> Self {
+        Self { length, cooling: 0.0..1.0, pace: None, reserve: 0.0 }
+    }
+
     /// Shows `goes_on` the best plan after each turn, and returns the last.
     pub fn run(
         &self,
@@ -62,14 +71,17 @@ impl Round<'_> {
             && jobs >= JOBS_PER_WINDOW * threads
             && chains[0].may_follow();
         let wanted = if is_shared { wanted.max(SHARED_TURN * jobs as f64) } else { wanted };
-        let mut cooled = (0.25 * (WORK_TO_MELT / work_per_job).ln()).clamp(0.0, 0.9);
+        let Range { start: hottest, end: coldest } = self.cooling;
+        let mut cooled = (0.25 * (WORK_TO_MELT / work_per_job).ln()).clamp(hottest, 0.9 * coldest);
         let (mut left, mut replacements) = (self.length, 0.0);
         while left > 0.0 && session.record.stop().is_none() {
-            left = self.pace.map_or(left, |pace| pace.fit(session, left));
+            if let Some(pace) = self.pace {
+                left = (pace.fit(session, left + self.reserve) - self.reserve).max(1.0);
+            }
             let work =
                 session.record.grant(wanted.min(left / threads as f64).ceil() as u64, threads);
             let spent = (work * threads as u64) as f64;
-            let range = cooled..cooled + (1.0 - cooled) * (spent / left).min(1.0);
+            let range = cooled..cooled + (coldest - cooled) * (spent / left).min(1.0);
             replacements += REPLACEMENTS * (range.end - cooled) * chains.len() as f64;
             (cooled, left) = (range.end, left - spent);
 

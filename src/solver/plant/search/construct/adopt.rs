@@ -71,12 +71,10 @@ pub fn adopt<'a>(
     effort: &dyn Fn() -> Effort,
 ) -> State<'a> {
     let mut state = State::new(plant, estimates);
-    let batches = adoptable(plant, given);
+    let (mut batches, missing) = adoptable(plant, given);
+    drop_broken_routes(plant, &mut batches, &missing);
     let mut ids = vec![NONE; batches.len()];
-    let all = batches
-        .iter()
-        .enumerate()
-        .flat_map(|(at, batch)| batch.parts.iter().map(move |&part| (at, part)));
+    let all = all_parts(&batches);
     if !try_parts(&mut state, &batches, &mut ids, all.clone(), u64::MAX) {
         let mut by_route: Vec<_> = all.collect();
         let route = |entry: &(usize, (u32, u32, bool))| plant.routes.route_of[entry.1.0 as usize];
@@ -91,6 +89,25 @@ pub fn adopt<'a>(
     }
     state.compact(0.0);
     state
+}
+
+/// The same for some steps of each route. Until the others are in, it is no plan.
+pub fn adopt_steps<'a>(
+    plant: &'a Plant,
+    estimates: &'a Estimates,
+    given: &[GivenBatch],
+) -> Option<State<'a>> {
+    let (mut state, (mut batches, missing)) =
+        (State::new(plant, estimates), adoptable(plant, given));
+    batches.iter_mut().for_each(|batch| batch.parts.retain(|part| missing[part.0 as usize].0 == 0));
+    let mut ids = vec![NONE; batches.len()];
+    try_parts(&mut state, &batches, &mut ids, all_parts(&batches), u64::MAX).then_some(state)
+}
+
+/// Each with the position of its batch.
+fn all_parts(batches: &[Adopted]) -> impl Iterator<Item = (usize, (u32, u32, bool))> + Clone {
+    let each = batches.iter().enumerate();
+    each.flat_map(|(at, batch)| batch.parts.iter().map(move |&part| (at, part)))
 }
 
 fn try_parts(
@@ -124,8 +141,8 @@ fn try_parts(
     is_kept
 }
 
-/// In order of time, without the jobs that are not there in full or that wait for such a job.
-fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
+/// In order of time. Also by job: the units that they lack, and whether its rest is among those.
+fn adoptable(plant: &Plant, given: &[GivenBatch]) -> (Vec<Adopted>, Vec<(u32, bool)>) {
     let is_pinned = |batch: &GivenBatch| {
         let first = plant
             .pins
@@ -177,6 +194,11 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
         }
         batches.push(batch);
     }
+    (batches, missing)
+}
+
+/// Takes out the jobs that are not there in full, and those that need such a job.
+fn drop_broken_routes(plant: &Plant, batches: &mut [Adopted], missing: &[(u32, bool)]) {
     let mut is_dropped = vec![false; missing.len()];
     let mut stack: Vec<u32> =
         (0..missing.len() as u32).filter(|&job| missing[job as usize].0 > 0).collect();
@@ -188,5 +210,4 @@ fn adoptable(plant: &Plant, given: &[GivenBatch]) -> Vec<Adopted> {
         }
     }
     batches.iter_mut().for_each(|batch| batch.parts.retain(|part| !is_dropped[part.0 as usize]));
-    batches
 }

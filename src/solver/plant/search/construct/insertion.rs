@@ -46,7 +46,7 @@ pub fn complete<'a>(
     effort: &dyn Fn() -> Effort,
 ) -> Option<State<'a>> {
     let routes = urgent_first(&state, rule);
-    let mover = Mover::new(state, 0);
+    let mover = Mover::new(state, if rule.follows_plan { rule.noise.1 } else { 0 });
     let mut builder = Builder {
         mover,
         rule,
@@ -159,7 +159,7 @@ impl Builder<'_, '_> {
         for turn in 0..RETRIES {
             let style = match turn {
                 0 => self.style(way),
-                _ if turn % 3 == 1 => {
+                _ if turn % 3 == 1 && (!self.rule.follows_plan || 2 * turn > RETRIES) => {
                     let noise = estimates.cost_step * (turn - 1) as f64;
                     Style {
                         appends: true,
@@ -300,7 +300,11 @@ fn urgent_first(state: &State, rule: &Rule) -> Vec<u32> {
             any(&|job| plant.details[job].units > 0 && plant.details[job].source.is_tied_to_pins);
         let is_promised = any(&|job| plant.details[job].source.promised);
         let has_deadline = any(&|job| plant.jobs[job].deadline.is_finite());
-        let time = 0.3 * state.estimates.jobs[jobs[0] as usize].head + urgency(jobs[0]);
+        let head = state.estimates.jobs[jobs[0] as usize].head;
+        let time = match rule.follows_plan {
+            true => jobs.iter().map(|&job| state.end_of(job)).fold(head, f64::max),
+            false => 0.3 * head + urgency(jobs[0]),
+        };
         (!is_tied, !is_promised, !has_begun(state, route), !has_deadline, time)
     };
     let is_lacking =

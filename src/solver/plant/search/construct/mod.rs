@@ -107,6 +107,25 @@ pub fn repaired(
     completed(plant, estimates, given, &Rule::first(plant, estimates), &effort)
 }
 
+/// Some steps of each route keep these batches, and the others are inserted around them: first in
+/// the `tightened` plant, and what that rules out in the whole one.
+pub fn around(
+    (plant, estimates): (&Plant, &Estimates),
+    tightened: (&Plant, &Estimates),
+    given: &[GivenBatch],
+    seed: u64,
+    run: &Run,
+) -> Option<(Plan, Work)> {
+    let effort = || run.interruption(0).map_or(Effort::Full, |_| Effort::None);
+    let rule = Rule { follows_plan: true, noise: (0.0, seed), ..Rule::first(plant, estimates) };
+    let mut state = adopt::adopt_steps(tightened.0, tightened.1, given)?;
+    state.weights.lead = estimates.duration;
+    let state = insertion::complete(state, &rule, &effort)?;
+    let given = free_batches(plant, &state.plan());
+    let (plan, work) = completed(plant, estimates, &given, &rule, &effort)?;
+    Some((plan, Work(work.0 + state.work.0)))
+}
+
 /// The jobs that dispatching leaves out are inserted.
 fn from_nothing(
     plant: &Plant,

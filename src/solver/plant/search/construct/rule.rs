@@ -25,6 +25,8 @@ pub struct Rule {
     pub thrift: f64,
     /// Routes are inserted one by one even where they could be dispatched.
     pub inserts: bool,
+    /// Routes go in by when the steps end that they have already.
+    pub follows_plan: bool,
     /// By how many typical durations a route's work is off at random, and the seed of that.
     pub noise: (f64, u64),
 }
@@ -52,6 +54,7 @@ impl Rule {
             campaign: 1.0,
             thrift: 0.1,
             inserts: !plant.pins.is_empty() || 4 * tied > plant.jobs.len(),
+            follows_plan: false,
             noise: (0.0, 0),
         }
     }

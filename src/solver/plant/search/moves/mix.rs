@@ -71,7 +71,7 @@ pub struct Setting {
 const LONG_SEQUENCE: usize = 200;
 const SHORT_REACH: (usize, u64) = (8, 10_000);
 
-/// For shops whose jobs hold equipment. There a change at the bottleneck moves the steps before it
+/// For shops whose queues cost something. There a change at the bottleneck moves other steps
 /// too, and so earns less for its work than it is worth. That focus is listed several times.
 const FOCI: [Focus; 6] = {
     use Focus::{Any, Bottleneck, CriticalPath};
@@ -139,7 +139,7 @@ impl Setting {
         // A gap costs a makespan nothing until it is too late.
         let may_leave_gaps = is_long && plant.factors.makespan == 0.0;
         let reaches = &[(usize::MAX, u64::MAX), SHORT_REACH][..1 + usize::from(may_leave_gaps)];
-        let foci = if plant.holds.exist() {
+        let foci = if estimates.has_dear_queues() {
             &FOCI[..]
         } else {
             &FOCI[..1 + usize::from(estimates.is_coupled)]

@@ -77,7 +77,7 @@ impl Mover<'_> {
             }
         }
         self.state.work.add(Step::Look, 2 * plant.jobs.len());
-        if plant.holds.exist() {
+        if self.state.estimates.has_dear_queues() {
             self.list_dear_batches();
         }
     }

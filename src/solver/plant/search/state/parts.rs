@@ -170,8 +170,15 @@ impl State<'_> {
         let (parts, details) = (&self.parts[job as usize], &self.plant.details[job as usize]);
         let index = parts.partition_point(|part| part.to <= share);
         if let Some(part) = parts.get(index) {
-            let units = ((share - part.from) * details.source.quantity / details.step).round();
-            self.cut(job, index, units as u32, false);
+            let quantity = (share - part.from) * details.source.quantity;
+            let steps = |quantity: f64| (quantity / details.step).round();
+            let miss = |quantity: f64| (quantity - steps(quantity) * details.step).abs();
+            // A linked job may have run its rest first.
+            let beside_rest = quantity - details.rest;
+            match part.has_rest && miss(beside_rest) < miss(quantity).min(1e-6 * details.step) {
+                true => self.cut(job, index, steps(beside_rest) as u32 + 1, true),
+                false => self.cut(job, index, steps(quantity) as u32, false),
+            }
         }
     }
 
