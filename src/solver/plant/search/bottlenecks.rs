@@ -27,7 +27,7 @@ const COOLING: std::ops::Range<f64> = -0.15..0.8;
 pub const LAST_COOLING: std::ops::Range<f64> = 0.6..1.0;
 /// One unlucky insertion can push a furnace's last load past the weekend. So the steps are inserted
 /// up to this many times, for this share of a round.
-const INSERTIONS: (usize, f64) = (8, 0.01);
+const INSERTIONS: (usize, f64) = (8, 0.04);
 
 pub struct Bottlenecks<'a> {
     contracted: (Plant<'a>, Estimates),

@@ -72,7 +72,11 @@ impl Round<'_> {
             && chains[0].may_follow();
         let wanted = if is_shared { wanted.max(SHARED_TURN * jobs as f64) } else { wanted };
         let Range { start: hottest, end: coldest } = self.cooling;
-        let mut cooled = (0.25 * (WORK_TO_MELT / work_per_job).ln()).clamp(hottest, 0.9 * coldest);
+        // Dispatching gives routes a plan that is worth keeping, unless limits on waiting tie them.
+        let is_dispatched = start.estimates.is_coupled && !start.plant.routes.has_max_lags;
+        let care = if is_dispatched { 2.0 } else { 1.0 };
+        let lack = (care * WORK_TO_MELT / work_per_job).ln();
+        let mut cooled = (0.25 * care * lack).clamp(hottest, 0.9 * coldest);
         let (mut left, mut replacements) = (self.length, 0.0);
         while left > 0.0 && session.record.stop().is_none() {
             if let Some(pace) = self.pace {

@@ -15,6 +15,8 @@ pub struct Rule {
     pub greed: f64,
     /// How much more its own duration counts in that work than the later steps do.
     pub haste: f64,
+    /// Above 0, work counts by its share of a batch, and by its machine's load to this power.
+    pub pressure: f64,
     /// The logarithm of the factor by which the durations in one class may differ.
     pub class_width: f64,
     /// How long a batch waits for more jobs, in its own durations.
@@ -45,6 +47,7 @@ impl Rule {
         Self {
             greed: if has_deadlines { 0.01 } else { 0.5 },
             haste: 1.0,
+            pressure: 0.0,
             class_width: 2.0 / batches_per_family.sqrt(),
             patience: if is_patient && !has_deadlines && !plant.routes.has_lags() {
                 1e6
@@ -77,6 +80,12 @@ impl Rule {
         match setting % SETTINGS {
             0 if has_batches && !plant.routes.has_lags() && !self.inserts => {
                 scaled(&|by| Self { class_width: self.class_width * by, ..self })
+            }
+            0 if plant.routes.has_lags() && self.pressure == 0.0 => {
+                [1.0, 2.0].map(|pressure| Self { pressure, haste: factor + 1.0, ..self }).into()
+            }
+            0 if plant.routes.has_lags() => {
+                scaled(&|by| Self { pressure: (self.pressure * by.sqrt()).min(8.0), ..self })
             }
             1 if plant.routes.has_lags() => scaled(&|by| Self { haste: self.haste * by, ..self }),
             2 if has_batches && is_staggered && !self.inserts => {
@@ -118,10 +127,13 @@ impl Rule {
         let latest_ends =
             estimates.jobs.iter().map(|job| job.latest_end).filter(|end| end.is_finite());
         let (horizon, Self { greed, haste, noise, .. }) = (latest_ends.reduce(f64::max), *self);
+        let priced = if self.pressure > 0.0 { self.priced_work(plant, estimates) } else { vec![] };
         move |job| {
             let (estimate, size) = (&estimates.jobs[job as usize], plant.jobs[job as usize].size);
-            let work = haste * estimate.duration
-                + estimate.tail
+            let (own, later) =
+                *priced.get(job as usize).unwrap_or(&(estimate.duration, estimate.tail));
+            let work = haste * own
+                + later
                 + noise.0
                     * estimates.duration
                     * Random::new(noise.1 ^ u64::from(plant.routes.route_of[job as usize]))
@@ -135,6 +147,35 @@ impl Rule {
             horizon.map_or(0.0, |horizon| estimate.latest_end.min(horizon) - estimate.duration)
                 + greed * ratio
         }
+    }
+
+    /// By job: its own work and that of the steps after it, each priced by how long it keeps others
+    /// waiting, as in the bottleneck dynamics of Morton and Pentico.
+    fn priced_work(&self, plant: &Plant, estimates: &Estimates) -> Vec<(f64, f64)> {
+        let jobs = 0..plant.jobs.len() as u32;
+        let first_machine = |job: u32| plant.eligible(job).first().map_or(0, |&at| at as usize);
+        let work = |job: u32| {
+            let (source, machine) =
+                (&plant.jobs[job as usize], &plant.machines[first_machine(job)]);
+            let share = source.size / machine.capacity_for(source.family);
+            estimates.jobs[job as usize].duration * share.max(f64::from(machine.max_jobs).recip())
+        };
+        let (mut loads, mut on_all) = (vec![0.0; plant.machines.len()], 0.0);
+        for job in jobs.clone().filter(|&job| plant.machine_count(job) > 0) {
+            let each = work(job) / plant.machine_count(job) as f64;
+            plant.eligible(job).iter().for_each(|&at| loads[at as usize] += each);
+            on_all += if plant.eligible(job).is_empty() { each } else { 0.0 };
+        }
+        let usual = Typical::of(loads.iter().map(|load| load + on_all)).mean;
+        let price = |job| ((loads[first_machine(job)] + on_all) / usual).powf(self.pressure);
+        // With no work at all, or a machine that holds nothing, there is no price.
+        let priced = jobs.map(|job| Some(work(job) * price(job)).filter(|own| own.is_finite()));
+        let mut all: Vec<(f64, f64)> = priced.map(|own| (own.unwrap_or(0.0), 0.0)).collect();
+        for &job in plant.routes.order().iter().rev() {
+            let later = plant.routes.successors(job).iter().map(|lag| all[lag.job as usize]);
+            all[job as usize].1 = later.map(|(own, later)| own + later).fold(0.0, f64::max);
+        }
+        all
     }
 
     /// Longer durations have lower classes.
