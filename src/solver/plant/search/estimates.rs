@@ -28,6 +28,8 @@ pub struct Estimates {
     pub has_links: bool,
     /// Lags or shared equipment make one machine wait for another.
     pub is_coupled: bool,
+    /// The search is for a plan with none.
+    pub has_few_late_jobs: bool,
     /// Of one job.
     pub most_parts: f64,
     /// By machine: the mean cost of running for a unit of time.
@@ -116,6 +118,9 @@ impl Estimates {
         let cost_step = all.clone().fold(0.0, f64::max);
         let cost_step = if cost_step > 0.0 { cost_step } else { 1.0 };
         let split_jobs = plant.details.iter().filter(|own| own.units > 1).count();
+        let is_coupled = plant.routes.has_lags()
+            || plant.holds.exist()
+            || plant.machines.iter().any(|machine| !machine.uses.is_empty());
         let timed = steps.fee.mean + steps.delay.mean + steps.makespan.mean;
         Self {
             has_links: jobs.iter().any(|job| job.is_linked),
@@ -126,9 +131,8 @@ impl Estimates {
             least_cost_step: all.filter(|&step| step > 0.0).fold(cost_step, f64::min),
             delay_price: timed.max(0.05 * cost_step) / duration,
             has_energy_costs: run_prices.iter().any(|&price| price > factors.run_time),
-            is_coupled: plant.routes.has_lags()
-                || plant.holds.exist()
-                || plant.machines.iter().any(|machine| !machine.uses.is_empty()),
+            is_coupled,
+            has_few_late_jobs: false,
             most_parts: (MOST_PARTS / split_jobs as f64).max(2.0 * limits::JOB_PARTS as f64),
             run_prices,
             steps,

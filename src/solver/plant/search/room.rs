@@ -18,6 +18,9 @@ use crate::solver::plant::session::Session;
 const FEW: f64 = 0.05;
 /// The share of a round that it gets while it pays, and once it has not.
 const SHARES: (f64, f64) = (0.8, 0.3);
+/// The stages of a cooling: the share of its work, where it ends, and the factor on the price of
+/// lateness. A low price lets long jobs pass each other, and a high one removes the last of it.
+const STAGES: [(f64, f64, f64); 3] = [(0.5, 0.6, 1.0), (0.25, 0.8, 4.0), (0.25, 1.0, 16.0)];
 
 pub struct Room<'a> {
     relaxed: Plant<'a>,
@@ -36,6 +39,7 @@ impl<'a> Room<'a> {
         // Lateness is to go entirely, so its price must not set the temperature.
         let mut estimates = Estimates::new(&relaxed);
         estimates.steps.delay = Typical::of([]);
+        estimates.has_few_late_jobs = is_few;
         Self { estimates, relaxed, plan: None, share: if is_few { SHARES.0 } else { SHARES.1 } }
     }
 
@@ -51,8 +55,7 @@ impl<'a> Room<'a> {
             (session.record.plant, session.record.run, session.record.best.rank);
         let known = self.plan.take().filter(|plan| plan.rank <= before);
         let given = free_batches(plant, known.as_ref().unwrap_or(&session.record.best));
-        let (start, work) = repaired(&self.relaxed, &self.estimates, &given, run)?;
-        let start = state_of(&self.relaxed, &self.estimates, &start);
+        let (mut plan, work) = repaired(&self.relaxed, &self.estimates, &given, run)?;
         let is_in_time = |job: u32, end: f64| within(end, plant.jobs[job as usize].deadline);
         let is_done = |plan: &Plan| {
             let mut batches = free_batches(plant, plan).into_iter();
@@ -62,7 +65,18 @@ impl<'a> Room<'a> {
         let goes_on = |session: &mut Session, plan: &Plan| {
             !session.record.leaves_out_least() && !is_done(plan)
         };
-        let plan = Round::of_length(self.share * length).run(session, &start, random, goes_on)?;
+        let mut from = 0.0;
+        for (share, until, factor) in STAGES {
+            let mut relaxed = self.relaxed.clone();
+            relaxed.jobs.iter_mut().for_each(|job| job.tardy_rate *= factor);
+            let start = state_of(&relaxed, &self.estimates, &plan);
+            let round =
+                Round { cooling: from..until, ..Round::of_length(share * self.share * length) };
+            (plan, from) = (round.run(session, &start, random, goes_on)?, until);
+            if !goes_on(session, &plan) || session.record.stop().is_some() {
+                break;
+            }
+        }
         let mut given = free_batches(plant, &plan);
         for batch in &mut given {
             batch.parts.retain(|part| is_in_time(part.0, batch.end));

@@ -77,6 +77,11 @@ const FOCI: [Focus; 6] = {
     use Focus::{Any, Bottleneck, CriticalPath};
     [Any, CriticalPath, Bottleneck, Bottleneck, Bottleneck, Bottleneck]
 };
+/// The last late jobs are too few to earn their share by themselves.
+const FOCI_ON_LATE_JOBS: [Focus; 4] = {
+    use Focus::{Any, CriticalPath};
+    [Any, CriticalPath, CriticalPath, CriticalPath]
+};
 
 impl Default for Setting {
     fn default() -> Self {
@@ -139,10 +144,10 @@ impl Setting {
         // A gap costs a makespan nothing until it is too late.
         let may_leave_gaps = is_long && plant.factors.makespan == 0.0;
         let reaches = &[(usize::MAX, u64::MAX), SHORT_REACH][..1 + usize::from(may_leave_gaps)];
-        let foci = if estimates.has_dear_queues() {
-            &FOCI[..]
-        } else {
-            &FOCI[..1 + usize::from(estimates.is_coupled)]
+        let foci = match (estimates.has_dear_queues(), estimates.has_few_late_jobs) {
+            (_, true) => &FOCI_ON_LATE_JOBS[..],
+            (true, _) => &FOCI[..],
+            _ => &FOCI[..1 + usize::from(estimates.is_coupled)],
         };
         let with = |&focus| {
             reaches.iter().map(move |&(advances, timing)| Self { focus, advances, timing })
