@@ -73,6 +73,20 @@ fn setups_may_be_a_matrix() {
 }
 
 #[test]
+fn a_long_setup_takes_the_minutes_of_the_jobs_but_a_firing_not_those_of_the_setups() {
+    let book = |duration, corner| {
+        sheets(&[
+            ("Jobs", &format!("Job|{duration}|Family\nA|36|a\nB|48|b")),
+            ("Setups", &format!("{corner}|a|b\na|0|90\nb|-|0")),
+        ])
+    };
+    let expected = json!({"/setups": [{"fromFamily": "a", "toFamily": "b", "time": 90}]});
+    assert_fields(&read(book("Duration (min)", "From/To"), ONE_MACHINE), expected);
+    let asked = questions(book("Duration", "From/To (min)"), ONE_MACHINE);
+    assert_has(&asked, &["\"36\" has no unit"]);
+}
+
+#[test]
 fn a_sheet_of_shifts_has_weeks_holidays_and_overtime() {
     let shifts = "Calendar|Days|Start|End|Date\ncrew|Mon-Fri|06:00|10 pm\nnight||22|6
                   ||||29.03.2027\nCREW||20:00|02:00|2027-03-06";

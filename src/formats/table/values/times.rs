@@ -138,12 +138,13 @@ impl Cells<'_, '_> {
         self.found.unit_questions.push((note, question));
     }
 
-    /// The other tables count in minutes, and this one has a time that is too long to be in hours.
+    /// The other tables count in minutes, and a setup is too long to be in hours. A firing may last days.
     fn has_minutes(&self) -> bool {
         let columns =
             self.table.site.all_columns().filter(|own| own.field.holds == Holds::Duration);
         let mut cells = columns.flat_map(|own| self.table.cells(own.position));
-        self.context.scale.plain == Some(60.0)
+        self.table.kind == Kind::Setups
+            && self.context.scale.plain == Some(60.0)
             && cells.any(|cell| cell.text.parse().is_ok_and(|own: f64| own > MOST_HOURS))
     }
 
