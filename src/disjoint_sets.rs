@@ -1,21 +1,21 @@
-/// Disjoint sets of the numbers below some count.
-pub struct Partition(Vec<usize>);
+/// Sets of the numbers below some count, each known by its first.
+pub struct DisjointSets(Vec<usize>);
 
-impl Partition {
+impl DisjointSets {
     pub fn new(count: usize) -> Self {
         Self((0..count).collect())
     }
 
-    pub fn root(&mut self, mut item: usize) -> usize {
-        while self.0[item] != item {
-            self.0[item] = self.0[self.0[item]];
-            item = self.0[item];
+    pub fn first(&mut self, mut member: usize) -> usize {
+        while self.0[member] != member {
+            self.0[member] = self.0[self.0[member]];
+            member = self.0[member];
         }
-        item
+        member
     }
 
-    pub fn join(&mut self, item: usize, other: usize) {
-        let root = self.root(item);
-        self.0[root] = self.root(other);
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.first(a), self.first(b));
+        self.0[a.max(b)] = a.min(b);
     }
 }

@@ -23,6 +23,7 @@ mod blocking;
 #[doc(hidden)]
 pub mod cli;
 mod crypto;
+mod disjoint_sets;
 #[doc(hidden)]
 pub mod formats;
 #[doc(hidden)]

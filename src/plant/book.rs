@@ -1,5 +1,6 @@
 //! A plant's records as the shop and the situation from which the next instance is made.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
@@ -144,6 +145,7 @@ fn add_jobs<'a>(
     let resources: HashSet<&String> =
         records.definition.resources.iter().map(|own| &own.id).collect();
     let (mut job_ids, mut lacks_machines) = (HashSet::default(), false);
+    let mut lost_resources = BTreeSet::new();
     let orders = records.orders.iter().map(|stored| {
         let mut steps = route::steps(&stored.order, &stored.routing);
         let mut route = route::expand(&route::as_job(&stored.order), &steps);
@@ -158,8 +160,8 @@ fn add_jobs<'a>(
         for job in &mut route {
             groups.resolve(job);
             lacks_machines |= groups.drop_unknown(job);
-            // An order may outlive the equipment that it holds.
-            job.holds.retain(|hold| resources.contains(&hold.resource_id));
+            let gone = job.holds.extract_if(.., |hold| !resources.contains(&hold.resource_id));
+            lost_resources.extend(gone.map(|hold| hold.resource_id));
         }
         let first = jobs.len();
         jobs.extend(route);
@@ -190,6 +192,10 @@ fn add_jobs<'a>(
         order
     });
     let orders = orders.collect();
+    warnings.extend(lost_resources.iter().map(|id| {
+        let message = format!("the plant has no {}, so orders are planned without it", quoted(id));
+        Fault::new("orders", message)
+    }));
     instance.machines.extend(lacks_machines.then(elsewhere));
     orders
 }

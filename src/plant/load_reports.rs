@@ -3,8 +3,8 @@
 use foldhash::{HashMap, HashSet};
 
 use super::next::{KnownLoad, Part, Shop, Source, joined};
-use super::partition::Partition;
 use super::{Micros, StoredReport, micros, timestamp};
+use crate::disjoint_sets::DisjointSets;
 use crate::formats::proto::pb;
 
 #[derive(Clone, Copy)]
@@ -28,12 +28,12 @@ pub fn loads(shop: &Shop, reports: &[StoredReport]) -> Vec<KnownLoad> {
     });
     let mut sets = same_loads(&all);
     let mut groups = vec![Vec::new(); all.len()];
-    all.iter().enumerate().for_each(|(at, own)| groups[sets.root(at)].push(*own));
+    all.iter().enumerate().for_each(|(at, own)| groups[sets.first(at)].push(*own));
     groups.into_iter().filter(|own| !own.is_empty()).map(|group| load(shop, group)).collect()
 }
 
-fn same_loads(all: &[Said]) -> Partition {
-    let mut sets = Partition::new(all.len());
+fn same_loads(all: &[Said]) -> DisjointSets {
+    let mut sets = DisjointSets::new(all.len());
     let (mut by_id, mut by_start) = (HashMap::default(), HashMap::default());
     for (at, own) in all.iter().enumerate() {
         if let Some(id) = own.stored.batch_id() {
@@ -45,12 +45,12 @@ fn same_loads(all: &[Said]) -> Partition {
     }
     // A load that is known by its id alone started as planned, unless the same jobs are reported
     // as starting on its machine while it was to run.
-    let timed: HashSet<usize> = by_start.values().map(|&at| sets.root(at)).collect();
+    let timed: HashSet<usize> = by_start.values().map(|&at| sets.first(at)).collect();
     let mut nameless: Vec<_> =
         by_start.into_iter().filter(|own| all[own.1].stored.batch_id().is_none()).collect();
     nameless.sort_unstable();
     for (at, own) in all.iter().enumerate().filter(|own| own.1.stored.batch_id().is_some()) {
-        if timed.contains(&sets.root(at)) {
+        if timed.contains(&sets.first(at)) {
             continue;
         }
         let (machine, (start, end)) = (own.stored.machine_id(), own.stored.span());

@@ -8,7 +8,6 @@ mod hindsight;
 mod load_reports;
 pub mod next;
 mod origins;
-mod partition;
 mod planning;
 pub mod quote;
 mod records;

@@ -4,9 +4,9 @@ use foldhash::HashMap;
 use prost_types::Timestamp;
 
 use super::{KnownLoad, Part, Source};
+use crate::disjoint_sets::DisjointSets;
 use crate::formats::proto::{self, Points, pb};
 use crate::model::{Family, Faults, Problem, TOLERANCE, ValidLag, limits, quoted};
-use crate::plant::partition::Partition;
 
 /// The machine of the work that is finished and that no load shows.
 pub const ELSEWHERE: &str = "(elsewhere)";
@@ -277,11 +277,11 @@ impl Shop {
 }
 
 fn routes(problem: &Problem) -> Vec<usize> {
-    let mut routes = Partition::new(problem.jobs().len());
+    let mut routes = DisjointSets::new(problem.jobs().len());
     for (job, own) in problem.jobs().iter().enumerate() {
         own.after.iter().for_each(|lag| routes.join(job, lag.job as usize));
     }
-    (0..problem.jobs().len()).map(|job| routes.root(job)).collect()
+    (0..problem.jobs().len()).map(|job| routes.first(job)).collect()
 }
 
 /// One part for each job, in the order of their first mention.

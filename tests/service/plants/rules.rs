@@ -44,6 +44,19 @@ async fn baskets_stay_taken_from_one_plan_to_the_next() {
 }
 
 #[tokio::test]
+async fn a_plan_says_that_an_order_outlived_the_baskets_that_it_holds() {
+    let plant = Plant::of(with(definition(), "resources", json!([{"id": "baskets"}]))).await;
+    let mut steps = definition()["routings"][0]["steps"].take();
+    steps[0]["holds"] = json!([{"resourceId": "baskets", "untilJobId": "temper"}]);
+    let own = |id, weight| json!({"id": id, "quantity": 400, "weight": weight, "steps": steps});
+    plant.sync(json!({"orders": [own("A", 2), own("B", 1)]})).await;
+    plant.redefine(definition()).await;
+    let plan = plant.plan(0.0).await;
+    assert_eq!(loads(&plan), "SQ1 0 A/harden, SQ1 3 B/harden, T1 3 A/temper, T1 6 B/temper");
+    assert_eq!(warnings(&plan).matches("baskets").count(), 1, "{plan}");
+}
+
+#[tokio::test]
 async fn a_definition_keeps_two_customers_apart() {
     let plant = Plant::of(with(definition(), "separations", json!([{"label": "customer"}]))).await;
     let of = |id, weight, customer| {

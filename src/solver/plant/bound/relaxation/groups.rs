@@ -5,6 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::{BatchLimit, Relaxation, RelaxedMachine};
+use crate::disjoint_sets::DisjointSets;
 use crate::model::{Changeover, Family};
 use crate::solver::plant::bound::numbers::SLACK;
 
@@ -145,27 +146,5 @@ impl Relaxation<'_> {
         for centre in &mut self.centres {
             centre.jobs = first(centre.groups.start)..first(centre.groups.end);
         }
-    }
-}
-
-/// Sets of positions, each known by its first.
-struct DisjointSets(Vec<usize>);
-
-impl DisjointSets {
-    fn new(count: usize) -> Self {
-        Self((0..count).collect())
-    }
-
-    fn first(&mut self, mut member: usize) -> usize {
-        while self.0[member] != member {
-            self.0[member] = self.0[self.0[member]];
-            member = self.0[member];
-        }
-        member
-    }
-
-    fn join(&mut self, a: usize, b: usize) {
-        let (a, b) = (self.first(a), self.first(b));
-        self.0[a.max(b)] = a.min(b);
     }
 }
