@@ -58,6 +58,46 @@ fn the_search_improves_on_its_first_plan() {
     }
 }
 
+/// Washing and testing are short and have time to spare, so the furnaces are planned first. An order
+/// of 25 is split in tens, and holds baskets from its washing to its tempering.
+#[test]
+fn light_steps_fit_around_the_furnaces_that_they_are_tied_to() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let stages = [("wash", 10, None), ("harden", 200, Some(240)), ("rinse", 10, Some(60))];
+    let stages = [&stages[..], &[("temper", 150, Some(90)), ("test", 5, None)]].concat();
+    let mut jobs = Vec::new();
+    for order in 0..24 {
+        let (quantity, family, weight) = ([10, 20, 25][order % 3], rng.u8(..3), rng.u8(1..5));
+        for (at, &(stage, time, _)) in stages.iter().enumerate() {
+            let mut job = json!({
+                "id": format!("{order}.{stage}"), "processingTime": time, "quantity": quantity, "splitStep": 10,
+                "family": format!("{stage}{family}"), "weight": if stage == "test" { weight } else { 0 },
+                "eligibleMachineIds": [format!("{stage}1"), format!("{stage}2")],
+            });
+            if let Some((before, _, lag)) = at.checked_sub(1).map(|at| stages[at]) {
+                job["after"] = json!([{"jobId": format!("{order}.{before}"), "maxLag": lag}]);
+            } else {
+                job["holds"] =
+                    json!([{"resourceId": "baskets", "untilJobId": format!("{order}.temper")}]);
+            }
+            jobs.push(job);
+        }
+    }
+    let machine = |stage, at| json!({"id": format!("{stage}{at}"), "capacity": 40});
+    let machines: Vec<_> =
+        stages.iter().flat_map(|own| [1, 2].map(|at| machine(own.0, at))).collect();
+    for baskets in [8, 100] {
+        let instance = json!({
+            "machines": machines, "jobs": jobs, "resources": [{"id": "baskets", "capacity": baskets}],
+            "objective": {"weightedCompletion": 1},
+        });
+        let [first, later] = [1, 300_000].map(|work| solved(&instance, work));
+        assert!(first.unscheduled.is_empty() && later.unscheduled.is_empty(), "{baskets}");
+        let most = first.objective_value.min(1.2 * later.lower_bound);
+        assert!(later.objective_value < most, "{baskets}");
+    }
+}
+
 #[test]
 fn a_work_limit_repeats_exactly_with_the_jobs_in_any_order() {
     let plan_of = |shuffle| {
