@@ -26,11 +26,17 @@ pub struct Share {
     pub free: f64,
     /// Further such units, which are a job of their own.
     pub rest: f64,
+    /// Above 0, the free units stay in two loads though the job may not be split, and these are the first's.
+    pub first_of_two: f64,
 }
 
 impl Share {
     pub fn quantity(&self) -> f64 {
         self.pinned + self.free
+    }
+
+    fn is_in_parts(&self) -> bool {
+        self.pin_count + usize::from(self.free > 0.0) > 1
     }
 }
 
@@ -145,6 +151,7 @@ impl Ledger<'_> {
                 }
             }
         }
+        self.keep_apart(loads, &mut shares);
         let is_open = self.open_routes();
         for job in 0..shares.len() {
             // A step that no load shows is worth stating only for a limit on waiting after it, or for
@@ -161,6 +168,32 @@ impl Ledger<'_> {
                 && (share.is_in_a_load || share.free + share.rest > 0.0 || is_awaited);
         }
         shares
+    }
+
+    /// Units that the last plan sent on apart from the rest stay apart, or they would wait for it after all.
+    fn keep_apart(&self, loads: &[KnownLoad], shares: &mut [Share]) {
+        let shop = self.shop;
+        let is_whole = |job: usize| shop.problem.jobs()[job].split_step == 0.0;
+        let mut planned = HashMap::<usize, Vec<f64>>::default();
+        for load in loads.iter().filter(|load| load.fate == Fate::Baseline) {
+            for part in load.parts.iter().filter(|part| is_whole(part.job)) {
+                planned.entry(part.job).or_default().push(part.quantity);
+            }
+        }
+        let mut follows_parts = vec![false; shares.len()];
+        for &job in shop.route_order() {
+            follows_parts[job] = shop.earlier(job).iter().any(|lag| {
+                let before = lag.job as usize;
+                follows_parts[before]
+                    || shares[before].is_in_parts() && (is_whole(before) || lag.max.is_finite())
+            });
+            if follows_parts[job]
+                && let Some(&[first, _]) = planned.get(&job).map(Vec::as_slice)
+                && first + shop.noise(job) < shares[job].free
+            {
+                shares[job].first_of_two = first;
+            }
+        }
     }
 
     /// Takes the units that later steps have lost out of each job's earliest work.
@@ -197,8 +230,10 @@ impl Ledger<'_> {
     fn job(&self, job: usize, shares: &[Share]) -> pb::Job {
         let (shop, share) = (self.shop, &shares[job]);
         let mut own = self.with_quantity(job, share.quantity(), shares);
-        // One step of this size leaves what is free in one piece.
-        if own.split_step.is_none() && share.pin_count + usize::from(share.free > 0.0) > 1 {
+        if share.first_of_two > 0.0 {
+            own.split_step = Some(share.first_of_two.max(share.free - share.first_of_two));
+        } else if own.split_step.is_none() && share.is_in_parts() {
+            // One step of this size leaves what is free in one piece.
             own.split_step = Some(if share.free > 0.0 { share.free } else { share.quantity() });
         }
         let flow = &self.flows[job];

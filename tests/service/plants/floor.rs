@@ -75,6 +75,24 @@ async fn begun_units_go_on_when_the_rest_of_their_order_cannot() {
 }
 
 #[tokio::test]
+async fn units_that_went_ahead_of_their_order_stay_ahead_in_later_plans() {
+    let plant = Plant::of(definition()).await;
+    plant.sync(json!({"orders": [order("A", 400, 1)]})).await;
+    let first = plant.plan_and_release(0.0).await;
+    let parts = json!([{"jobId": "A/harden", "quantity": 300}]);
+    let load = json!({"batchId": load_of(&first, "A/harden"), "endTime": at(3.0), "parts": parts});
+    plant.report(json!([{"id": "r", "load": load}])).await;
+    // The other 100 are hardened by 6, which is too late for the 300 to wait for them.
+    let apart = plant.plan_and_release(3.0).await;
+    assert_eq!(loads(&apart), "SQ1 3 A/harden (rest), T1 3 A/temper, T1 6 A/temper (rest)");
+    for _ in 0..2 {
+        let again = plant.plan_and_release(3.0).await;
+        assert_eq!(loads(&again), "SQ1 3 A/harden×100, T1 3 A/temper×300, T1 6 A/temper×100");
+        assert_eq!(again["solution"]["overrunCount"], 0);
+    }
+}
+
+#[tokio::test]
 async fn scrap_does_not_go_on_and_is_not_made_up_for() {
     let plant = Plant::of(definition()).await;
     let list = json!({"orders": [with(order("A", 800, 1), "splitStep", json!(400))]});
