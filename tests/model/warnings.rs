@@ -18,7 +18,7 @@ fn each_doubt_is_named_alone() {
         (
             "/machines/1/capacities",
             json!({"baskets": 1}),
-            "machines[1].capacities: \"baskets\" has no",
+            "machines[1].capacities[\"baskets\"]: \"baskets\" has no",
         ),
         ("/machines/1/familyCapacities", json!({"X": 1}), "machines[1].familyCapacities[\"X\"]: "),
         ("/machines/1/minLoad", json!(11), "machines[1].minLoad: is above the capacity"),

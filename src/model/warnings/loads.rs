@@ -88,7 +88,8 @@ fn unused_dimension(problem: &Problem) -> Option<Fault> {
     let (machine, field, dimension) = limits(problem).find(|own| !used.contains(&own.2))?;
     let name = quoted(&problem.dimensions()[dimension as usize]);
     let message = format!("{name} has no effect: no job has a size of that name");
-    Some(Fault::new(format!("machines[{machine}].{field}"), message))
+    let key = if field == "capacities" { format!("[{name}]") } else { String::new() };
+    Some(Fault::new(format!("machines[{machine}].{field}{key}"), message))
 }
 
 fn least_load_above_capacity(problem: &Problem) -> Option<Fault> {

@@ -60,6 +60,15 @@ fn columns_state_every_limit_of_a_load() {
 }
 
 #[test]
+fn a_limit_that_no_job_has_a_size_for_is_a_question_at_its_own_column() {
+    let book = sheets(&[
+        ("Jobs", "Job|Duration (min)|Size (kg)\nA|60|100"),
+        ("Machines", "Machine|Capacity (kg)|Capacity (baskets)\nM|1000|4"),
+    ]);
+    assert_has(&questions(book, CLOCK), &["column C", "no job has a size"]);
+}
+
+#[test]
 fn setups_may_be_a_matrix() {
     for (corner, first) in [("From/To (h)", ["a", "b"]), ("To \\ From (h)", ["b", "a"])] {
         let book = sheets(&[
