@@ -174,12 +174,6 @@ impl Ledger<'_> {
     fn keep_apart(&self, loads: &[KnownLoad], shares: &mut [Share]) {
         let shop = self.shop;
         let is_whole = |job: usize| shop.problem.jobs()[job].split_step == 0.0;
-        let mut planned = HashMap::<usize, Vec<f64>>::default();
-        for load in loads.iter().filter(|load| load.fate == Fate::Baseline) {
-            for part in load.parts.iter().filter(|part| is_whole(part.job)) {
-                planned.entry(part.job).or_default().push(part.quantity);
-            }
-        }
         let mut follows_parts = vec![false; shares.len()];
         for &job in shop.route_order() {
             follows_parts[job] = shop.earlier(job).iter().any(|lag| {
@@ -187,8 +181,15 @@ impl Ledger<'_> {
                 follows_parts[before]
                     || shares[before].is_in_parts() && (is_whole(before) || lag.max.is_finite())
             });
-            if follows_parts[job]
-                && let Some(&[first, _]) = planned.get(&job).map(Vec::as_slice)
+        }
+        let mut planned = HashMap::<usize, Vec<f64>>::default();
+        let ahead = loads.iter().filter(|load| load.fate == Fate::Baseline);
+        let parts = ahead.flat_map(|load| &load.parts);
+        for part in parts.filter(|part| follows_parts[part.job] && is_whole(part.job)) {
+            planned.entry(part.job).or_default().push(part.quantity);
+        }
+        for (job, quantities) in planned {
+            if let [first, _] = quantities[..]
                 && first + shop.noise(job) < shares[job].free
             {
                 shares[job].first_of_two = first;

@@ -71,7 +71,7 @@ pub fn try_rules(record: &mut Record, estimates: &Estimates, threads: usize) {
             }
             let mut results = vec![None; variants.len()];
             let tasks = variants.iter().zip(&mut results).map(|(rule, result)| {
-                let effort = || run.interruption(0).map_or(Effort::Full, |_| Effort::None);
+                let effort = || until_stopped(run);
                 Box::new(move || *result = from_nothing(plant, estimates, rule, &effort)) as Task
             });
             threads::run(threads, tasks.collect());
@@ -116,7 +116,7 @@ pub fn around(
     seed: u64,
     run: &Run,
 ) -> Option<(Plan, Work)> {
-    let effort = || run.interruption(0).map_or(Effort::Full, |_| Effort::None);
+    let effort = || until_stopped(run);
     let rule = Rule { follows_plan: true, noise: (0.0, seed), ..Rule::first(plant, estimates) };
     let mut state = adopt::adopt_steps(tightened.0, tightened.1, given)?;
     state.weights.lead = estimates.duration;
@@ -124,6 +124,11 @@ pub fn around(
     let given = free_batches(plant, &state.plan());
     let (plan, work) = completed(plant, estimates, &given, &rule, &effort)?;
     Some((plan, Work(work.0 + state.work.0)))
+}
+
+/// For a plan that the search can do without.
+fn until_stopped(run: &Run) -> Effort {
+    run.interruption(0).map_or(Effort::Full, |_| Effort::None)
 }
 
 /// The jobs that dispatching leaves out are inserted.
