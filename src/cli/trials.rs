@@ -16,7 +16,7 @@ use crate::trials::{DAYS, words};
 /// Try changes to a plan's shop, and say which of them help
 ///
 /// Each change is a trial of its own. It runs on several seeds beside a control with no change, for
-/// 5 s each unless you give a limit. With no change given, the plan's bottlenecks suggest some.
+/// 4 s each unless you give a limit. With no change given, the plan's bottlenecks suggest some.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -18,7 +18,8 @@ use crate::store::Submission;
 use crate::trials::{self, Place, Runs};
 
 const DEFAULT_SEEDS: usize = 4;
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(5);
+/// With this, all that can be suggested ends within two minutes on two cores.
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(4);
 
 impl Service {
     pub async fn start_trials(

@@ -242,6 +242,15 @@ impl Problem {
         &self.separations
     }
 
+    /// The positions of the machines that a job may run on and has a time on, in order.
+    pub(crate) fn machines_for(&self, job: &ValidJob) -> impl Iterator<Item = usize> {
+        let has_time = job.time.is_finite();
+        let any = 0..if has_time && job.eligible.is_empty() { self.machines().len() } else { 0 };
+        let listed = job.eligible.iter().copied().filter(move |_| has_time);
+        let timed = job.machine_times.iter().map(|own| own.0).filter(move |_| !has_time);
+        any.chain(listed.chain(timed).map(|at| at as usize).filter(|&at| job.may_run_on(at)))
+    }
+
     /// Whether each part's amount of the dimension is rounded up.
     pub fn is_whole(&self, dimension: Dimension) -> bool {
         self.is_whole[dimension as usize]

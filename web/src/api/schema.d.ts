@@ -3317,7 +3317,7 @@ export interface components {
              * @default
              */
             id: string;
-            /** @description For each run. Left out, the time limit is 5 s, there is one thread, and the priority is -1. */
+            /** @description For each run. Left out, the time limit is 4 s, there is one thread, and the priority is -1. */
             options?: components["schemas"]["Options"];
             /**
              * @description Makes a retry safe. The same id in the same request gives the same runs, and adds those that are missing; in another request, ALREADY_EXISTS.
@@ -3331,7 +3331,7 @@ export interface components {
              */
             seeds: number;
             /**
-             * @description Adds up to 8 trials that the plan's bottlenecks suggest.
+             * @description Adds up to 12 trials that the plan's bottlenecks suggest.
              * @default false
              */
             suggest: boolean;
