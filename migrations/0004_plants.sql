@@ -188,6 +188,29 @@ SELECT schedule_id, batch_index, machine_id, family, start_at, end_at, start_tim
        temperature
 FROM kilnplan.batch;
 
+-- Null unless the job ends after its last batch, as it does on a belt.
+ALTER TABLE kilnplan.assignment ADD end_at double precision, ADD end_time timestamptz;
+
+CREATE OR REPLACE VIEW kilnplan_report.orders AS
+SELECT j.schedule_id, j.create_time, j.order_id, count(*)::integer AS job_count,
+       count(a.reason)::integer AS unscheduled_count,
+       min(b.start_at) AS start_at,
+       CASE WHEN count(a.reason) = 0 THEN max(coalesce(a.end_at, b.end_at)) END AS end_at,
+       min(b.start_time) AS start_time,
+       CASE WHEN count(a.reason) = 0 THEN max(coalesce(a.end_time, b.end_time)) END AS end_time,
+       CASE WHEN count(a.reason) = 0 THEN max(a.lateness) END AS lateness
+FROM kilnplan.job j
+JOIN kilnplan.assignment a ON (a.schedule_id, a.position) = (j.schedule_id, j.position)
+CROSS JOIN LATERAL (
+    SELECT min(start_at) AS start_at, max(end_at) AS end_at,
+           min(start_time) AS start_time, max(end_time) AS end_time
+    FROM kilnplan.batch
+    WHERE schedule_id = a.schedule_id
+      AND batch_index = ANY (coalesce(a.part_batches, ARRAY[a.batch_index]))
+) AS b
+WHERE j.order_id IS NOT NULL
+GROUP BY j.order_id, j.schedule_id, j.create_time;
+
 -- In format 2 a batch that was planned again after an abort could get the same id. So an actual
 -- counts for a plan only if no abort lies between the two.
 CREATE OR REPLACE VIEW kilnplan_report.audit AS

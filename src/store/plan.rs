@@ -6,7 +6,7 @@ use super::summary::short_name;
 use crate::formats::json;
 use crate::formats::proto::{self, pb};
 use crate::model::analysis::Analysis;
-use crate::model::{Problem, Solution, plan_warnings};
+use crate::model::{Problem, Solution, Time, plan_warnings};
 
 /// What the views hold of a plan stays small beside it. The API has the rest.
 const MOST_ANALYSED_JOBS: usize = 50_000;
@@ -30,6 +30,8 @@ pub struct StoredPlan {
 pub struct AssignmentRow {
     pub batch_index: Option<i32>,
     pub lateness: Option<f64>,
+    /// Of a job that ends after its last batch: when, as a number and by the clock.
+    pub later_end: Option<Box<(f64, Option<prost_types::Timestamp>)>>,
     pub left_out: Option<Box<(&'static str, String)>>,
     /// The batches and the quantities of a job that is not wholly in one batch, as SQL arrays.
     pub parts: Option<Box<[String; 2]>>,
@@ -133,7 +135,10 @@ fn assignments(
         if row.left_out.is_none() {
             let due = Some(problem.jobs()[job].due).filter(|due| due.is_finite());
             row.batch_index = Some(last as i32);
-            row.lateness = due.map(|due| batches[last].end + problem.jobs()[job].transit - due);
+            let end = problem.jobs()[job].end(batches[last].end);
+            row.lateness = due.map(|due| end - due);
+            row.later_end = (end > batches[last].end)
+                .then(|| Box::new((end, problem.clock_time(Time(end)).map(Into::into))));
         }
         if quantity.is_some() && (own.len() > 1 || row.left_out.is_some()) {
             let indexes = sql_array(own.iter().map(|part| part.1.to_string()));

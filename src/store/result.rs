@@ -67,12 +67,13 @@ macro_rules! finish_results {
              WHERE place = ANY (ARRAY(SELECT place FROM finished))
          ), assignments AS (
              INSERT INTO kilnplan.assignment (schedule_id, position, batch_index, lateness, reason,
-                 message, part_batches, part_quantities)
-             SELECT ($6)[place], a, b, c, d, e, f::int[], g::float8[]
+                 message, part_batches, part_quantities, end_at, end_time)
+             SELECT ($6)[place], a, b, c, d, e, f::int[], g::float8[], h, i
              FROM (SELECT unnest($29::int[]), unnest($30::int[]), unnest($31::int[]),
                           unnest($32::float8[]), unnest($33::text[]), unnest($34::text[]),
-                          unnest($35::text[]), unnest($36::text[])
-                  ) AS assignment (place, a, b, c, d, e, f, g)
+                          unnest($35::text[]), unnest($36::text[]),
+                          unnest($40::float8[]), unnest($41::timestamptz[])
+                  ) AS assignment (place, a, b, c, d, e, f, g, h, i)
              WHERE place = ANY (ARRAY(SELECT place FROM finished))
          )"
     };
@@ -124,4 +125,6 @@ pub(super) fn bind_results(statement: Statement, results: &[Finished]) -> Statem
         .bind(column(results, |own| own.plan().map(|plan| plan.warnings.as_str())))
         .bind(column(&batches, |batch| batch.1.temperature))
         .bind(column(results, |own| own.plan()?.analysis.as_deref()))
+        .bind(column(&jobs, |job| job.1.later_end.as_ref().map(|end| end.0)))
+        .bind(column(&jobs, |job| job.1.later_end.as_ref()?.1.map(Timestamptz::from)))
 }

@@ -153,3 +153,20 @@ async fn trials_tell_what_helps_from_what_is_not_used_and_stay_out_of_the_histor
         success(kilnplan().args(["try", &id, "--like", "Q", "--server", &server.address])).await;
     assert!(text.contains("helps: lateness 4 against 16 with no change"), "{text}");
 }
+
+/// An hour on the belt from 06:00, and half an hour until the parts leave it.
+#[tokio::test]
+async fn an_order_ends_after_its_transit_in_the_view_as_in_its_account() {
+    let database = Database::new().await;
+    let server = Server::start(&database.url, &[]).await;
+    let instance = json!({"timeUnit": "TIME_UNIT_HOURS", "startTime": "2027-03-01T06:00:00Z", "machines": [{"id": "belt"}],
+        "jobs": [{"id": "bolts", "orderId": "A", "processingTime": 1, "transitTime": 0.5}]});
+    let reply = post(&server.http(), "/v1/schedules", json!({"instance": instance})).await.1;
+    let id = reply["schedule"]["id"].as_str().unwrap();
+    server.client().finished(id).await;
+
+    let accounts = server.http().get(&format!("/v1/schedules/{id}/accounts")).await.json();
+    assert_eq!(accounts["accounts"][0]["end"], 1.5);
+    let rows = "SELECT count(*) FROM kilnplan_report.orders WHERE end_at = 1.5 AND end_time = '2027-03-01 07:30Z'";
+    assert_eq!(database.count(rows).await, 1);
+}

@@ -146,6 +146,16 @@ impl ValidJob {
         Some(if self.unit_time > 0.0 { fixed + self.unit_time * quantity / speed } else { fixed })
     }
 
+    /// When a part of it is through, if its batch ends then. Due dates and later steps go by this.
+    pub fn end(&self, batch_end: f64) -> f64 {
+        batch_end + self.transit
+    }
+
+    /// The reverse.
+    pub fn batch_end(&self, end: f64) -> f64 {
+        end - self.transit
+    }
+
     /// What one unit takes of a dimension.
     pub fn size_in(&self, dimension: Dimension) -> f64 {
         look_up(&self.sizes, dimension).unwrap_or(0.0)
