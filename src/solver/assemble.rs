@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::outcome::{Outcome, PlannedBatch};
+use super::outcome::Outcome;
 use super::plant::model::{Baseline, Prices, SetupRows};
 use crate::model::{
     Batch, Cost, Family, MachineUse, Problem, Size, Solution, StopReason, TOLERANCE, Terms, Time,
@@ -12,8 +12,7 @@ use crate::model::{
 /// A bound this near the value differs only by the order of a sum.
 const SUMMATION_NOISE: f64 = 1e-12;
 
-pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
-    outcome.batches.sort_by_key(|batch| batch.machine);
+pub fn solution(problem: &Problem, outcome: Outcome) -> Solution {
     let mut assembler = Assembler {
         problem,
         setups: SetupRows::new(problem),
@@ -26,7 +25,11 @@ pub fn solution(problem: &Problem, mut outcome: Outcome) -> Solution {
             .collect(),
         terms: Terms::default(),
     };
-    let batches: Vec<Batch> = outcome.batches.into_iter().map(|own| assembler.batch(own)).collect();
+    let mut batches = outcome.batches;
+    for (at, batch) in batches.iter_mut().enumerate() {
+        assembler.sum_up(batch, outcome.earliest_starts.get(at).copied());
+    }
+    batches.sort_by_key(|batch| batch.machine);
     let mut terms = assembler.terms;
     add_job_terms(problem, &batches, &outcome.unscheduled, &mut terms);
     terms.changed_batches = changed_batches(problem, &batches) as f64;
@@ -72,57 +75,45 @@ struct Assembler<'a> {
 
 impl Assembler<'_> {
     /// Each machine's batches must come in running order.
-    fn batch(&mut self, mut planned: PlannedBatch) -> Batch {
-        let (problem, machine, start) = (self.problem, planned.machine, planned.start);
+    fn sum_up(&mut self, batch: &mut Batch, earliest_start: Option<f64>) {
+        let (problem, machine, start, end) =
+            (self.problem, batch.machine, batch.start.0, batch.end.0);
         let host = &problem.machines()[machine];
         let (mut longest, mut load, mut is_whole) = (0.0_f64, 0.0, true);
-        for (job, quantity) in planned.parts(problem) {
+        for (job, quantity) in problem.contents(batch) {
             let job = &problem.jobs()[job];
             longest = longest.max(job.time_on(machine, host.speed, quantity).unwrap_or(0.0));
             load += job.size * quantity;
             is_whole &= quantity == job.quantity;
         }
-        let end = planned.pinned_end.unwrap_or_else(|| host.end(start, longest));
-        let run_time = planned.pinned_end.map_or(longest, |end| host.working_time(start, end));
-        let family = planned.family(problem);
-        let mut setup =
-            self.setups.find(Some(machine), self.families[machine].replace(family), family);
-        if let Some(to) = planned.temperature
+        let (end, run_time) = match batch.pinned {
+            true => (end, host.working_time(start, end)),
+            false => (host.end(start, longest), longest),
+        };
+        let last_family = self.families[machine].replace(batch.family);
+        let mut setup = self.setups.find(Some(machine), last_family, batch.family);
+        if let Some(to) = batch.temperature
             && let Some(from) = self.temperatures[machine].replace(to)
         {
             setup.time += host.ramp(from, to);
         }
         let cost_from = |start: f64| self.prices.of_run(host, start, host.end(start, run_time));
-        let energy_cost = self.prices.of_run(host, start, end);
-        let energies =
-            host.working_spans(start, end).map(|own| self.prices.energy(host.power, own.0, own.1));
-        let energy = energies.fold(0.0, |sum, own| sum + own);
-
-        if planned.pinned_end.is_none() || end > 0.0 {
+        batch.energy_cost = self.prices.of_run(host, start, end);
+        batch.earliest_energy_cost = earliest_start.map_or(batch.energy_cost, cost_from);
+        let spans = host.working_spans(start, end);
+        batch.energy =
+            spans.fold(0.0, |sum, own| sum + self.prices.energy(host.power, own.0, own.1));
+        (batch.end, batch.load) = (Time(end), Size(load));
+        (batch.setup_time, batch.setup_cost) = (Time(setup.time), Cost(setup.cost));
+        if is_whole {
+            batch.quantities = Vec::new();
+        }
+        if !batch.pinned || end > 0.0 {
             self.terms.makespan = self.terms.makespan.max(end);
             self.terms.run_time += run_time;
             self.terms.setup_cost += setup.cost;
             self.terms.setup_time += setup.time;
-            self.terms.energy_cost += energy_cost;
-        }
-        if is_whole {
-            planned.quantities = Vec::new();
-        }
-        Batch {
-            machine,
-            start: Time(start),
-            end: Time(end),
-            jobs: planned.jobs,
-            quantities: planned.quantities,
-            family,
-            temperature: planned.temperature,
-            pinned: planned.pinned_end.is_some(),
-            load: Size(load),
-            setup_time: Time(setup.time),
-            setup_cost: Cost(setup.cost),
-            energy,
-            energy_cost,
-            earliest_energy_cost: planned.earliest_start.map_or(energy_cost, cost_from),
+            self.terms.energy_cost += batch.energy_cost;
         }
     }
 }
@@ -137,7 +128,7 @@ fn add_job_terms(
     let mut ends = vec![f64::NEG_INFINITY; problem.jobs().len()];
     for batch in batches {
         for &job in &batch.jobs {
-            let end = batch.end.0 + problem.jobs()[job].transit;
+            let end = problem.jobs()[job].end(batch.end.0);
             if !batch.pinned || end > 0.0 {
                 ends[job] = ends[job].max(end);
             }
@@ -155,9 +146,8 @@ fn add_job_terms(
                 terms.weighted_tardiness += job.weight * (end - job.due);
                 terms.weighted_late_jobs += job.weight;
             }
-            let delay = promised
-                .get(position)
-                .map_or(0.0, |promised| (end - (promised + job.transit)).max(0.0));
+            let delay =
+                promised.get(position).map_or(0.0, |&promised| (end - job.end(promised)).max(0.0));
             terms.weighted_delay += job.weight * delay;
         }
     }

@@ -20,13 +20,13 @@ pub fn presolve(problem: &Problem) -> Cow<'_, Problem> {
     let prices_energy = has_power && has_prices && has_factor;
     let mut is_stripped = !prices_energy && (has_power || has_prices || has_factor);
     let (loads, scarce) = (Loads::new(problem), scarce_resources(problem));
-    let mut setups = None;
+    let never_works = calendars_never_meet(problem);
     let strip = |(position, stated): (usize, &ValidMachine)| {
         let mut machine = stated.clone();
         machine.power = if prices_energy { stated.power } else { 0.0 };
         machine.uses = stated.uses.iter().copied().filter(|own| scarce[own.resource]).collect();
         loads.strip(&mut machine);
-        if calendars_never_meet(problem, position, &mut setups) {
+        if never_works[position] {
             (machine.start_calendar, machine.end_calendar) = (None, None);
             (machine.available_from, machine.available_until) = (0.0, -1.0);
         }
@@ -110,23 +110,34 @@ fn scarce_resources(problem: &Problem) -> Vec<bool> {
         .collect()
 }
 
-/// Whether no job's run can both start and end when the machine's calendars allow.
-fn calendars_never_meet(problem: &Problem, position: usize, setups: &mut Option<Setups>) -> bool {
-    let stated = &problem.machines()[position];
-    let varies = |job: &ValidJob| job.unit_time > 0.0 && job.split_step > 0.0;
-    if stated.start_calendar.and(stated.end_calendar).is_none()
-        || stated.pauses.is_some()
-        || problem.jobs().iter().any(varies)
-    {
-        return false;
+/// By machine: whether no job's run can both start and end when its calendars allow.
+fn calendars_never_meet(problem: &Problem) -> Vec<bool> {
+    let varies = problem.jobs().iter().any(|job| job.unit_time > 0.0 && job.split_step > 0.0);
+    let has_both = |own: &ValidMachine| own.start_calendar.and(own.end_calendar).is_some();
+    let is_in_doubt = |own: &ValidMachine| has_both(own) && own.pauses.is_none() && !varies;
+    let mut all: Vec<bool> = problem.machines().iter().map(is_in_doubt).collect();
+    let mut left = all.iter().filter(|&&own| own).count();
+    if left == 0 {
+        return all;
     }
-    let setups = setups.get_or_insert_with(|| Setups::new(problem, problem.objective()));
-    let machine = Machine::new(problem, stated, setups);
-    let mut refused = HashSet::default();
-    let jobs = problem.jobs().iter().filter(|job| job.may_run_on(position));
-    jobs.filter_map(|job| job.time_on(position, stated.speed, job.quantity)).all(|duration| {
-        !refused.insert(duration.to_bits())
-            || (refused.len() <= MOST_DURATIONS
-                && machine.earliest_start(0.0, 0.0, duration).is_none())
-    })
+    let setups = &mut Setups::new(problem, problem.objective());
+    let compile = |own| (Machine::new(problem, own, setups), HashSet::default());
+    let mut machines: Vec<_> = problem.machines().iter().map(compile).collect();
+    for job in problem.jobs() {
+        for at in problem.machines_for(job) {
+            let (machine, tried) = &mut machines[at];
+            if all[at]
+                && let Some(duration) = job.time_on(at, machine.speed, job.quantity)
+                && tried.insert(duration.to_bits())
+                && (tried.len() > MOST_DURATIONS
+                    || machine.earliest_start(0.0, 0.0, duration).is_some())
+            {
+                (all[at], left) = (false, left - 1);
+            }
+        }
+        if left == 0 {
+            break;
+        }
+    }
+    all
 }

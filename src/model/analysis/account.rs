@@ -91,7 +91,7 @@ struct Link {
     ready: f64,
     start: f64,
     end: f64,
-    /// The time that it needs, without its transit, and on which machine.
+    /// The time that it needs in a batch, and on which machine.
     least: (f64, usize),
     floor: f64,
     /// Its least lag after the step before.

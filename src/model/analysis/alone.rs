@@ -60,7 +60,7 @@ impl<'a> Alone<'a> {
         if at_most(last.end, job.due) || !at_most(last.end, end) {
             return None;
         }
-        let time = problem.clock().duration_text(last.duration + job.transit);
+        let time = problem.clock().duration_text(job.end(last.duration));
         let takes = match loads {
             1 if job.split_step > 0.0 && job.unit_time > 0.0 => {
                 "takes its time by the piece".into()
@@ -111,7 +111,7 @@ impl<'a> Alone<'a> {
         bound.first_end = next.iter().copied().min_by(by_end)?.end;
         let speed: f64 = next.iter().map(|own| machines[own.machine].speed).sum();
         let fixed = next.iter().map(|own| own.duration).fold(f64::INFINITY, f64::min);
-        let by_the_piece = first_ready.0 + fixed + job.unit_time * units / speed + job.transit;
+        let by_the_piece = job.end(first_ready.0 + fixed + job.unit_time * units / speed);
         let mut held = 0.0;
         for loads in 1..=MOST_LOADS {
             self.trials += next.len();
@@ -123,7 +123,7 @@ impl<'a> Alone<'a> {
             if at_most(units, held) || self.trials > MOST_TRIALS {
                 break;
             }
-            *own = self.load(job, own.machine, own.end - job.transit, own.duration);
+            *own = self.load(job, own.machine, job.batch_end(own.end), own.duration);
         }
         if by_the_piece > bound.last.end {
             (bound.last.end, bound.last.obstacle, bound.ready) = (by_the_piece, None, first_ready);
@@ -144,15 +144,17 @@ impl<'a> Alone<'a> {
     /// One on each machine that can take the job.
     fn first_loads(&mut self, job: &ValidJob, ready: f64) -> Vec<Trial> {
         let machines = self.analysis.problem.machines();
-        self.trials += machines.len();
         if self.trials > MOST_TRIALS {
             return Vec::new();
         }
+        let listed = || self.analysis.problem.machines_for(job);
+        self.trials += listed().count();
         // The odd part of a split job may be as small as it likes.
         let least = if job.split_step > 0.0 { 0.0 } else { job.quantity };
-        let trials = machines.iter().enumerate().filter_map(|(machine, own)| {
+        let trials = listed().filter_map(|machine| {
+            let own = &machines[machine];
             let duration = job.time_on(machine, own.speed, least)?;
-            let fits = job.may_run_on(machine) && at_most(least, own.most_units(job));
+            let fits = at_most(least, own.most_units(job));
             fits.then(|| self.load(job, machine, ready, duration))
         });
         trials.filter(|own| own.end.is_finite()).collect()
@@ -166,6 +168,6 @@ impl<'a> Alone<'a> {
             true => (ready, None),
             false => self.analysis.windows.first_start(machine, ready, 0.0, duration),
         };
-        Trial { end: own.end(start, duration) + job.transit, duration, machine, obstacle }
+        Trial { end: job.end(own.end(start, duration)), duration, machine, obstacle }
     }
 }

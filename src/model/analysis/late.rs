@@ -51,7 +51,7 @@ pub fn late_jobs(problem: &Problem, solution: &Solution) -> Vec<LateJob> {
 }
 
 fn lateness(problem: &Problem, job: usize, batch: &Batch) -> Option<f64> {
-    let (end, due) = (batch.end.0 + problem.jobs()[job].transit, problem.jobs()[job].due);
+    let (end, due) = (problem.jobs()[job].end(batch.end.0), problem.jobs()[job].due);
     (!at_most(end, due) && (end > 0.0 || !batch.pinned)).then_some(end - due)
 }
 

@@ -79,11 +79,11 @@ impl Analysis<'_> {
         }
         let ends = self.smallest_runs(job).map(|run| {
             let start = self.first_room(run, (ready, f64::INFINITY));
-            (start, self.problem.machines()[run.machine].end(start, run.duration) + own.transit)
+            (start, own.end(self.problem.machines()[run.machine].end(start, run.duration)))
         });
         let (start, end) = ends.min_by(|a, b| a.1.total_cmp(&b.1))?;
         let least = self.smallest_runs(job).map(|run| run.duration).reduce(f64::min)?;
-        Some(Attempt { ready, after, start, end, prompt_end: prompt + least + own.transit })
+        Some(Attempt { ready, after, start, end, prompt_end: own.end(prompt + least) })
     }
 
     fn smallest_runs(&self, job: usize) -> impl Iterator<Item = Run> {

@@ -100,7 +100,7 @@ impl Parts {
 
 impl super::Analysis<'_> {
     pub(super) fn end_of(&self, part: Part) -> f64 {
-        self.batches[part.batch()].end.0 + self.problem.jobs()[part.job()].transit
+        self.problem.jobs()[part.job()].end(self.batches[part.batch()].end.0)
     }
 
     /// When a job's release and earlier steps let a batch start, with the part that sets that.
@@ -131,7 +131,7 @@ impl super::Analysis<'_> {
             let through = Parts::through(self.parts.of(job), batch, |own| self.batches[own].end.0);
             let next = self.parts.among(&self.parts.by_start, lag.job as usize);
             let start = self.batches[Parts::reaching(next, through)?.batch()].start.0;
-            Some((start - lag.max - self.problem.jobs()[job].transit, lag.job as usize))
+            Some((self.problem.jobs()[job].batch_end(start - lag.max), lag.job as usize))
         })
     }
 }

@@ -92,7 +92,7 @@ pub fn promise(jobs: &mut [ValidJob], baseline: &[ValidBatch], pins: &[ValidBatc
         let job = &mut jobs[position];
         job.promised = true;
         if !job.is_tied_to_pins {
-            job.deadline = job.deadline.min(job.due.max(ends[position] + job.transit));
+            job.deadline = job.deadline.min(job.due.max(job.end(ends[position])));
         }
     }
 }

@@ -25,13 +25,11 @@ pub fn check(problem: &Problem, faults: &mut Faults) {
 /// A job that fits nowhere is left out, and counts as one part.
 fn fewest_parts(problem: &Problem, job: &ValidJob, limit: f64) -> f64 {
     let mut most = 0.0_f64;
-    for (position, machine) in problem.machines().iter().enumerate() {
-        if let Some(fixed) =
-            job.time_on(position, machine.speed, 0.0).filter(|_| job.may_run_on(position))
-        {
-            let in_time = units(job.max_time - fixed * machine.speed, job.unit_time);
-            most = most.max(units_that_fit(job, machine).min(in_time).min(limit));
-        }
+    for position in problem.machines_for(job) {
+        let machine = &problem.machines()[position];
+        let fixed = job.time_on(position, machine.speed, 0.0).unwrap_or(0.0);
+        let in_time = units(job.max_time - fixed * machine.speed, job.unit_time);
+        most = most.max(units_that_fit(job, machine).min(in_time).min(limit));
         if most >= job.quantity {
             return 1.0;
         }

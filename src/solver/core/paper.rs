@@ -3,10 +3,10 @@
 //! which is enough only when all weights are equal.
 
 use super::covers::{Objective, core_objective};
-use super::plan::machine_order;
+use super::plan::{machine_order, whole_jobs};
 use super::provable;
 use crate::model::{Problem, Rank, StopReason};
-use crate::solver::outcome::{Outcome, PlannedBatch};
+use crate::solver::outcome::Outcome;
 use crate::solver::run::Run;
 
 const MOST_STATES: usize = 5_000_000;
@@ -69,12 +69,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
             let (mut free, mut first) = (vec![0.0; speeds.len()], 0);
             for (size, l) in choices {
                 let jobs = job_order[first..first + size].to_vec();
-                batches.push(PlannedBatch {
-                    machine: slowest_first[l],
-                    start: free[l],
-                    jobs,
-                    ..Default::default()
-                });
+                batches.push(whole_jobs(problem, slowest_first[l], free[l], jobs));
                 first += size;
                 free[l] += times[first - 1] / speeds[l];
             }
@@ -86,12 +81,7 @@ pub fn solve(problem: &Problem, run: &Run) -> Outcome {
         }
         Err(stop) => {
             if !job_order.is_empty() {
-                batches.push(PlannedBatch {
-                    machine: fastest,
-                    start: 0.0,
-                    jobs: job_order,
-                    ..Default::default()
-                });
+                batches.push(whole_jobs(problem, fastest, 0.0, job_order));
             }
             stop
         }

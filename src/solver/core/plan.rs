@@ -1,8 +1,7 @@
 //! A plan as cuts of the sorted jobs, and its translation back to jobs and machines.
 
 use super::classes::TimeClasses;
-use crate::model::Problem;
-use crate::solver::outcome::PlannedBatch;
+use crate::model::{Batch, Problem, Time};
 
 /// With more jobs than this, a batch lists its jobs in the instance's order, to save the sort.
 const MOST_JOBS_TO_SORT: usize = 50_000;
@@ -41,7 +40,7 @@ pub fn machine_order(problem: &Problem) -> Vec<usize> {
 
 /// Fills the cuts with jobs. Jobs of time 0 get a batch at the start, and weightless jobs that fit
 /// no cut get one at the end, so neither delays anybody.
-pub fn batches(plan: &[Cut], problem: &Problem, order: &[usize]) -> Vec<PlannedBatch> {
+pub fn batches(plan: &[Cut], problem: &Problem, order: &[usize]) -> Vec<Batch> {
     let jobs = problem.jobs();
     let mut members = vec![Vec::new(); plan.len() + 2];
     let times: Vec<f64> = std::iter::once(0.0).chain(plan.iter().map(|cut| cut.time)).collect();
@@ -66,12 +65,13 @@ pub fn batches(plan: &[Cut], problem: &Problem, order: &[usize]) -> Vec<PlannedB
         }
         let (start, end) = (free[machine], end(machine));
         free[machine] = end;
-        batches.push(PlannedBatch {
-            machine: order[machine],
-            start,
-            jobs: held,
-            ..Default::default()
-        });
+        batches.push(whole_jobs(problem, order[machine], start, held));
     }
     batches
+}
+
+/// A batch of at least one job. Its end is worked out with the solution.
+pub fn whole_jobs(problem: &Problem, machine: usize, start: f64, jobs: Vec<usize>) -> Batch {
+    let family = problem.jobs()[jobs[0]].family;
+    Batch { machine, start: Time(start), jobs, family, ..Batch::default() }
 }

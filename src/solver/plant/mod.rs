@@ -5,7 +5,6 @@
 
 pub mod bound;
 pub mod branch;
-mod earlier;
 pub mod model;
 pub mod placement;
 pub mod plan;
@@ -20,6 +19,7 @@ use super::run::Run;
 use crate::model::{Problem, StopReason};
 use bound::Relaxation;
 use model::Plant;
+use plan::Plan;
 use record::Record;
 use search::Estimates;
 use session::Session;
@@ -30,7 +30,7 @@ pub fn solve(problem: &Problem, stated: &Problem, run: &Run) -> Outcome {
     let plant = Plant::new(problem, &ruled_out);
     let estimates = Estimates::new(&plant);
     let mut record = Record::new(&plant, stated, run, search::first_plan(&plant, &estimates, run));
-    for plan in earlier::plans(&plant, run) {
+    for plan in Plan::earlier(&plant, run) {
         record.offer(&plan);
     }
     let stop = improve(&mut record, &estimates);

@@ -126,9 +126,10 @@ impl<'a> Record<'a> {
 
     pub fn outcome(&self, stop: StopReason) -> Outcome {
         Outcome {
-            batches: self.best.planned_batches(self.plant),
+            batches: self.best.stated_batches(self.plant),
+            earliest_starts: Vec::new(),
             unscheduled: self.unscheduled(),
-            overruns: value::overruns(self.plant, &self.best.sequences),
+            overruns: value::overruns(self.plant, &self.best.batches),
             lower_bound: self.bound,
             has_best_rank: self.best.rank <= self.least,
             stop,
@@ -139,8 +140,7 @@ impl<'a> Record<'a> {
         if self.best.unscheduled.is_empty() {
             return Vec::new();
         }
-        let position = |&job: &u32| self.plant.positions[job as usize] as usize;
-        let mut left_out: Vec<usize> = self.best.unscheduled.iter().map(position).collect();
+        let mut left_out: Vec<usize> = self.best.left_out(self.plant).collect();
         left_out.sort_unstable();
         placement::explain(self.stated, &left_out, self.leaves_out_least())
     }

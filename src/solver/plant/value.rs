@@ -2,37 +2,29 @@
 
 use foldhash::HashMap;
 
-use super::model::{Plant, Span};
-use super::plan::Sequence;
+use super::model::{PlannedBatch, Plant, Span};
 use crate::model::{Overrun, Time};
 
-pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
+pub fn of(plant: &Plant, batches: &[PlannedBatch], unscheduled: &[u32]) -> f64 {
     let (mut value, mut makespan) = (0.0, 0.0_f64);
     let mut ends = vec![f64::NEG_INFINITY; plant.jobs.len()];
     let mut free_parts = vec![0; if plant.factors.extra_parts > 0.0 { ends.len() } else { 0 }];
     let mut is_kept = vec![false; plant.baseline.groups.len()];
-    for (machine, sequence) in sequences.iter().enumerate() {
-        let mut condition = plant.machines[machine].initial.condition;
-        for batch in sequence.batches() {
-            let duration = batch.duration(plant, machine);
-            let pin = batch.pin.map(|pin| &plant.pins[pin as usize]);
-            let end = pin
-                .map_or_else(|| plant.machines[machine].end(batch.start, duration), |pin| pin.end);
-            let (setup, after) =
-                plant.changeover_to(machine, condition, (batch.family, batch.temperature));
-            if pin.is_none() || end > 0.0 {
-                value += setup.cost;
-                value += plant.run_cost(machine, batch.start, duration);
-            }
-            (condition, makespan) = (after, makespan.max(end));
-            if pin.is_none() && !free_parts.is_empty() {
-                batch.jobs().for_each(|job| free_parts[job as usize] += 1);
-            }
-            batch.jobs().for_each(|job| ends[job as usize] = ends[job as usize].max(end));
-            for old in plant.baseline.kept_by(machine, batch.jobs()) {
-                is_kept[old as usize] = true;
-            }
+    let mut conditions: Vec<_> = plant.machines.iter().map(|own| own.initial.condition).collect();
+    for batch in batches {
+        let PlannedBatch { machine, start, end, is_pin, .. } = *batch;
+        let setup;
+        (setup, conditions[machine]) = plant.changeover_to(conditions[machine], batch);
+        if !is_pin || end > 0.0 {
+            value += setup.cost;
+            value += plant.run_cost(machine, start, batch.run_time(plant));
         }
+        makespan = makespan.max(end);
+        if !is_pin && !free_parts.is_empty() {
+            batch.jobs().for_each(|job| free_parts[job as usize] += 1);
+        }
+        batch.jobs().for_each(|job| ends[job as usize] = ends[job as usize].max(end));
+        plant.baseline.kept_by(machine, batch.jobs()).for_each(|old| is_kept[old as usize] = true);
     }
     unscheduled.iter().for_each(|&job| ends[job as usize] = f64::NEG_INFINITY);
     for (end, job) in ends.into_iter().zip(0..).filter(|own| own.0.is_finite()) {
@@ -45,19 +37,16 @@ pub fn of(plant: &Plant, sequences: &[Sequence], unscheduled: &[u32]) -> f64 {
 }
 
 /// As a solution lists them.
-pub fn overruns(plant: &Plant, sequences: &[Sequence]) -> Vec<Overrun> {
+pub fn overruns(plant: &Plant, batches: &[PlannedBatch]) -> Vec<Overrun> {
     let jobs = plant.soft_lags().flat_map(|(job, lag)| [job, lag.job]);
     let mut spans: HashMap<u32, Vec<Span>> = jobs.map(|job| (job, Vec::new())).collect();
     if spans.is_empty() {
         return Vec::new();
     }
-    for (machine, sequence) in sequences.iter().enumerate() {
-        for batch in sequence.batches().filter(|batch| batch.pin.is_none()) {
-            let end = batch.end(plant, machine);
-            for &(job, quantity) in batch.parts {
-                if let Some(own) = spans.get_mut(&job) {
-                    own.push(plant.free_span(job, quantity, batch.start, end));
-                }
+    for batch in batches.iter().filter(|batch| !batch.is_pin) {
+        for &(job, quantity) in &batch.parts {
+            if let Some(own) = spans.get_mut(&job) {
+                own.push(plant.free_span(job, quantity, batch.start, batch.end));
             }
         }
     }

@@ -8,6 +8,8 @@ use crate::solver::run::Run;
 const STEPS_PER_JOB: u64 = 1_000;
 /// With more jobs, routes are what holds a shop back, and the assignment relaxation ignores them.
 const MOST_ROUTED_JOBS: usize = 64;
+/// Up to so many jobs in one stage, the assignment relaxation has its bound within a second or two.
+const MOST_SINGLE_JOBS: usize = 400;
 
 /// Values are without the relaxation's constant.
 pub struct Proof {
@@ -47,12 +49,15 @@ impl Proof {
         let links = relaxation.jobs.iter().filter(|job| job.follows).count();
         let routes = of_delay || factors.energy_cost > 0.0 || (has_fees && links > 0);
         let assigns = jobs <= MOST_ROUTED_JOBS || 2 * links < jobs;
+        // Routes add little there, and would keep the stronger bound waiting.
+        let assigns_first = links == 0 && jobs <= MOST_SINGLE_JOBS && factors.energy_cost == 0.0;
         let stages = [
             (spare == 0 && factors.makespan > 0.0).then_some(Stage::Destructive),
-            routes.then_some(Stage::Routes),
+            (routes && !assigns_first).then_some(Stage::Routes),
             (assigns && has_fees).then_some(Stage::Assignment(Goal::LateJobs)),
             (assigns && of_delay).then_some(Stage::Assignment(Goal::JobTerms)),
             (assigns && of_batches).then_some(Stage::Assignment(Goal::Sums)),
+            (routes && assigns_first).then_some(Stage::Routes),
         ];
         let stages = stages.into_iter().flatten().rev().collect();
         Self {

@@ -94,9 +94,9 @@ impl Held {
             });
             pinned.chain(free)
         };
-        let transit = plant.jobs[hold.until as usize].transit;
+        let last_step = plant.details[hold.until as usize].source;
         let starts = || parts(hold.job).map(|part| (part.0, part.2));
-        let ends = || parts(hold.until).map(|part| (part.1.plus(transit), -part.2));
+        let ends = || parts(hold.until).map(|part| (part.1.plus(last_step.end(0.0)), -part.2));
         let change = |(event, share): (Event, f64)| Change {
             time: network.time(event),
             share,

@@ -48,7 +48,7 @@ fn times(tables: &Tables) -> Vec<f64> {
     }
     times.extend(tables.candidates.iter().flatten().map(|candidate| candidate.fill.duration));
     times.extend(tables.links.iter().flat_map(|link| [link.lag.min, link.lag.max]));
-    times.extend(plant.jobs.iter().map(|job| job.transit));
+    times.extend(plant.problem.jobs().iter().map(|job| job.transit));
     times.extend(resources.iter().flat_map(|own| &own.changes).map(|change| change.0));
     times.extend(setups.iter().map(|row| row.time));
     times.extend(pins.iter().flat_map(|pin| [pin.start, pin.end]));

@@ -199,7 +199,7 @@ impl<'a> Search<'a> {
         let (plant, plan) = (self.tables.plant, node.plan(&self.tables));
         *steps += 1_000 + 20 * plant.jobs.len() as u64;
         if self.tables.is_loosened() {
-            *steps += 500 * (4 + plan.batch_count() as u64);
+            *steps += 500 * (4 + plan.batches.len() as u64);
             if !plan.keeps_rules(plant) {
                 return false;
             }

@@ -6,8 +6,8 @@ use super::network::{Event, Network};
 use super::tables::Tables;
 use super::temperatures::{self, Temperatures};
 use crate::model::Interval;
-use crate::solver::plant::model::{UNKNOWN, within};
-use crate::solver::plant::plan::{Plan, Sequence};
+use crate::solver::plant::model::{PlannedBatch, UNKNOWN, within};
+use crate::solver::plant::plan::Plan;
 
 #[derive(Clone)]
 pub struct Node {
@@ -235,34 +235,24 @@ impl Node {
     pub fn plan(&self, tables: &Tables) -> Plan {
         let plant = tables.plant;
         let sequence = |machine: usize| {
-            let (mut sequence, mut pins) =
-                (Sequence::default(), tables.pins[machine].clone().peekable());
-            let mut start = 0.0_f64;
+            let mut pins = tables.pins[machine].clone().peekable();
+            let (mut sequence, mut start) = (Vec::new(), 0.0_f64);
             for batch in self.network.batches.iter().filter(|batch| batch.machine == machine) {
                 while let Some(pin) = pins.next_if(|&pin| pin < batch.next_pin) {
-                    sequence.push_pin(plant, pin as u32);
+                    sequence.push(plant.pins[pin].clone());
                 }
                 // Rounding must not put a batch that takes no time out of its order.
                 let until = pins.peek().map_or(f64::INFINITY, |&pin| plant.pins[pin].start);
                 start = start.max(batch.start).min(until);
                 let own = batch.candidate(tables);
-                sequence.push_parts(
-                    start,
-                    own.fill.load.family,
-                    own.fill.temperature(UNKNOWN),
-                    &own.parts,
-                );
+                sequence.push(PlannedBatch::new(plant, &own.fill, start, UNKNOWN, &own.parts));
             }
-            pins.for_each(|pin| sequence.push_pin(plant, pin as u32));
+            sequence.extend(pins.map(|pin| plant.pins[pin].clone()));
             if plant.ramps && plant.machines[machine].ramps {
                 temperatures::choose(plant, machine, &mut sequence);
             }
             sequence
         };
-        let is_left_out = |&job: &u32| {
-            plant.details[job as usize].units > 0 && tables.set_of(job) & self.selected == 0
-        };
-        let unscheduled = (0..plant.jobs.len() as u32).filter(is_left_out).collect();
-        Plan::new(plant, (0..self.fronts.len()).map(sequence).collect(), unscheduled)
+        Plan::new(plant, (0..self.fronts.len()).flat_map(sequence).collect())
     }
 }

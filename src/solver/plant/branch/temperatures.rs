@@ -4,8 +4,7 @@
 
 use super::network::Event;
 use crate::model::{Interval, ValidMachine};
-use crate::solver::plant::model::{Plant, UNKNOWN};
-use crate::solver::plant::plan::Sequence;
+use crate::solver::plant::model::{PlannedBatch, Plant, UNKNOWN};
 
 /// The batches and pins so far, on the machines that take time to heat or cool.
 #[derive(Clone, Default)]
@@ -104,26 +103,26 @@ impl Temperatures {
 
 /// Gives a machine's free batches the temperatures that take the least time in all, of those for
 /// which their starts leave time. If there are none, the result breaks a rule.
-pub fn choose(plant: &Plant, at: usize, sequence: &mut Sequence) {
+pub fn choose(plant: &Plant, at: usize, sequence: &mut [PlannedBatch]) {
     let machine = &plant.machines[at];
     // Each batch that has a temperature: its position, its range, and the time before it.
     let mut stops: Vec<(usize, Interval, f64)> = Vec::new();
     let (mut free, mut family, mut was_pinned) = (0.0_f64, machine.initial.condition.family, true);
-    for (position, batch) in sequence.batches().enumerate() {
+    for (position, batch) in sequence.iter().enumerate() {
         let setup = plant.setups.on(at, family, batch.family).time;
         let opens =
             machine.windows().map(|own| own.0).take_while(|&open| open <= batch.start).last();
         let jobs = batch.jobs().map(|job| plant.positions[job as usize] as usize);
-        stops.extend(batch.temperature.map(|own| match batch.pin {
-            Some(_) if was_pinned => (position, Interval::point(own), f64::INFINITY),
-            Some(_) => (position, Interval::point(own), batch.start - free - setup),
-            None => (
+        stops.extend(batch.temperature.map(|own| match batch.is_pin {
+            true if was_pinned => (position, Interval::point(own), f64::INFINITY),
+            true => (position, Interval::point(own), batch.start - free - setup),
+            false => (
                 position,
                 plant.problem.temperatures(at, jobs),
                 batch.start - free.max(opens.unwrap_or(0.0)) - setup,
             ),
         }));
-        (free, family, was_pinned) = (batch.end(plant, at), batch.family, batch.pin.is_some());
+        (free, family, was_pinned) = (batch.end, batch.family, batch.is_pin);
     }
     let reach = |rate: f64, time: f64| if rate.is_finite() { rate * time.max(0.0) } else { rate };
     let mut cheapest = stops.last().map_or(Interval::ANY, |last| last.1);
@@ -141,6 +140,6 @@ pub fn choose(plant: &Plant, at: usize, sequence: &mut Sequence) {
     }
     for (position, range, _) in stops {
         temperature = range.nearest(temperature);
-        sequence.set_temperature(position, temperature);
+        sequence[position].temperature = Some(temperature);
     }
 }

@@ -1,6 +1,6 @@
 //! What lies between two batches of a machine: the setup for the family, and the time to heat or cool.
 
-use super::{Fill, Plant};
+use super::{Fill, PlannedBatch, Plant};
 use crate::model::Changeover;
 
 /// In place of a temperature from which no change takes time.
@@ -33,13 +33,9 @@ impl Plant<'_> {
     }
 
     /// The same for a batch whose temperature is chosen.
-    pub fn changeover_to(
-        &self,
-        machine: usize,
-        from: Condition,
-        to: (u32, Option<f64>),
-    ) -> (Changeover, Condition) {
-        self.with_ramp(machine, self.setups.on(machine, from.family, to.0), from, to)
+    pub fn changeover_to(&self, from: Condition, to: &PlannedBatch) -> (Changeover, Condition) {
+        let setup = self.setups.on(to.machine, from.family, to.family);
+        self.with_ramp(to.machine, setup, from, (to.family, to.temperature))
     }
 
     #[inline]

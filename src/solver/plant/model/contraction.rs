@@ -4,7 +4,7 @@
 //! It guides the search and proves nothing, since each step that goes is allowed time to queue.
 
 use super::{
-    Baseline, Durations, GivenBatch, Holds, Job, JobHold, Lag, Machine, Plant, Ranges, Routes,
+    Baseline, Durations, Holds, Job, JobHold, Lag, Machine, PlannedBatch, Plant, Ranges, Routes,
 };
 
 /// How long a step queues, in its own durations: between two kept steps, and before or after all.
@@ -38,7 +38,7 @@ impl Plant<'_> {
         let holds: Vec<JobHold> = holds.filter_map(|hold| chains.hold(hold)).collect();
         holds.iter().for_each(|hold| jobs[hold.job as usize].has_load_rules = true);
         let part = |&(job, quantity): &(u32, f64)| Some((chains.number(job)?, quantity));
-        let pin = |pin: &GivenBatch| GivenBatch {
+        let pin = |pin: &PlannedBatch| PlannedBatch {
             parts: pin.parts.iter().filter_map(part).collect(),
             ..*pin
         };

@@ -19,18 +19,22 @@ pub struct Durations {
 impl Durations {
     pub fn new(problem: &Problem, jobs: &[Details]) -> Self {
         let (mut table, mut known) = (Vec::new(), HashMap::default());
-        let machines = 0..problem.machines().len();
+        let count = problem.machines().len();
         let rows = jobs.iter().map(|details| {
             let (job, by_units) = (details.source, details.least_unit_time());
             let own: Vec<_> =
                 job.machine_times.iter().map(|own| (own.0, own.1.to_bits())).collect();
             let key = (job.time.to_bits(), by_units.to_bits(), &job.eligible, own);
-            if table.len() + machines.len() > MOST_ENTRIES {
+            if table.len() + count > MOST_ENTRIES {
                 return known.get(&key).copied().unwrap_or(u32::MAX);
             }
             *known.entry(key).or_insert_with(|| {
-                table.extend(machines.clone().map(|machine| look_up(problem, details, machine)));
-                (table.len() - machines.len()) as u32
+                let first = table.len();
+                table.resize(first + count, f64::INFINITY);
+                for machine in problem.machines_for(job) {
+                    table[first + machine] = look_up(problem, details, machine);
+                }
+                first as u32
             })
         });
         Self { rows: rows.collect(), table }

@@ -2,38 +2,24 @@
 
 use std::ops::Range;
 
-use super::{Setups, Span};
+use super::{PlannedBatch, Setups, Span};
 use crate::model::{Problem, ValidBatch};
 
-#[derive(Clone, Debug)]
-pub struct GivenBatch {
-    pub machine: usize,
-    pub start: f64,
-    pub end: f64,
-    pub family: u32,
-    pub temperature: Option<f64>,
-    /// Each job with its quantity.
-    pub parts: Vec<(u32, f64)>,
+fn planned(
+    problem: &Problem,
+    batch: &ValidBatch,
+    numbers: &[u32],
+    setups: &mut Setups,
+) -> PlannedBatch {
+    let ValidBatch { machine, start, end, .. } = *batch;
+    let (family, temperature) = (setups.number(batch.family), problem.temperature_of(batch));
+    let parts = batch.jobs.iter().map(|&(job, quantity)| (numbers[job], quantity)).collect();
+    PlannedBatch { machine, start, end, family, temperature, is_pin: false, parts }
 }
 
-impl GivenBatch {
-    fn new(problem: &Problem, batch: &ValidBatch, numbers: &[u32], setups: &mut Setups) -> Self {
-        let ValidBatch { machine, start, end, family, .. } = *batch;
-        let parts = batch.jobs.iter().map(|&(job, quantity)| (numbers[job], quantity)).collect();
-        Self {
-            machine,
-            start,
-            end,
-            family: setups.number(family),
-            temperature: problem.temperature_of(batch),
-            parts,
-        }
-    }
-}
-
-pub fn pins(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Vec<GivenBatch> {
-    let mut pins: Vec<GivenBatch> =
-        problem.pins().iter().map(|pin| GivenBatch::new(problem, pin, numbers, setups)).collect();
+pub fn pins(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Vec<PlannedBatch> {
+    let pin = |pin| PlannedBatch { is_pin: true, ..planned(problem, pin, numbers, setups) };
+    let mut pins: Vec<PlannedBatch> = problem.pins().iter().map(pin).collect();
     pins.sort_by(|a, b| {
         a.machine.cmp(&b.machine).then(a.start.total_cmp(&b.start)).then(a.end.total_cmp(&b.end))
     });
@@ -55,7 +41,7 @@ pub fn pinned_parts(problem: &Problem) -> Vec<(f64, Vec<Span>)> {
 
 #[derive(Clone, Debug, Default)]
 pub struct Baseline {
-    pub batches: Vec<GivenBatch>,
+    pub batches: Vec<PlannedBatch>,
     pub groups: Vec<BaselineGroup>,
     /// By job: the groups in which no job is rarer.
     led_by: Vec<Vec<u32>>,
@@ -74,9 +60,9 @@ impl Baseline {
     pub fn new(problem: &Problem, numbers: &[u32], setups: &mut Setups) -> Self {
         let given = problem.baseline().iter().filter(|batch| !batch.jobs.is_empty());
         let mut batches: Vec<_> =
-            given.map(|batch| GivenBatch::new(problem, batch, numbers, setups)).collect();
-        let key = |batch: &GivenBatch| {
-            let mut jobs: Vec<u32> = batch.parts.iter().map(|part| part.0).collect();
+            given.map(|batch| planned(problem, batch, numbers, setups)).collect();
+        let key = |batch: &PlannedBatch| {
+            let mut jobs: Vec<u32> = batch.jobs().collect();
             jobs.sort_unstable();
             (batch.machine, jobs)
         };

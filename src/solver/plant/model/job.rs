@@ -12,7 +12,7 @@ pub struct Job {
     /// Of its smallest part.
     pub time: f64,
     pub max_time: f64,
-    pub transit: f64,
+    pub(super) transit: f64,
     /// Of all its units.
     pub size: f64,
     pub unit_size: f64,
@@ -83,10 +83,15 @@ impl Job {
     }
 
     #[inline]
+    pub fn cost_of_waiting(&self, end: f64) -> f64 {
+        self.waiting_rate * (end + self.transit)
+    }
+
+    #[inline]
     pub fn cost(&self, end: f64) -> f64 {
         // A mask, as a branch here would be guessed wrong half the time.
         let if_late = self.tardy_rate * (end - self.due) + self.late_fee;
-        self.waiting_rate * (end + self.transit)
+        self.cost_of_waiting(end)
             + f64::from_bits(if_late.to_bits() & u64::from(within(end, self.due)).wrapping_sub(1))
     }
 }

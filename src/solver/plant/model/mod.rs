@@ -4,6 +4,7 @@
 //! Jobs and families are numbered in an order that does not depend on the instance's, and the
 //! objective's factors are multiplied in. Machines keep their positions.
 
+mod batch;
 mod changeover;
 mod contraction;
 mod durations;
@@ -25,8 +26,9 @@ use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
 
+pub use batch::PlannedBatch;
 pub use changeover::{Condition, UNKNOWN};
-pub use given::{Baseline, GivenBatch};
+pub use given::Baseline;
 pub use holds::{Change, Holds, JobHold};
 pub use job::{Details, Job};
 pub use load::Fill;
@@ -86,7 +88,7 @@ pub struct Plant<'a> {
     /// Some batch may have to wait for its machine to heat or cool.
     pub ramps: bool,
     /// By machine, then in running order.
-    pub pins: Vec<GivenBatch>,
+    pub pins: Vec<PlannedBatch>,
     pub baseline: Baseline,
     pub prices: Prices,
     durations: Durations,
@@ -271,9 +273,11 @@ impl<'a> Plant<'a> {
         cost
     }
 
-    /// How long a pin works.
-    pub fn run_time(&self, pin: &GivenBatch) -> f64 {
-        self.machines[pin.machine].source.working_time(pin.start, pin.end)
+    /// Those that start with a batch, on its machine.
+    pub fn pins_at(&self, batch: &PlannedBatch) -> impl Iterator<Item = &PlannedBatch> {
+        let place = (batch.machine, batch.start);
+        let later = &self.pins[self.pins.partition_point(|pin| (pin.machine, pin.start) < place)..];
+        later.iter().take_while(move |pin| (pin.machine, pin.start) == place)
     }
 
     /// Whether each machine takes one whole job at a time and never closes, and only releases,
@@ -306,13 +310,18 @@ fn inverse(positions: &[u32]) -> Vec<u32> {
     numbers
 }
 
-/// Sorts by a hash of the id, which is several times as fast as sorting the ids.
+/// Sorts by a hash of the id, which is several times as fast as sorting the ids. A later step takes
+/// the hash of an earlier one, since a route that lies together in memory is quicker to time.
 fn canonical_order(problem: &Problem) -> Vec<u32> {
     let id = |job: u32| problem.job_id(job as usize);
     let hasher = FixedState::default();
     let mut keyed: Vec<(u32, u32)> = (0..problem.jobs().len())
         .map(|job| (hasher.hash_one(problem.job_id(job)) as u32, job as u32))
         .collect();
+    for job in problem.route_order().iter().map(|&job| job as usize) {
+        let earlier = problem.jobs()[job].after.iter().map(|lag| keyed[lag.job as usize].0);
+        keyed[job].0 = earlier.min().unwrap_or(keyed[job].0);
+    }
     keyed.sort_unstable_by_key(|entry| entry.0);
     for clash in keyed.chunk_by_mut(|a, b| a.0 == b.0) {
         clash.sort_unstable_by_key(|entry| id(entry.1));

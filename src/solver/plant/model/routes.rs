@@ -42,8 +42,9 @@ impl Routes {
         for (own, job) in details.iter().zip(0..) {
             for lag in &own.source.after {
                 let before = numbers[lag.job as usize];
-                let transit = details[before as usize].source.transit;
-                lags.push((before, Lag { job, min: lag.min + transit, max: lag.max + transit }));
+                let [min, max] =
+                    [lag.min, lag.max].map(|own| details[before as usize].source.end(own));
+                lags.push((before, Lag { job, min, max }));
             }
         }
         Self::of_lags(lags, details.len() as u32)

@@ -186,7 +186,7 @@ pub fn looser(machine: &ValidMachine) -> Option<[ValidMachine; 2]> {
 
 /// The job's end, if its batch ends then.
 fn in_time(request: &Request, machine: Option<usize>, end: f64) -> Result<f64, Obstacle> {
-    let (end, Request { ready, end_by, .. }) = (end + request.job.transit, *request);
+    let (end, Request { ready, end_by, .. }) = (request.job.end(end), *request);
     at_most(end, end_by.time).then_some(end).ok_or(Obstacle::LateEnd {
         machine,
         end,

@@ -26,7 +26,7 @@ impl<'a> Pins<'a> {
             pins.spans[pin.machine].push((pin.start, pin.end));
             for &(job, quantity) in &pin.jobs {
                 let share = pins.share(job) + quantity / problem.jobs()[job].quantity;
-                pins.parts.insert(job, (pin.end + problem.jobs()[job].transit, share));
+                pins.parts.insert(job, (problem.jobs()[job].end(pin.end), share));
                 let last = last_starts.entry(job).or_insert(pin.start);
                 *last = last.max(pin.start);
             }

@@ -145,7 +145,7 @@ impl<'a> Wording<'a> {
         let own = &self.problem.jobs()[job];
         own.promised
             && !own.is_tied_to_pins
-            && own.deadline >= own.due.max(self.baseline_ends[job] + own.transit)
+            && own.deadline >= own.due.max(own.end(self.baseline_ends[job]))
     }
 
     /// When the job may run, as the end of a sentence.

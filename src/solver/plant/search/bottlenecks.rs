@@ -4,7 +4,7 @@
 //! and the testing along, so it is slow and is mostly refused. A plant without such light steps
 //! anneals many times as well. They are then inserted around its batches.
 
-use super::construct::{around, first_plan, free_batches, state_of};
+use super::construct::{around, first_plan, state_of};
 use super::estimates::Estimates;
 use super::random::Random;
 use super::round::Round;
@@ -81,7 +81,7 @@ impl<'a> Bottlenecks<'a> {
         let first =
             Round { length: SHARE * length, cooling: COOLING, reserve: round.length, ..*round };
         let plan = self.plan.insert(first.run(session, &start, random, |_, _| true)?);
-        let mut given = free_batches(contracted, plan);
+        let mut given = plan.batches.clone();
         for part in given.iter_mut().flat_map(|batch| &mut batch.parts) {
             part.0 = self.kept[part.0 as usize];
         }
@@ -117,9 +117,10 @@ fn light_steps(plant: &Plant, estimates: &Estimates, plan: &Plan) -> Vec<bool> {
 
 /// By machine: the share of its open time that it runs, up to the end of the plan.
 fn loads(plant: &Plant, plan: &Plan) -> Vec<f64> {
-    let (batches, mut loads) = (free_batches(plant, plan), vec![0.0; plant.machines.len()]);
-    let horizon = batches.iter().fold(0.0, |end, batch| batch.end.max(end));
-    batches.iter().for_each(|batch| loads[batch.machine] += plant.run_time(batch));
+    let batches = plan.batches.iter().filter(|batch| !batch.is_pin);
+    let horizon = batches.clone().fold(0.0, |end, batch| batch.end.max(end));
+    let mut loads = vec![0.0; plant.machines.len()];
+    batches.for_each(|batch| loads[batch.machine] += batch.run_time(plant));
     for (load, machine) in loads.iter_mut().zip(&plant.machines) {
         let spans = machine.windows().take_while(|span| span.0 < horizon);
         let open: f64 = spans.map(|(open, close)| close.min(horizon) - open).sum();

@@ -20,7 +20,7 @@ const STRETCH: u64 = 200_000;
 const WORK_PER_STRETCH: u64 = 600;
 const WORK_PER_SORTING: u64 = 20_000;
 const WORK_PER_SLOPES: u64 = 1_000;
-const WORK_PER_SAVING: u64 = 300;
+const WORK_PER_SAVING: u64 = 500;
 /// From here on, no job is left out for gain.
 const PLACING_FROM: f64 = 0.85;
 /// The soft makespan's width at the start and at the end, in typical durations.
@@ -118,7 +118,7 @@ impl<'a> Chain<'a> {
             if tabu.iterate(state, random, cooled)
                 && state.value() < self.best.value - 1e-12 * self.best.value
             {
-                state.save(&mut self.best);
+                self.best = state.plan();
             }
         }
     }
@@ -208,8 +208,8 @@ impl<'a> Chain<'a> {
         if state.totals.short_batches == 0
             && (state.totals.rank, state.value()) < (self.best.rank, clearly_less)
         {
-            state.save(&mut self.best);
-            state.work.add(Step::Fill, state.parts.len());
+            self.best = state.plan();
+            state.work.add(Step::Price, state.parts.len());
             self.next_saving = self.work() + self.for_each_job(WORK_PER_SAVING);
         }
     }

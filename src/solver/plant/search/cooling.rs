@@ -71,7 +71,7 @@ impl Cooling {
         let steps = &estimates.steps;
         // A whole batch waits when another goes first, and that order is the first thing to set.
         let priced = estimates.jobs.iter().filter(|job| job.is_priced).count();
-        let batch_size = (priced as f64 / plan.batch_count().max(1) as f64).max(1.0);
+        let batch_size = (priced as f64 / plan.batches.len().max(1) as f64).max(1.0);
         let spread = if estimates.is_coupled { COUPLED_DELAY } else { (1.0, 1.0) };
         let makespan =
             (MAKESPAN_GAP * gap / steps.makespan.mean).clamp(MAKESPAN_HOT.0, MAKESPAN_HOT.1);

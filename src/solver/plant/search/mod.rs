@@ -22,7 +22,6 @@ pub use construct::first_plan;
 pub use estimates::Estimates;
 
 use super::model::Plant;
-use super::plan::Plan;
 use super::record::Record;
 use super::session::Session;
 use crate::model::StopReason;
@@ -65,6 +64,7 @@ pub fn improve(session: &mut Session, estimates: &Estimates) {
     let mut pace = Pace::new(session, FIRST_ROUND * scale, LONGEST_ROUND * scale);
     // Left out until a round is long enough to look for them.
     let mut bottlenecks: Option<Option<Bottlenecks>> = None;
+
     while session.record.stop().is_none() {
         pace.next_round(session);
         let mut round = Round { pace: Some(&pace), ..Round::of_length(pace.length) };
@@ -93,10 +93,7 @@ pub fn improve(session: &mut Session, estimates: &Estimates) {
         session.record.offer(&start.plan());
         session.record.work += start.work.units();
         round.run(session, &start, &mut random, |session, plan| {
-            if plan.beats(&session.record.best) {
-                let (sequences, unscheduled) = (plan.sequences.clone(), plan.unscheduled.clone());
-                session.record.offer(&Plan::new(plant, sequences, unscheduled));
-            }
+            session.record.offer(plan);
             true
         });
         // If the light steps matter more than they seemed to, later rounds keep them.
@@ -125,9 +122,8 @@ pub fn outcome(mut record: Record, estimates: &Estimates, stop: StopReason) -> O
     let mut outcome = record.outcome(stop);
     if plant.waiting_can_pay() {
         state.compact(f64::INFINITY);
-        for (batch, &id) in outcome.batches.iter_mut().zip(state.sequences.iter().flatten()) {
-            batch.earliest_start = Some(state.times(id).start);
-        }
+        let batches = state.sequences.iter().flatten();
+        outcome.earliest_starts = batches.map(|&id| state.times(id).start).collect();
     }
     outcome
 }

@@ -4,7 +4,7 @@
 //! annealing hardly ever finds. So if they keep out only a few, the deadlines become due dates,
 //! every job is placed, and the lateness is annealed away. What is still late is then left out.
 
-use super::construct::{free_batches, repaired, state_of};
+use super::construct::{repaired, state_of};
 use super::cooling::Typical;
 use super::estimates::Estimates;
 use super::random::Random;
@@ -54,13 +54,13 @@ impl<'a> Room<'a> {
         let (plant, run, before) =
             (session.record.plant, session.record.run, session.record.best.rank);
         let known = self.plan.take().filter(|plan| plan.rank <= before);
-        let given = free_batches(plant, known.as_ref().unwrap_or(&session.record.best));
-        let (mut plan, work) = repaired(&self.relaxed, &self.estimates, &given, run)?;
+        let given = &known.as_ref().unwrap_or(&session.record.best).batches;
+        let (mut plan, work) = repaired(&self.relaxed, &self.estimates, given, run)?;
         let is_in_time = |job: u32, end: f64| within(end, plant.jobs[job as usize].deadline);
         let is_done = |plan: &Plan| {
-            let mut batches = free_batches(plant, plan).into_iter();
+            let mut batches = plan.batches.iter().filter(|batch| !batch.is_pin);
             plan.rank.left_out == plant.ruled_out
-                && batches.all(|batch| batch.parts.iter().all(|part| is_in_time(part.0, batch.end)))
+                && batches.all(|batch| batch.jobs().all(|job| is_in_time(job, batch.end)))
         };
         let goes_on = |session: &mut Session, plan: &Plan| {
             !session.record.leaves_out_least() && !is_done(plan)
@@ -77,7 +77,7 @@ impl<'a> Room<'a> {
                 break;
             }
         }
-        let mut given = free_batches(plant, &plan);
+        let mut given = plan.batches.clone();
         for batch in &mut given {
             batch.parts.retain(|part| is_in_time(part.0, batch.end));
         }

@@ -95,13 +95,13 @@ fn add_shop_rules(instance: &mut Value, number: &mut impl FnMut(u32) -> u32) {
 
 /// The value that the checker finds.
 fn checked(plant: &Plant, plan: &Plan) -> f64 {
-    let left_out: Vec<usize> =
-        plan.unscheduled.iter().map(|&job| plant.positions[job as usize] as usize).collect();
+    let left_out: Vec<usize> = plan.left_out(plant).collect();
     let outcome = Outcome {
-        batches: plan.planned_batches(plant),
+        batches: plan.stated_batches(plant),
+        earliest_starts: Vec::new(),
         unscheduled: placement::explain(plant.problem, &left_out, false),
         lower_bound: -1e9,
-        overruns: value::overruns(plant, &plan.sequences),
+        overruns: value::overruns(plant, &plan.batches),
         has_best_rank: false,
         stop: StopReason::WorkLimit,
     };

@@ -6,7 +6,7 @@ use super::construct::{Effort, adopt};
 use super::random::Random;
 use super::state::{Side, State};
 use super::work::Work;
-use crate::solver::plant::model::GivenBatch;
+use crate::solver::plant::model::PlannedBatch;
 
 /// The borders move by up to this share of a window, so that no two batches are kept apart for long.
 const DRIFT: f64 = 0.4;
@@ -40,7 +40,8 @@ pub fn merge(chains: &mut [Chain]) -> Work {
         .map(Chain::state)
         .reduce(|best, state| if order(state) < order(best) { state } else { best });
     let Some(best) = best.filter(|_| chains.len() > 1) else { return Work::default() };
-    let given: Vec<GivenBatch> = chains.iter().map(Chain::state).flat_map(batches_within).collect();
+    let given: Vec<PlannedBatch> =
+        chains.iter().map(Chain::state).flat_map(batches_within).collect();
     let merged = adopt(best.plant, best.estimates, &given, &|| Effort::Hasty);
     let (work, most) = (merged.work, best.value() + TOLERANCE * best.value().abs());
     let plan = if order(&merged) <= (best.totals.rank, most) { merged } else { best.clone() };
@@ -48,14 +49,7 @@ pub fn merge(chains: &mut [Chain]) -> Work {
     work
 }
 
-fn batches_within(state: &State) -> impl Iterator<Item = GivenBatch> {
-    let batches = state.free_batches().map(|id| state.batch(id));
-    batches.filter(|batch| batch.side == Side::Within).map(|batch| GivenBatch {
-        machine: batch.machine(),
-        start: batch.times.start,
-        end: batch.times.end,
-        family: batch.family(),
-        temperature: batch.temperature(),
-        parts: batch.contents.jobs.clone(),
-    })
+fn batches_within(state: &State) -> impl Iterator<Item = PlannedBatch> {
+    let within = state.free_batches().filter(|&id| state.batch(id).side == Side::Within);
+    within.map(|id| state.planned(id))
 }

@@ -7,7 +7,7 @@ use crate::solver::plant::model::Plant;
 /// Without their setups, which depend on the batches before them, and the makespan.
 pub fn pinned_cost(plant: &Plant) -> f64 {
     let runs = (plant.pins.iter().filter(|pin| pin.end > 0.0))
-        .map(|pin| plant.run_cost(pin.machine, pin.start, plant.run_time(pin)));
+        .map(|pin| plant.run_cost(pin.machine, pin.start, pin.run_time(plant)));
     let done = plant.details.iter().zip(0..).filter(|(details, _)| details.units == 0);
     let jobs = done.map(|(details, job)| {
         let end = details.pinned.iter().map(|span| span.end).fold(f64::NEG_INFINITY, f64::max);

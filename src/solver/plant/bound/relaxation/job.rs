@@ -80,7 +80,7 @@ impl<'a> RelaxedJob<'a> {
     #[inline]
     pub fn cost(&self, end: f64) -> f64 {
         let (end, terms) = (end * (1.0 - 8.0 * f64::EPSILON), self.terms);
-        let mut cost = terms.waiting_rate * (end + terms.transit);
+        let mut cost = terms.cost_of_waiting(end);
         if !nearly_at_most(end, terms.due) {
             cost += terms.tardy_rate * (end - terms.due) + terms.late_fee;
         }

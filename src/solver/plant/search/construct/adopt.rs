@@ -1,8 +1,8 @@
 //! Brings batches from elsewhere into the search's state: a plan's, or what is left of a baseline.
 
 use super::insertion::{Effort, LEAST_TIMING, has_begun};
-use crate::solver::plant::model::{Fill, GivenBatch, Plant, within};
-use crate::solver::plant::plan::{Batch, Plan};
+use crate::solver::plant::model::{Fill, PlannedBatch, Plant, within};
+
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::state::{Limit, NONE, State};
 
@@ -17,28 +17,9 @@ struct Adopted {
     parts: Vec<(u32, u32, bool)>,
 }
 
-pub fn free_batches(plant: &Plant, plan: &Plan) -> Vec<GivenBatch> {
-    let mut all = Vec::with_capacity(plan.batch_count());
-    for (machine, sequence) in plan.sequences.iter().enumerate() {
-        for batch in sequence.batches().filter(|batch| batch.pin.is_none()) {
-            let (Batch { start, family, temperature, .. }, end) =
-                (batch, batch.end(plant, machine));
-            all.push(GivenBatch {
-                machine,
-                start,
-                end,
-                family,
-                temperature,
-                parts: batch.parts.to_vec(),
-            });
-        }
-    }
-    all
-}
-
 /// The baseline, with each batch that its machine can no longer run in time moved whole to the
 /// machine that ends it first. Its packing is then not lost. `None` if no batch moves.
-pub fn on_other_machines(plant: &Plant) -> Option<Vec<GivenBatch>> {
+pub fn on_other_machines(plant: &Plant) -> Option<Vec<PlannedBatch>> {
     let mut all = plant.baseline.batches.clone();
     all.sort_by(|a, b| a.start.total_cmp(&b.start));
     let (mut free, mut has_moved) = (vec![0.0_f64; plant.machines.len()], false);
@@ -67,7 +48,7 @@ pub fn on_other_machines(plant: &Plant) -> Option<Vec<GivenBatch>> {
 pub fn adopt<'a>(
     plant: &'a Plant,
     estimates: &'a Estimates,
-    given: &[GivenBatch],
+    given: &[PlannedBatch],
     effort: &dyn Fn() -> Effort,
 ) -> State<'a> {
     let mut state = State::new(plant, estimates);
@@ -95,7 +76,7 @@ pub fn adopt<'a>(
 pub fn adopt_steps<'a>(
     plant: &'a Plant,
     estimates: &'a Estimates,
-    given: &[GivenBatch],
+    given: &[PlannedBatch],
 ) -> Option<State<'a>> {
     let (mut state, (mut batches, missing)) =
         (State::new(plant, estimates), adoptable(plant, given));
@@ -142,24 +123,16 @@ fn try_parts(
 }
 
 /// In order of time. Also by job: the units that they lack, and whether its rest is among those.
-fn adoptable(plant: &Plant, given: &[GivenBatch]) -> (Vec<Adopted>, Vec<(u32, bool)>) {
-    let is_pinned = |batch: &GivenBatch| {
-        let first = plant
-            .pins
-            .partition_point(|pin| (pin.machine, pin.start) < (batch.machine, batch.start));
-        let pin = plant
-            .pins
-            .get(first)
-            .filter(|pin| (pin.machine, pin.start) == (batch.machine, batch.start));
-        pin.is_some_and(|pin| pin.parts == batch.parts)
-    };
-    let mut sorted: Vec<&GivenBatch> = given.iter().filter(|batch| !is_pinned(batch)).collect();
+fn adoptable(plant: &Plant, given: &[PlannedBatch]) -> (Vec<Adopted>, Vec<(u32, bool)>) {
+    let is_free =
+        |own: &&PlannedBatch| !own.is_pin && plant.pins_at(own).all(|pin| pin.parts != own.parts);
+    let mut sorted: Vec<&PlannedBatch> = given.iter().filter(is_free).collect();
     sorted.sort_by(|a, b| a.start.total_cmp(&b.start).then(a.end.total_cmp(&b.end)));
     let mut missing: Vec<(u32, bool)> =
         plant.details.iter().map(|job| (job.units, job.rest > 0.0)).collect();
     let mut batches = Vec::with_capacity(sorted.len());
     let mut free = vec![0.0; plant.machines.len()];
-    for &GivenBatch { machine, start, end, family, temperature, ref parts } in sorted {
+    for &PlannedBatch { machine, start, end, family, temperature, ref parts, .. } in sorted {
         let mut batch =
             Adopted { machine, start: start.max(0.0), end, family, temperature, parts: Vec::new() };
         let mut fill = Fill::new(plant, machine, family);

@@ -8,9 +8,9 @@ use std::collections::BinaryHeap;
 use super::queues::{Entry, Queues};
 use super::rule::Rule;
 use crate::solver::plant::model::{
-    Condition, Equipment, Fill, Plant, ResourceHold, larger, within,
+    Condition, Details, Equipment, Fill, PlannedBatch, Plant, ResourceHold, larger, within,
 };
-use crate::solver::plant::plan::{Plan, Sequence};
+use crate::solver::plant::plan::Plan;
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::work::{Step, Work};
 
@@ -57,16 +57,10 @@ pub fn dispatch(
             _ => break,
         }
     }
-    let left_out = (0..plant.jobs.len() as u32).filter(|&job| floor.jobs[job as usize].units > 0);
-    let left_out: Vec<u32> = left_out.collect();
-    let is_untouched =
-        |&job: &u32| floor.jobs[job as usize].units == plant.details[job as usize].units;
-    let is_legal = floor.is_legal && left_out.iter().all(is_untouched);
-    Some(Dispatched {
-        plan: Plan::new(plant, floor.sequences, left_out),
-        is_legal,
-        work: floor.work,
-    })
+    let is_all_or_none =
+        |(own, details): (&Progress, &Details)| [0, details.units].contains(&own.units);
+    let is_legal = floor.is_legal && floor.jobs.iter().zip(&plant.details).all(is_all_or_none);
+    Some(Dispatched { plan: Plan::new(plant, floor.batches), is_legal, work: floor.work })
 }
 
 struct Floor<'a> {
@@ -85,7 +79,7 @@ struct Floor<'a> {
     ends: Vec<(f64, Condition)>,
     /// By machine: the work that is left, of the jobs that no other can take.
     backlogs: Vec<f64>,
-    sequences: Vec<Sequence>,
+    batches: Vec<PlannedBatch>,
     equipment: Equipment<'a>,
     fill: Fill,
     parts: Vec<(u32, f64)>,
@@ -134,7 +128,7 @@ impl<'a> Floor<'a> {
                 .map(|machine| (machine.initial.free, machine.initial.condition))
                 .collect(),
             backlogs: vec![0.0; machines],
-            sequences: vec![Sequence::default(); machines],
+            batches: Vec::new(),
             equipment: Equipment::new(plant),
             fill: Fill::default(),
             parts: Vec::new(),
@@ -417,12 +411,7 @@ impl<'a> Floor<'a> {
         ResourceHold::all(plant, fill, (start, end), 0)
             .for_each(|hold| _ = self.equipment.insert(hold));
         let last = self.ends[machine].1;
-        self.sequences[machine].push_parts(
-            start,
-            fill.load.family,
-            fill.temperature(last.temperature),
-            &self.parts,
-        );
+        self.batches.push(PlannedBatch::new(plant, fill, start, last.temperature, &self.parts));
         self.ends[machine] = (end, plant.changeover(machine, last, fill).1);
         for index in 0..self.parts.len() {
             let job = self.parts[index].0;

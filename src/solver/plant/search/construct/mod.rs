@@ -9,14 +9,14 @@ mod top_up;
 
 use std::time::Duration;
 
-pub use adopt::{adopt, free_batches};
+pub use adopt::adopt;
 pub use insertion::Effort;
 
 use super::estimates::Estimates;
 use super::random::Random;
 use super::state::State;
 use super::work::Work;
-use crate::solver::plant::model::{GivenBatch, Plant};
+use crate::solver::plant::model::{PlannedBatch, Plant};
 use crate::solver::plant::plan::Plan;
 use crate::solver::plant::record::Record;
 use crate::solver::plant::threads::{self, Task};
@@ -40,7 +40,7 @@ pub fn first_plan(plant: &Plant, estimates: &Estimates, run: &Run) -> Plan {
 
 pub fn first_plan_with(plant: &Plant, estimates: &Estimates, effort: &dyn Fn() -> Effort) -> Plan {
     let rule = Rule::first(plant, estimates);
-    let from = |given: &[GivenBatch]| {
+    let from = |given: &[PlannedBatch]| {
         let built = match given.is_empty() {
             true => from_nothing(plant, estimates, &rule, effort),
             false => completed(plant, estimates, given, &rule, effort),
@@ -90,7 +90,7 @@ pub fn try_rules(record: &mut Record, estimates: &Estimates, threads: usize) {
 
 /// The state of a plan that keeps every rule.
 pub fn state_of<'a>(plant: &'a Plant, estimates: &'a Estimates, plan: &Plan) -> State<'a> {
-    let mut state = adopt(plant, estimates, &free_batches(plant, plan), &|| Effort::Full);
+    let mut state = adopt(plant, estimates, &plan.batches, &|| Effort::Full);
     insertion::drop_short_batches(&mut state);
     top_up::top_up(&mut state);
     state
@@ -100,7 +100,7 @@ pub fn state_of<'a>(plant: &'a Plant, estimates: &'a Estimates, plan: &Plan) -> 
 pub fn repaired(
     plant: &Plant,
     estimates: &Estimates,
-    given: &[GivenBatch],
+    given: &[PlannedBatch],
     run: &Run,
 ) -> Option<(Plan, Work)> {
     let effort = || run.interruption(0).map_or(Effort::Full, |_| Effort::Hasty);
@@ -112,7 +112,7 @@ pub fn repaired(
 pub fn around(
     (plant, estimates): (&Plant, &Estimates),
     tightened: (&Plant, &Estimates),
-    given: &[GivenBatch],
+    given: &[PlannedBatch],
     seed: u64,
     run: &Run,
 ) -> Option<(Plan, Work)> {
@@ -121,7 +121,7 @@ pub fn around(
     let mut state = adopt::adopt_steps(tightened.0, tightened.1, given)?;
     state.weights.lead = estimates.duration;
     let state = insertion::complete(state, &rule, &effort)?;
-    let given = free_batches(plant, &state.plan());
+    let given = state.plan().batches;
     let (plan, work) = completed(plant, estimates, &given, &rule, &effort)?;
     Some((plan, Work(work.0 + state.work.0)))
 }
@@ -145,15 +145,14 @@ fn from_nothing(
     if first.is_legal && first.plan.rank.left_out == plant.ruled_out {
         return Some((first.plan, first.work));
     }
-    let (plan, work) =
-        completed(plant, estimates, &free_batches(plant, &first.plan), rule, effort)?;
+    let (plan, work) = completed(plant, estimates, &first.plan.batches, rule, effort)?;
     Some((plan, Work(work.0 + first.work.0)))
 }
 
 fn completed(
     plant: &Plant,
     estimates: &Estimates,
-    given: &[GivenBatch],
+    given: &[PlannedBatch],
     rule: &Rule,
     effort: &dyn Fn() -> Effort,
 ) -> Option<(Plan, Work)> {

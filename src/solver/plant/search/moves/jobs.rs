@@ -1,5 +1,6 @@
 //! Proposals that move single jobs between batches.
 
+use super::proposal::NEW;
 use super::{MOST_REBUILT, Mover};
 use crate::solver::plant::model::{larger, within};
 use crate::solver::plant::search::work::Step;
@@ -10,20 +11,20 @@ const HOSTS: usize = 6;
 impl Mover<'_> {
     /// A job joins another batch. If that is full, and at times if not, a job or two come back.
     #[inline]
-    pub(super) fn shift_or_swap(&mut self, limit: f64) -> Option<()> {
+    pub(super) fn shift_or_swap(&mut self) -> Option<()> {
         let (mut job, mut home) = self.any_job()?;
         let (mut other, mut target) = self.neighbour(job, home)?;
         // So a batch that was picked for being short or critical can gain a job too.
         if self.random.one_in(3) {
             (job, home, other, target) = (other, target, job, home);
         }
-        let (part, there) = (self.part_of(job, home), self.least_change(job, home, target)?);
-        if self.has_room(target, part) && !self.random.one_in(3) {
-            return (there <= limit).then(|| self.proposal.transfer(part, home, target));
+        let (plant, part) = (self.state.plant, self.part_of(job, home));
+        plant.duration(job, self.state.batch(target).machine())?;
+        let has_room = self.state.batch(target).contents.fill.has_room(plant, job, part.1);
+        if has_room && !self.random.one_in(3) {
+            self.proposal.transfer(part, home, target);
+            return Some(());
         }
-        (there + self.least_change(other, target, home)? <= limit).then_some(())?;
-        (self.may_replace(job, other, target) && self.may_replace(other, job, home))
-            .then_some(())?;
         let back = self.part_of(other, target);
         let mut growth = self.size_of(part) - self.size_of(back);
         if !self.can_grow(target, growth) {
@@ -36,22 +37,13 @@ impl Mover<'_> {
         (self.can_grow(target, growth) && self.can_grow(home, -growth)).then_some(())
     }
 
-    /// A job takes the place of another, which goes on to a third batch, and so forth.
-    pub(super) fn ejection_chain(&mut self, limit: f64) -> Option<()> {
-        let (mut job, first_home) = self.any_job()?;
-        let (mut home, mut least) = (first_home, 0.0);
-        for link in 0..3 {
-            let (next, target) =
-                if link == 2 { (job, first_home) } else { self.neighbour(job, home)? };
-            let part = self.part_of(job, home);
-            least += self.least_change(job, home, target)?;
-            self.proposal.transfer(part, home, target);
-            if target == first_home || (link > 0 && self.has_room(target, part)) {
-                break;
-            }
-            (job, home) = (next, target);
-        }
-        (least <= limit).then_some(())
+    /// A job opens a batch of its own.
+    pub(super) fn split(&mut self) -> Option<()> {
+        let (job, home) = self.any_job()?;
+        let spot = self.spot_for(job, home)?;
+        self.proposal.open(spot, self.state.batch(home).family());
+        self.proposal.transfer(self.part_of(job, home), home, NEW);
+        Some(())
     }
 
     /// Each job of a batch goes to the nearby batch where it seems to cost least. Single jobs would
@@ -115,51 +107,11 @@ impl Mover<'_> {
         self.state.plant.jobs[job as usize].unit_size * quantity
     }
 
-    /// By the limits on processing times, as far as they can be told without the other jobs.
-    #[inline]
-    fn may_replace(&self, job: u32, leaver: u32, id: u32) -> bool {
-        let (jobs, load) = (&self.state.plant.jobs, &self.state.batch(id).contents.fill.load);
-        let (job, leaver) = (&jobs[job as usize], &jobs[leaver as usize]);
-        let is_too_long = job.time.is_finite()
-            && !within(job.time, load.max_time)
-            && leaver.max_time > load.max_time;
-        let is_too_short = !within(load.time, job.max_time) && !within(load.time, leaver.time);
-        !is_too_long && !is_too_short
-    }
-
     /// By its size alone.
     #[inline]
     fn can_grow(&self, id: u32, growth: f64) -> bool {
         let load = &self.state.batch(id).contents.fill.load;
         let machine = &self.state.plant.machines[self.state.batch(id).machine()];
         within(load.size + growth, machine.capacity_for(load.family))
-    }
-
-    /// Whether a batch can take a part as it is.
-    #[inline]
-    pub(super) fn has_room(&self, id: u32, (job, quantity): (u32, f64)) -> bool {
-        self.state.batch(id).contents.fill.has_room(self.state.plant, job, quantity)
-    }
-
-    /// The least change in cost if a job goes to another batch, if it may. It is known only where
-    /// the job's own cost is all that can gain.
-    #[inline(always)]
-    fn least_change(&self, job: u32, from: u32, to: u32) -> Option<f64> {
-        let (plant, from, to) = (self.state.plant, self.state.batch(from), self.state.batch(to));
-        let (duration, source) = (plant.duration(job, to.machine())?, &plant.jobs[job as usize]);
-        if from.contents.summary.is_linked || self.state.totals.short_batches > 0 {
-            return Some(f64::NEG_INFINITY);
-        }
-        let is_as_long = |part: &(u32, f64)| {
-            part.0 != job && plant.duration(part.0, from.machine()) == Some(from.duration())
-        };
-        let is_longest = plant.duration(job, from.machine()) == Some(from.duration());
-        let holds_up = from.times.start == source.release
-            || (is_longest && !from.contents.jobs.iter().any(is_as_long));
-        if holds_up {
-            return Some(f64::NEG_INFINITY);
-        }
-        let end = larger(to.times.end, source.release + duration);
-        Some(plant.job_cost(job, end) - plant.job_cost(job, from.times.end))
     }
 }

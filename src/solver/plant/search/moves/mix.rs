@@ -8,7 +8,6 @@ use crate::solver::plant::search::random::Random;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     ShiftOrSwap,
-    EjectionChain,
     Dissolve,
     Split,
     Repartition,
@@ -103,7 +102,6 @@ impl Move {
             (&[Scope::Nothing, Scope::Conflicts, Scope::Followers][..], &[Scope::Nothing][..]);
         let kinds = [
             (Kind::ShiftOrSwap, any, has_batches),
-            (Kind::EjectionChain, alone, has_batches),
             (Kind::Dissolve, any, has_batches),
             (Kind::Split, any, has_batches),
             (Kind::Repartition, any, has_batches),

@@ -159,6 +159,7 @@ impl<'a> Mover<'a> {
         self.proposal.clear();
         let edit: fn(&mut Self) -> Option<()> = match kind {
             Kind::Reinsert => Self::reinsert,
+
             Kind::Rebuild => Self::rebuild_batches,
             Kind::ReinsertRoutes => Self::reinsert_routes,
             Kind::ChangeFamily => Self::change_family,
@@ -173,7 +174,7 @@ impl<'a> Mover<'a> {
                 Self::move_block
             }
             _ => {
-                self.propose(kind, limit)?;
+                self.propose(kind)?;
                 self.estimate(limit)?;
                 Self::apply_proposal
             }
@@ -195,12 +196,11 @@ impl<'a> Mover<'a> {
         Some(change)
     }
 
-    /// A move may give up early if it sees that it adds more than `limit`.
     #[inline]
-    fn propose(&mut self, kind: Kind, limit: f64) -> Option<()> {
+    fn propose(&mut self, kind: Kind) -> Option<()> {
         match kind {
-            Kind::ShiftOrSwap => self.shift_or_swap(limit),
-            Kind::EjectionChain => self.ejection_chain(limit),
+            Kind::ShiftOrSwap => self.shift_or_swap(),
+
             Kind::Dissolve => self.dissolve(),
             Kind::Split => self.split(),
             Kind::Repartition => self.repartition_two(),

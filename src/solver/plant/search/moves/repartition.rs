@@ -1,9 +1,8 @@
-//! Proposals that deal the jobs of two batches anew. One of the two may be new, or on its way to
-//! another place, where it needs other jobs than it has.
+//! Proposals that deal the jobs of two batches anew. One of the two may be on its way to another
+//! place, where it needs other jobs than it has.
 
 use super::Mover;
 use super::pick::Spot;
-use super::proposal::NEW;
 use crate::solver::plant::model::{larger, within};
 use crate::solver::plant::search::work::Step;
 
@@ -31,41 +30,6 @@ impl Mover<'_> {
             sides[0].start = larger(self.ready_at(spot, home), self.release_of(job, home));
         }
         self.repartition(sides)
-    }
-
-    /// A job opens a batch, alone or with others of its old one.
-    pub(super) fn split(&mut self) -> Option<()> {
-        let (job, home) = self.any_job()?;
-        let (plant, spot) = (self.state.plant, self.spot_for(job, home)?);
-        let (family, part) = (self.state.batch(home).family(), self.part_of(job, home));
-        let duration = plant.duration(job, spot.machine)?;
-        self.proposal.open(spot, family);
-        self.proposal.transfer(part, home, NEW);
-        if self.random.one_in(3) || self.state.jobs_in(home).len() > MOST_JOBS {
-            return Some(());
-        }
-        let release = self.release_of(job, home);
-        let start = larger(self.ready_at(spot, home), release);
-        let (by_length, is_earlier) = (self.random.one_in(2), start < self.state.times(home).start);
-        self.empty_fill.reset(plant, spot.machine, family);
-        self.empty_fill.add(plant, job, part.1);
-        for index in 0..self.state.jobs_in(home).len() {
-            let mate = self.state.jobs_in(home)[index];
-            let Some(time) = plant.duration(mate.0, spot.machine).filter(|_| mate.0 != job) else {
-                continue;
-            };
-            let suits = match (by_length, is_earlier) {
-                (true, true) => self.release_of(mate.0, home) <= start && time <= duration,
-                (false, true) => self.release_of(mate.0, home) <= start,
-                (true, false) => time >= duration,
-                (false, false) => self.release_of(mate.0, home) >= release,
-            };
-            if suits && self.empty_fill.try_add(plant, mate.0, mate.1) {
-                self.proposal.transfer(mate, home, NEW);
-            }
-        }
-        self.state.work.add(Step::Fill, self.state.jobs_in(home).len());
-        Some(())
     }
 
     /// A batch goes to another place, and trades jobs with a neighbour.

@@ -95,7 +95,7 @@ impl Contents {
         for number in self.whole_jobs(estimates) {
             let (job, estimate) = (&plant.jobs[number as usize], &estimates.jobs[number as usize]);
             piece.rate += job.waiting_rate;
-            piece.offset += job.waiting_rate * job.transit;
+            piece.offset += job.cost_of_waiting(0.0);
             piece.add_due(end, job.due, job.tardy_rate, job.late_fee);
             piece.add_due(end, job.baseline_end, job.delay_rate, 0.0);
             let is_avoidable = within(estimate.head + estimate.duration, job.due);

@@ -178,7 +178,7 @@ impl State<'_> {
         let batch = &mut self.batches[id as usize];
         let (start, end, summary) = (batch.times.start, batch.times.end, batch.contents.summary);
         let duration =
-            if is_pin { plant.run_time(&plant.pins[id as usize]) } else { batch.duration() };
+            if is_pin { plant.pins[id as usize].run_time(plant) } else { batch.duration() };
         let cost = match is_pin && end <= 0.0 {
             true => 0.0,
             false => {

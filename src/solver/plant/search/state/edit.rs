@@ -2,7 +2,7 @@
 
 use super::journal::Event;
 use super::{Batch, NONE, Side, Slope, State, Times};
-use crate::solver::plant::model::{GivenBatch, ResourceHold};
+use crate::solver::plant::model::{PlannedBatch, ResourceHold};
 use crate::solver::plant::search::work::Step;
 
 impl State<'_> {
@@ -22,7 +22,7 @@ impl State<'_> {
         id
     }
 
-    pub(super) fn add_pin(&mut self, pin: &GivenBatch) {
+    pub(super) fn add_pin(&mut self, pin: &PlannedBatch) {
         let id = self.open(pin.machine, self.sequences[pin.machine].len(), pin.family, pin.start);
         self.before_edit(id);
         self.batches[id as usize].contents.jobs.clone_from(&pin.parts);

@@ -82,11 +82,8 @@ impl State<'_> {
             let source = plant.details[job as usize].source;
             for part in self.parts[job as usize].iter().filter(|part| part.batch != NONE) {
                 let (times, share) = (self.times(part.batch), part.quantity / source.quantity);
-                let (time, share) = if is_start {
-                    (times.start, share)
-                } else {
-                    (times.end + source.transit, -share)
-                };
+                let (time, share) =
+                    if is_start { (times.start, share) } else { (source.end(times.end), -share) };
                 changes.push(Change { time, share, batch: (part.units > 0).then_some(part.batch) });
             }
         }

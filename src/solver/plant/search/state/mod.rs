@@ -22,8 +22,10 @@ pub use timing::Limit;
 use super::estimates::Estimates;
 use super::work::Work;
 use crate::model::Changeover;
-use crate::solver::plant::model::{Condition, Equipment, Plant, ResourceHold, UNKNOWN};
-use crate::solver::plant::plan::{Plan, Sequence};
+use crate::solver::plant::model::{
+    Condition, Equipment, PlannedBatch, Plant, ResourceHold, UNKNOWN,
+};
+use crate::solver::plant::plan::Plan;
 use cost::{SoftMakespan, Totals, Weights};
 use journal::Journal;
 use timing::Queue;
@@ -360,32 +362,21 @@ impl<'a> State<'a> {
         }
     }
 
-    /// The plan has the value that the state has summed up change by change.
-    pub fn save(&self, plan: &mut Plan) {
-        plan.sequences.resize(self.sequences.len(), Sequence::default());
-        for (ids, sequence) in self.sequences.iter().zip(&mut plan.sequences) {
-            sequence.clear();
-            for (&id, batch) in ids.iter().map(|id| (id, self.batch(*id))) {
-                match self.is_pin(id) {
-                    true => sequence.push_pin(self.plant, id),
-                    false => sequence.push_parts(
-                        batch.times.start,
-                        batch.family(),
-                        batch.temperature(),
-                        self.jobs_in(id),
-                    ),
-                }
-            }
-        }
-        plan.unscheduled.clear();
-        plan.unscheduled.extend(self.left_out_jobs());
-        (plan.rank, plan.value) = (self.totals.rank, self.value());
+    pub fn planned(&self, id: u32) -> PlannedBatch {
+        let Batch { times, contents, .. } = self.batch(id);
+        self.plant.pins.get(id as usize).cloned().unwrap_or_else(|| {
+            PlannedBatch::new(
+                self.plant,
+                &contents.fill,
+                times.start,
+                times.temperature,
+                &contents.jobs,
+            )
+        })
     }
 
     /// With its value computed afresh.
     pub fn plan(&self) -> Plan {
-        let mut plan = Plan::default();
-        self.save(&mut plan);
-        Plan::new(self.plant, plan.sequences, plan.unscheduled)
+        Plan::new(self.plant, self.sequences.iter().flatten().map(|&id| self.planned(id)).collect())
     }
 }
