@@ -247,15 +247,12 @@ fn unreported_loads(shop: &Shop, records: &Records) -> Vec<KnownLoad> {
         records.reports.iter().filter(|own| own.report.is_none()).flat_map(|own| &own.planned);
     let mut loads: Vec<KnownLoad> = assumed
         .map(|batch| KnownLoad {
-            id: batch.id.clone(),
             machine: shop.machine(&batch.machine_id),
             start: shop.point(batch.start_time.unwrap_or_default()),
             end: shop.point(batch.end_time.unwrap_or_default()),
-            family: batch.family.clone(),
-            temperature: batch.temperature,
             parts: shop.parts(&batch.job_ids, &batch.quantities, |_, job| shop.quantity(job)),
             source: Source::Assumed,
-            ..KnownLoad::default()
+            ..KnownLoad::given(batch)
         })
         .collect();
     loads.sort_by(|a, b| a.id.cmp(&b.id));

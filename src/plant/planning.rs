@@ -163,19 +163,9 @@ impl Records {
         let assumed = ran.filter_map(|load| {
             let start_time = shop.timestamp(load.start);
             (!stored.contains(&(&*load.id, super::micros(start_time?)))).then(|| pb::GivenBatch {
-                id: load.id.clone(),
-                machine_id: load.machine.map_or("", |at| shop.problem.machine_id(at)).to_owned(),
                 start_time,
                 end_time: shop.timestamp(load.end - load.delay),
-                family: load.family.clone(),
-                temperature: load.temperature,
-                job_ids: load
-                    .parts
-                    .iter()
-                    .map(|part| shop.problem.job_id(part.job).to_owned())
-                    .collect(),
-                quantities: load.parts.iter().map(|part| part.held()).collect(),
-                ..Default::default()
+                ..load.untimed(shop)
             })
         });
         let mut obstacle = first_obstacle(&ledger);

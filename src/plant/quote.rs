@@ -84,7 +84,7 @@ pub fn quote(
     let ends = plan.batches.iter().flat_map(|batch| {
         let jobs =
             batch.job_ids.iter().filter(|id| own.contains(&***id)).filter_map(|id| shop.job(id));
-        jobs.map(|job| batch.end + shop.transit(job))
+        jobs.map(|job| shop.job_end(job, batch.end))
     });
     let end = ends.reduce(f64::max);
     let stand_ins: HashSet<&String> = instance

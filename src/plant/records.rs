@@ -224,17 +224,8 @@ pub fn fill_quantities(instance: &pb::Instance, batches: &mut [pb::Batch]) {
 }
 
 pub fn on_the_clock(batch: &pb::Batch) -> pb::GivenBatch {
-    pb::GivenBatch {
-        id: batch.id.clone(),
-        machine_id: batch.machine_id.clone(),
-        start_time: batch.start_time,
-        end_time: batch.end_time,
-        family: Some(batch.family.clone()),
-        temperature: batch.temperature,
-        job_ids: batch.job_ids.clone(),
-        quantities: batch.quantities.clone(),
-        ..Default::default()
-    }
+    let (start_time, end_time) = (batch.start_time, batch.end_time);
+    pb::GivenBatch { start_time, end_time, ..proto::untimed(batch.clone()) }
 }
 
 /// A job's id without the marks of a rework or a rest, and with a final slash. It then begins with

@@ -81,7 +81,7 @@ impl Book<'_> {
                 }
                 let (start, end) = tally.span.unwrap_or((load.start, load.end));
                 tally.span =
-                    Some((start.min(load.start), end.max(load.end + self.shop.transit(part.job))));
+                    Some((start.min(load.start), end.max(self.shop.job_end(part.job, load.end))));
             }
         }
         tallies

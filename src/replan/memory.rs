@@ -154,10 +154,7 @@ impl Memory {
                             Source::Assumed
                         },
                         is_not_started: !has_run,
-                        id: batch.id,
-                        family: batch.family,
-                        temperature: batch.temperature,
-                        ..KnownLoad::default()
+                        ..KnownLoad::given(&batch)
                     };
                     self.loads.push(Remembered { load, machine_id: batch.machine_id, parts });
                 }

@@ -29,7 +29,7 @@ pub use read_back::{
     StatedPlan, as_solved, check, is_solution_of_format_2, read_solution, read_solution_wire,
     read_terms, take_batches,
 };
-pub use solution::{progress, solution, solution_wire, terms, unscheduled_reason};
+pub use solution::{progress, solution, solution_wire, terms, unscheduled_reason, untimed};
 pub use strict::{decode, decode_request, next_field, take_list};
 pub use verbatim::Verbatim;
 

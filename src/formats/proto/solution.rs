@@ -121,6 +121,21 @@ fn batch(problem: &Problem, batch: &Batch, index: i32, id: String) -> pb::Batch 
     }
 }
 
+/// What a pin or a baseline keeps of a plan's batch, but for its times.
+pub fn untimed(batch: pb::Batch) -> pb::GivenBatch {
+    let pb::Batch { id, machine_id, family, temperature, job_ids, quantities, .. } = batch;
+    let family = Some(family);
+    pb::GivenBatch {
+        id,
+        machine_id,
+        family,
+        temperature,
+        job_ids,
+        quantities,
+        ..Default::default()
+    }
+}
+
 pub fn terms(terms: &Terms) -> pb::Terms {
     pb::Terms {
         weighted_completion: Some(terms.weighted_completion),

@@ -81,7 +81,7 @@ impl<'a> JobOutcomes<'a> {
             Some(entry) => ("Left out", entry.message.as_str()),
             None => late.map_or(("", ""), |own| (kind(own.cause), &own.message)),
         };
-        let end = last.map(|part| self.solution.batches[part.batch()].end.0 + job.transit);
+        let end = last.map(|part| job.end(self.solution.batches[part.batch()].end.0));
         let late_by = late.map(|own| own.lateness);
         let overrun = self.overruns.get(&position).copied();
         JobOutcome { job, parts, end, late_by, left_out, overrun, cause, why }
@@ -103,8 +103,7 @@ impl<'a> JobOutcomes<'a> {
 
     /// How long after its due date a batch ends its part of a late job, if it does.
     pub fn late_in(&self, batch: &Batch, job: usize) -> Option<f64> {
-        let (due, end) =
-            (self.problem.jobs()[job].due, batch.end.0 + self.problem.jobs()[job].transit);
+        let (due, end) = (self.problem.jobs()[job].due, self.problem.jobs()[job].end(batch.end.0));
         (!at_most(end, due) && self.late.contains_key(&job)).then_some(end - due)
     }
 

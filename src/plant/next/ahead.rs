@@ -277,7 +277,7 @@ impl Ledger<'_> {
             flow.is_disturbed |= !is_valid || matches!(load.source, Source::Pin(_));
             if is_valid {
                 flow.started += part.quantity;
-                flow.output.add(load.end + self.shop.transit(part.job), part.quantity);
+                flow.output.add(self.shop.job_end(part.job, load.end), part.quantity);
             }
             if let Some(own) = reserved.get_mut(part.job) {
                 *own -= part.quantity;

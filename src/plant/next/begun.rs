@@ -129,7 +129,7 @@ impl Ledger<'_> {
         let flow = &mut self.flows[part.job];
         flow.begun += part.quantity;
         flow.started += part.quantity + part.scrap;
-        flow.output.add(end + self.shop.transit(part.job), part.quantity);
+        flow.output.add(self.shop.job_end(part.job, end), part.quantity);
         flow.explain((start, end), part.listed, self.shop.noise(part.job));
     }
 

@@ -19,7 +19,7 @@ impl Ledger<'_> {
             let end = if is_free(load) { load.end } else { f64::INFINITY };
             load.parts
                 .iter()
-                .for_each(|part| ends[part.job] = ends[part.job].max(end + shop.transit(part.job)));
+                .for_each(|part| ends[part.job] = ends[part.job].max(shop.job_end(part.job, end)));
         }
         let setup_time = self.situation.is_shop_changed.then(|| check::setup_times(problem));
         let mut lasts = vec![None; problem.machines().len()];
@@ -51,7 +51,7 @@ impl Ledger<'_> {
                 });
                 if has_run_out {
                     broken.insert(at, format!("has {} wait too long", shop.job_name(job)));
-                } else if shop.is_before(problem.jobs()[job].deadline, load.end + shop.transit(job))
+                } else if shop.is_before(problem.jobs()[job].deadline, shop.job_end(job, load.end))
                 {
                     broken.insert(at, format!("misses the deadline of {}", shop.job_name(job)));
                 }

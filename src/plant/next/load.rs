@@ -129,6 +129,25 @@ impl KnownLoad {
         jobs
     }
 
+    /// What a pin or a batch of a baseline states, but for its machine, times and parts.
+    pub fn given(batch: &pb::GivenBatch) -> Self {
+        let (id, family) = (batch.id.clone(), batch.family.clone());
+        Self { id, family, temperature: batch.temperature, ..Self::default() }
+    }
+
+    /// The reverse, with its machine and all that it held.
+    pub fn untimed(&self, shop: &Shop) -> pb::GivenBatch {
+        pb::GivenBatch {
+            id: self.id.clone(),
+            machine_id: self.machine.map_or("", |at| shop.problem.machine_id(at)).to_owned(),
+            family: self.family.clone(),
+            temperature: self.temperature,
+            job_ids: self.parts.iter().map(|own| shop.problem.job_id(own.job).to_owned()).collect(),
+            quantities: self.parts.iter().map(Part::held).collect(),
+            ..Default::default()
+        }
+    }
+
     /// A plan's batch, with no parts yet. `before` is the batch that precedes it in the plan.
     pub fn planned(batch: &pb::Batch, before: Option<&pb::Batch>) -> Self {
         // A setup between two pins need not fit.

@@ -72,7 +72,7 @@ impl Situation {
         }
         for load in &baseline {
             for part in load.parts.iter().filter(|part| is_quoted[part.job]) {
-                let own = load.end + shop.transit(part.job);
+                let own = shop.job_end(part.job, load.end);
                 let own = own + shop.precision(own);
                 let end = self.steps[part.job].promised_end.get_or_insert(own);
                 *end = end.max(own);
@@ -105,7 +105,7 @@ impl Situation {
         let mut ends = vec![f64::NEG_INFINITY; flows.len()];
         for load in loads.iter().filter(|load| load.fate != Fate::Gone) {
             load.parts.iter().for_each(|part| {
-                ends[part.job] = ends[part.job].max(load.end + shop.transit(part.job))
+                ends[part.job] = ends[part.job].max(shop.job_end(part.job, load.end))
             });
         }
         for (job, end) in ends.into_iter().enumerate().filter(|own| flows[own.0].ahead > 0.0) {

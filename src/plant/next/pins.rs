@@ -83,8 +83,7 @@ fn given(shop: &Shop, load: &KnownLoad, parts: Vec<(usize, f64, f64)>) -> pb::Gi
 
 fn without_a_load(shop: &Shop, job: usize, share: &Share) -> impl Iterator<Item = pb::GivenBatch> {
     share.elsewhere.into_iter().filter(|own| own.0 > 0.0).map(move |(quantity, end)| {
-        // The job ends then, and its batch before its transit.
-        let end = Some((end - shop.transit(job)).min(0.0));
+        let end = Some(shop.problem.jobs()[job].batch_end(end).min(0.0));
         pb::GivenBatch {
             machine_id: ELSEWHERE.to_owned(),
             start: end,

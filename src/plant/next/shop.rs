@@ -162,8 +162,9 @@ impl Shop {
         }
     }
 
-    pub fn transit(&self, job: usize) -> f64 {
-        self.problem.jobs()[job].transit
+    /// When a job is through, if its load ends then.
+    pub fn job_end(&self, job: usize, load_end: f64) -> f64 {
+        self.problem.jobs()[job].end(load_end)
     }
 
     /// The one that a load states, or else one that suits its jobs.
@@ -205,14 +206,11 @@ impl Shop {
             let span =
                 points.span(&path, (batch.start, batch.start_time), (batch.end, batch.end_time));
             let mut load = KnownLoad {
-                id: batch.id.clone(),
                 machine: self.machine(&batch.machine_id),
                 start: span.0.unwrap_or_default().0,
-                family: batch.family.clone(),
-                temperature: batch.temperature,
                 parts: self.parts(&batch.job_ids, &batch.quantities, |_, job| self.quantity(job)),
                 source: if are_pins { Source::Pin(item) } else { Source::Baseline },
-                ..KnownLoad::default()
+                ..KnownLoad::given(batch)
             };
             load.end = span.1.map_or_else(|| self.end(&load, self.usual_time(&load)), |end| end.0);
             load.parts.iter_mut().for_each(|part| part.is_estimate = batch.quantities.is_empty());

@@ -94,8 +94,7 @@ impl Ledger<'_> {
         for load in self.loads.iter().filter(|load| load.has_begun()) {
             let is_over = self.is_over(load);
             for part in load.parts.iter().filter(|part| part.quantity > 0.0) {
-                is_open[shop.route(part.job)] |=
-                    !is_over || load.end + shop.transit(part.job) > 0.0;
+                is_open[shop.route(part.job)] |= !is_over || shop.job_end(part.job, load.end) > 0.0;
                 is_assumed[part.job] |= load.fate == Fate::Assumed;
             }
         }
@@ -122,7 +121,7 @@ impl Ledger<'_> {
                 share.free -= if load.has_begun() { 0.0 } else { part.quantity };
                 if load.machine.is_none() {
                     let known = share.elsewhere[1];
-                    let end = load.end + shop.transit(part.job);
+                    let end = shop.job_end(part.job, load.end);
                     let end = if known.0 > 0.0 { known.1.max(end) } else { end };
                     share.elsewhere[1] = (known.0 + part.quantity, end);
                 } else if part.quantity > 0.0 {

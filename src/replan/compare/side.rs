@@ -60,7 +60,7 @@ impl Side {
 
     fn own_end(&self, job: usize) -> Option<f64> {
         let &(batch, _) = self.parts[job].last()?;
-        Some(self.solution.batches[batch].end.0 + self.problem.jobs()[job].transit)
+        Some(self.problem.jobs()[job].end(self.solution.batches[batch].end.0))
     }
 
     /// If the job is placed.

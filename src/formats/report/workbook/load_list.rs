@@ -88,7 +88,7 @@ pub fn columns<'a>(
     }
     if jobs().any(|job| job.transit > 0.0) {
         columns.push(column("Out of transit", 21, |line: &Line| {
-            Point(line.batch.end.0 + line.job.transit)
+            Point(line.job.end(line.batch.end.0))
         }));
     }
     columns
