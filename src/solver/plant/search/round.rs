@@ -1,4 +1,4 @@
-//! One cooling of a plan. Each thread has a chain of its own, and now and then the worst chain goes
+//! One cooling of a plan. Each thread has chains of its own, and now and then the worst chain goes
 //! on from the plan of the best. In a large plant they work on windows of one plan instead.
 
 use std::ops::Range;
@@ -12,14 +12,17 @@ use crate::solver::plant::plan::Plan;
 use crate::solver::plant::session::Session;
 use crate::solver::plant::threads::Task;
 
+const MOST_CHAINS: usize = 12;
 const TURNS_PER_ROUND: f64 = 100.0;
 const SHORTEST_TURN: f64 = 500.0;
 const LONGEST_TURN: f64 = 50_000.0;
 /// How often in a round each chain is replaced, on average.
 const REPLACEMENTS: f64 = 6.0;
 /// For each job of a plant whose machines do not wait for each other: a chain with less work than
-/// this starts cooler, as it could not rebuild the plan.
+/// this starts cooler, as it could not rebuild the plan. And a thread runs one more chain for each
+/// time this much work.
 const WORK_TO_MELT: f64 = 300.0;
+const WORK_PER_CHAIN: f64 = 4_000.0;
 /// Where they do, it takes so many times as much.
 const COUPLING: f64 = 6.0;
 /// Chains share a plan that has so many jobs for each. Putting it together takes time, so a turn
@@ -53,13 +56,20 @@ impl Round<'_> {
         let (run, threads, jobs) = (session.record.run, session.threads, start.parts.len().max(1));
         let coupling = if start.estimates.is_coupled { COUPLING } else { 1.0 };
         let work_per_job = self.length / (jobs * threads) as f64 / coupling;
+        let affordable = super::memory_share(run) / (super::bytes_per_chain(start.plant) * threads);
+        let per_thread =
+            ((work_per_job / WORK_PER_CHAIN) as usize).min(affordable).clamp(1, MOST_CHAINS);
         let gap = session.record.best.value - session.record.bound;
-        let mut chains: Vec<Chain> =
-            (0..threads).map(|_| Chain::new(start.clone(), gap, random.bits())).collect();
+        let mut chains: Vec<Chain> = (0..per_thread * threads)
+            .map(|_| Chain::new(start.clone(), gap, random.bits()))
+            .collect();
 
         let wanted =
             (self.length / threads as f64 / TURNS_PER_ROUND).clamp(SHORTEST_TURN, LONGEST_TURN);
-        let is_shared = threads > 1 && jobs >= JOBS_PER_WINDOW * threads && chains[0].may_follow();
+        let is_shared = threads > 1
+            && per_thread == 1
+            && jobs >= JOBS_PER_WINDOW * threads
+            && chains[0].may_follow();
         let wanted = if is_shared { wanted.max(SHARED_TURN * jobs as f64) } else { wanted };
         let Range { start: hottest, end: coldest } = self.cooling;
         // Dispatching gives routes a plan that is worth keeping, unless limits on waiting tie them.
@@ -79,7 +89,7 @@ impl Round<'_> {
             replacements += REPLACEMENTS * (range.end - cooled) * chains.len() as f64;
             (cooled, left) = (range.end, left - spent);
 
-            let active = session.searchers();
+            let active = per_thread * session.searchers();
             let resting = chains.len() - active;
             chains.rotate_left(if is_shared { 0 } else { resting });
             if is_shared {
@@ -87,7 +97,7 @@ impl Round<'_> {
             }
             let tasks = chains[..active].iter_mut().map(|chain| {
                 let range = range.clone();
-                Box::new(move || chain.cool(range, work, run)) as Task
+                Box::new(move || chain.cool(range, work.div_ceil(per_thread as u64), run)) as Task
             });
             session.turn(work, tasks.collect());
             if is_shared {
