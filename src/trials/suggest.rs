@@ -2,7 +2,7 @@
 
 use crate::formats::proto::pb;
 use crate::model::analysis::{Analysis, Subject};
-use crate::model::{Problem, Solution, limits};
+use crate::model::{Problem, Solution, ValidJob, limits};
 
 const FRIDAY: u32 = 5;
 const SATURDAY: u32 = 6;
@@ -16,32 +16,54 @@ pub fn suggest(problem: &Problem, solution: &Solution) -> Vec<pb::Trial> {
     let mut trials = Vec::from_iter(saturday(problem).filter(|_| loses_to_closing));
     // Where jobs are left out, the busiest may have no queue.
     let is_tight = |waited: f64| waited > 0.0 || !solution.unscheduled.is_empty();
-    let mut is_served = vec![false; problem.jobs().len()];
-    for own in bottlenecks.iter().filter(|own| is_tight(own.total.waited)) {
-        let ids = vec![own.id.to_owned()];
-        match own.subject {
-            _ if trials.len() == limits::TRIALS => break,
-            Subject::Machine if serves_other_jobs(problem, own.id, &mut is_served) => {
-                trials.push(pb::Trial { like_machine_ids: ids, ..Default::default() });
-            }
-            Subject::Equipment => {
-                trials.push(pb::Trial { one_more_resource_ids: ids, ..Default::default() });
-            }
-            _ => {}
+    let mut kinds = Kinds::new(problem);
+    let waited_for = bottlenecks.iter().filter(|own| is_tight(own.total.waited));
+    let more = waited_for.filter_map(|own| match own.subject {
+        Subject::Machine => {
+            let like_machine_ids = vec![kinds.model_for(own.id)?.to_owned()];
+            Some(pb::Trial { like_machine_ids, ..Default::default() })
         }
-    }
+        Subject::Equipment => {
+            Some(pb::Trial { one_more_resource_ids: vec![own.id.to_owned()], ..Default::default() })
+        }
+        Subject::Group => None,
+    });
+    trials.extend(more.take(limits::TRIALS - trials.len()));
     trials
 }
 
-/// A machine is of a kind that is tried already if half its jobs could run on the machines added so
-/// far. If it is not, its jobs are marked.
-fn serves_other_jobs(problem: &Problem, id: &str, is_served: &mut [bool]) -> bool {
-    let machine = problem.machines().iter().position(|own| *own.id == *id).unwrap_or_default();
-    let takes = |&job: &usize| problem.machines_for(&problem.jobs()[job]).any(|at| at == machine);
-    let jobs: Vec<usize> = (0..is_served.len()).filter(takes).collect();
-    let is_new = 2 * jobs.iter().filter(|&&job| is_served[job]).count() < jobs.len();
-    jobs.iter().for_each(|&job| is_served[job] |= is_new);
-    is_new
+/// The kinds of machine that are tried.
+struct Kinds<'a> {
+    problem: &'a Problem,
+    /// By job: whether a machine that is tried may take it.
+    is_served: Vec<bool>,
+}
+
+impl<'a> Kinds<'a> {
+    fn new(problem: &'a Problem) -> Self {
+        Self { problem, is_served: vec![false; problem.jobs().len()] }
+    }
+
+    /// The largest machine that takes the same jobs as this one, since a copy of it does all that
+    /// the others' would. `None` if half those jobs are served already.
+    fn model_for(&mut self, id: &str) -> Option<&'a str> {
+        let machines = self.problem.machines();
+        let own = machines.iter().position(|own| *own.id == *id)?;
+        let all = self.problem.jobs();
+        let takes = |machine: usize, job: &ValidJob| {
+            job.may_run_on(machine) && job.time_on(machine, 1.0, 1.0).is_some()
+        };
+        let jobs: Vec<usize> = (0..all.len()).filter(|&job| takes(own, &all[job])).collect();
+        let served = jobs.iter().filter(|&&job| self.is_served[job]).count();
+        (2 * served < jobs.len()).then_some(())?;
+        jobs.iter().for_each(|&job| self.is_served[job] = true);
+        let alike = (0..machines.len())
+            .filter(|&other| all.iter().all(|job| takes(other, job) == takes(own, job)));
+        let output = |at: usize| machines[at].capacity * machines[at].speed;
+        let largest =
+            alike.fold(own, |best, other| if output(other) > output(best) { other } else { best });
+        Some(&machines[largest].id)
+    }
 }
 
 /// Each calendar that rests on Saturdays works them as it does Fridays.
@@ -77,17 +99,18 @@ mod tests {
     use crate::{Control, solve};
 
     #[test]
-    fn machines_that_share_most_of_their_jobs_are_tried_once() {
-        let lists = [&["T1"][..], &["T2"], &["T1", "T2"], &["T1", "T2"], &["W"]];
-        let jobs = lists.iter().cycle().zip(0..10).map(|(machines, id)| {
+    fn machines_that_share_most_of_their_jobs_are_tried_once_and_by_the_largest() {
+        let lists = [&["T1"][..], &["T2"], &["T1", "T2"], &["T1", "T2"], &["W1", "W2"]];
+        let jobs = lists.iter().cycle().zip(0..15).map(|(machines, id)| {
             json!({"id": format!("{id}"), "processingTime": 1, "eligibleMachineIds": machines})
         });
-        let machines = ["T1", "T2", "W"].map(|id| json!({"id": id, "maxJobs": 1}));
+        let machines = [("T1", 1), ("T2", 1), ("W1", 1), ("W2", 2)]
+            .map(|(id, capacity)| json!({"id": id, "capacity": capacity, "maxJobs": 1}));
         let instance = json!({"machines": machines, "jobs": jobs.collect::<Vec<_>>()}).to_string();
         let problem = proto::problem(json::read(instance.as_bytes()).unwrap()).unwrap();
         let solution = solve(&problem, &Options::default(), &Control::default()).unwrap();
         let trials = super::suggest(&problem, &solution);
-        let kinds: Vec<&str> = trials.iter().map(|own| &own.like_machine_ids[0][..1]).collect();
-        assert_eq!(kinds, ["T", "W"]);
+        let models: Vec<&str> = trials.iter().map(|own| &*own.like_machine_ids[0]).collect();
+        assert!(matches!(models[..], ["T1" | "T2", "W2"]), "{models:?}");
     }
 }
