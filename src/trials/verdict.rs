@@ -7,6 +7,8 @@ use crate::model::{Terms, at_most};
 /// The two ranges must lie apart by this share of the wider one. Merely not to overlap, four runs
 /// against four would pass for a gain one time in 70.
 const MARGIN: f64 = 0.25;
+/// And by this share of the control's figure. Runs that all keep their first plan have no range.
+const LEAST_GAIN: f64 = 0.01;
 
 /// The runs of one trial, as summaries.
 #[derive(Clone, Default)]
@@ -77,6 +79,7 @@ pub fn judge(all: &[Runs], seeds: usize, done: bool) -> pb::Trials {
         };
         let gain = pb::Range { min: before.min - after.max, max: before.max - after.min };
         let margin = MARGIN * (before.max - before.min).max(after.max - after.min);
+        let margin = margin.max(LEAST_GAIN * before.min.abs());
         let most_left_out = |runs: &Runs| runs.range(left_out).unwrap_or_default().max;
         let is_clear = !at_most(before.min, after.max + margin)
             && most_left_out(trial) <= most_left_out(control);
@@ -133,5 +136,10 @@ mod tests {
         assert_eq!(verdicts, [Helps, NoGainShown, NoGainShown, NotUsed, Unspecified]);
         assert_eq!(trials[0].gain, Some(pb::Range { min: 8.0, max: 28.0 }));
         assert!(trials[1..].iter().all(|own| own.gain.is_none()));
+
+        let steady = [1_000.0, 995.0, 980.0].map(|value| runs(&[value; 3], true));
+        let verdicts: Vec<_> =
+            judge(&steady, 3, true).trials.iter().map(|own| own.verdict()).collect();
+        assert_eq!(verdicts, [NoGainShown, Helps]);
     }
 }
