@@ -44,8 +44,8 @@ impl<'a> Kinds<'a> {
         Self { problem, is_served: vec![false; problem.jobs().len()] }
     }
 
-    /// The largest machine that takes the same jobs as this one, since a copy of it does all that
-    /// the others' would. `None` if half those jobs are served already.
+    /// The largest machine that takes the same jobs as this one, since a copy of it is likely to
+    /// help most. `None` if half those jobs are served already.
     fn model_for(&mut self, id: &str) -> Option<&'a str> {
         let machines = self.problem.machines();
         let own = machines.iter().position(|own| *own.id == *id)?;

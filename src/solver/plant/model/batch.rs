@@ -3,7 +3,7 @@
 use super::{Fill, Plant};
 use crate::model::{Batch, Time};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct PlannedBatch {
     pub machine: usize,
     pub start: f64,

@@ -2,7 +2,6 @@
 
 use super::insertion::{Effort, LEAST_TIMING, has_begun};
 use crate::solver::plant::model::{Fill, PlannedBatch, Plant, within};
-
 use crate::solver::plant::search::estimates::Estimates;
 use crate::solver::plant::search::state::{Limit, NONE, State};
 

@@ -159,7 +159,6 @@ impl<'a> Mover<'a> {
         self.proposal.clear();
         let edit: fn(&mut Self) -> Option<()> = match kind {
             Kind::Reinsert => Self::reinsert,
-
             Kind::Rebuild => Self::rebuild_batches,
             Kind::ReinsertRoutes => Self::reinsert_routes,
             Kind::ChangeFamily => Self::change_family,
@@ -200,7 +199,6 @@ impl<'a> Mover<'a> {
     fn propose(&mut self, kind: Kind) -> Option<()> {
         match kind {
             Kind::ShiftOrSwap => self.shift_or_swap(),
-
             Kind::Dissolve => self.dissolve(),
             Kind::Split => self.split(),
             Kind::Repartition => self.repartition_two(),
