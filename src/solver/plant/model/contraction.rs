@@ -8,8 +8,11 @@ use super::{
 };
 
 /// How long a step queues, in its own durations: between two kept steps, and before or after all.
-const QUEUE_BETWEEN: f64 = 0.3;
+const QUEUE_BETWEEN: f64 = 0.7;
 const QUEUE_OUTSIDE: f64 = 1.0;
+/// What is kept back of each limit on waiting, likewise. Two kept steps that lie as far apart as
+/// the limits allow would leave the step between them a single moment to start.
+const PLAY: f64 = 1.0;
 /// The machines that are looked at for a step's time.
 const SAMPLED_MACHINES: usize = 4;
 const BISECTIONS: usize = 16;
@@ -91,7 +94,8 @@ impl Plant<'_> {
             let durations = self.sampled_durations(lag.job).map(|on| on.1);
             let duration = durations.reduce(f64::min).unwrap_or(0.0);
             let wait = (lag.min + QUEUE_BETWEEN * duration).min(lag.max);
-            Lag { min: sum.min + wait + duration, max: sum.max + lag.max + duration, ..sum }
+            let longest = (lag.max - PLAY * duration).max(wait);
+            Lag { min: sum.min + wait + duration, max: sum.max + longest + duration, ..sum }
         })
     }
 

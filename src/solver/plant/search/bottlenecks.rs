@@ -4,7 +4,7 @@
 //! and the testing along, so it is slow and is mostly refused. A plant without such light steps
 //! anneals many times as well. They are then inserted around its batches.
 
-use super::construct::{around, first_plan, state_of};
+use super::construct::{around, repaired, state_of};
 use super::estimates::Estimates;
 use super::random::Random;
 use super::round::Round;
@@ -20,10 +20,10 @@ const IDLE: f64 = 0.85;
 const MOST_KEPT: f64 = 0.7;
 /// The steps of a longer route all stay, since each that goes passes over the others.
 const LONGEST_ROUTE: usize = 64;
-/// The contracted plant's share of a round, and how it cools. Its moves pass so much more often
-/// that it can start hotter, and the whole plant goes on from where little more can change.
+/// The contracted plant's share of a round, and how it cools. It starts cool enough to keep much of
+/// the best plan, and the whole plant goes on from where little more can change.
 const SHARE: f64 = 0.85;
-const COOLING: std::ops::Range<f64> = -0.15..0.8;
+const COOLING: std::ops::Range<f64> = 0.25..0.8;
 pub const LAST_COOLING: std::ops::Range<f64> = 0.6..1.0;
 /// One unlucky insertion can push a furnace's last load past the weekend. So the steps are inserted
 /// up to this many times, for this share of a round.
@@ -34,8 +34,6 @@ pub struct Bottlenecks<'a> {
     tightened: (Plant<'a>, Estimates),
     /// By job of the contracted plant: its number in the whole one.
     kept: Vec<u32>,
-    /// Of the contracted plant.
-    plan: Option<Plan>,
 }
 
 impl<'a> Bottlenecks<'a> {
@@ -63,25 +61,30 @@ impl<'a> Bottlenecks<'a> {
             (plant, estimates)
         };
         let [contracted, tightened] = [contracted, tightened].map(with_estimates);
-        Some(Self { contracted, tightened, kept, plan: None })
+        Some(Self { contracted, tightened, kept })
     }
 
     /// Takes its share off a round, and gives a plan of the whole plant to start the rest from.
     pub fn search(
-        &mut self,
+        &self,
         session: &mut Session,
         estimates: &Estimates,
         round: &mut Round,
         random: &mut Random,
     ) -> Option<Plan> {
         let ((contracted, own), run) = (&self.contracted, session.record.run);
-        let known = self.plan.take().unwrap_or_else(|| first_plan(contracted, own, run));
+        let mut best = session.record.best.batches.clone();
+        for batch in &mut best {
+            let number = |job: u32| Some(self.kept.binary_search(&job).ok()? as u32);
+            batch.parts.retain_mut(|part| number(part.0).map(|own| part.0 = own).is_some());
+        }
+        let (known, work) = repaired(contracted, own, &best, run)?;
+        session.record.work += work.units();
         let (start, length) = (state_of(contracted, own, &known), round.length);
         round.length *= 1.0 - SHARE;
         let first =
             Round { length: SHARE * length, cooling: COOLING, reserve: round.length, ..*round };
-        let plan = self.plan.insert(first.run(session, &start, random, |_, _| true)?);
-        let mut given = plan.batches.clone();
+        let mut given = first.run(session, &start, random, |_, _| true)?.batches;
         for part in given.iter_mut().flat_map(|batch| &mut batch.parts) {
             part.0 = self.kept[part.0 as usize];
         }

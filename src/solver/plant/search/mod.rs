@@ -64,6 +64,7 @@ pub fn improve(session: &mut Session, estimates: &Estimates) {
     let mut pace = Pace::new(session, FIRST_ROUND * scale, LONGEST_ROUND * scale);
     // Left out until a round is long enough to look for them.
     let mut bottlenecks: Option<Option<Bottlenecks>> = None;
+    let mut had_gained = true;
 
     while session.record.stop().is_none() {
         pace.next_round(session);
@@ -96,10 +97,13 @@ pub fn improve(session: &mut Session, estimates: &Estimates) {
             session.record.offer(plan);
             true
         });
-        // If the light steps matter more than they seemed to, later rounds keep them.
-        if bottlenecks.is_some() && !session.record.best.beats(&before) {
+        // If the light steps matter more than they seemed to, later rounds keep them. One round does
+        // not show that, since a short one seldom beats a good baseline.
+        let has_gained = bottlenecks.is_none() || session.record.best.beats(&before);
+        if !has_gained && !had_gained {
             bottlenecks = Some(None);
         }
+        had_gained = has_gained;
     }
 }
 
