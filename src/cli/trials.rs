@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -16,7 +17,7 @@ use crate::trials::{DAYS, words};
 /// Try changes to a plan's shop, and say which of them help
 ///
 /// Each change is a trial of its own. It runs on several seeds beside a control with no change, for
-/// 4 s each unless you give a limit. With no change given, the plan's bottlenecks suggest some.
+/// 2 to 10 s each unless you give a limit. With no change given, the bottlenecks suggest some.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -40,7 +41,7 @@ pub struct Try {
     /// Also try what the bottlenecks suggest
     #[arg(long)]
     suggest: bool,
-    /// The runs of each trial [default: 4]
+    /// The runs of each trial [default: 8]
     #[arg(long, value_name = "N")]
     seeds: Option<i32>,
     /// Makes the command safe to repeat: the same id gives the same runs
@@ -131,8 +132,11 @@ fn table(trials: &pb::Trials, out: &mut dyn Write) -> io::Result<()> {
         ("RESULT", Align::Left),
     ]);
     let mut results: Vec<_> = trials.trials.iter().collect();
-    results
-        .sort_by(|a, b| b.gain.unwrap_or_default().min.total_cmp(&a.gain.unwrap_or_default().min));
+    let rank = |own: &pb::TrialResult| {
+        let mean = |range: Option<pb::Range>| range.map_or(0.0, |it| it.min.midpoint(it.max));
+        (own.gain.is_none(), mean(own.unscheduled_count), mean(own.objective_value))
+    };
+    results.sort_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(Ordering::Equal));
     for own in trials.control.iter().chain(results) {
         let left_out = own.unscheduled_count.filter(|range| range.max > 0.0);
         let [left_out, late] =

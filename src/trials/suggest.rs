@@ -16,11 +16,11 @@ pub fn suggest(problem: &Problem, solution: &Solution) -> Vec<pb::Trial> {
     let mut trials = Vec::from_iter(saturday(problem).filter(|_| loses_to_closing));
     // Where jobs are left out, the busiest may have no queue.
     let is_tight = |waited: f64| waited > 0.0 || !solution.unscheduled.is_empty();
-    let mut kinds = Kinds::new(problem);
+    let mut is_served = vec![false; problem.jobs().len()];
     let waited_for = bottlenecks.iter().filter(|own| is_tight(own.total.waited));
     let more = waited_for.filter_map(|own| match own.subject {
         Subject::Machine => {
-            let like_machine_ids = vec![kinds.model_for(own.id)?.to_owned()];
+            let like_machine_ids = vec![model_for(problem, own.id, &mut is_served)?.to_owned()];
             Some(pb::Trial { like_machine_ids, ..Default::default() })
         }
         Subject::Equipment => {
@@ -32,38 +32,24 @@ pub fn suggest(problem: &Problem, solution: &Solution) -> Vec<pb::Trial> {
     trials
 }
 
-/// The kinds of machine that are tried.
-struct Kinds<'a> {
-    problem: &'a Problem,
-    /// By job: whether a machine that is tried may take it.
-    is_served: Vec<bool>,
-}
-
-impl<'a> Kinds<'a> {
-    fn new(problem: &'a Problem) -> Self {
-        Self { problem, is_served: vec![false; problem.jobs().len()] }
-    }
-
-    /// The largest machine that takes the same jobs as this one, since a copy of it is likely to
-    /// help most. `None` if half those jobs are served already.
-    fn model_for(&mut self, id: &str) -> Option<&'a str> {
-        let machines = self.problem.machines();
-        let own = machines.iter().position(|own| *own.id == *id)?;
-        let all = self.problem.jobs();
-        let takes = |machine: usize, job: &ValidJob| {
-            job.may_run_on(machine) && job.time_on(machine, 1.0, 1.0).is_some()
-        };
-        let jobs: Vec<usize> = (0..all.len()).filter(|&job| takes(own, &all[job])).collect();
-        let served = jobs.iter().filter(|&&job| self.is_served[job]).count();
-        (2 * served < jobs.len()).then_some(())?;
-        jobs.iter().for_each(|&job| self.is_served[job] = true);
-        let alike = (0..machines.len())
-            .filter(|&other| all.iter().all(|job| takes(other, job) == takes(own, job)));
-        let output = |at: usize| machines[at].capacity * machines[at].speed;
-        let largest =
-            alike.fold(own, |best, other| if output(other) > output(best) { other } else { best });
-        Some(&machines[largest].id)
-    }
+/// The largest machine that takes the same jobs as this one, since a copy of it is likely to help
+/// most. Marks those jobs as served, and gives `None` if half of them were already.
+fn model_for<'a>(problem: &'a Problem, id: &str, is_served: &mut [bool]) -> Option<&'a str> {
+    let (machines, all) = (problem.machines(), problem.jobs());
+    let own = machines.iter().position(|own| *own.id == *id)?;
+    let takes = |machine: usize, job: &ValidJob| {
+        job.may_run_on(machine) && job.time_on(machine, 1.0, 1.0).is_some()
+    };
+    let jobs: Vec<usize> = (0..all.len()).filter(|&job| takes(own, &all[job])).collect();
+    let served = jobs.iter().filter(|&&job| is_served[job]).count();
+    (2 * served < jobs.len()).then_some(())?;
+    jobs.iter().for_each(|&job| is_served[job] = true);
+    let alike = (0..machines.len())
+        .filter(|&other| all.iter().all(|job| takes(other, job) == takes(own, job)));
+    let output = |at: usize| machines[at].capacity * machines[at].speed;
+    let largest =
+        alike.fold(own, |best, other| if output(other) > output(best) { other } else { best });
+    Some(&machines[largest].id)
 }
 
 /// Each calendar that rests on Saturdays works them as it does Fridays.

@@ -151,7 +151,7 @@ async fn trials_tell_what_helps_from_what_is_not_used_and_stay_out_of_the_histor
 
     let text =
         success(kilnplan().args(["try", &id, "--like", "Q", "--server", &server.address])).await;
-    assert!(text.contains("helps: lateness 4 against 16 with no change"), "{text}");
+    assert!(text.contains("helps: lateness down by 12, from 16 with no change"), "{text}");
 }
 
 /// An hour on the belt from 06:00, and half an hour until the parts leave it.

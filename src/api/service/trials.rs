@@ -17,9 +17,10 @@ use crate::plant::relocated;
 use crate::store::Submission;
 use crate::trials::{self, Place, Runs};
 
-const DEFAULT_SEEDS: usize = 4;
-/// With this, all that can be suggested ends within two minutes on two cores.
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(4);
+const DEFAULT_SEEDS: usize = 8;
+/// A run gets a millisecond for each job, within these limits. At the lower one, all that can be
+/// suggested ends within two minutes on two cores.
+const DEFAULT_MILLISECONDS: (usize, usize) = (2_000, 10_000);
 
 impl Service {
     pub async fn start_trials(
@@ -49,7 +50,7 @@ impl Service {
             let place =
                 Place { schedule_id: parent_id.to_string(), number, count: all.len(), seeds };
             place.label(&id, &mut instance);
-            let options = Some(self.trial_options(request.options, seed));
+            let options = Some(self.trial_options(request.options, control.jobs.len(), seed));
             let run = pb::SubmitInstanceRequest {
                 instance: Some(instance),
                 options,
@@ -93,12 +94,11 @@ impl Service {
     }
 
     /// Runs share the cores evenly, and give way to real plans.
-    fn trial_options(&self, asked: Option<pb::Options>, seed: usize) -> pb::Options {
+    fn trial_options(&self, asked: Option<pb::Options>, jobs: usize, seed: usize) -> pb::Options {
         let own = asked.unwrap_or_default();
-        let usual = self
-            .capacity
-            .longest_time_limit
-            .map_or(DEFAULT_TIME_LIMIT, |cap| cap.min(DEFAULT_TIME_LIMIT));
+        let (least, most) = DEFAULT_MILLISECONDS;
+        let usual = Duration::from_millis(jobs.clamp(least, most) as u64);
+        let usual = self.capacity.longest_time_limit.map_or(usual, |cap| cap.min(usual));
         pb::Options {
             time_limit: own.time_limit.or(usual.try_into().ok().filter(|_| own.work_limit == 0)),
             threads: own.threads.max(1),

@@ -3317,7 +3317,7 @@ export interface components {
              * @default
              */
             id: string;
-            /** @description For each run. Left out, the time limit is 4 s, there is one thread, and the priority is -1. */
+            /** @description For each run. Left out, the time limit is 1 ms for each job but from 2 to 10 s, there is one thread, and the priority is -1. */
             options?: components["schemas"]["Options"];
             /**
              * @description Makes a retry safe. The same id in the same request gives the same runs, and adds those that are missing; in another request, ALREADY_EXISTS.
@@ -3326,7 +3326,7 @@ export interface components {
             requestId: string;
             /**
              * Format: int32
-             * @description From 3 to 10. Left out, 4.
+             * @description From 3 to 10. Left out, 8.
              * @default 0
              */
             seeds: number;
@@ -3720,9 +3720,14 @@ export interface components {
         };
         /** @description What the runs of one trial came to. */
         TrialResult: {
-            /** @description From the control's best run less the trial's worst, to the reverse. Set if it helps. */
+            /** @description The 99% confidence interval of the control's mean less the trial's. Set if it helps. */
             gain?: components["schemas"]["Range"];
             lateCount?: components["schemas"]["Range"];
+            /**
+             * @description What `gain` counts: "left-out jobs", "lateness" as the objective weighs it, or "objective".
+             * @default
+             */
+            measure: string;
             /**
              * @description The verdict in words, with its numbers.
              * @default
@@ -3764,11 +3769,6 @@ export interface components {
              * @default
              */
             id: string;
-            /**
-             * @description What `gain` counts: "left-out jobs", or else "lateness" as the objective weighs it, or with nothing late "objective".
-             * @default
-             */
-            measure: string;
             /**
              * @description The schedule whose plan all runs start from.
              * @default
