@@ -16,7 +16,7 @@ pub struct NextPlan {
     /// [default: the clock]
     #[arg(long, value_name = "TIME", value_parser = now, allow_negative_numbers = true)]
     now: Option<Now>,
-    /// Pin the batches that start within this time from now
+    /// Pin the loads that start within this time from now
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     freeze: Option<Duration>,
 }

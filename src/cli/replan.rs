@@ -10,7 +10,7 @@ use crate::replan::Request;
 
 /// Plan again from a schedule's plan and what has changed, and print the new schedule's id
 ///
-/// Batches that have begun or are frozen stay. The others move only for a clear gain.
+/// Loads that have begun or are frozen stay. The others move only for a clear gain.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

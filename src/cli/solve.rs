@@ -85,7 +85,7 @@ impl Solve {
         let bad = |faults| BadInput::listing(&file_name(path), &faults);
         let plan = json::read_solution(&read_file(path)?).map_err(bad)?;
         if plan.batches.is_empty() {
-            return Err(BadInput(format!("{} holds no batches", file_name(path))));
+            return Err(BadInput(format!("{} holds no loads", file_name(path))));
         }
         let mut content = self.input.content(None)?;
         let mut instance: pb::Instance = proto::decode(&content.wire).map_err(bad)?;

@@ -35,7 +35,7 @@ pub fn report(
     let find = |id: &str, path: String, faults: &mut Faults| {
         let found = positions.get(id).copied();
         if found.is_none() {
-            faults.add(path, format!("the plan has no batch {}", quoted(id)));
+            faults.add(path, format!("the plan has no load {}", quoted(id)));
         }
         found
     };
@@ -63,7 +63,7 @@ pub fn report(
             points.faults.add(path, "its times must be finite numbers");
         } else if start.zip(end).is_some_and(|(start, end)| end < start) {
             let field = if actual.end_time.is_some() { "endTime" } else { "end" };
-            points.faults.add(format!("{path}.{field}"), "is before the batch's reported start");
+            points.faults.add(format!("{path}.{field}"), "is before the load's reported start");
         } else if let Some(at) =
             find(&actual.batch_id, format!("{path}.batchId"), &mut points.faults)
         {

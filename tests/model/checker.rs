@@ -61,7 +61,7 @@ fn each_broken_rule_is_named() {
         ("/instance/jobs/1/family", json!("z"), "mixes families"),
         ("/instance/jobs/1/maxProcessingTime", json!(7.99), "may take at most 7.99"),
         ("/instance/jobs/2/due", json!(12.99), "objectiveValue is"),
-        ("/solution/batches/0/jobIds", json!([]), "neither in a batch nor unscheduled"),
+        ("/solution/batches/0/jobIds", json!([]), "neither in a load nor left out"),
         ("/solution/batches/0/jobIds", json!(["c", "a"]), "appears twice"),
         ("/solution/batches/0/machineId", json!("o"), "no machine"),
         ("/solution/lowerBound", json!(168), "above the plan's value"),

@@ -34,7 +34,7 @@ fn each_fault_has_its_path() {
     let time = json!("2027-03-01T06:00:00Z");
     for (place, value, expected) in [
         ("/jobs/0/quantity", json!(0), "jobs[0].quantity: must be positive"),
-        ("/jobs/0/quantity", json!(100_001), "jobs[0].quantity: needs at least 10001 batches"),
+        ("/jobs/0/quantity", json!(100_001), "jobs[0].quantity: needs at least 10001 loads"),
         ("/jobs/0/splitStep", json!(-1), "jobs[0].splitStep: must be positive"),
         ("/jobs/0/splitStep", json!(1e-300), "jobs[0].splitStep: 1e-300 is too small"),
         ("/jobs/0/sizes", json!({"baskets": -1}), "jobs[0].sizes[\"baskets\"]: must not be"),

@@ -88,7 +88,7 @@ fn read(
             batch.job_ids.iter().map(|id| jobs.of(id)).collect::<Result<_, _>>()?;
         let (count, quantities) = (held.len(), batch.quantities.len());
         if quantities != 0 && quantities != count {
-            return Err(Broken(format!("a batch has {quantities} quantities for {count} jobs")));
+            return Err(Broken(format!("a load has {quantities} quantities for {count} jobs")));
         }
         Ok(Batch {
             family: family(problem, families.of(&batch.family)? as Family, &held),

@@ -21,17 +21,17 @@ pub fn status(solution: &Solution) -> &'static str {
     }
 }
 
-/// Such as `12 jobs in 4 batches, 1 late, 2 unscheduled`.
+/// Such as `12 jobs in 4 loads, 1 late, 2 left out`.
 pub fn tally(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> String {
     let placed = outcomes.all().filter(|own| own.end.is_some()).count();
     let late = outcomes.all().filter(|own| own.late_by.is_some()).count();
-    let mut batches = count(solution.batches.len(), "batch", "batches");
+    let mut batches = count(solution.batches.len(), "load", "loads");
     if let assumed @ 1.. = problem.pins().iter().filter(|pin| pin.assumed).count() {
         batches += &format!(" ({assumed} assumed)");
     }
     let mut text = format!("{} in {batches}", count(placed, "job", "jobs"));
     let overruns = (solution.overruns.len(), "overrun");
-    for (amount, what) in [overruns, (late, "late"), (solution.unscheduled.len(), "unscheduled")] {
+    for (amount, what) in [overruns, (late, "late"), (solution.unscheduled.len(), "left out")] {
         if amount > 0 {
             text += &format!(", {amount} {what}");
         }

@@ -53,7 +53,7 @@ pub fn left_out(
         };
         if std::mem::replace(mark, true) {
             let id = quoted(problem.job_id(job));
-            return Err(Broken(format!("job {id} appears twice as unscheduled")));
+            return Err(Broken(format!("job {id} appears twice as left out")));
         }
     }
     Ok(is_left_out)
@@ -120,10 +120,10 @@ impl Plan<'_> {
             self.record(last, |_| format!("job {} appears twice{why}", id()));
         } else if is_left_out && (is_whole || self.first_free(runs).is_some()) {
             self.record(last, |_| {
-                format!("job {} appears twice: in a load, and as unscheduled", id())
+                format!("job {} appears twice: in a load, and as left out", id())
             });
         } else if !is_left_out && runs.is_empty() {
-            self.record(None, |_| format!("job {} is neither in a batch nor unscheduled", id()));
+            self.record(None, |_| format!("job {} is neither in a load nor left out", id()));
         } else if !is_left_out && !is_whole {
             self.record(last, |_| {
                 let (placed, whole) = (rounded(placed), job.quantity);

@@ -8,7 +8,7 @@ pub fn check(instance: &Instance, ids: &Ids, job_ids: &Positions, faults: &mut F
         let mut place = Place::new("pinnedBatches", position, faults);
         place.known("machineId", "machine", &pin.machine_id, &ids.machines);
         if pin.job_ids.is_empty() {
-            place.fault("jobIds", "a pinned batch holds at least one job");
+            place.fault("jobIds", "a pinned load holds at least one job");
         }
         for (item, id) in pin.job_ids.iter().enumerate() {
             place.known(format_args!("jobIds[{item}]"), "job", id, job_ids);
@@ -25,7 +25,7 @@ fn batch(batch: &GivenBatch, place: &mut Place) {
     let start = place.finite("start", Some(batch.start));
     let end = place.finite("end", batch.end);
     if let Some((start, end)) = start.zip(end).filter(|(start, end)| end < start) {
-        place.fault("end", format!("{end} is before the batch's start, {start}"));
+        place.fault("end", format!("{end} is before the load's start, {start}"));
     }
     place.finite("temperature", batch.temperature);
     if let Some(family) = &batch.family {

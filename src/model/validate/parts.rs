@@ -9,7 +9,7 @@ pub fn check(problem: &Problem, faults: &mut Faults) {
         let parts = fewest_parts(problem, job, units_in_pools(problem, position));
         if parts > limits::JOB_PARTS as f64 {
             let (parts, most) = (rounded(parts), limits::JOB_PARTS);
-            let message = format!("needs at least {parts} batches, over the limit of {most}");
+            let message = format!("needs at least {parts} loads, over the limit of {most}");
             Place::new("jobs", position, faults).fault("quantity", message);
             continue;
         }

@@ -55,7 +55,7 @@ fn capacity_in_part(machines: &[Machine], problem: &Problem) -> Option<Fault> {
             tally.count(position, has_capacity(machine));
         }
     }
-    tally.given_in_part("machines", "capacity", "means that a batch may be of any size")
+    tally.given_in_part("machines", "capacity", "means that a load may be of any size")
 }
 
 /// Each dimension that a machine limits or holds, with the machine and the field.

@@ -68,13 +68,13 @@ fn doubtful_use(instance: &Instance, problem: &Problem) -> Option<Fault> {
         both.0.uses.iter().zip(&both.1.uses).enumerate().find_map(|(item, (stated, held))| {
             let capacity = problem.resources()[held.resource].capacity;
             let (field, message) = if held.phase == Phase::Run && held.time > 0.0 {
-                ("time", "has no effect: in PHASE_RUN the batch holds it from start to end")
+                ("time", "has no effect: in PHASE_RUN the load holds it from start to end")
             } else if held.phase != Phase::Run && held.time == 0.0 {
                 ("time", "is 0 or left out, so nothing is held")
             } else if held.dimension.is_some() && stated.amount.is_some() {
                 ("amount", "has no effect: sizeName takes its place")
             } else if held.dimension.is_none() && !at_most(held.amount, capacity) {
-                ("amount", "is above the resource's capacity, so the machine can run nothing")
+                ("amount", "is above the equipment's capacity, so the machine can run nothing")
             } else {
                 return None;
             };

@@ -254,7 +254,7 @@ impl Shop {
             let message = format!("no job has the id {}", quoted(&batch.job_ids[item]));
             fault(&format!("jobIds[{item}]"), &message)
         } else {
-            fault("jobIds", "a pinned batch holds at least one job").filter(|_| jobs == 0)
+            fault("jobIds", "a pinned load holds at least one job").filter(|_| jobs == 0)
         }
     }
 

@@ -95,7 +95,7 @@ fn apply(problem: &Problem, loads: &mut [Load], edits: &[pb::BatchEdit]) -> Resu
         let fault =
             |field: &str, message: String| Faults::one(format!("edits[{at}].{field}"), message);
         let load = usize::try_from(edit.batch_index).ok().and_then(|own| loads.get_mut(own));
-        let load = load.ok_or_else(|| fault("batchIndex", "is no batch of the plan".into()))?;
+        let load = load.ok_or_else(|| fault("batchIndex", "is no load of the plan".into()))?;
         let machine = problem.machines().iter().position(|own| *own.id == *edit.machine_id);
         let machine =
             machine.ok_or_else(|| fault("machineId", "is no machine of the plan".into()))?;

@@ -90,7 +90,7 @@ async fn tables_set_a_plant_up_and_each_export_brings_it_up_to_date() {
     desk.run(&format!("release {}", plan["id"].as_str().unwrap())).await;
 
     let later = desk.run("plant plan --now 2047-01-07T06:00:00Z --wait").await;
-    assert!(later.contains("4 batches (1 assumed)") && later.contains("  assumed\n"), "{later}");
+    assert!(later.contains("4 loads (1 assumed)") && later.contains("  assumed\n"), "{later}");
 
     desk.file("floor.json", r#"{"reports": [{"id": "1", "downtime": {"machineId": "T1", "startTime": "2047-01-07T10:00:00Z", "endTime": "2047-01-08T06:00:00Z"}}]}"#);
     assert_eq!(desk.run("plant report floor.json").await, "Stored 1 report.\n");

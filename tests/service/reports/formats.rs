@@ -47,7 +47,7 @@ fn text(instance: &Value, writer: Writer) -> String {
 #[test]
 fn the_terminal_shows_the_plants_clock_across_a_change_to_summer_time() {
     let table = text(&plant(), report::terminal::write);
-    let tally = "2 jobs in 1 batch, 1 late, 1 unscheduled";
+    let tally = "2 jobs in 1 load, 1 late, 1 left out";
     assert_has(&table, &["2027-03-28 01:30  2027-03-28 03:30", "=1+1 (late)", tally, "+big"]);
     assert!(!table.contains('\u{1b}'));
 

@@ -42,7 +42,7 @@ fn the_terminal_shows_parts_orders_equipment_and_energy() {
     assert_has(
         &shop().terminal(),
         &[
-            "2 jobs in 3 batches, 1 late, 1 unscheduled",
+            "2 jobs in 3 loads, 1 late, 1 left out",
             "Energy 200 kWh for 40",
             "H1 1 2027-01-04 06:00 2027-01-04 08:00 hot 120/120 1/harden (60 of 100) 7.5/8 baskets yes 100 10",
             "tank 2 1 1/1",
@@ -78,7 +78,7 @@ fn csv_has_a_row_for_each_part() {
 fn the_workbook_lists_loads_orders_and_what_is_late() {
     let plan = shop();
     let names = [
-        "Batch",
+        "Load",
         "Order",
         "Quantity",
         "customer",

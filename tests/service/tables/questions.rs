@@ -72,7 +72,7 @@ fn an_empty_cell_among_full_ones_is_a_question() {
 
     let machines = ("Machines", "Machine|Capacity\nO1|900\nO2");
     let book = sheets(&[("Jobs", "Job|Duration|Size\nA|1|5"), machines]);
-    assert_has(&questions(book, &[]), &["row 3, column B", "a batch may be of any size"]);
+    assert_has(&questions(book, &[]), &["row 3, column B", "a load may be of any size"]);
     let unweighed = sheets(&[("Jobs", "Job|Duration\nA|1"), OVENS]);
     assert_has(&questions(unweighed, &[]), &["has no size, though the machines' capacity is in"]);
 }

@@ -77,9 +77,9 @@ fn a_limit_on_the_load_is_named() {
         &[],
         &[(TooLarge, baskets)],
     );
-    let least = "the least load of \"oven\" is 3, and a batch with this job has at most 2";
+    let least = "the least load of \"oven\" is 3, and a load with this job has at most 2";
     expect(&lot(oven(), json!({"size": 2})), &[], &[(NoRoomFound, least)]);
-    let tank = "its batch needs 3 of the shared equipment \"tank\", whose capacity is 2";
+    let tank = "its load needs 3 of the shared equipment \"tank\", whose capacity is 2";
     let oven = json!({"uses": [{"resourceId": "tank", "amount": 3}]});
     expect(&lot(oven, json!({})), &[], &[(TooLarge, tank)]);
 }

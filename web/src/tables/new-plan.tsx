@@ -24,7 +24,7 @@ const OBJECTIVES: [string, string][] = [
   ["weighted tardiness = 100, weighted completion = 1", "Keep due dates, then finish early"],
   ["weighted late jobs", "As few late jobs as possible"],
   ["weighted completion", "Finish jobs early on average"],
-  ["makespan", "Finish the last batch early"],
+  ["makespan", "Finish the last load early"],
   ["run time", "Run the machines as little as possible"],
   ["weighted tardiness = 100, energy cost = 1", "Keep due dates, then run when power is cheap"],
 ];

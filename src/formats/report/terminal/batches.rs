@@ -13,13 +13,13 @@ const JOB_LIST_CHARS: usize = 48;
 pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> Section {
     let mut columns = Columns::new(&[
         ("MACHINE", Left),
-        ("BATCH", Right),
+        ("LOAD", Right),
         ("SETUP", Right),
         ("START", Left),
         ("END", Left),
         ("FAMILY", Left),
         ("TEMPERATURE", Right),
-        (&problem.with_size_unit("LOAD"), Right),
+        (&problem.with_size_unit("SIZE"), Right),
         ("LATE", Right),
         ("JOBS", Left),
         ("ALSO HOLDS", Left),
@@ -52,7 +52,7 @@ pub fn table(problem: &Problem, solution: &Solution, outcomes: &JobOutcomes) -> 
             &unless_zero(batch.earliest_energy_cost),
         ]);
     }
-    Section { columns, length: solution.batches.len(), rest: "csv or json lists all batches" }
+    Section { columns, length: solution.batches.len(), rest: "csv or json lists all loads" }
 }
 
 fn of(amount: f64, limit: Option<f64>) -> String {

@@ -100,7 +100,7 @@ fn terms(problem: &Problem, solution: &Solution) -> Section {
 fn machines(problem: &Problem, solution: &Solution) -> Section {
     let mut columns = Columns::new(&[
         ("MACHINE", Left),
-        ("BATCHES", Right),
+        ("LOADS", Right),
         ("BUSY", Right),
         ("SETUP", Right),
         ("FILL", Right),
@@ -178,7 +178,7 @@ fn late(outcomes: &JobOutcomes) -> Section {
 }
 
 fn unscheduled(problem: &Problem, solution: &Solution) -> Section {
-    let mut columns = Columns::new(&[("UNSCHEDULED", Left), ("REASON", Left), ("WHY", Left)]);
+    let mut columns = Columns::new(&[("LEFT OUT", Left), ("REASON", Left), ("WHY", Left)]);
     for entry in solution.unscheduled.iter().take(MOST_LISTED) {
         columns.row([problem.job_id(entry.job), words::reason(entry.reason), &entry.message]);
     }

@@ -49,7 +49,7 @@ pub fn columns<'a>(
     let late_by = |line: &Line| outcomes.late_in(line.batch, line.position);
     let mut columns = vec![
         column("Machine", 16, move |_: &Line| text(problem.machine_id(machine))),
-        column("Batch", 8, |line: &Line| Number(load::number_of(line.index) as f64)),
+        column("Load", 8, |line: &Line| Number(load::number_of(line.index) as f64)),
         column("Setup", 8, move |line: &Line| setup(line).map_or(Empty, Number)),
         column("Start", 21, |line: &Line| Point(line.batch.start.0)),
         column("End", 21, |line: &Line| Point(line.batch.end.0)),

@@ -44,7 +44,7 @@ pub fn write(
         .collect();
     let row = writer.block(sheet, row, &["Term", "Value", "Factor"], &terms)?;
 
-    let header = ["Machine", "Batches", "Busy time", "Setup time", "Mean fill", "Busy share"];
+    let header = ["Machine", "Loads", "Busy time", "Setup time", "Mean fill", "Busy share"];
     let row =
         writer.block(sheet, row, &[&header, energy].concat(), &machines(problem, solution))?;
     if !problem.resources().is_empty() {

@@ -44,8 +44,8 @@ impl Table<'_> {
             _ => {
                 let text = "is a matrix, and its corner says neither \"From/To\" nor \"To/From\"";
                 let choices = [
-                    ("from", "A changeover is from the row's family to the column's"),
-                    ("to", "A changeover is from the column's family to the row's"),
+                    ("from", "A setup is from the row's family to the column's"),
+                    ("to", "A setup is from the column's family to the row's"),
                 ];
                 found.choose("Setups:rows", &self.header_place(None), text, &choices)
             }

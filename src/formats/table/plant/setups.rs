@@ -67,7 +67,7 @@ fn matrix_row<'a>(
             [other, own.clone()]
         };
         let choices = [
-            ("zero", "Such a changeover takes nothing"),
+            ("zero", "Such a setup takes nothing"),
             ("opposite", "It takes the same as the opposite one"),
         ];
         if !is_diagonal

@@ -71,7 +71,7 @@ impl<'a> Wording<'a> {
                 rounded(capacity)
             ),
             Obstacle::Equipment { resource, amount } => format!(
-                "its batch needs {} of the shared equipment {}, whose capacity is {}",
+                "its load needs {} of the shared equipment {}, whose capacity is {}",
                 rounded(amount),
                 quoted(&problem.resources()[resource].id),
                 rounded(problem.resources()[resource].capacity)
@@ -95,7 +95,7 @@ impl<'a> Wording<'a> {
                 self.duration(own.max_time)
             ),
             Obstacle::LeastLoad { machine, most } => format!(
-                "the least load of {} is {}, and a batch with this job has at most {}",
+                "the least load of {} is {}, and a load with this job has at most {}",
                 quoted(problem.machine_id(machine)),
                 rounded(problem.machines()[machine].min_load),
                 rounded(most)
