@@ -13,6 +13,9 @@ use super::{POLL, Pool, recording, upkeep};
 use crate::store::{Appetite, Claim, Finished, Lease, StoreError};
 
 const STOP_PATIENCE: Duration = Duration::from_secs(2);
+/// A result waits this long for those of the other slots. A commit takes longer than a small solve,
+/// and the slots would otherwise take turns with a commit each.
+const LINGER: Duration = Duration::from_millis(1);
 
 struct Dispatcher {
     pool: Arc<Pool>,
@@ -52,7 +55,10 @@ impl Dispatcher {
                 () = sleep(POLL) => {}
             }
         }
-        while let Some(Ok(ending)) = self.attempts.try_join_next() {
+        let deadline = Instant::now() + LINGER;
+        while !self.solved.is_empty()
+            && let Ok(Some(Ok(ending))) = timeout_at(deadline, self.attempts.join_next()).await
+        {
             self.accept(ending);
         }
     }
