@@ -144,6 +144,28 @@ fn a_valid_baseline_is_never_made_worse() {
     assert!(solved(&instance, 1).objective_value <= good.objective_value);
 }
 
+/// The baseline hardens 30 orders for 10 each in one furnace. With a second, the last ends after a
+/// wash, 15 hardenings and a rinse.
+#[test]
+fn a_search_from_a_baseline_uses_a_new_furnace_between_tied_washes() {
+    let steps =
+        [("wash", 1, ["W1", "W2"]), ("harden", 10, ["F1", "F2"]), ("rinse", 1, ["R1", "R2"])];
+    let (mut jobs, mut baseline) = (Vec::new(), Vec::new());
+    for order in 0..30 {
+        let (mut start, mut after) = (10 * order, json!([]));
+        for (step, time, machines) in steps {
+            let id = format!("{order}/{step}");
+            jobs.push(json!({"id": id, "processingTime": time, "eligibleMachineIds": machines, "after": after}));
+            baseline.push(json!({"machineId": machines[0], "start": start, "jobIds": [id]}));
+            (start, after) = (start + time, json!([{"jobId": id, "maxLag": 2}]));
+        }
+    }
+    let machines = steps.iter().flat_map(|own| own.2).map(|id| json!({"id": id, "maxJobs": 1}));
+    let instance = json!({"machines": Vec::from_iter(machines), "jobs": jobs, "baseline": baseline,
+        "objective": {"makespan": 1}});
+    assert_eq!(solved(&instance, 200_000).objective_value, 152.0);
+}
+
 /// Power is free from hour 100 to hour 130, which is room for all 20 loads of 1.5 hours.
 #[test]
 fn loads_wait_for_cheap_power_only_where_that_pays() {
