@@ -192,7 +192,7 @@ impl Book<'_> {
         let left_out = self.records.plan.as_ref().and_then(|plan| plan.reasons.get(&step.job_id));
         match (state, left_out) {
             (pb::OrderState::Cancelled, _) => "the order is cancelled".into(),
-            (pb::OrderState::Missing, _) => "the ERP's list lacks the order".into(),
+            (pb::OrderState::Missing, _) => "the ERP's export lacks the order".into(),
             (pb::OrderState::Held, _) => "the order is held".into(),
             (_, Some(why)) => format!("the plan in force leaves it out: {why}"),
             _ if step.reason.is_empty() => "it waits for the next plan".into(),

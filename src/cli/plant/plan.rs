@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use super::{Target, input};
 use crate::cli::client::Client;
-use crate::cli::input::read_file;
+use crate::cli::exit::BadInput;
+use crate::cli::input::{file_name, read_file};
 use crate::cli::solve_options::SolveOptions;
 use crate::cli::submit::Queueing;
 use crate::cli::values;
@@ -31,7 +32,10 @@ pub struct Plan {
     /// Let a pinned load move again; may be repeated
     #[arg(long, value_name = "LOAD")]
     unpin: Vec<String>,
-    /// JSON with `pins`, a `whatIf`, or the `baseline` that `plant quote --output` wrote
+    /// Store the order of a quote that `plant quote --output` saved, and plan it as quoted
+    #[arg(long, value_name = "FILE", conflicts_with = "with")]
+    accept: Option<PathBuf>,
+    /// JSON with `pins`, a `whatIf` or a `baseline`
     #[arg(long, value_name = "FILE")]
     with: Option<PathBuf>,
     #[command(flatten)]
@@ -54,6 +58,14 @@ impl Plan {
         request.options = Some(self.queueing.options(&self.options)?);
         request.request_id = self.queueing.request_id();
         let client = Client::connect(&self.target.server).await?;
+        if let Some(path) = &self.accept {
+            let quote: pb::QuoteOrderResponse = input::message(path, &read_file(path)?)?;
+            let lacks = || BadInput(format!("{} holds no quoted order", file_name(path)));
+            let (plant, orders) = (request.plant.clone(), vec![quote.order.ok_or_else(lacks)?]);
+            let sync = pb::SyncOrdersRequest { plant, orders, ..Default::default() };
+            client.call::<_, pb::SyncOrdersResponse>(sync).await?;
+            request.baseline = quote.baseline;
+        }
         let reply: pb::PlanPlantResponse = client.call(request).await?;
         self.queueing.show_with_warnings(&client, reply.schedule).await
     }

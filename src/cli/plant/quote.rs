@@ -20,9 +20,8 @@ use crate::formats::report::{Align, Columns, count};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
-  kilnplan plant quote rush.csv --freeze 1h --output accept.json
-  kilnplan plant sync rush.csv
-  kilnplan plant plan --with accept.json --wait")]
+  kilnplan plant quote rush.csv --freeze 1h --output quote.json
+  kilnplan plant plan --freeze 1h --accept quote.json --wait")]
 pub struct Quote {
     /// One order, in a file that `plant sync` takes; - for standard input
     file: PathBuf,
@@ -32,7 +31,7 @@ pub struct Quote {
     /// Do not move the loads that start within this time from then
     #[arg(long, value_name = "DURATION", value_parser = values::duration)]
     freeze: Option<Duration>,
-    /// Write the baseline by which `plant plan --with FILE` keeps the quote
+    /// Save the quote, for `plant plan --accept FILE`
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How to print the answer
@@ -98,12 +97,7 @@ impl Quote {
             }
         })?;
         if let Some(path) = self.output.filter(|_| quote.end_time.is_some()) {
-            let acceptance = pb::PlanPlantRequest {
-                now_time: self.now,
-                baseline: quote.baseline,
-                ..Default::default()
-            };
-            save(&path, |out| json::write(&acceptance, out))?;
+            save(&path, |out| json::write(&quote, out))?;
         }
         Ok(exit::of_plan(usize::from(quote.end_time.is_none())))
     }

@@ -106,10 +106,12 @@ async fn tables_set_a_plant_up_and_each_export_brings_it_up_to_date() {
 
     desk.file("rush.csv", &format!("{header}R,QT,0.5,60,,\n"));
     let quote =
-        desk.run("plant quote rush.csv --now 2047-01-08T05:00:00Z --output accept.json").await;
+        desk.run("plant quote rush.csv --now 2047-01-08T05:00:00Z --output quote.json").await;
     assert!(quote.starts_with("The order can be done at 2047-01-08 10:00"), "{quote}");
-    desk.run("plant sync rush.csv").await;
-    let kept = desk.json("plant plan --with accept.json --wait").await;
+    let kept = desk.json("plant plan --now 2047-01-08T05:00:00Z --accept quote.json --wait").await;
+    let orders = desk.json("plant orders").await;
+    let rush = orders["orders"].as_array().unwrap().iter().find(|own| own["order"]["id"] == "R");
+    assert_eq!(rush.unwrap()["order"]["dueTime"], "2047-01-08T09:00:00Z");
     assert_eq!(
         ends(&kept["solution"]).into_iter().find(|own| own[0][0] == "R/temper").unwrap()[1],
         "2047-01-08T09:00:00Z"

@@ -2508,7 +2508,7 @@ export interface components {
              */
             acceptByTime?: string;
             /**
-             * @description To accept the quote, send the order with `SyncOrders`, and then this with `PlanPlant`.
+             * @description To accept the quote, send `order` with `SyncOrders`, and then this with `PlanPlant`.
              * @default []
              */
             baseline: components["schemas"]["GivenBatch"][];
@@ -2523,6 +2523,8 @@ export interface components {
              * @default 0
              */
             movedBatchCount: number;
+            /** @description The order that was quoted. If it had no `due_time` it has `end_time`, so that later plans keep it. */
+            order?: components["schemas"]["Order"];
             /** @default [] */
             steps: components["schemas"]["QuotedStep"][];
             /**

@@ -161,16 +161,13 @@ function orderOf({ definition, clock }: Plant, sizes: string[], values: Values):
 }
 
 async function quote({ name, clock }: Plant, order: Order, freeze: string, mayWrite: boolean): Promise<void> {
-  const { endTime, steps, movedBatchCount, baseline, acceptByTime, warnings } = await post("/v1/plants/{plant}/quote", {
-    plant: name,
-    order,
-    freeze,
-  });
-  if (!endTime)
+  const reply = await post("/v1/plants/{plant}/quote", { plant: name, order, freeze });
+  const { order: quoted, endTime, steps, movedBatchCount, baseline, acceptByTime, warnings } = reply;
+  if (!quoted)
     throw new Error(warnings.map((own) => faultText(own)).join(" ") || "No plan was found that holds the order.");
   const [sendOrders, sendPlan] = [orderSender(name), planSender(name)];
   const accept = async () => {
-    await sendOrders({ orders: [{ ...order, dueTime: order.dueTime ?? endTime }] });
+    await sendOrders({ orders: [quoted] });
     await sendPlan({ baseline, freeze, options: { timeLimit: "2s" }, reason: `Quote for ${order.id}` }, order.id);
   };
   const fields = (

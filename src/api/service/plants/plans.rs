@@ -160,6 +160,7 @@ impl Service {
             baseline: quote.baseline,
             accept_by_time: Some(timestamp(now)),
             warnings,
+            order: Some(pb::Order { due_time: order.due_time.or(quote.end_time), ..order }),
         })
     }
 }
