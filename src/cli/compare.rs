@@ -6,7 +6,7 @@ use super::output::print;
 use super::show::{ListFormat, wall_time};
 use crate::formats::json;
 use crate::formats::proto::{self, pb};
-use crate::formats::report::{Align, Columns, count, number};
+use crate::formats::report::{Align, Columns, TERMS, count, number};
 
 /// Show how one schedule's plan differs from another's
 #[derive(clap::Args)]
@@ -62,8 +62,7 @@ fn figures(comparison: &pb::Comparison, out: &mut dyn Write) -> io::Result<()> {
         Columns::new(&[("TERM", Align::Left), right("FIRST"), right("OTHER"), right("CHANGE")]);
     let [first, other] = [comparison.terms, comparison.other_terms]
         .map(|own| proto::read_terms(&own.unwrap_or_default()).named());
-    let terms =
-        first.into_iter().zip(other).map(|((name, first), (_, other))| (name, first, other));
+    let terms = (0..TERMS.len()).map(|at| (TERMS[at], first[at].1, other[at].1));
     let total = ("objective", comparison.objective_value, comparison.other_objective_value);
     for (name, first, other) in terms.filter(|own| own.1 != 0.0 || own.2 != 0.0).chain([total]) {
         let sign = if other > first { "+" } else { "" };

@@ -18,3 +18,4 @@ pub mod workbook;
 pub use columns::{Align, Columns};
 pub use text::{count, number, percent};
 pub use timeline::timeline;
+pub use words::TERMS;

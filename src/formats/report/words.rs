@@ -69,7 +69,7 @@ pub struct Term {
 }
 
 /// In the order of `Terms::named`.
-const TERMS: [&str; 11] = [
+pub const TERMS: [&str; 11] = [
     "weighted completion",
     "weighted tardiness",
     "weighted late jobs",

@@ -55,7 +55,7 @@ async fn a_plan_is_released_quoted_made_again_and_compared() {
     assert_eq!(second["solution"]["batches"][1]["startTime"], "2027-03-01T12:00:00Z");
     let second = second["id"].as_str().unwrap();
     let compared = call(&["compare", first, second], json!({})).await.out;
-    assert!(compared.contains("weightedTardiness"), "{compared}");
+    assert!(compared.contains("weighted tardiness"), "{compared}");
     assert!(compared.lines().any(|line| line.starts_with("b ") && line.contains("newly late")));
 
     assert_eq!(call(&["release", second, "--replaces", second], json!({})).await.status, 1);

@@ -199,6 +199,20 @@ async fn plan_every_keeps_the_options_of_the_plans() {
 }
 
 #[tokio::test]
+async fn a_workbook_with_both_the_plant_and_its_orders_is_told_which_half_waits() {
+    let desk = Desk::new().await;
+    desk.run("template --large week.xlsx").await;
+    for (command, warning) in [
+        ("setup", r#"read only when orders are brought in: "Jobs""#),
+        ("sync", r#"read only when the plant is set up: "Machines", "Routings""#),
+    ] {
+        let output = desk.command(&format!("plant {command} week.xlsx")).output().await.unwrap();
+        let log = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && log.contains(warning), "{log}");
+    }
+}
+
+#[tokio::test]
 async fn the_flags_of_tables_are_refused_with_no_file() {
     let desk = Desk::new().await;
     desk.file("machines.csv", "Machine\nSQ1\n");

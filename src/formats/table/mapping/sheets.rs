@@ -64,7 +64,7 @@ impl Books {
     ) -> Vec<(Kind, Source<'_>)> {
         let mut others = Vec::new();
         for (file, (_, book)) in self.0.iter().enumerate() {
-            let mut unused = Vec::new();
+            let (mut unused, mut for_later) = (Vec::new(), Vec::new());
             for sheet in
                 book.sheets.iter().filter(|own| !is_among(own, used) && own.tab != template::HELP)
             {
@@ -78,9 +78,11 @@ impl Books {
                 let is_named = |kind: &Kind| {
                     !wanted.contains(kind) && kind.layout().tab_rank(&sheet.tab).is_some()
                 };
-                let is_open = !sheet.marks.is_hidden
-                    && sheet.rows().len() > 1
-                    && !Kind::ALL.iter().any(is_named);
+                if Kind::ALL.iter().any(is_named) {
+                    for_later.push(quoted(&sheet.tab));
+                    continue;
+                }
+                let is_open = !sheet.marks.is_hidden && sheet.rows().len() > 1;
                 let mut kinds: Vec<Kind> =
                     wanted.iter().filter(|_| is_open).filter(fits).copied().collect();
                 kinds.sort_by_cached_key(|&kind| {
@@ -117,8 +119,14 @@ impl Books {
                 free.retain(|kind| Some(*kind) != chosen);
                 others.extend(chosen.map(|kind| (kind, self.source(file, sheet, kind))));
             }
-            let message = format!("sheets not used: {}", unused.join(", "));
-            found.warnings.extend((!unused.is_empty()).then(|| Fault::new(&book.name, message)));
+            let later = match wanted.contains(&Kind::Jobs) {
+                true => "sheets that are read only when the plant is set up",
+                false => "sheets that are read only when orders are brought in",
+            };
+            for (text, tabs) in [("sheets not used", unused), (later, for_later)] {
+                let message = format!("{text}: {}", tabs.join(", "));
+                found.warnings.extend((!tabs.is_empty()).then(|| Fault::new(&book.name, message)));
+            }
         }
         others
     }
