@@ -8,6 +8,7 @@ use kilnplan::model::{
 };
 use kilnplan::solver::bound::{Incumbent, Prover, Relaxation, quick};
 use kilnplan::solver::model::Plant;
+use serde_json::json;
 
 use crate::proof_cases::run;
 
@@ -111,6 +112,24 @@ fn three_machines_wait_for_two_operators() {
     });
     // 12 over 2 is 6, and every end is a multiple of 4.
     assert_eq!(quick_bound(instance), 8.0);
+}
+
+/// The crew is in from 10 to 20 and from 30 on. Jobs of 4 that are ready at 0, 12 and 22 end at 14,
+/// 16 and 34.
+#[test]
+fn no_load_starts_while_its_crew_is_away() {
+    let job =
+        |release: u32| json!({"id": format!("{release}"), "processingTime": 4, "release": release});
+    let loading = json!([{"resourceId": "crew", "phase": "PHASE_START", "time": 1}]);
+    let problem = crate::shop_search::problem(&json!({
+        "startTime": "2027-03-01T00:00:00Z", "timeUnit": "TIME_UNIT_HOURS",
+        "calendars": [{"id": "in", "extraShifts": [{"start": 10, "end": 20}, {"start": 30, "end": 99}]}],
+        "resources": [{"id": "crew", "calendarCapacities": {"in": 1}}],
+        "machines": [{"id": "a", "uses": loading}, {"id": "b", "uses": loading}],
+        "jobs": [job(0), job(12), job(22)],
+    }));
+    let plant = Plant::new(&problem, &[]);
+    assert_eq!(quick(&Relaxation::new(&plant), 3, &run(&problem)), 14.0 + 16.0 + 34.0);
 }
 
 #[test]

@@ -1,9 +1,11 @@
-use crate::model::{Changeover, Dimension, Family};
+use crate::model::{Changeover, Dimension, Family, Phase};
 use crate::solver::plant::bound::numbers::nearly_at_most;
 use crate::solver::plant::model::Plant;
 
 /// A batch that has fitted none of so many windows gets the benefit of the doubt.
 const MOST_WINDOWS: usize = 32;
+/// A shorter use of equipment might vanish in the tolerance of the plan rules.
+const SHORTEST_USE: f64 = 0.01;
 
 type Spans = [(f64, f64)];
 
@@ -30,6 +32,9 @@ pub struct RelaxedMachine<'a> {
     capacities: &'a [(Dimension, f64)],
     /// When a batch may start, and when it may end.
     attended: [Option<&'a Spans>; 2],
+    /// Of each crew that every batch needs at its start, and that is sometimes away: the moments at
+    /// which its capacity changes, with the new one.
+    crews: Vec<&'a [(f64, f64)]>,
 }
 
 /// A limit on a batch.
@@ -55,7 +60,13 @@ impl<'a> RelaxedMachine<'a> {
             windows =
                 windows.into_iter().reduce(|first, last| (first.0, last.1)).into_iter().collect();
         }
+        let at_start = stated.uses.iter().filter(|own| own.phase == Phase::Start);
+        let crews = at_start
+            .filter(|own| own.time >= SHORTEST_USE && own.dimension.is_none() && own.amount > 0.0)
+            .map(|own| &problem.resources()[own.resource])
+            .filter(|crew| crew.least_capacity == 0.0);
         Self {
+            crews: crews.map(|crew| &crew.changes[..]).collect(),
             speed: stated.speed,
             pauses: stated.pauses.is_some(),
             max_jobs: if stated.max_jobs == u32::MAX {
@@ -97,7 +108,8 @@ impl<'a> RelaxedMachine<'a> {
     pub(super) fn earliest_run(&self, ready: f64, setup: f64, duration: f64) -> Option<(f64, f64)> {
         let over = self.windows.partition_point(|it| !nearly_at_most(ready + duration, it.1));
         for (tried, &(open, close)) in self.windows[over..].iter().enumerate() {
-            let start = next_open(self.attended[0], ready.max(open + setup))?;
+            let start = self.crews.iter().copied().fold(ready.max(open + setup), next_staffed);
+            let start = next_open(self.attended[0], start)?;
             let end = next_open(self.attended[1], start + duration)?;
             if nearly_at_most(end, close) || tried == MOST_WINDOWS {
                 return Some((start, end));
@@ -128,4 +140,12 @@ fn next_open(calendar: Option<&Spans>, moment: f64) -> Option<f64> {
     let Some(shifts) = calendar else { return Some(moment) };
     let over = shifts.partition_point(|shift| !nearly_at_most(moment, shift.1));
     Some(moment.max(shifts.get(over)?.0))
+}
+
+/// A crew is away until its first change.
+fn next_staffed(moment: f64, changes: &[(f64, f64)]) -> f64 {
+    let (past, later) =
+        changes.split_at(changes.partition_point(|it| !nearly_at_most(moment, it.0)));
+    let is_away = past.last().is_none_or(|change| change.1 == 0.0);
+    later.first().filter(|_| is_away).map_or(moment, |change| change.0.max(moment))
 }
