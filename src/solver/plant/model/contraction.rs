@@ -40,11 +40,6 @@ impl Plant<'_> {
         let holds = self.holds.all.iter().filter(|hold| self.is_scarce(hold));
         let holds: Vec<JobHold> = holds.filter_map(|hold| chains.hold(hold)).collect();
         holds.iter().for_each(|hold| jobs[hold.job as usize].has_load_rules = true);
-        let part = |&(job, quantity): &(u32, f64)| Some((chains.number(job)?, quantity));
-        let pin = |pin: &PlannedBatch| PlannedBatch {
-            parts: pin.parts.iter().filter_map(part).collect(),
-            ..*pin
-        };
         let details: Vec<_> = kept.iter().map(|&job| self.details[job as usize].clone()).collect();
         Self {
             jobs,
@@ -55,13 +50,24 @@ impl Plant<'_> {
             routes: Routes::of_lags(lags, kept.len() as u32),
             ranges: Ranges::new(problem, &details),
             holds: Holds::of_jobs(problem, holds, kept.len()),
-            pins: self.pins.iter().map(pin).collect(),
+            pins: self.contracted_batches(&self.pins, kept),
             baseline: Baseline::default(),
             prices: self.prices.clone(),
             durations: Durations::new(problem, &details),
             details,
             ..*self
         }
+    }
+
+    /// The batches with only their kept parts, as the contracted plant numbers them.
+    pub fn contracted_batches(&self, batches: &[PlannedBatch], kept: &[u32]) -> Vec<PlannedBatch> {
+        let chains = Chains { plant: self, kept };
+        let part = |&(job, quantity): &(u32, f64)| Some((chains.number(job)?, quantity));
+        let batch = |own: &PlannedBatch| PlannedBatch {
+            parts: own.parts.iter().filter_map(part).collect(),
+            ..*own
+        };
+        batches.iter().map(batch).collect()
     }
 
     /// The whole plant, whose kept steps also have the lags and the costs of the contracted one. They

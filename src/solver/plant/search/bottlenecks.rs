@@ -73,11 +73,8 @@ impl<'a> Bottlenecks<'a> {
         random: &mut Random,
     ) -> Option<Plan> {
         let ((contracted, own), run) = (&self.contracted, session.record.run);
-        let mut best = session.record.best.batches.clone();
-        for batch in &mut best {
-            let number = |job: u32| Some(self.kept.binary_search(&job).ok()? as u32);
-            batch.parts.retain_mut(|part| number(part.0).map(|own| part.0 = own).is_some());
-        }
+        let best =
+            session.record.plant.contracted_batches(&session.record.best.batches, &self.kept);
         let (known, work) = repaired(contracted, own, &best, run)?;
         session.record.work += work.units();
         let (start, length) = (state_of(contracted, own, &known), round.length);
